@@ -1,0 +1,11 @@
+//! Driver for LP-RESEARCH's LPMS motion sensors.
+
+#![deny(unsafe_code)]
+
+mod error;
+mod query;
+mod rotation;
+mod sample;
+
+pub use error::{Error, ErrorKind, Result};
+pub use sample::{Column, Fields, STANDARD_GRAVITY, Sample, Scalar};

@@ -1,0 +1,92 @@
+//! The `key=value&…` options of an address.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+use crate::{Error, ErrorKind, Result};
+
+/// Options not yet claimed. Each part of the library takes its own, and any left over are an error.
+#[derive(Debug, Default)]
+pub(crate) struct Query {
+    pairs: Vec<(String, String)>,
+    offered: Vec<&'static str>,
+}
+
+impl Query {
+    /// Reads the text after an address's `?`.
+    pub(crate) fn parse(text: &str) -> Result<Self> {
+        let mut query = Self::default();
+        for option in text.split('&').filter(|option| !option.is_empty()) {
+            let Some((key, value)) = option.split_once('=') else {
+                return Err(invalid(format!(
+                    "option `{option}` needs a value, as in `{option}=1`"
+                )));
+            };
+            if query.pairs.iter().any(|(earlier, _)| earlier == key) {
+                return Err(invalid(format!("option `{key}` is given twice")));
+            }
+            query.pairs.push((key.to_owned(), value.to_owned()));
+        }
+        Ok(query)
+    }
+
+    /// Takes `key` if present. `expected` completes "must be …" when `parse` refuses the value.
+    pub(crate) fn take<T>(
+        &mut self,
+        key: &'static str,
+        expected: impl Display,
+        parse: impl FnOnce(&str) -> Option<T>,
+    ) -> Result<Option<T>> {
+        self.offered.push(key);
+        let Some(index) = self.pairs.iter().position(|(name, _)| name == key) else {
+            return Ok(None);
+        };
+        let (_, value) = self.pairs.remove(index);
+        match parse(&value) {
+            Some(parsed) => Ok(Some(parsed)),
+            None => Err(invalid(format!(
+                "option `{key}` must be {expected}, not `{value}`"
+            ))),
+        }
+    }
+
+    /// Takes a number that must lie in `range`.
+    pub(crate) fn number<T>(
+        &mut self,
+        key: &'static str,
+        range: RangeInclusive<T>,
+    ) -> Result<Option<T>>
+    where
+        T: FromStr + PartialOrd + Display,
+    {
+        let expected = format!("a number from {} to {}", range.start(), range.end());
+        self.take(key, expected, |text| {
+            text.parse().ok().filter(|number| range.contains(number))
+        })
+    }
+
+    /// Takes a switch.
+    pub(crate) fn flag(&mut self, key: &'static str) -> Result<Option<bool>> {
+        self.take(key, "0 or 1", |text| match text {
+            "0" | "false" => Some(false),
+            "1" | "true" => Some(true),
+            _ => None,
+        })
+    }
+
+    /// Fails if an option was not taken, and lists those that would have been.
+    pub(crate) fn finish(self) -> Result<()> {
+        match self.pairs.first() {
+            None => Ok(()),
+            Some((key, _)) => Err(invalid(format!(
+                "unknown option `{key}`; this address takes {}",
+                self.offered.join(", ")
+            ))),
+        }
+    }
+}
+
+fn invalid(message: String) -> Error {
+    Error::new(ErrorKind::InvalidAddress, message)
+}
