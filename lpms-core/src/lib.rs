@@ -4,8 +4,10 @@
 
 mod error;
 mod query;
+pub mod recording;
 mod rotation;
 mod sample;
 
 pub use error::{Error, ErrorKind, Result};
+pub use recording::load;
 pub use sample::{Column, Fields, STANDARD_GRAVITY, Sample, Scalar};

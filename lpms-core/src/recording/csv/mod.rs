@@ -1,0 +1,90 @@
+//! The vendor's CSV layout, as people really save it.
+//!
+//! [`rows`] turns text into samples as the file states them. What the file leaves unsaid is
+//! gathered from all of them by a [`survey`], whose findings then finish each sample.
+
+mod cadence;
+mod cells;
+mod cut;
+mod header;
+mod lines;
+mod rows;
+mod signs;
+mod survey;
+#[cfg(test)]
+mod tests;
+
+use std::fmt::Display;
+use std::io::{Read, Seek, Take};
+
+use self::rows::Rows;
+use self::survey::{Findings, Survey};
+use super::{Summary, too_large_to_load};
+use crate::{Error, Result, Sample};
+
+/// Reads every sample, parsing the text once. `name` stands for the file in warnings.
+pub(super) fn load(source: impl Read, name: &dyn Display, limit: usize) -> Result<Vec<Sample>> {
+    let mut samples = Vec::new();
+    let mut findings = survey(source, name, |sample| {
+        if samples.len() == limit {
+            return Err(too_large_to_load(format_args!("{limit} samples")));
+        }
+        samples
+            .try_reserve(1)
+            .map_err(|_| too_large_to_load("this computer's memory"))?;
+        samples.push(*sample);
+        Ok(())
+    })?;
+    for sample in &mut samples {
+        findings.finish(sample)?;
+    }
+    samples.shrink_to_fit();
+    Ok(samples)
+}
+
+/// The second of two passes over a file.
+pub(super) struct Samples<R> {
+    rows: Rows<Take<R>>,
+    findings: Findings,
+}
+
+impl<R: Read + Seek> Samples<R> {
+    /// Makes the first pass. `name` stands for the file in warnings.
+    pub(super) fn open(mut source: R, name: &dyn Display) -> Result<(Self, Summary)> {
+        let failed = |cause| Error::io("read the file twice", cause);
+        let findings = survey(&mut source, name, |_| Ok(()))?;
+        let surveyed = source.stream_position().map_err(failed)?;
+        source.rewind().map_err(failed)?;
+        let rows = Rows::open(source.take(surveyed))?;
+        let summary = findings.summary();
+        Ok((Self { rows, findings }, summary))
+    }
+
+    pub(super) fn read(&mut self) -> Result<Option<Sample>> {
+        let mut sample = self.rows.read()?;
+        if let Some(sample) = &mut sample {
+            self.findings.finish(sample)?;
+        }
+        Ok(sample)
+    }
+}
+
+/// Surveys every row, showing each to `keep`, and logs the file's warnings.
+fn survey(
+    source: impl Read,
+    name: &dyn Display,
+    mut keep: impl FnMut(&Sample) -> Result<()>,
+) -> Result<Findings> {
+    let mut rows = Rows::open(source)?;
+    let mut survey = Survey::new(rows.labels_w_last());
+    while let Some(sample) = rows.read()? {
+        survey.add(&sample)?;
+        keep(&sample)?;
+    }
+    let mut warnings = rows.into_warnings();
+    let findings = survey.conclude(&mut warnings);
+    for warning in warnings {
+        log::warn!("{name}: {warning}");
+    }
+    Ok(findings)
+}
