@@ -7,6 +7,7 @@ mod query;
 pub mod recording;
 mod rotation;
 mod sample;
+pub mod sim;
 
 pub use error::{Error, ErrorKind, Result};
 pub use recording::load;

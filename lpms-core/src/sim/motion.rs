@@ -1,0 +1,191 @@
+//! How the simulated sensor moves. Everything is a closed formula of time, so it is exact at any rate.
+
+use nalgebra::{UnitQuaternion, Vector3};
+
+pub(super) const GRAVITY: f64 = 9.80665;
+/// East, north and up, in µT.
+const EARTH_FIELD: Vector3<f64> = Vector3::new(0.0, 20.0, -40.0);
+/// Metres above sea level.
+const SITE_ALTITUDE: f64 = 40.0;
+
+/// What a perfect sensor would report, in the units, signs and frames of [`Sample`](crate::Sample).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Truth {
+    /// Angular rate in rad/s, sensor frame.
+    pub gyr: [f32; 3],
+    /// Specific force in m/s², sensor frame: +9.81 on the axis that points up at rest.
+    pub acc: [f32; 3],
+    /// Magnetic field in µT, sensor frame.
+    pub mag: [f32; 3],
+    /// Sensor to east-north-up, as w, x, y, z.
+    pub quat: [f32; 4],
+    /// Roll, pitch and yaw of `quat` in rad.
+    pub euler: [f32; 3],
+    /// `acc` less gravity in m/s², sensor frame.
+    pub lin_acc: [f32; 3],
+    /// Air pressure in Pa.
+    pub pressure: f32,
+    /// Height above sea level in m.
+    pub altitude: f32,
+    /// Temperature in °C.
+    pub temperature: f32,
+    /// Height above the mean position in m.
+    pub heave: f32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Motion {
+    Tumble,
+    Still,
+    Level,
+    Spin,
+}
+
+/// The physical state at one instant, in the units of [`Truth`].
+pub(super) struct State {
+    pub attitude: UnitQuaternion<f64>,
+    pub gyr: Vector3<f64>,
+    pub acc: Vector3<f64>,
+    pub mag: Vector3<f64>,
+    pub lin_acc: Vector3<f64>,
+    pub pressure: f64,
+    pub altitude: f64,
+    pub temperature: f64,
+    pub heave: f64,
+}
+
+/// `offset + slope·t + amplitude·sin(frequency·t)`
+#[derive(Clone, Copy)]
+struct Curve {
+    offset: f64,
+    slope: f64,
+    amplitude: f64,
+    frequency: f64,
+}
+
+impl Curve {
+    const fn line(offset: f64, slope: f64) -> Self {
+        Self {
+            offset,
+            slope,
+            amplitude: 0.0,
+            frequency: 0.0,
+        }
+    }
+
+    const fn fixed(value: f64) -> Self {
+        Self::line(value, 0.0)
+    }
+
+    const fn swaying(self, amplitude: f64, frequency: f64) -> Self {
+        Self {
+            amplitude,
+            frequency,
+            ..self
+        }
+    }
+
+    fn value(self, time: f64) -> f64 {
+        self.offset + self.slope * time + self.amplitude * (self.frequency * time).sin()
+    }
+
+    fn rate(self, time: f64) -> f64 {
+        self.slope + self.amplitude * self.frequency * (self.frequency * time).cos()
+    }
+
+    fn acceleration(self, time: f64) -> f64 {
+        -self.amplitude * self.frequency.powi(2) * (self.frequency * time).sin()
+    }
+}
+
+const ZERO: Curve = Curve::fixed(0.0);
+const TEMPERATURE: Curve = Curve::fixed(31.5).swaying(0.5, 0.01);
+
+impl Motion {
+    /// Roll, pitch and yaw in rad.
+    fn angles(self) -> [Curve; 3] {
+        match self {
+            Self::Tumble => [
+                Curve::fixed(0.3).swaying(0.6, 0.7),
+                Curve::fixed(-0.2).swaying(0.5, 1.1),
+                Curve::line(0.5, 0.3).swaying(0.4, 0.9),
+            ],
+            Self::Still => [0.3, -0.2, 0.5].map(Curve::fixed),
+            Self::Level => [ZERO, ZERO, Curve::fixed(30f64.to_radians())],
+            Self::Spin => [ZERO, ZERO, Curve::line(0.0, 0.5)],
+        }
+    }
+
+    /// East, north and up in m.
+    fn position(self) -> [Curve; 3] {
+        match self {
+            Self::Tumble => [
+                ZERO.swaying(0.15, 2.3),
+                ZERO.swaying(-0.2, 1.7),
+                ZERO.swaying(0.06, 2.9),
+            ],
+            Self::Still | Self::Level | Self::Spin => [ZERO; 3],
+        }
+    }
+
+    pub fn state(self, time: f64) -> State {
+        let (angles, position) = (self.angles(), self.position());
+        let [roll, pitch, yaw] = angles.map(|angle| angle.value(time));
+        let [roll_rate, pitch_rate, yaw_rate] = angles.map(|angle| angle.rate(time));
+        let attitude = UnitQuaternion::from_euler_angles(roll, pitch, yaw);
+        let to_sensor = attitude.inverse();
+        let acceleration = Vector3::from(position.map(|axis| axis.acceleration(time)));
+        let heave = position[2].value(time);
+        let altitude = SITE_ALTITUDE + heave;
+        State {
+            attitude,
+            gyr: Vector3::new(
+                roll_rate - yaw_rate * pitch.sin(),
+                pitch_rate * roll.cos() + yaw_rate * pitch.cos() * roll.sin(),
+                yaw_rate * pitch.cos() * roll.cos() - pitch_rate * roll.sin(),
+            ),
+            acc: to_sensor * (acceleration + GRAVITY * Vector3::z()),
+            mag: to_sensor * EARTH_FIELD,
+            lin_acc: to_sensor * acceleration,
+            pressure: 101_325.0 * (1.0 - altitude / 44_330.76).powf(5.25588),
+            altitude,
+            temperature: TEMPERATURE.value(time),
+            heave,
+        }
+    }
+
+    pub fn truth(self, time: f64) -> Truth {
+        let state = self.state(time);
+        Truth {
+            gyr: single(state.gyr),
+            acc: single(state.acc),
+            mag: single(state.mag),
+            quat: scalar_first(state.attitude),
+            euler: single(euler_angles(state.attitude)),
+            lin_acc: single(state.lin_acc),
+            pressure: state.pressure as f32,
+            altitude: state.altitude as f32,
+            temperature: state.temperature as f32,
+            heave: state.heave as f32,
+        }
+    }
+}
+
+/// How much warmer the sensor is at `temperature` than when it was switched on.
+pub(super) fn warming(temperature: f32) -> f32 {
+    temperature - TEMPERATURE.value(0.0) as f32
+}
+
+pub(super) fn single(vector: Vector3<f64>) -> [f32; 3] {
+    vector.cast::<f32>().into()
+}
+
+pub(super) fn scalar_first(rotation: UnitQuaternion<f64>) -> [f32; 4] {
+    [rotation.w, rotation.i, rotation.j, rotation.k].map(|part| part as f32)
+}
+
+pub(super) fn euler_angles(rotation: UnitQuaternion<f64>) -> Vector3<f64> {
+    let (roll, pitch, yaw) = rotation.euler_angles();
+    Vector3::new(roll, pitch, yaw)
+}
