@@ -7,6 +7,8 @@ const LENGTHS: usize = 2 * FRACTION;
 const RARE: u64 = 200;
 /// From this many rows on, the column alone shows how its numbers are written.
 const ENOUGH_ROWS: u64 = 20;
+/// The fewest decimals that the vendor's programs write.
+const VENDOR_DECIMALS: usize = 3;
 
 /// How long the last cells of the complete rows were.
 pub(super) struct Endings {
@@ -27,14 +29,17 @@ impl Endings {
         let mut lengths = lengths_from_end(line, separator);
         let length = lengths.next().unwrap_or(0);
         let rows: u64 = self.counts.iter().sum();
+        if rows == 0 {
+            // Only the row's other cells can show how many decimals are due.
+            let due = lengths.next().filter(|&due| lengths.take(3).eq([due; 3]));
+            return due.is_some_and(|due| due >= FRACTION + VENDOR_DECIMALS && length < due);
+        }
         let as_short: u64 = self.counts[..=length].iter().sum();
         let has_fixed_decimals = lengths
             .next()
             .is_some_and(|before| self.counts[before] == rows);
         let ends_in_mark = length == FRACTION;
-        rows > 0
-            && as_short * RARE <= rows
-            && (rows >= ENOUGH_ROWS || has_fixed_decimals || ends_in_mark)
+        as_short * RARE <= rows && (rows >= ENOUGH_ROWS || has_fixed_decimals || ends_in_mark)
     }
 }
 

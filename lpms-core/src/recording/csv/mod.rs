@@ -13,6 +13,7 @@ mod signs;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod titles;
 
 use std::fmt::Display;
 use std::io::{Read, Seek, Take};

@@ -4,8 +4,9 @@ use std::io::Read;
 
 use super::cells::{Cells, Numbers, SEPARATORS, show};
 use super::cut::Endings;
-use super::header::{Column, Header, slot};
+use super::header::{Column, Header};
 use super::lines::{Line, Lines};
+use super::titles::slot;
 use crate::recording::bad_file;
 use crate::{Error, Result, Sample};
 
@@ -114,9 +115,10 @@ fn is_data(line: &[u8]) -> bool {
     })
 }
 
-/// Whether `line` is blank, a comment, or the `sep=` hint of a joined file.
+/// Whether `line` is blank, a comment, a Markdown fence, or the `sep=` hint of a joined file.
 fn is_filler(line: &[u8], separator: u8) -> bool {
     line.starts_with(b"# ")
+        || line.starts_with(b"```")
         || line.starts_with(b"sep=")
         || Cells::new(line, separator).all(<[u8]>::is_empty)
 }

@@ -61,6 +61,9 @@ fn saved_forms() -> Vec<Vec<u8>> {
             .replace("0.0100", "1E-02")
             .replace("-40.0000", "\u{2212}40"),
         CLEAN.to_uppercase(),
+        CLEAN.replace('(', "（").replace(')', "）"),
+        CLEAN.replace(" (", "_").replace(')', "_"),
+        format!("```csv\n{CLEAN}```\n"),
         CLEAN.trim_end().into(),
         format!("\u{FEFF}{symbols}"),
         format!("Walk 3, left foot\nTemperature, 21\n\n{CLEAN}"),
@@ -131,8 +134,7 @@ fn joined_files_follow_each_other() {
 #[test]
 fn a_file_cut_anywhere_gives_only_its_whole_rows() {
     let whole = bits(&read(CLEAN));
-    let first_row_end = CLEAN.match_indices('\n').nth(1).unwrap().0;
-    for end in first_row_end..CLEAN.len() {
+    for end in CLEAN.find('\n').unwrap()..CLEAN.len() {
         let rows = CLEAN[..=end].matches('\n').count() - 1;
         assert_eq!(
             bits(&read(&CLEAN[..end])),
@@ -141,6 +143,15 @@ fn a_file_cut_anywhere_gives_only_its_whole_rows() {
             &CLEAN[..end]
         );
     }
+}
+
+#[test]
+fn a_last_line_of_shortest_numbers_is_kept_unless_it_is_unusually_short() {
+    let header = "TimeStamp (s),Altitude (m)\n";
+    assert_eq!(read(format!("{header}0,0.125\n1,0.25\n2,1")).len(), 3);
+    let rows = "0,0.12345678\n1,0.1234567\n".repeat(20);
+    assert_eq!(read(format!("{header}{rows}2,0.7654321")).len(), 41);
+    assert_eq!(read(format!("{header}{rows}2,0.765")).len(), 40);
 }
 
 #[test]
