@@ -21,11 +21,7 @@ pub fn shared(relative: &str) -> Option<PathBuf> {
     let thread = std::thread::current();
     let test = thread.name().unwrap_or("a test");
     // The test harness would hide the output of `eprintln!`.
-    writeln!(
-        std::io::stderr(),
-        "SKIPPED {test}: {} is missing",
-        path.display()
-    )
-    .unwrap();
+    let notice = format!("SKIPPED {test}: {} is missing\n", path.display());
+    std::io::stderr().write_all(notice.as_bytes()).unwrap();
     None
 }

@@ -50,7 +50,8 @@ impl<'a> Cells<'a> {
             && *mark != self.separator
         {
             rest = after;
-            decimals = take_digits(&mut rest, &mut mantissa);
+            decimals = take_fours(&mut rest, &mut mantissa);
+            decimals += take_digits(&mut rest, &mut mantissa);
         }
         if whole == 0 || whole + decimals > EXACT_DIGITS {
             return None;
@@ -69,6 +70,26 @@ impl<'a> Cells<'a> {
     }
 }
 
+/// As [`take_digits`], but four at a time within one word: most files have 4 or 8 decimals.
+#[inline]
+fn take_fours(text: &mut &[u8], value: &mut i64) -> usize {
+    let mut count = 0;
+    while let Some((four, after)) = text.split_first_chunk() {
+        let digits = u32::from_le_bytes(*four) ^ 0x3030_3030;
+        // Adding 0x76 sets the top bit of any byte above 9.
+        if (digits | digits.wrapping_add(0x7676_7676)) & 0x8080_8080 != 0 {
+            break;
+        }
+        let pairs = (digits * 10 + (digits >> 8)) & 0x00FF_00FF;
+        let number = (pairs & 0xFF) * 100 + (pairs >> 16);
+        *value = value.wrapping_mul(10_000).wrapping_add(i64::from(number));
+        *text = after;
+        count += 4;
+    }
+    count
+}
+
+/// Appends the digits at the start of `text` to `value`, and counts them.
 #[inline]
 fn take_digits(text: &mut &[u8], value: &mut i64) -> usize {
     let before = text.len();

@@ -117,6 +117,9 @@ fn is_data(line: &[u8]) -> bool {
 
 /// Whether `line` is blank, a comment, a Markdown fence, or the `sep=` hint of a joined file.
 fn is_filler(line: &[u8], separator: u8) -> bool {
+    if line.first().is_some_and(u8::is_ascii_digit) {
+        return false;
+    }
     line.starts_with(b"# ")
         || line.starts_with(b"```")
         || line.starts_with(b"sep=")
@@ -190,10 +193,11 @@ impl Table {
                         })?
                 }
             };
-            values[column.slot] = column.unit.convert(value);
-            if let Some(cause) = out_of_range(column, values[column.slot]) {
+            let value = column.unit.convert(value);
+            values[column.slot] = value;
+            if !is_in_range(column, value) {
                 return Err(Fault {
-                    cause,
+                    cause: range_complaint(column, value),
                     may_be_cut: !line.ended && cells.is_at_end(),
                 });
             }
@@ -230,24 +234,26 @@ impl Table {
 }
 
 #[inline]
-fn out_of_range(column: &Column, value: f64) -> Option<String> {
-    let title = &column.title;
-    if column.slot == slot::ID && f64::from(value as u32) != value {
-        let id = if value.is_nan() {
-            "empty".into()
-        } else {
-            format!("{value:?}")
-        };
-        Some(format!(
-            "{title} is {id}, but an id is a whole number from 0 up; correct the cell"
-        ))
-    } else if value.abs() > f64::from(f32::MAX) {
-        Some(format!(
-            "{title} is too large to be a measurement; correct the cell"
-        ))
+fn is_in_range(column: &Column, value: f64) -> bool {
+    if column.slot == slot::ID {
+        f64::from(value as u32) == value
     } else {
-        None
+        value.abs() <= f64::from(f32::MAX) || value.is_nan()
     }
+}
+
+#[cold]
+fn range_complaint(column: &Column, value: f64) -> String {
+    let title = &column.title;
+    if column.slot != slot::ID {
+        return format!("{title} is too large to be a measurement; correct the cell");
+    }
+    let id = if value.is_nan() {
+        "empty".into()
+    } else {
+        format!("{value:?}")
+    };
+    format!("{title} is {id}, but an id is a whole number from 0 up; correct the cell")
 }
 
 fn to_sample(values: &[f64; slot::COUNT]) -> Sample {

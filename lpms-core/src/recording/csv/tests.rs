@@ -438,4 +438,11 @@ proptest! {
         let fast = Cells::new(text.as_bytes(), b',').next_plain(&numbers);
         prop_assert_eq!(fast.map(f64::to_bits), text.parse().ok().map(f64::to_bits));
     }
+
+    #[test]
+    fn the_fast_path_takes_nothing_but_digits(text in "0\\.[0-9]{0,8}[/:eé][0-9]{4}") {
+        let mut numbers = Numbers::default();
+        numbers.parse(b"0.5", 1).unwrap();
+        prop_assert_eq!(Cells::new(text.as_bytes(), b',').next_plain(&numbers), None);
+    }
 }
