@@ -174,3 +174,22 @@ fn set_flag(descriptor: RawFd, command: libc::c_int, flag: libc::c_int) -> io::R
         _ => Ok(()),
     }
 }
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    /// Reads the flag itself, because it never keeps root out.
+    #[test]
+    fn an_exclusive_claim_cannot_outlive_its_client() {
+        let pty = Pty::serve(Config::parse("?start=command&echo=1").unwrap()).unwrap();
+        let builder = serialport::new(pty.path(), 921_600).timeout(Duration::from_secs(60));
+        let mut port = builder.open_native().unwrap();
+        port.write_all(&[0]).unwrap();
+        port.read_exact(&mut [0]).unwrap();
+        let mut exclusive: libc::c_int = 1;
+        // SAFETY: the descriptor is open, and the request writes one integer.
+        unsafe { libc::ioctl(port.as_raw_fd(), libc::TIOCGEXCL, &mut exclusive) };
+        assert_eq!(exclusive, 0);
+    }
+}

@@ -136,7 +136,7 @@ impl Device {
         self.run.clock.set_tick(step, timing.tick);
     }
 
-    /// Whether this ACK is one of the every other one, starting with the first, that go missing.
+    /// With the habit on, every other ACK goes missing, starting with the first.
     fn loses_ack(&mut self) -> bool {
         self.run.acks_owed += 1;
         self.config.habits.drop_acks && self.run.acks_owed % 2 == 1

@@ -252,7 +252,7 @@ impl Device {
             }
             match self.next_task() {
                 Some((step, task)) if self.run.clock.time_of(step) <= now => {
-                    self.perform(step, task)
+                    self.perform(step, task);
                 }
                 _ => return,
             }

@@ -1,6 +1,11 @@
 //! The simulator against literal packets, physics, and a real pseudo-terminal.
 
 mod commands;
+mod habits;
+mod packets;
+mod physics;
+#[cfg(target_os = "linux")]
+mod pty;
 
 use std::time::Duration;
 
@@ -87,4 +92,24 @@ impl Host {
     fn reboot(&mut self) {
         self.device.reboot(self.now);
     }
+}
+
+fn floats(payload: &[u8]) -> Vec<f32> {
+    let (words, _) = payload.as_chunks();
+    words.iter().copied().map(f32::from_le_bytes).collect()
+}
+
+#[track_caller]
+fn assert_near(actual: &[f32], expected: &[f32], tolerance: f32) {
+    let near = |(a, b): (&f32, &f32)| (a - b).abs() <= tolerance;
+    assert!(
+        actual.len() == expected.len() && actual.iter().zip(expected).all(near),
+        "{actual:?} is not {expected:?}"
+    );
+}
+
+/// The payload of the first packet streamed, with neither noise nor distortion.
+fn first_packet(spec: &str) -> Vec<u8> {
+    let mut host = Host::new(&format!("{spec}&noise=0&distortion=0"));
+    frames(&host.listen(10)).remove(0).1
 }
