@@ -126,6 +126,10 @@ impl Error {
         self.kind
     }
 
+    pub(crate) fn closed() -> Self {
+        Self::new(ErrorKind::Closed, "the sensor is closed")
+    }
+
     pub(crate) fn caused_by(mut self, cause: std::io::Error) -> Self {
         self.cause = Some(Arc::new(cause));
         self

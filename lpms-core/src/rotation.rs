@@ -41,6 +41,11 @@ pub(crate) fn angle_between(a: [f32; 4], b: [f32; 4]) -> f32 {
     unit(a).angle_to(&unit(b)) as f32
 }
 
+/// The rotation vector that takes orientation `from` to `to`, in rad and in the sensor's frame.
+pub(crate) fn turn_between(from: [f32; 4], to: [f32; 4]) -> Vector3<f32> {
+    (unit(from).inverse() * unit(to)).scaled_axis().cast()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

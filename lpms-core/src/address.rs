@@ -1,0 +1,221 @@
+//! The one string that names a sensor in every language.
+
+use std::path::PathBuf;
+
+use crate::conventions::Overrides;
+use crate::driver;
+use crate::protocol::Version;
+use crate::query::Query;
+use crate::{Error, ErrorKind, Result, sim};
+
+const DEFAULT_QUEUE_SECONDS: f64 = 10.0;
+
+/// A parsed address.
+#[derive(Clone, Debug)]
+pub(crate) struct Address {
+    /// The address without its options.
+    pub(crate) name: String,
+    pub(crate) source: Source,
+    /// How many seconds of samples the queue holds.
+    pub(crate) queue_seconds: f64,
+}
+
+/// Where samples come from.
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    Live(Device, driver::Options),
+    Replay(Replay),
+}
+
+/// Something that speaks the protocol.
+#[derive(Clone, Debug)]
+pub(crate) enum Device {
+    /// The one attached sensor.
+    Only,
+    Serial(String),
+    /// By USB serial number.
+    Usb(String),
+    Simulated(Box<sim::Config>),
+}
+
+/// How to play a recording.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Replay {
+    pub(crate) path: PathBuf,
+    /// A multiple of real time; 0 is as fast as the caller reads.
+    pub(crate) speed: f64,
+    pub(crate) looping: bool,
+    pub(crate) id: Option<u32>,
+}
+
+impl Address {
+    pub(crate) fn parse(text: &str) -> Result<Self> {
+        let (name, options) = split_options(text.trim());
+        let mut query = Query::parse(options)?;
+        let source = match split_scheme(name) {
+            Some((scheme, path)) if scheme == "replay" => Source::Replay(replay(path, &mut query)?),
+            scheme => Source::Live(
+                device(name, scheme, &mut query)?,
+                driver_options(&mut query)?,
+            ),
+        };
+        let queue_seconds = query
+            .number("queue", 0.001..=600.0)?
+            .unwrap_or(DEFAULT_QUEUE_SECONDS);
+        query.finish()?;
+        Ok(Self {
+            name: name.to_owned(),
+            source,
+            queue_seconds,
+        })
+    }
+}
+
+fn split_options(text: &str) -> (&str, &str) {
+    match text.rsplit_once('?') {
+        // A question mark followed by more of a path belongs to the path, as in `\\?\C:\walk.csv`.
+        Some((name, options)) if options.contains('=') || !options.contains(['/', '\\', '.']) => {
+            (name, options)
+        }
+        _ => (text, ""),
+    }
+}
+
+/// Port names hold colons too (`/dev/serial/by-path/pci-0000:00`), but never after letters alone.
+fn split_scheme(name: &str) -> Option<(String, &str)> {
+    let (scheme, rest) = name.split_once(':')?;
+    let is_word = scheme.len() > 1 && scheme.bytes().all(|byte| byte.is_ascii_alphabetic());
+    is_word.then(|| (scheme.to_ascii_lowercase(), rest))
+}
+
+fn device(name: &str, scheme: Option<(String, &str)>, query: &mut Query) -> Result<Device> {
+    let Some((scheme, rest)) = scheme else {
+        return Ok(if name.is_empty() {
+            Device::Only
+        } else {
+            Device::Serial(name.to_owned())
+        });
+    };
+    match scheme.as_str() {
+        "sim" => Ok(Device::Simulated(Box::new(sim::Config::from_query(
+            rest, query,
+        )?))),
+        "usb" if rest.is_empty() => Err(invalid(
+            "`usb:` needs a serial number; `lpms list` shows them",
+        )),
+        "usb" => Ok(Device::Usb(rest.to_owned())),
+        "bt" | "can" | "slcan" | "pcan" | "tcp" => Err(Error::new(
+            ErrorKind::Unsupported,
+            format!(
+                "`{scheme}:` links are not supported; connect the sensor through a serial port"
+            ),
+        )),
+        _ => Err(invalid(format!(
+            "unknown address `{name}`; give a serial port, usb:SERIAL, replay:FILE or sim:MODEL"
+        ))),
+    }
+}
+
+fn driver_options(query: &mut Query) -> Result<driver::Options> {
+    Ok(driver::Options {
+        baud: query.number("baud", 1200..=12_000_000)?,
+        id: query.number("id", 0..=255)?,
+        poll_rate: query.number("poll", 0.01..=1000.0)?,
+        assumed_firmware: query.take(
+            "assume_firmware",
+            "a version such as 1.2.8",
+            Version::find_in,
+        )?,
+        overrides: Overrides::from_query(query)?,
+    })
+}
+
+fn replay(path: &str, query: &mut Query) -> Result<Replay> {
+    if path.is_empty() {
+        return Err(invalid("`replay:` needs a file, as in replay:walk.csv"));
+    }
+    let speed = query.take("speed", "0, or a number from 0.001 to 10000", |text| {
+        text.parse()
+            .ok()
+            .filter(|speed| *speed == 0.0 || (0.001..=10_000.0).contains(speed))
+    })?;
+    Ok(Replay {
+        path: path.into(),
+        speed: speed.unwrap_or(1.0),
+        looping: query.flag("loop")?.unwrap_or(false),
+        id: query.number("id", 0..=u32::MAX)?,
+    })
+}
+
+fn invalid(message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::InvalidAddress, message)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn port_names_keep_their_colons() {
+        for name in [
+            "COM3",
+            "/dev/serial/by-path/pci-0000:00:14.0-usb-0:2:1.0-port0",
+            r"\\.\COM12",
+        ] {
+            let address = Address::parse(&format!("{name}?baud=115200")).unwrap();
+            let Source::Live(Device::Serial(port), options) = address.source else {
+                panic!("{name} is no serial port");
+            };
+            assert_eq!((port.as_str(), options.baud), (name, Some(115_200)));
+        }
+    }
+
+    #[test]
+    fn a_replay_path_may_hold_a_drive_and_a_question_mark() {
+        for (options, speed) in [("", 1.0), ("?speed=0", 0.0)] {
+            let address = Address::parse(&format!(r"replay:\\?\C:\walk.csv{options}")).unwrap();
+            let Source::Replay(replay) = address.source else {
+                panic!("no replay")
+            };
+            assert_eq!(
+                (replay.path.to_str(), replay.speed),
+                (Some(r"\\?\C:\walk.csv"), speed)
+            );
+        }
+    }
+
+    #[test]
+    fn mistakes_are_named() {
+        for (text, words) in [
+            (
+                "COM3?buad=9600",
+                "unknown option `buad`; this address takes baud,",
+            ),
+            ("COM3?baud=fast", "`baud` must be a number"),
+            ("COM3?baud", "needs a value"),
+            ("COM3?id=1&id=2", "given twice"),
+            ("replay:a.csv?speed=-1", "`speed` must be"),
+            ("replay:a.csv?baud=9600", "unknown option `baud`"),
+            ("replay:", "needs a file"),
+            ("usb:", "needs a serial number"),
+            ("serial:COM3", "unknown address"),
+        ] {
+            let error = Address::parse(text).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::InvalidAddress, "{text}");
+            assert!(error.to_string().contains(words), "{text}: {error}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn any_text_parses_or_is_refused(text in r"(sim:|usb:|replay:|COM3)?\PC{0,8}(\?([a-z_]{0,8}=?\PC{0,5}&?){0,3})?") {
+            if let Err(error) = Address::parse(&text) {
+                prop_assert!(matches!(error.kind(), ErrorKind::InvalidAddress | ErrorKind::Unsupported));
+            }
+        }
+    }
+}

@@ -1,0 +1,249 @@
+//! Requests and their replies, one at a time, to a sensor of a known kind.
+
+use std::marker::PhantomData;
+use std::time::Duration;
+
+use super::Output;
+use super::line::{Line, Reply, Wire};
+use crate::protocol::{ACK, Common, Getter, NACK, Payload, Request, Speaks, common};
+use crate::{Error, ErrorKind, Result};
+
+/// How long each attempt at a request waits. The first is short because a lost request is more
+/// common than a slow sensor.
+const ATTEMPTS: [Duration; 3] = [
+    Duration::from_millis(250),
+    Duration::from_millis(500),
+    Duration::from_secs(1),
+];
+/// How long an attempt waits at a read that the firmware may not have.
+const OPTIONAL_WAIT: Duration = Duration::from_millis(80);
+const OPTIONAL_ATTEMPTS: usize = 3;
+/// Enough zeros to finish the longest frame that a sensor accepts.
+const FLUSH_LEN: usize = 270;
+
+/// The way to a sensor of kind `G`. It sends only what `G` speaks, and only identification turns a
+/// `Channel<Common>` into anything else.
+pub(super) struct Channel<G> {
+    pub(super) line: Line,
+    kind: PhantomData<G>,
+}
+
+impl Channel<Common> {
+    pub(super) fn new(line: &Line) -> Self {
+        Self {
+            line: line.clone(),
+            kind: PhantomData,
+        }
+    }
+}
+
+impl<G> Channel<G> {
+    /// The same channel to a sensor that has proved to be an `H`.
+    pub(super) fn identified_as<H>(self, _: super::identify::Proof<H>) -> Channel<H> {
+        Channel {
+            line: self.line,
+            kind: PhantomData,
+        }
+    }
+
+    pub(super) fn send(&self, request: &Request<G>) {
+        let bytes = request.encode(self.line.wire().address);
+        log::trace!("sending {bytes:02X?}");
+        self.line.output(Output::Transmit(bytes));
+    }
+
+    /// Frees a receiver that is stuck in a cut-off frame, where it would swallow our requests.
+    /// An idle receiver ignores the zeros. Returns how long they take to send.
+    pub(super) fn flush_receiver(&self) -> Duration {
+        self.line.output(Output::Transmit(vec![0; FLUSH_LEN]));
+        Duration::from_secs(10 * FLUSH_LEN as u64) / self.line.wire().baud
+    }
+
+    /// Drops replies that would pass for the answer to a new request.
+    fn forget_replies(&self, command: u16) {
+        self.line
+            .wire()
+            .replies
+            .retain(|reply| ![command, ACK, NACK].contains(&reply.command));
+    }
+
+    /// Sends a read once for each of `waits`, until it is answered or refused.
+    async fn ask(
+        &self,
+        request: &Request<G>,
+        waits: impl IntoIterator<Item = Duration>,
+    ) -> Result<Option<Reply>> {
+        self.forget_replies(request.number());
+        for wait in waits {
+            let sent_at = self.line.now();
+            self.send(request);
+            if let Some(reply) = self
+                .line
+                .wait(wait, |wire| take_reply(wire, &[request.number(), NACK]))
+                .await?
+            {
+                let mut wire = self.line.wire();
+                wire.round_trip = wire.round_trip.max(wire.now - sent_at);
+                return Ok(Some(reply));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Reads a value that the sensor must have.
+    pub(super) async fn read<D, T: Payload>(&self, getter: Getter<D, T>) -> Result<T>
+    where
+        G: Speaks<D>,
+    {
+        let subject = getter.subject;
+        let (kind, problem) = match self.ask(&getter.request(), ATTEMPTS).await? {
+            None => (
+                ErrorKind::Timeout,
+                format!("did not answer when asked for its {subject}; check the link"),
+            ),
+            Some(Reply { command: NACK, .. }) => {
+                (ErrorKind::Refused, format!("refused to give its {subject}"))
+            }
+            Some(reply) => match T::read(&reply.payload) {
+                Some(value) => return Ok(value),
+                None => (
+                    ErrorKind::Protocol,
+                    format!(
+                        "gave its {subject} as {} bytes, which no LPMS does",
+                        reply.payload.len()
+                    ),
+                ),
+            },
+        };
+        Err(Error::new(kind, format!("the sensor {problem}")))
+    }
+
+    /// Reads a value that the firmware may not have. Works in command mode only.
+    pub(super) async fn read_optional<D, T: Payload>(
+        &self,
+        getter: Getter<D, T>,
+    ) -> Result<Option<T>>
+    where
+        G: Speaks<D>,
+    {
+        let request = getter.request();
+        let mut reply = self
+            .ask(&request, [self.short_wait(); OPTIONAL_ATTEMPTS])
+            .await?;
+        if reply.is_none() {
+            // Requests are answered in order, so this tells a late reply from one that never comes.
+            self.read::<Common, _>(common::IDENTITY).await?;
+            reply = take_reply(&mut self.line.wire(), &[request.number()]);
+        }
+        Ok(reply
+            .filter(|reply| reply.command != NACK)
+            .and_then(|reply| T::read(&reply.payload)))
+    }
+
+    /// Asks once for a value that a streaming sensor may or may not give.
+    pub(super) async fn read_once<D, T: Payload>(&self, getter: Getter<D, T>) -> Result<Option<T>>
+    where
+        G: Speaks<D>,
+    {
+        let reply = self
+            .ask(&getter.request(), [self.short_wait().max(ATTEMPTS[0])])
+            .await?;
+        Ok(reply.and_then(|reply| T::read(&reply.payload)))
+    }
+
+    fn short_wait(&self) -> Duration {
+        OPTIONAL_WAIT.max(2 * self.line.wire().round_trip)
+    }
+
+    /// Asks for command mode once, and gives the bus id that acknowledged within `wait`.
+    pub(super) async fn request_command_mode(&self, wait: Duration) -> Result<Option<u16>> {
+        self.line.wire().asked_to_stream = Some(false);
+        self.send(&common::COMMAND_MODE.request());
+        Ok(self
+            .line
+            .wait(wait, |wire| take_reply(wire, &[ACK]))
+            .await?
+            .map(|reply| reply.id))
+    }
+
+    /// Stops the stream. Every packet that the sensor sent has arrived when this returns.
+    pub(super) async fn stop_stream(&self) -> Result<()> {
+        self.forget_replies(ACK);
+        for wait in ATTEMPTS {
+            if self.request_command_mode(wait).await?.is_some() {
+                return Ok(());
+            }
+        }
+        Err(Error::new(
+            ErrorKind::Timeout,
+            "the sensor did not answer when asked to stop streaming; check the link",
+        ))
+    }
+
+    /// Starts the stream. The ACK may be dropped or never sent, so only data counts as success.
+    pub(super) async fn start_stream(&self) -> Result<()> {
+        let before = self.line.heard();
+        self.line.wire().asked_to_stream = Some(true);
+        for wait in ATTEMPTS {
+            self.send(&common::STREAM_MODE.request());
+            if self
+                .line
+                .wait_until(wait, |wire| wire.heard.packets > before.packets)
+                .await?
+            {
+                return Ok(());
+            }
+        }
+        Err(match self.line.heard().since(before).is_ascii() {
+            true => Error::new(
+                ErrorKind::Unsupported,
+                "the sensor sends its data as ASCII; set its UART format to LPBUS",
+            ),
+            false => Error::new(
+                ErrorKind::Timeout,
+                "the sensor sent no data when asked to stream; on RS-485, try ?poll=50",
+            ),
+        })
+    }
+
+    /// Puts the sensor back in the mode it was found in, as far as it still listens.
+    pub(super) async fn leave_as_found(&self) -> Result<()> {
+        const WAIT: Duration = Duration::from_millis(150);
+
+        let (found, asked) = {
+            let wire = self.line.wire();
+            (wire.found_streaming, wire.asked_to_stream)
+        };
+        let Some(streaming) = found.filter(|_| asked.is_some() && asked != found) else {
+            return Ok(());
+        };
+        self.line.begin_tidying();
+        self.forget_replies(ACK);
+        let request = if streaming {
+            common::STREAM_MODE
+        } else {
+            common::COMMAND_MODE
+        }
+        .request();
+        for _ in 0..3 {
+            self.send(&request);
+            if self
+                .line
+                .wait(WAIT, |wire| take_reply(wire, &[ACK]))
+                .await?
+                .is_some()
+            {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn take_reply(wire: &mut Wire, commands: &[u16]) -> Option<Reply> {
+    let index = wire
+        .replies
+        .iter()
+        .position(|reply| commands.contains(&reply.command))?;
+    wire.replies.remove(index)
+}

@@ -1,0 +1,112 @@
+//! When a sample was measured, on the host's clock.
+//!
+//! A packet can be delayed on its way but never hastened, so the true offset between the clocks
+//! lies along the lower edge of the observed ones. The edge is a line whose slope is the drift.
+
+use std::collections::VecDeque;
+
+/// Seconds of sensor time from which only the quickest arrival is kept.
+const BUCKET: f64 = 0.5;
+const BUCKETS: usize = 240;
+/// Seconds over which the output follows a change of the estimate.
+const SMOOTHING: f64 = 1.0;
+/// The oldest firmware's clock can be off by this fraction; crystals are a thousand times better.
+const MAX_DRIFT: f64 = 0.5;
+/// Keeps `host_time` increasing, in seconds.
+const SMALLEST_STEP: f64 = 1e-6;
+
+/// An observed offset, host less sensor, at a sensor time.
+#[derive(Clone, Copy, Debug)]
+struct Point {
+    time: f64,
+    offset: f64,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct HostClock {
+    quickest: VecDeque<Point>,
+    bucket_end: f64,
+    /// A point on the estimated line, and its slope.
+    line: Option<(Point, f64)>,
+    /// The offset last given out.
+    output: Option<Point>,
+    last_host_time: f64,
+    /// Kept between fits so that they do not allocate.
+    hull: Vec<Point>,
+}
+
+impl HostClock {
+    /// Forgets the offset, because the sensor's clock was set.
+    pub(super) fn restart(&mut self) {
+        self.quickest.clear();
+        (self.line, self.output) = (None, None);
+    }
+
+    /// The Unix time of a sample that was measured at sensor `time` and read at `arrival`.
+    #[inline]
+    pub(super) fn host_time(&mut self, time: f64, arrival: f64) -> f64 {
+        if arrival.is_nan() {
+            return f64::NAN;
+        }
+        let seen = Point {
+            time,
+            offset: arrival - time,
+        };
+        self.remember(seen);
+        let (anchor, drift) = self.line.get_or_insert((seen, 0.0));
+        if seen.offset < anchor.offset + *drift * (time - anchor.time) {
+            *anchor = seen;
+        }
+        let estimate = anchor.offset + *drift * (time - anchor.time);
+        let smoothed = self.output.map_or(estimate, |output| {
+            let elapsed = time - output.time;
+            let predicted = output.offset + *drift * elapsed;
+            predicted + (estimate - predicted) * (elapsed / SMOOTHING).clamp(0.0, 1.0)
+        });
+        let offset = smoothed.min(seen.offset);
+        self.output = Some(Point { time, offset });
+        self.last_host_time = (time + offset).max(self.last_host_time + SMALLEST_STEP);
+        self.last_host_time
+    }
+
+    fn remember(&mut self, seen: Point) {
+        match self.quickest.back_mut() {
+            Some(quickest) if seen.time < self.bucket_end => {
+                if seen.offset < quickest.offset {
+                    *quickest = seen;
+                }
+            }
+            _ => {
+                self.fit();
+                if self.quickest.len() == BUCKETS {
+                    self.quickest.pop_front();
+                }
+                self.quickest.push_back(seen);
+                self.bucket_end = seen.time + BUCKET;
+            }
+        }
+    }
+
+    /// Of all lines below every point, the one closest to them on average: the edge of their lower
+    /// hull that spans the middle.
+    fn fit(&mut self) {
+        let slope = |a: Point, b: Point| (b.offset - a.offset) / (b.time - a.time);
+        if self.quickest.len() < 4 {
+            return;
+        }
+        self.hull.clear();
+        for &point in &self.quickest {
+            while matches!(self.hull[..], [.., a, b] if slope(a, b) >= slope(b, point)) {
+                self.hull.pop();
+            }
+            self.hull.push(point);
+        }
+        let middle = self.quickest[self.quickest.len() / 2].time;
+        if let Some(edge) = self.hull.windows(2).find(|edge| edge[1].time >= middle) {
+            self.line = Some((
+                edge[1],
+                slope(edge[0], edge[1]).clamp(-MAX_DRIFT, MAX_DRIFT),
+            ));
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! What happens to data packets: ignored while connecting, held while their format is uncertain,
+//! and decoded otherwise.
+
+use std::collections::VecDeque;
+
+use super::{HeldPacket, Options, Output, Packet, Pipeline};
+use crate::protocol::Format;
+use crate::{Info, Result, Sample};
+
+/// Covers seconds of the fastest stream; later packets are dropped and show as lost.
+const MAX_HELD: usize = 4096;
+/// One packet of the wrong length is damage; this many in a row mean the configuration changed.
+const MISFITS_FOR_DOUBT: u32 = 3;
+
+/// How packets come, and where their samples go.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Delivery {
+    #[default]
+    Streamed,
+    /// Polled by the driver, for the queue.
+    Polled,
+    /// Polled by the caller, and kept out of the queue.
+    PolledAside,
+}
+
+#[derive(Default)]
+pub(super) struct Intake {
+    pipeline: Option<Pipeline>,
+    held: Option<Vec<HeldPacket>>,
+    delivery: Delivery,
+    /// The bus id of the first packet; others on a shared bus are not this sensor's.
+    id: Option<u16>,
+    newest: Option<Sample>,
+    /// Bad frames since the last sample.
+    damaged: u32,
+    misfits_in_a_row: u32,
+    missed_polls: u32,
+}
+
+impl Intake {
+    pub(super) fn take(&mut self, packet: Packet<'_>, outputs: &mut VecDeque<Output>) {
+        if (self.pipeline.is_none() && self.held.is_none())
+            || *self.id.get_or_insert(packet.id) != packet.id
+        {
+            return;
+        }
+        if self
+            .pipeline
+            .as_ref()
+            .is_some_and(|pipeline| pipeline.is_restart(packet))
+        {
+            self.hold();
+        }
+        match &mut self.held {
+            Some(held) if held.len() < MAX_HELD => held.push(packet.hold()),
+            Some(_) => {}
+            None => self.decode(packet, outputs),
+        }
+        if self.misfits_in_a_row >= MISFITS_FOR_DOUBT {
+            self.hold();
+        }
+    }
+
+    fn decode(&mut self, packet: Packet<'_>, outputs: &mut VecDeque<Output>) {
+        let Some(pipeline) = &mut self.pipeline else {
+            return;
+        };
+        let conventions = pipeline.conventions();
+        let sample = match self.delivery {
+            Delivery::Streamed => pipeline.decode(packet, self.damaged),
+            Delivery::Polled | Delivery::PolledAside => pipeline.decode_polled(packet),
+        };
+        if pipeline.conventions() != conventions {
+            outputs.push_back(Output::Conventions(pipeline.conventions()));
+        }
+        let Some(mut sample) = sample else {
+            self.misfits_in_a_row += 1;
+            return self.note_damage(1, outputs);
+        };
+        (self.damaged, self.misfits_in_a_row) = (0, 0);
+        if self.delivery == Delivery::Polled {
+            sample.lost = std::mem::take(&mut self.missed_polls);
+        }
+        if self.delivery != Delivery::PolledAside {
+            outputs.push_back(Output::Sample(sample));
+        }
+        self.newest = Some(sample);
+    }
+
+    /// Counts bad frames, except those from before the data was wanted.
+    pub(super) fn note_damage(&mut self, frames: u64, outputs: &mut VecDeque<Output>) {
+        if self.pipeline.is_some() || self.held.is_some() {
+            self.damaged = self.damaged.saturating_add(frames as u32);
+            outputs.push_back(Output::BadFrames(frames));
+        }
+    }
+
+    pub(super) fn note_missed_polls(&mut self, count: u32) {
+        self.missed_polls = self.missed_polls.saturating_add(count);
+    }
+
+    /// Keeps packets undecoded until [`start`](Self::start).
+    pub(super) fn hold(&mut self) {
+        self.held.get_or_insert_default();
+    }
+
+    pub(super) fn held(&self) -> usize {
+        self.held.as_ref().map_or(0, Vec::len)
+    }
+
+    /// Whether the packets have stopped agreeing with the format, and are held until it is read again.
+    pub(super) fn is_in_doubt(&self) -> bool {
+        self.held.is_some()
+    }
+
+    /// Settles `format` against the held packets, completes and announces `info`, and decodes them.
+    pub(super) fn start(
+        &mut self,
+        format: &Format,
+        options: &Options,
+        info: &mut Info,
+        outputs: &mut VecDeque<Output>,
+    ) -> Result<()> {
+        let held = self.held.take().unwrap_or_default();
+        let packets: Vec<_> = held.iter().map(HeldPacket::borrow).collect();
+        let mut pipeline = Pipeline::new(format, &options.overrides, &packets)?;
+        if let Some(earlier) = self.pipeline.take() {
+            pipeline.continue_from(earlier);
+        }
+        pipeline.describe(info);
+        info.outputs = format.outputs;
+        info.rate = options.poll_rate.unwrap_or(info.rate);
+        info.sensor_id = self.id.map_or(info.sensor_id, u32::from);
+        outputs.push_back(Output::Info(Box::new(info.clone())));
+
+        self.pipeline = Some(pipeline);
+        self.delivery = if options.poll_rate.is_some() {
+            Delivery::Polled
+        } else {
+            Delivery::Streamed
+        };
+        self.damaged = 0;
+        for packet in packets {
+            self.decode(packet, outputs);
+        }
+        Ok(())
+    }
+
+    /// Changes the delivery, and gives the previous one.
+    pub(super) fn deliver(&mut self, delivery: Delivery) -> Delivery {
+        std::mem::replace(&mut self.delivery, delivery)
+    }
+
+    /// The last sample decoded since the previous call.
+    pub(super) fn take_newest(&mut self) -> Option<Sample> {
+        self.newest.take()
+    }
+}

@@ -1,0 +1,257 @@
+//! The state that the driver's task shares with its inputs, and the task's one way to wait.
+
+use std::cell::{RefCell, RefMut};
+use std::collections::VecDeque;
+use std::future::poll_fn;
+use std::rc::Rc;
+use std::task::Poll;
+use std::time::Duration;
+
+use super::intake::Intake;
+use super::{Job, Output, Packet};
+use crate::protocol::{DATA, Deframer, Frame, NACK};
+use crate::{Error, ErrorKind, Result};
+
+/// After this much silence an unfinished frame no longer hides the frames behind it.
+const STALL: Duration = Duration::from_millis(30);
+const MAX_REPLIES: usize = 16;
+
+/// The task's handle on the [`Wire`].
+#[derive(Clone)]
+pub(crate) struct Line(Rc<RefCell<Wire>>);
+
+/// A frame other than data.
+pub(super) struct Reply {
+    pub(super) id: u16,
+    pub(super) command: u16,
+    pub(super) payload: Vec<u8>,
+}
+
+/// What has come in at the current baud rate.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Heard {
+    /// Bytes, less the echoes of our own requests.
+    pub(super) bytes: usize,
+    /// Those of them that the sensors' ASCII format is made of.
+    pub(super) ascii_bytes: usize,
+    pub(super) echoes: usize,
+    pub(super) packets: u64,
+    /// The bus id of the last data packet.
+    pub(super) id: u16,
+}
+
+impl Heard {
+    /// Whether it looks like a sensor's ASCII output at the right baud rate.
+    pub(super) fn is_ascii(self) -> bool {
+        self.bytes >= 40 && self.ascii_bytes * 10 >= self.bytes * 9
+    }
+
+    /// The bytes that came after `earlier`.
+    pub(super) fn since(self, earlier: Self) -> Self {
+        Self {
+            bytes: self.bytes.saturating_sub(earlier.bytes),
+            ascii_bytes: self.ascii_bytes - earlier.ascii_bytes,
+            ..self
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Wire {
+    pub(super) now: Duration,
+    pub(super) outputs: VecDeque<Output>,
+    pub(super) jobs: VecDeque<Job>,
+    pub(super) replies: VecDeque<Reply>,
+    pub(super) heard: Heard,
+    pub(super) intake: Intake,
+    /// Frames from other bus ids are ignored.
+    pub(super) only_id: Option<u16>,
+    /// The bus id that requests go to.
+    pub(super) address: u16,
+    pub(super) baud: u32,
+    /// The longest that the sensor has taken to answer a read.
+    pub(super) round_trip: Duration,
+    /// Whether the sensor streamed before we spoke to it, once that is known.
+    pub(super) found_streaming: Option<bool>,
+    /// The mode that we last asked for: true for stream mode.
+    pub(super) asked_to_stream: Option<bool>,
+    deframer: Deframer,
+    bad_frames_seen: u64,
+    stall_at: Option<Duration>,
+    wake_at: Option<Duration>,
+    /// When every wait starts to fail.
+    limit: Option<Duration>,
+    cancellation: Cancellation,
+}
+
+#[derive(Default, PartialEq)]
+enum Cancellation {
+    #[default]
+    None,
+    Requested,
+    /// The task is already tidying up, and is left to finish.
+    Ignored,
+}
+
+impl Wire {
+    pub(super) fn advance(&mut self, bytes: &[u8], now: Duration) {
+        self.now = now;
+        self.wake_at = None;
+        self.heard.bytes = self.heard.bytes.saturating_add(bytes.len());
+        if self.heard.packets == 0 {
+            let is_ascii_output = |byte: &&u8| {
+                matches!(
+                    byte,
+                    b'0'..=b'9' | b',' | b'-' | b'$' | b'\r' | b'\n' | 2 | 3
+                )
+            };
+            self.heard.ascii_bytes += bytes.iter().filter(is_ascii_output).count();
+        }
+
+        let mut deframer = std::mem::take(&mut self.deframer);
+        if !bytes.is_empty() {
+            deframer.push(bytes, |frame, bad_frames| self.take(frame, bad_frames));
+            self.stall_at = deframer.is_in_mid_frame().then_some(now + STALL);
+        } else if self.stall_at.take_if(|at| *at <= now).is_some() {
+            deframer.skip_stalled(|frame, bad_frames| self.take(frame, bad_frames));
+        }
+        self.note_damage(deframer.bad_frames());
+        self.deframer = deframer;
+    }
+
+    fn take(&mut self, frame: Frame<'_>, bad_frames: u64) {
+        self.note_damage(bad_frames);
+        if frame.payload.is_empty() && frame.command > NACK {
+            // Only requests are empty, so this is an RS-485 adapter's echo of ours.
+            self.heard.echoes += 1;
+            self.heard.bytes = self.heard.bytes.saturating_sub(Frame::OVERHEAD);
+        } else if self.only_id.is_some_and(|id| id != frame.id) {
+            log::trace!("ignoring a frame from bus id {}", frame.id);
+        } else if frame.command == DATA {
+            self.heard.packets += 1;
+            self.heard.id = frame.id;
+            self.intake.take(
+                Packet::new(frame, self.now.as_secs_f64()),
+                &mut self.outputs,
+            );
+        } else {
+            if self.replies.len() == MAX_REPLIES {
+                self.replies.pop_front();
+            }
+            self.replies.push_back(Reply {
+                id: frame.id,
+                command: frame.command,
+                payload: frame.payload.to_vec(),
+            });
+        }
+    }
+
+    fn note_damage(&mut self, bad_frames: u64) {
+        let new = bad_frames - std::mem::replace(&mut self.bad_frames_seen, bad_frames);
+        if new > 0 {
+            self.intake.note_damage(new, &mut self.outputs);
+        }
+    }
+
+    pub(super) fn cancel(&mut self) {
+        if self.cancellation == Cancellation::None {
+            self.cancellation = Cancellation::Requested;
+        }
+    }
+
+    pub(super) fn deadline(&self) -> Option<Duration> {
+        self.wake_at.into_iter().chain(self.stall_at).min()
+    }
+}
+
+impl Line {
+    pub(super) fn new(now: Duration) -> Self {
+        Self(Rc::new(RefCell::new(Wire {
+            now,
+            ..Wire::default()
+        })))
+    }
+
+    /// Never hold this across an `await`.
+    pub(super) fn wire(&self) -> RefMut<'_, Wire> {
+        self.0.borrow_mut()
+    }
+
+    pub(super) fn now(&self) -> Duration {
+        self.wire().now
+    }
+
+    pub(super) fn heard(&self) -> Heard {
+        self.wire().heard
+    }
+
+    pub(super) fn output(&self, output: Output) {
+        self.wire().outputs.push_back(output);
+    }
+
+    /// Changes the speed and forgets all that was heard at the old one.
+    pub(super) fn set_baud(&self, baud: u32) {
+        let mut wire = self.wire();
+        wire.outputs.push_back(Output::SetBaud(baud));
+        wire.baud = baud;
+        wire.heard = Heard::default();
+        wire.replies.clear();
+        wire.deframer = Deframer::default();
+        wire.bad_frames_seen = 0;
+    }
+
+    /// Makes every wait fail with [`ErrorKind::Timeout`] once `limit` has passed from now.
+    pub(super) fn set_limit(&self, limit: Option<Duration>) {
+        let mut wire = self.wire();
+        wire.limit = limit.and_then(|limit| wire.now.checked_add(limit));
+    }
+
+    /// Lets waits work again after a limit or a cancellation, for tidying up.
+    pub(super) fn begin_tidying(&self) {
+        self.set_limit(None);
+        self.wire().cancellation = Cancellation::Ignored;
+    }
+
+    /// Waits until `ready` gives a value, or gives `None` after `timeout`.
+    /// Fails if the task is cancelled or past its limit.
+    pub(super) async fn wait<T>(
+        &self,
+        timeout: Duration,
+        mut ready: impl FnMut(&mut Wire) -> Option<T>,
+    ) -> Result<Option<T>> {
+        let deadline = self.now().checked_add(timeout);
+        poll_fn(|_| {
+            let mut wire = self.wire();
+            let now = wire.now;
+            let has_passed = |time: Option<Duration>| time.is_some_and(|time| time <= now);
+            if wire.cancellation == Cancellation::Requested {
+                Poll::Ready(Err(Error::closed()))
+            } else if let Some(value) = ready(&mut wire) {
+                Poll::Ready(Ok(Some(value)))
+            } else if has_passed(wire.limit) {
+                Poll::Ready(Err(Error::new(
+                    ErrorKind::Timeout,
+                    "the time ran out while connecting; allow a longer timeout",
+                )))
+            } else if has_passed(deadline) {
+                Poll::Ready(Ok(None))
+            } else {
+                wire.wake_at = deadline.into_iter().chain(wire.limit).min();
+                Poll::Pending
+            }
+        })
+        .await
+    }
+
+    /// Waits until `condition` holds, or gives false after `timeout`.
+    pub(super) async fn wait_until(
+        &self,
+        timeout: Duration,
+        condition: impl Fn(&Wire) -> bool,
+    ) -> Result<bool> {
+        Ok(self
+            .wait(timeout, |wire| condition(wire).then_some(()))
+            .await?
+            .is_some())
+    }
+}

@@ -1,0 +1,292 @@
+//! From one sensor's data packets to finished samples. Live sensors and captures share it.
+
+use nalgebra::Vector4;
+
+use super::convention_check::ConventionCheck;
+use super::host_clock::HostClock;
+use super::survey;
+use super::timeline::Timeline;
+use crate::conventions::{GyroChoice, Overrides};
+use crate::protocol::{Format, Frame, HostCalibration, Layout, Precision, Quantity, Reading};
+use crate::{Conventions, Fields, Info, Result, Sample, rotation};
+
+/// The precise gyro ends at 400 deg/s; past this rate in rad/s the wide one takes over.
+const PRECISE_GYRO_LIMIT: f32 = 380_f32.to_radians();
+
+/// A data packet as it came off the link.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Packet<'a> {
+    pub(crate) id: u16,
+    pub(super) payload: &'a [u8],
+    /// Unix seconds, or NaN in a capture.
+    arrival: f64,
+}
+
+/// A [`Packet`] kept for later.
+#[derive(Debug)]
+pub(crate) struct HeldPacket {
+    id: u16,
+    payload: Vec<u8>,
+    arrival: f64,
+}
+
+impl<'a> Packet<'a> {
+    pub(crate) fn new(frame: Frame<'a>, arrival: f64) -> Self {
+        Self {
+            id: frame.id,
+            payload: frame.payload,
+            arrival,
+        }
+    }
+
+    pub(crate) fn hold(self) -> HeldPacket {
+        HeldPacket {
+            id: self.id,
+            payload: self.payload.to_vec(),
+            arrival: self.arrival,
+        }
+    }
+}
+
+impl HeldPacket {
+    pub(crate) fn borrow(&self) -> Packet<'_> {
+        Packet {
+            id: self.id,
+            payload: &self.payload,
+            arrival: self.arrival,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Pipeline {
+    layout: Layout,
+    calibration: Option<HostCalibration>,
+    gyro: GyroChoice,
+    check: ConventionCheck,
+    timeline: Timeline,
+    host_clock: HostClock,
+    /// The outputs seen in the survey.
+    fields: Fields,
+}
+
+impl Pipeline {
+    /// Settles what `format` leaves open by a survey of the first `packets`, which the caller then
+    /// decodes like any others. Fails if none of them fits.
+    pub(crate) fn new(
+        format: &Format,
+        overrides: &Overrides,
+        packets: &[Packet<'_>],
+    ) -> Result<Self> {
+        let layout = survey::choose_layout(format, packets)?;
+        let readings: Vec<_> = packets
+            .iter()
+            .filter_map(|packet| Some((layout.read(packet.payload)?, packet.arrival)))
+            .collect();
+        let stamps: Vec<_> = readings
+            .iter()
+            .map(|(reading, arrival)| (reading.stamp, *arrival))
+            .collect();
+        let (stamp, period) = survey::measure_timing(format, layout.stamp, &stamps);
+        let mut pipeline = Self {
+            layout,
+            calibration: format.calibration,
+            gyro: overrides.gyro,
+            check: ConventionCheck::new(overrides.apply(format.conventions)),
+            timeline: Timeline::new(format, stamp, period),
+            host_clock: HostClock::default(),
+            fields: Fields::empty(),
+        };
+        let mut samples: Vec<_> = readings
+            .iter()
+            .map(|(reading, _)| pipeline.assemble(reading))
+            .collect();
+        pipeline.check.survey(&samples);
+        for sample in &mut samples {
+            sample.complete();
+            pipeline.fields |= sample.fields;
+        }
+        Ok(pipeline)
+    }
+
+    /// Takes over the clocks of the same sensor's previous pipeline, so that the gap is counted.
+    pub(super) fn continue_from(&mut self, earlier: Self) {
+        self.timeline.continue_from(&earlier.timeline);
+        self.host_clock = earlier.host_clock;
+        self.check.continue_from(&earlier.check);
+    }
+
+    /// Fills in what the data has shown.
+    pub(super) fn describe(&self, info: &mut Info) {
+        info.rate = self.timeline.rate().unwrap_or(0.0);
+        info.fields = self.fields;
+        info.bits = self.layout.precision.bits();
+        info.conventions = self.conventions();
+    }
+
+    pub(super) fn conventions(&self) -> Conventions {
+        self.check.conventions()
+    }
+
+    /// Whether the sensor's clock has gone back at this packet.
+    pub(super) fn is_restart(&self, packet: Packet<'_>) -> bool {
+        let stamp = packet
+            .payload
+            .first_chunk()
+            .filter(|_| packet.payload.len() == self.layout.payload_len);
+        stamp.is_some_and(|stamp| {
+            self.timeline
+                .is_restart(u32::from_le_bytes(*stamp), packet.arrival)
+        })
+    }
+
+    /// Decodes a streamed packet, which `damaged` bad frames preceded. `None` if it does not fit.
+    #[inline]
+    pub(crate) fn decode(&mut self, packet: Packet<'_>, damaged: u32) -> Option<Sample> {
+        let reading = self.layout.read(packet.payload)?;
+        let place = self
+            .timeline
+            .place(reading.stamp, packet.arrival, damaged)?;
+        if !place.continuous {
+            self.host_clock.restart();
+        }
+        let mut sample = self.finish(&reading, packet);
+        sample.time = place.time;
+        sample.lost = place.lost;
+        sample.host_time = self.host_clock.host_time(place.time, packet.arrival);
+        Some(sample)
+    }
+
+    /// Decodes the answer to a poll, which follows no schedule and was measured just now.
+    pub(super) fn decode_polled(&mut self, packet: Packet<'_>) -> Option<Sample> {
+        let reading = self.layout.read(packet.payload)?;
+        let time = self.timeline.place_polled(reading.stamp, packet.arrival)?;
+        let mut sample = self.finish(&reading, packet);
+        sample.time = time;
+        sample.host_time = packet.arrival;
+        Some(sample)
+    }
+
+    #[inline]
+    fn finish(&mut self, reading: &Reading, packet: Packet<'_>) -> Sample {
+        let mut sample = self.assemble(reading);
+        self.check.observe(&sample);
+        correct(&mut sample, self.check.conventions());
+        sample.complete();
+        sample.sensor_id = packet.id.into();
+        sample.arrival_time = packet.arrival;
+        sample
+    }
+
+    /// The calibrated outputs, still with the wire's signs and frames.
+    #[inline]
+    fn assemble(&self, reading: &Reading) -> Sample {
+        let mut sample = Sample::EMPTY;
+        sample.acc_raw = reading.vector(Quantity::AccRaw);
+        // No place on earth has no field: these zeros come from a missing magnetometer.
+        sample.mag_raw = unless_zero(reading.vector(Quantity::MagRaw));
+        if let Some(calibration) = &self.calibration {
+            sample.gyr_raw = reading.vector(Quantity::GyrRaw);
+            sample.gyr = calibration.gyr.apply(sample.gyr_raw);
+            sample.acc = calibration.acc.apply(sample.acc_raw);
+            sample.mag = calibration.mag.apply(sample.mag_raw);
+        } else {
+            sample.gyr_raw = self.choose_gyro(
+                reading.vector(Quantity::PreciseGyrRaw),
+                reading.vector(Quantity::GyrRaw),
+            );
+            sample.gyr = self.choose_gyro(
+                reading.vector(Quantity::PreciseGyr),
+                reading.vector(Quantity::Gyr),
+            );
+            sample.acc = reading.vector(Quantity::Acc);
+            sample.mag = unless_zero(reading.vector(Quantity::Mag));
+        }
+        let quat = Vector4::from(reading.quat());
+        if quat.norm_squared() > 0.0 {
+            sample.quat = if self.layout.precision == Precision::Fixed16 {
+                quat.normalize()
+            } else {
+                quat
+            }
+            .into();
+        }
+        sample.euler = reading.vector(Quantity::Euler);
+        sample.lin_acc = reading.vector(Quantity::LinAcc);
+        sample.ang_vel = reading.vector(Quantity::AngVel);
+        let pressure = pressure(reading);
+        // Zero comes before the barometer's first reading, or when none is fitted.
+        if pressure != 0.0 {
+            sample.pressure = pressure;
+            sample.altitude = reading.scalar(Quantity::Altitude);
+        }
+        sample.temperature = reading.scalar(Quantity::Temperature);
+        sample.heave = reading.scalar(Quantity::Heave);
+        sample
+    }
+
+    #[inline]
+    fn choose_gyro(&self, precise: [f32; 3], wide: [f32; 3]) -> [f32; 3] {
+        let is_in_range =
+            |rates: [f32; 3]| rates.iter().all(|rate| rate.abs() < PRECISE_GYRO_LIMIT);
+        match self.gyro {
+            GyroChoice::Precise => precise,
+            GyroChoice::Wide => wide,
+            GyroChoice::Best if wide[0].is_nan() => precise,
+            GyroChoice::Best if is_in_range(unless_zero(precise)) && is_in_range(wide) => precise,
+            GyroChoice::Best => wide,
+        }
+    }
+}
+
+#[inline]
+fn unless_zero(vector: [f32; 3]) -> [f32; 3] {
+    if vector == [0.0; 3] {
+        [f32::NAN; 3]
+    } else {
+        vector
+    }
+}
+
+#[inline]
+fn pressure(reading: &Reading) -> f32 {
+    /// Old firmware's 16 bits of pascals span 655 hPa; this start covers the ground up to 6 km.
+    const LOWEST: f32 = 45_000.0;
+
+    match reading.scalar(Quantity::PressureLowBits) {
+        low_bits if low_bits.is_nan() => reading.scalar(Quantity::Pressure),
+        0.0 => 0.0,
+        low_bits => LOWEST + (low_bits - LOWEST).rem_euclid(65_536.0),
+    }
+}
+
+/// From the wire's signs and frames to the library's.
+#[inline]
+fn correct(sample: &mut Sample, conventions: Conventions) {
+    // An absent output keeps the bits of its NaN.
+    let negate = |vector: &mut [f32]| {
+        vector
+            .iter_mut()
+            .filter(|part| !part.is_nan())
+            .for_each(|part| *part = 0.0 - *part);
+    };
+    if conventions.negate_acc.applied {
+        negate(&mut sample.acc);
+        negate(&mut sample.acc_raw);
+    }
+    if conventions.conjugate_quat.applied {
+        negate(&mut sample.quat[1..]);
+    }
+    if conventions.negate_lin_acc.applied {
+        negate(&mut sample.lin_acc);
+    }
+    if conventions.rotate_lin_acc.applied {
+        sample.complete();
+        sample.lin_acc = rotation::rotate(rotation::conjugate(sample.quat), sample.lin_acc).into();
+    }
+    if conventions.turn_heading.applied {
+        let [w, x, y, z] = sample.quat;
+        sample.quat = [-z, -y, x, w];
+        sample.euler[2] -= std::f32::consts::PI.copysign(sample.euler[2]);
+    }
+}

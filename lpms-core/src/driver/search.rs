@@ -1,0 +1,222 @@
+//! Finding the baud rate, and bringing the sensor into command mode.
+
+use std::time::Duration;
+
+use super::Options;
+use super::channel::Channel;
+use super::line::{Heard, Line};
+use crate::protocol::Common;
+use crate::{Error, ErrorKind, Result};
+
+/// In order of likelihood. The first two are factory settings.
+const BAUD_RATES: [u32; 9] = [
+    921_600, 115_200, 460_800, 256_000, 230_400, 57_600, 38_400, 19_200, 9600,
+];
+const FACTORY_RATES: usize = 2;
+
+/// Silence for longer than a period of the slowest stream, 5 Hz, means there is no stream.
+const SILENCE: Duration = Duration::from_millis(220);
+/// How much longer it may take to hear a whole packet after joining in mid-frame.
+const WHOLE_PACKET: Duration = Duration::from_millis(230);
+/// So many bytes without a packet cannot be a stream at the right rate.
+const HOPELESS_BYTES: usize = 2048;
+/// The wait for an ACK from a sensor known to be there. Up to 2 kB of data may precede it.
+const PATIENT: Duration = Duration::from_millis(500);
+
+/// Leaves the line at the sensor's baud rate and address, and the sensor in command mode.
+pub(super) async fn find_sensor(channel: &Channel<Common>, options: &Options) -> Result<()> {
+    channel.line.wire().only_id = options.id;
+    let rates = options
+        .baud
+        .as_ref()
+        .map_or(&BAUD_RATES[..], std::slice::from_ref);
+    let mut search = Search {
+        channel,
+        line: &channel.line,
+        id: options.id,
+        rates,
+        tried: Vec::new(),
+        noise: 0,
+        echoes: 0,
+    };
+    match search.run().await {
+        Ok(true) => Ok(()),
+        Err(error) if error.kind() != ErrorKind::Timeout => Err(error),
+        Ok(false) | Err(_) => Err(search.verdict()),
+    }
+}
+
+/// Whether a sensor streams at a factory baud rate. Sends nothing.
+pub(crate) async fn overhear(line: Line) -> Result<bool> {
+    for &baud in &BAUD_RATES[..FACTORY_RATES] {
+        line.set_baud(baud);
+        if listen(&line).await?.packets > 0 {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+async fn listen(line: &Line) -> Result<Heard> {
+    for wait in [SILENCE, WHOLE_PACKET] {
+        line.wait_until(wait, |wire| {
+            wire.heard.packets > 0 || wire.heard.bytes > HOPELESS_BYTES
+        })
+        .await?;
+        if line.heard().bytes == 0 {
+            break;
+        }
+    }
+    Ok(line.heard())
+}
+
+struct Search<'a> {
+    channel: &'a Channel<Common>,
+    line: &'a Line,
+    id: Option<u16>,
+    rates: &'a [u32],
+    tried: Vec<u32>,
+    /// Bytes heard at earlier rates.
+    noise: usize,
+    echoes: usize,
+}
+
+impl Search<'_> {
+    async fn run(&mut self) -> Result<bool> {
+        let mut listened_everywhere = false;
+        for (index, &baud) in self.rates.iter().enumerate() {
+            self.tune(baud);
+            if !listened_everywhere {
+                if self.hears_stream().await? {
+                    return self.interrupt_stream().await;
+                }
+                // Something is talking. Bytes sent at a wrong rate can overrun a generation 1
+                // sensor's memory, so try to find the rate by ear alone.
+                if self.line.heard().bytes > 0 {
+                    for &other in self.rates.iter().filter(|&&other| other != baud) {
+                        self.tune(other);
+                        if self.hears_stream().await? {
+                            return self.interrupt_stream().await;
+                        }
+                    }
+                    listened_everywhere = true;
+                    self.tune(baud);
+                }
+            }
+            let wait = Duration::from_millis(if index < FACTORY_RATES { 250 } else { 110 });
+            if self.knock(&[0, 1, 0], wait).await? {
+                return Ok(true);
+            }
+        }
+        // Our own requests at wrong rates may have left the sensor's receiver in mid-frame.
+        for &baud in self.rates {
+            self.tune(baud);
+            let wait = self.channel.flush_receiver()
+                + if self.rates.len() == 1 {
+                    2 * PATIENT
+                } else {
+                    PATIENT / 4
+                };
+            if self.knock(&[0, 1], wait).await? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn tune(&mut self, baud: u32) {
+        let heard = self.line.heard();
+        self.noise += heard.bytes;
+        self.echoes += heard.echoes;
+        if !self.tried.contains(&baud) {
+            self.tried.push(baud);
+        }
+        self.line.set_baud(baud);
+    }
+
+    async fn hears_stream(&self) -> Result<bool> {
+        let heard = listen(self.line).await?;
+        Ok(heard.packets > 0 || heard.is_ascii())
+    }
+
+    /// Asks for command mode at each of `addresses` in turn, unless the caller named one.
+    async fn request_command_mode(&self, addresses: &[u16], wait: Duration) -> Result<bool> {
+        for &address in addresses {
+            self.line.wire().address = self.id.unwrap_or(address);
+            if let Some(id) = self.channel.request_command_mode(wait).await? {
+                // The generations compute the checksum of larger ids differently, and all obey 0.
+                self.line.wire().address = if id < 256 { id } else { 0 };
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Calls a sensor that has not been heard.
+    async fn knock(&self, addresses: &[u16], wait: Duration) -> Result<bool> {
+        let answered = self.request_command_mode(addresses, wait).await?;
+        let streaming = self.line.heard().packets > 0;
+        if answered {
+            self.line.wire().found_streaming = Some(streaming);
+        } else if streaming {
+            return self.interrupt_stream().await;
+        }
+        Ok(answered)
+    }
+
+    async fn interrupt_stream(&self) -> Result<bool> {
+        let heard = self.line.heard();
+        self.line.wire().found_streaming = Some(true);
+        let id = if heard.id < 256 { heard.id } else { 0 };
+        if self.request_command_mode(&[id, id], PATIENT).await? {
+            return Ok(true);
+        }
+        let flushing = self.channel.flush_receiver();
+        self.request_command_mode(&[id, 0, 1], flushing + PATIENT)
+            .await
+    }
+
+    fn verdict(&self) -> Error {
+        let heard = self.line.heard();
+        let baud = self.line.wire().baud;
+        let rates = self
+            .tried
+            .iter()
+            .map(u32::to_string)
+            .collect::<Vec<_>>()
+            .join(", ");
+        let from = self
+            .id
+            .map(|id| format!(" from bus id {id}"))
+            .unwrap_or_default();
+        let noise = self.noise + heard.bytes;
+        let (kind, message) = if heard.packets > 0 {
+            let advice = "Check the wire from the host to the sensor";
+            (
+                ErrorKind::Unidentified,
+                format!("an LPMS streams at {baud} baud but does not answer requests. {advice}"),
+            )
+        } else if noise > 0 {
+            let advice = "It is probably another kind of device; `lpms list` shows the ports";
+            (
+                ErrorKind::NotLpms,
+                format!(
+                    "{noise} bytes arrived, but no LPBUS data or reply{from} at {rates} baud. {advice}"
+                ),
+            )
+        } else if self.echoes + heard.echoes > 0 {
+            let advice = "The port is looped back, or no sensor is powered on its RS-485 bus";
+            (
+                ErrorKind::NotLpms,
+                format!("only the echo of our requests came back at {rates} baud. {advice}"),
+            )
+        } else {
+            let advice = "Check the sensor's power and wiring";
+            (
+                ErrorKind::Silent,
+                format!("nothing was heard and no request was answered at {rates} baud. {advice}"),
+            )
+        };
+        Error::new(kind, message)
+    }
+}

@@ -1,0 +1,236 @@
+//! A connected sensor: its mode, its format, and the jobs that other threads ask of it.
+
+use std::time::Duration;
+
+use super::channel::Channel;
+use super::dialect::Dialect;
+use super::identify::identify;
+use super::intake::Delivery;
+use super::{Job, Line, Options, Output};
+use crate::protocol::{Cadence, Common, Format};
+use crate::{Error, ErrorKind, Info, Result, Sample, State, Status};
+
+/// The first packets are held back until there are this many, or for this long, because they
+/// decide the layout, the tick and the signs.
+const SURVEY_PACKETS: usize = 8;
+const SURVEY_TIME: Duration = Duration::from_millis(250);
+const POLL_WAIT: Duration = Duration::from_millis(300);
+const POLL_ATTEMPTS: usize = 3;
+
+/// Connects within `timeout`, then streams and runs jobs until cancelled or until the sensor fails.
+pub(crate) async fn serve(line: Line, options: Options, timeout: Duration) -> Result<()> {
+    let outcome = async {
+        line.set_limit(Some(timeout));
+        let mut session = Session::connect(&line, options).await?;
+        line.set_limit(None);
+        session.run().await
+    }
+    .await;
+    Channel::new(&line).leave_as_found().await?;
+    outcome
+}
+
+pub(crate) struct Session {
+    line: Line,
+    /// For the changes of mode, which are the same in every generation.
+    modes: Channel<Common>,
+    dialect: Dialect,
+    info: Info,
+    options: Options,
+    paused: bool,
+    /// When the next sample is due, if the driver polls.
+    next_poll: Duration,
+}
+
+enum Work {
+    Job(Job),
+    Reconfigure,
+}
+
+impl Session {
+    async fn connect(line: &Line, options: Options) -> Result<Self> {
+        let (dialect, info) = identify(line, &options).await?;
+        let modes = Channel::new(line);
+        let mut session = Self {
+            line: line.clone(),
+            modes,
+            dialect,
+            info,
+            options,
+            paused: false,
+            next_poll: line.now(),
+        };
+        session.configure().await?;
+        line.output(Output::State(State::Streaming));
+        Ok(session)
+    }
+
+    async fn run(&mut self) -> Result<()> {
+        loop {
+            let poll_period = self.poll_period().filter(|_| !self.paused);
+            let idle = poll_period.map_or(Duration::MAX, |_| {
+                self.next_poll.saturating_sub(self.line.now())
+            });
+            let work = self
+                .line
+                .wait(idle, |wire| match wire.intake.is_in_doubt() {
+                    true => Some(Work::Reconfigure),
+                    false => wire.jobs.pop_front().map(Work::Job),
+                });
+            match (work.await?, poll_period) {
+                (Some(Work::Job(job)), _) => {
+                    let reply = job(self).await;
+                    self.line.output(Output::Reply(reply));
+                }
+                (Some(Work::Reconfigure), _) => self.reconfigure().await?,
+                (None, Some(period)) => self.poll_on_schedule(period).await?,
+                (None, None) => {}
+            }
+        }
+    }
+
+    fn poll_period(&self) -> Option<Duration> {
+        self.options
+            .poll_rate
+            .map(|rate| Duration::from_secs_f64(rate.recip()))
+    }
+
+    /// Whether the sensor itself should be in stream mode.
+    fn streams(&self) -> bool {
+        !self.paused && self.options.poll_rate.is_none()
+    }
+
+    /// Reads the configuration and starts the data. Needs command mode.
+    async fn configure(&mut self) -> Result<()> {
+        let (mut format, calibrated) = self.dialect.read_format(&self.options.overrides).await?;
+        self.line.wire().intake.hold();
+        if self.options.poll_rate.is_some() {
+            format.rate = None;
+            self.survey_by_polling(&format).await?;
+        } else {
+            self.modes.start_stream().await?;
+            self.line
+                .wait_until(SURVEY_TIME, |wire| wire.intake.held() >= SURVEY_PACKETS)
+                .await?;
+        }
+        self.info.calibrated = calibrated;
+        let wire = &mut *self.line.wire();
+        wire.intake
+            .start(&format, &self.options, &mut self.info, &mut wire.outputs)
+    }
+
+    async fn survey_by_polling(&mut self, format: &Format) -> Result<()> {
+        self.fetch_packet().await?;
+        // With no schedule to compare it to, a disputed tick is measured against the host's clock.
+        if format.cadence == Cadence::UnknownTick {
+            self.line.wait_until(SURVEY_TIME, |_| false).await?;
+            self.fetch_packet().await?;
+        }
+        self.next_poll = self.line.now() + self.poll_period().unwrap_or_default();
+        Ok(())
+    }
+
+    /// After a reboot the sensor runs on its saved settings, which may not be the ones we read.
+    async fn reconfigure(&mut self) -> Result<()> {
+        log::info!(
+            "the sensor's clock restarted or its packets changed; reading its configuration again"
+        );
+        self.modes.stop_stream().await?;
+        self.configure().await?;
+        if self.paused {
+            self.modes.stop_stream().await?;
+        }
+        Ok(())
+    }
+
+    async fn fetch_packet(&self) -> Result<()> {
+        let before = self.line.heard().packets;
+        for _ in 0..POLL_ATTEMPTS {
+            self.dialect.request_packet();
+            if self
+                .line
+                .wait_until(POLL_WAIT, |wire| wire.heard.packets > before)
+                .await?
+            {
+                return Ok(());
+            }
+        }
+        Err(Error::new(
+            ErrorKind::Timeout,
+            "the sensor did not answer when asked for a sample; check the link",
+        ))
+    }
+
+    /// Polls once. Every period that passes without an answer counts as a lost sample.
+    async fn poll_on_schedule(&mut self, period: Duration) -> Result<()> {
+        let overdue = self.line.now().saturating_sub(self.next_poll);
+        let missed = overdue.div_duration_f64(period) as u32;
+        self.next_poll += period * missed.saturating_add(1);
+        self.line.wire().intake.note_missed_polls(missed);
+
+        let before = self.line.heard().packets;
+        self.dialect.request_packet();
+        if !self
+            .line
+            .wait_until(POLL_WAIT, |wire| wire.heard.packets > before)
+            .await?
+        {
+            self.line.wire().intake.note_missed_polls(1);
+        }
+        Ok(())
+    }
+
+    pub(crate) async fn pause(&mut self) -> Result<()> {
+        if self.streams() {
+            self.modes.stop_stream().await?;
+        }
+        self.paused = true;
+        self.line.output(Output::State(State::Paused));
+        Ok(())
+    }
+
+    pub(crate) async fn resume(&mut self) -> Result<()> {
+        if self.paused && self.options.poll_rate.is_none() {
+            self.modes.start_stream().await?;
+        }
+        self.paused = false;
+        self.line.output(Output::State(State::Streaming));
+        Ok(())
+    }
+
+    pub(crate) async fn poll(&mut self) -> Result<Sample> {
+        self.line.wire().intake.take_newest();
+        let sample = if self.streams() {
+            self.line
+                .wait(POLL_WAIT * POLL_ATTEMPTS as u32, |wire| {
+                    wire.intake.take_newest()
+                })
+                .await?
+        } else {
+            let usual = self.line.wire().intake.deliver(Delivery::PolledAside);
+            let fetched = self.fetch_packet().await;
+            let intake = &mut self.line.wire().intake;
+            intake.deliver(usual);
+            fetched.map(|()| intake.take_newest())?
+        };
+        sample.ok_or_else(|| {
+            Error::new(
+                ErrorKind::Timeout,
+                "no usable sample came from the sensor; check the link",
+            )
+        })
+    }
+
+    pub(crate) async fn status(&mut self) -> Result<Status> {
+        if !self.streams() {
+            return self.dialect.status().await;
+        }
+        if let Some(status) = self.dialect.try_status().await? {
+            return Ok(status);
+        }
+        self.modes.stop_stream().await?;
+        let status = self.dialect.status().await;
+        self.modes.start_stream().await?;
+        Ok(status? | Status::STREAMING)
+    }
+}

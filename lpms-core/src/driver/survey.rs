@@ -1,0 +1,119 @@
+//! Settles what a sensor's configuration leaves open, from its first packets.
+
+use super::Packet;
+use crate::protocol::{Cadence, Format, Layout, Quantity, Reading, Stamp};
+use crate::{Error, ErrorKind, Result, rotation};
+
+/// The layout that fits the most packets and, among those, gives the most plausible values.
+pub(super) fn choose_layout(format: &Format, packets: &[Packet<'_>]) -> Result<Layout> {
+    let merit = |layout: &&Layout| {
+        let readings = || {
+            packets
+                .iter()
+                .filter_map(|packet| layout.read(packet.payload))
+        };
+        let fitting = readings().count();
+        (
+            fitting,
+            2 * readings().filter(is_plausible).count() > fitting,
+        )
+    };
+    // Reversed, because the last of equals wins and the first layout is the likeliest.
+    let best = format
+        .layouts
+        .iter()
+        .rev()
+        .max_by_key(merit)
+        .filter(|layout| merit(layout).0 > 0);
+    best.cloned().ok_or_else(|| {
+        let expected = format.layouts.first().map_or(0, |layout| layout.payload_len);
+        let found = packets.first().map_or(0, |packet| packet.payload.len());
+        let outputs = format.outputs;
+        let message = format!("the data packets hold {found} bytes, but the output selection {outputs:#X} makes {expected}");
+        Error::new(ErrorKind::Protocol, message)
+    })
+}
+
+/// A wrong scale shows in the quaternion's norm, and a wrong angle unit in the Euler angles.
+fn is_plausible(reading: &Reading) -> bool {
+    let (quat, euler) = (reading.quat(), reading.vector(Quantity::Euler));
+    let norm = nalgebra::Vector4::from(quat).norm();
+    let is_euler_of =
+        |quat| rotation::angle_between(quat, rotation::from_euler(euler)) < 3_f32.to_radians();
+    norm.is_nan()
+        || ((norm - 1.0).abs() < 0.1
+            && (euler[0].is_nan() || is_euler_of(quat) || is_euler_of(rotation::conjugate(quat))))
+}
+
+/// A packet's timestamp bytes and its arrival in Unix seconds.
+pub(super) type Stamped = (u32, f64);
+
+/// The true meaning of the timestamps, and the seconds between packets if they show it.
+pub(super) fn measure_timing(
+    format: &Format,
+    stamp: Stamp,
+    stamps: &[Stamped],
+) -> (Stamp, Option<f64>) {
+    let stamp = match stamp {
+        Stamp::Ticks { per_second } => Stamp::Ticks {
+            per_second: measure_tick(format, per_second, stamps),
+        },
+        other => other,
+    };
+    let mut steps: Vec<f64> = stamps
+        .windows(2)
+        .map(|pair| stamp.read(pair[1].0).0 - stamp.read(pair[0].0).0)
+        .collect();
+    steps.retain(|step| *step >= 0.0);
+    steps.sort_by(f64::total_cmp);
+    let rounding = stamps.last().map_or(0.0, |last| stamp.read(last.0).1);
+    let smallest = steps.iter().copied().find(|step| *step > 0.0);
+    let on_grid =
+        |step: f64| (step * stamp.steps_per_second()).round().max(1.0) / stamp.steps_per_second();
+    // Where rounding blurs single steps, only their mean tells the period.
+    let measured = smallest.map(
+        |smallest| match 4.0 * rounding * stamp.steps_per_second() < 1.0 {
+            true => on_grid(smallest),
+            false => on_grid(steps.iter().sum::<f64>() / steps.len() as f64),
+        },
+    );
+    let nominal = format.rate.map(f64::recip);
+    let period = match (format.cadence, nominal, measured) {
+        (Cadence::SteadyOr(rate), Some(_), Some(measured))
+            if (measured * rate - 1.0).abs() < 0.1 =>
+        {
+            Some(rate.recip())
+        }
+        (Cadence::Irregular, None, _) => steps
+            .get(steps.len() / 2)
+            .copied()
+            .filter(|median| *median > 0.0),
+        _ => nominal.or(measured),
+    };
+    (stamp, period)
+}
+
+/// Ticks per second. The packets right after the start of a stream are consecutive even on an
+/// overloaded link, so their smallest step is one period.
+fn measure_tick(format: &Format, nominal: f64, stamps: &[Stamped]) -> f64 {
+    let smallest = stamps
+        .windows(2)
+        .map(|pair| pair[1].0.wrapping_sub(pair[0].0))
+        .filter(|step| *step > 0)
+        .min();
+    let by_rate = smallest
+        .zip(format.rate)
+        .map(|(step, rate)| f64::from(step) * rate);
+    let host_says_double = match stamps {
+        [first, .., last] => (1.4..3.0)
+            .contains(&(f64::from(last.0.wrapping_sub(first.0)) / (last.1 - first.1) / nominal)),
+        _ => false,
+    };
+    match (format.cadence, by_rate) {
+        (Cadence::UnknownTick, Some(measured)) => measured,
+        (Cadence::UnknownTick, None) if host_says_double => 2.0 * nominal,
+        // Generation 2's 800 Hz firmware may keep its short tick at lower rates.
+        (_, Some(measured)) if measured == 2.0 * nominal && host_says_double => measured,
+        _ => nominal,
+    }
+}

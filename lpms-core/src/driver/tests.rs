@@ -1,0 +1,1 @@
+//! The driver against the simulator, on a simulated clock.

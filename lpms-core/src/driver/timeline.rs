@@ -1,0 +1,266 @@
+//! From a sensor's timestamps to an even, unwrapped time, and the count of samples missing.
+
+use crate::protocol::{Cadence, Format, Stamp};
+
+/// If the sensor's clock gains this many seconds on the host's between two packets, it was set.
+const JUMP: f64 = 60.0;
+/// The relative error of the firmware's own `f32` step length.
+const STEP_ERROR: f64 = 6e-8;
+
+/// Where a packet stands in time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Place {
+    pub(super) time: f64,
+    pub(super) lost: u32,
+    /// False if the sensor's clock was restarted or set since the previous packet.
+    pub(super) continuous: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Timeline {
+    stamp: Stamp,
+    /// Seconds between packets, once known.
+    period: Option<f64>,
+    nominal_rate: Option<f64>,
+    /// The last few steps, for firmware that keeps to no fixed period.
+    irregular_steps: Option<[f64; 9]>,
+    poll_gain: f64,
+    /// Added to each reading: the wraps so far, less what polls have wrongly added.
+    shift: f64,
+    last: Option<Last>,
+    /// Periods that went by up to the last poll, owed to the next streamed sample's `lost`.
+    unreported: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Last {
+    /// The timestamp as read, shifted.
+    reading: f64,
+    arrival: f64,
+    /// The time given to it: so many periods after `origin`, which keeps errors from adding up.
+    time: f64,
+    origin: f64,
+    periods: f64,
+    /// How far below and above `time` the truth can lie, by all readings since `origin`.
+    slack: (f64, f64),
+}
+
+enum Step {
+    Forward,
+    Wrap,
+    Back,
+    Jump,
+}
+
+impl Timeline {
+    pub(super) fn new(format: &Format, stamp: Stamp, period: Option<f64>) -> Self {
+        Self {
+            stamp,
+            period,
+            nominal_rate: format.rate,
+            irregular_steps: (format.cadence == Cadence::Irregular)
+                .then_some([period.unwrap_or(0.0); 9]),
+            poll_gain: format.poll_gain,
+            shift: 0.0,
+            last: None,
+            unreported: 0.0,
+        }
+    }
+
+    /// Goes on from where `earlier` stopped, though the rate or the form of the stamps has changed.
+    pub(super) fn continue_from(&mut self, earlier: &Self) {
+        self.shift = earlier.shift;
+        self.unreported = earlier.unreported;
+        self.last = earlier.last.map(|last| Last {
+            origin: last.time,
+            periods: 0.0,
+            ..last
+        });
+    }
+
+    /// In Hz, if known.
+    pub(super) fn rate(&self) -> Option<f64> {
+        let measured = self.period?.recip();
+        Some(
+            self.nominal_rate
+                .filter(|nominal| (nominal - measured).abs() < 1e-6)
+                .unwrap_or(measured),
+        )
+    }
+
+    pub(super) fn is_restart(&self, stamp: u32, arrival: f64) -> bool {
+        let reading = self.stamp.read(stamp).0 + self.shift;
+        self.last
+            .as_ref()
+            .is_some_and(|last| matches!(self.classify(last, reading, arrival), Step::Back))
+    }
+
+    #[inline]
+    fn classify(&self, last: &Last, reading: f64, arrival: f64) -> Step {
+        // In a capture the arrivals are NaN: no jump is ever found, and a wrap must be prompt.
+        let (step, waited) = (reading - last.reading, arrival - last.arrival);
+        if step > waited + JUMP {
+            Step::Jump
+        } else if step >= 0.0 || step.is_nan() {
+            Step::Forward
+        } else if step + self.stamp.span() < waited.max(0.0) + JUMP {
+            Step::Wrap
+        } else {
+            Step::Back
+        }
+    }
+
+    /// Reads and unwraps a stamp. Gives the time, its rounding error, and whether the clock ran on.
+    #[inline]
+    fn read(&mut self, stamp: u32, arrival: f64) -> Option<(f64, f64, bool)> {
+        let (seconds, rounding) = self.stamp.read(stamp);
+        if !(0.0..=self.stamp.span() * 1.01).contains(&seconds) {
+            return None;
+        }
+        let step = self
+            .last
+            .as_ref()
+            .map(|last| self.classify(last, seconds + self.shift, arrival));
+        match step {
+            Some(Step::Wrap) => self.shift += self.stamp.span(),
+            Some(Step::Back | Step::Jump) => self.shift = 0.0,
+            Some(Step::Forward) | None => {}
+        }
+        Some((
+            seconds + self.shift,
+            rounding,
+            matches!(step, Some(Step::Forward | Step::Wrap)),
+        ))
+    }
+
+    /// Places a streamed packet. Where the stamps are too coarse to tell, the `damaged` frames
+    /// before it are taken to be the lost ones. `None` if the stamp is no time at all.
+    #[inline]
+    pub(super) fn place(&mut self, stamp: u32, arrival: f64, damaged: u32) -> Option<Place> {
+        let (reading, rounding, continuous) = self.read(stamp, arrival)?;
+        let mut next = self.anchor(reading, rounding, arrival);
+        let mut periods = 1.0;
+        if let Some(last) = self.last {
+            if !continuous {
+                // The sensor's clock cannot say how long it was away, but the host's can.
+                periods = self.periods_in(arrival - last.arrival);
+            } else if let Some(even) = self.step_evenly(&last, reading, rounding, damaged) {
+                periods = even.periods - last.periods;
+                next = Last { arrival, ..even };
+            } else {
+                self.learn_period(reading - last.reading, rounding);
+                periods = self.periods_in(reading - last.reading);
+                if next.time < last.time {
+                    next = Last {
+                        reading,
+                        arrival,
+                        ..last
+                    };
+                }
+            }
+        }
+        self.last = Some(next);
+        let lost = periods.max(1.0) - 1.0 + std::mem::take(&mut self.unreported);
+        Some(Place {
+            time: next.time,
+            lost: lost as u32,
+            continuous,
+        })
+    }
+
+    /// The time of a polled packet.
+    pub(super) fn place_polled(&mut self, stamp: u32, arrival: f64) -> Option<f64> {
+        let (mut reading, rounding, continuous) = self.read(stamp, arrival)?;
+        if let Some(last) = self.last.filter(|_| continuous) {
+            let gain = self.poll_gain.min(reading - last.reading);
+            self.shift -= gain;
+            reading -= gain;
+            self.unreported += self.period.map_or(0.0, |period| {
+                (reading / period).floor() - (last.reading / period).floor()
+            });
+        }
+        Some(
+            self.last
+                .insert(self.anchor(reading, rounding, arrival))
+                .time,
+        )
+    }
+
+    #[inline]
+    fn periods_in(&self, seconds: f64) -> f64 {
+        // Adding a half and truncating is much cheaper than `round` without SSE4.
+        self.period
+            .map_or(1.0, |period| f64::from((seconds / period + 0.5) as u32))
+    }
+
+    /// Starts afresh from a reading, moved onto the clock's own steps if rounding explains the difference.
+    #[inline]
+    fn anchor(&self, reading: f64, rounding: f64, arrival: f64) -> Last {
+        let mut time = reading;
+        if rounding > 0.0 {
+            let steps_per_second = self.stamp.steps_per_second();
+            let on_step = ((reading * steps_per_second + 0.5) as u64) as f64 / steps_per_second;
+            if (on_step - reading).abs() <= rounding + reading * STEP_ERROR {
+                time = on_step;
+            }
+        }
+        let slack = (reading - time - rounding, reading - time + rounding);
+        Last {
+            reading,
+            arrival,
+            time,
+            origin: time,
+            periods: 0.0,
+            slack,
+        }
+    }
+
+    /// Undoes rounding: the whole number of periods after `last` that all readings so far allow.
+    #[inline]
+    fn step_evenly(&self, last: &Last, reading: f64, rounding: f64, damaged: u32) -> Option<Last> {
+        let period = self
+            .period
+            .filter(|_| rounding > 0.0 && self.irregular_steps.is_none())?;
+        let step = reading - last.time;
+        let drift = step.max(period) * STEP_ERROR;
+        let (low, high) = (last.slack.0 - drift, last.slack.1 + drift);
+        let fewest = ((step - rounding - high) / period).ceil().max(1.0);
+        let most = ((step + rounding - low) / period).floor();
+        if fewest > most {
+            return None;
+        }
+        let count = (1.0 + f64::from(damaged)).clamp(fewest, most);
+        let residual = step - count * period;
+        let periods = last.periods + count;
+        let slack = (low.max(residual - rounding), high.min(residual + rounding));
+        Some(Last {
+            reading,
+            time: last.origin + periods * period,
+            periods,
+            slack,
+            ..*last
+        })
+    }
+
+    #[inline]
+    fn learn_period(&mut self, step: f64, rounding: f64) {
+        if step <= 0.0 {
+            return;
+        }
+        if let Some(steps) = &mut self.irregular_steps {
+            steps.rotate_left(1);
+            steps[steps.len() - 1] = step;
+            let mut sorted = *steps;
+            sorted.sort_by(f64::total_cmp);
+            // Much longer than nominal is a link that drops every other packet, not a slow sensor.
+            let longest = self.nominal_rate.map_or(f64::INFINITY, |rate| 1.6 / rate);
+            self.period =
+                Some(sorted[sorted.len() / 2].min(longest)).filter(|period| *period > 0.0);
+        } else if self.nominal_rate.is_none()
+            && rounding == 0.0
+            && self.period.is_none_or(|period| step < 0.9 * period)
+        {
+            self.period = Some(step);
+        }
+    }
+}

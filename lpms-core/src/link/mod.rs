@@ -1,0 +1,45 @@
+//! The only code that touches a device: one small file per link, behind one trait.
+
+mod serial;
+#[cfg(unix)]
+mod serial_unix;
+#[cfg(windows)]
+mod serial_windows;
+mod simulated;
+
+use std::io;
+use std::sync::Arc;
+use std::task::{Wake, Waker};
+use std::thread::{self, Thread};
+use std::time::Duration;
+
+pub(crate) use serial::{SerialPort, serial_ports};
+pub(crate) use simulated::Simulated;
+
+/// A byte stream to a sensor, used by the one thread that opened it. Any error means it is gone.
+pub(crate) trait Link {
+    /// Waits for bytes. Gives 0 if `timeout` is up or the [waker](Self::waker) was woken, and may
+    /// give 0 early.
+    fn read(&mut self, buffer: &mut [u8], timeout: Option<Duration>) -> io::Result<usize>;
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()>;
+
+    /// Changes the speed and discards what arrived at the old one.
+    fn set_baud(&mut self, baud: u32) -> io::Result<()>;
+
+    /// Lets another thread end the current or the next [`read`](Self::read).
+    fn waker(&self) -> Waker;
+}
+
+/// A waker that unparks the calling thread.
+pub(crate) fn thread_waker() -> Waker {
+    struct Unpark(Thread);
+
+    impl Wake for Unpark {
+        fn wake(self: Arc<Self>) {
+            self.0.unpark();
+        }
+    }
+
+    Arc::new(Unpark(thread::current())).into()
+}

@@ -1,0 +1,216 @@
+//! What a serial port needs on Unix beyond the `serialport` crate: a wait that can be
+//! interrupted, low latency, and the reason for a refusal.
+
+#![allow(unsafe_code)]
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::os::fd::{AsRawFd, OwnedFd, RawFd};
+use std::os::unix::fs::MetadataExt;
+use std::sync::Arc;
+use std::task::{Wake, Waker};
+use std::time::Duration;
+
+use serialport::TTYPort;
+
+use super::serial::Obstacle;
+
+pub(super) struct Port {
+    pub(super) native: TTYPort,
+    bell: Arc<Bell>,
+}
+
+impl Port {
+    pub(super) fn new(native: TTYPort) -> io::Result<Self> {
+        if let Err(error) = request_low_latency(native.as_raw_fd()) {
+            log::debug!("the port has no low-latency mode: {error}");
+        }
+        Ok(Self {
+            native,
+            bell: Arc::new(Bell::new()?),
+        })
+    }
+
+    pub(super) fn read(
+        &mut self,
+        buffer: &mut [u8],
+        timeout: Option<Duration>,
+    ) -> io::Result<usize> {
+        let port = self.native.as_raw_fd();
+        let mut watched = [port, self.bell.listener.as_raw_fd()].map(|fd| libc::pollfd {
+            fd,
+            events: libc::POLLIN,
+            revents: 0,
+        });
+        // Rounded up, or the last fraction of a millisecond would be spent spinning.
+        let milliseconds = timeout.map_or(-1, |wait| {
+            wait.as_nanos()
+                .div_ceil(1_000_000)
+                .try_into()
+                .unwrap_or(i32::MAX)
+        });
+        // SAFETY: the pointer and the count describe `watched`, which outlives the call.
+        if unsafe { libc::poll(watched.as_mut_ptr(), 2, milliseconds) } < 0 {
+            return nothing_if_interrupted();
+        }
+        let [port_events, bell_events] = watched.map(|entry| entry.revents);
+        if bell_events != 0 {
+            self.bell.silence()?;
+        }
+        if port_events == 0 {
+            return Ok(0);
+        }
+        // SAFETY: the pointer and the length describe `buffer`, and `self.native` keeps `port` open.
+        match usize::try_from(unsafe { libc::read(port, buffer.as_mut_ptr().cast(), buffer.len()) })
+        {
+            Ok(0) => Err(io::Error::new(
+                io::ErrorKind::UnexpectedEof,
+                "the port hung up",
+            )),
+            Ok(count) => Ok(count),
+            Err(_) => nothing_if_interrupted(),
+        }
+    }
+
+    pub(super) fn waker(&self) -> Waker {
+        Arc::clone(&self.bell).into()
+    }
+}
+
+impl Drop for Port {
+    fn drop(&mut self) {
+        // The exclusive mark outlives this handle for as long as anyone else has the device open.
+        let _ = self.native.set_exclusive(false);
+    }
+}
+
+fn nothing_if_interrupted() -> io::Result<usize> {
+    match io::Error::last_os_error() {
+        error if error.kind() == io::ErrorKind::Interrupted => Ok(0),
+        error => Err(error),
+    }
+}
+
+/// A descriptor that another thread can make readable.
+struct Bell {
+    listener: File,
+    /// `None` where one descriptor serves both ends.
+    ringer: Option<File>,
+}
+
+impl Bell {
+    /// One descriptor instead of a pipe's two keeps 256 sensors well within the usual limit of 1024.
+    #[cfg(target_os = "linux")]
+    fn new() -> io::Result<Self> {
+        use std::os::fd::FromRawFd;
+
+        // SAFETY: `eventfd` takes no pointers.
+        let descriptor = unsafe { libc::eventfd(0, libc::EFD_CLOEXEC) };
+        if descriptor < 0 {
+            return Err(io::Error::last_os_error());
+        }
+        // SAFETY: the descriptor is open, and nothing else owns it.
+        let descriptor = unsafe { OwnedFd::from_raw_fd(descriptor) };
+        Ok(Self {
+            listener: descriptor.into(),
+            ringer: None,
+        })
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    fn new() -> io::Result<Self> {
+        let (reader, writer) = io::pipe()?;
+        Ok(Self {
+            listener: OwnedFd::from(reader).into(),
+            ringer: Some(OwnedFd::from(writer).into()),
+        })
+    }
+
+    fn silence(&self) -> io::Result<()> {
+        (&self.listener).read_exact(&mut [0; 8])
+    }
+}
+
+impl Wake for Bell {
+    fn wake(self: Arc<Self>) {
+        let mut ringer = self.ringer.as_ref().unwrap_or(&self.listener);
+        if let Err(error) = ringer.write_all(&1_u64.to_ne_bytes()) {
+            log::error!("cannot wake a sensor's thread: {error}");
+        }
+    }
+}
+
+/// Cuts an FTDI bridge's latency timer from 16 ms to 1 ms, without needing any privilege.
+#[cfg(target_os = "linux")]
+fn request_low_latency(port: RawFd) -> io::Result<()> {
+    const ASYNC_LOW_LATENCY: libc::c_int = 1 << 13;
+
+    /// The kernel's `serial_struct`, with room to spare behind the one member that matters.
+    #[derive(Default)]
+    #[repr(C, align(8))]
+    struct SerialStruct {
+        type_line_port_irq: [libc::c_int; 4],
+        flags: libc::c_int,
+        rest: [libc::c_int; 27],
+    }
+
+    let mut settings = SerialStruct::default();
+    for request in [libc::TIOCGSERIAL, libc::TIOCSSERIAL] {
+        // SAFETY: both requests take a `serial_struct`, which is smaller than `settings`.
+        if unsafe { libc::ioctl(port, request, &raw mut settings) } < 0 {
+            return Err(io::Error::last_os_error());
+        }
+        settings.flags |= ASYNC_LOW_LATENCY;
+    }
+    Ok(())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn request_low_latency(_port: RawFd) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+pub(super) fn obstacle(name: &str, error: &serialport::Error) -> Obstacle {
+    match error.kind() {
+        serialport::ErrorKind::NoDevice => Obstacle::Busy,
+        serialport::ErrorKind::Io(io::ErrorKind::NotFound) => Obstacle::Missing,
+        serialport::ErrorKind::Io(io::ErrorKind::PermissionDenied) => {
+            let groups = fs::read_to_string("/etc/group").unwrap_or_default();
+            Obstacle::Forbidden(remedy(
+                fs::metadata(name).ok().map(|port| port.gid()),
+                &groups,
+            ))
+        }
+        _ => Obstacle::Other,
+    }
+}
+
+/// How to get access to a port owned by `group_id`. `groups` is the text of `/etc/group`.
+fn remedy(group_id: Option<u32>, groups: &str) -> String {
+    let owner = groups.lines().find_map(|line| {
+        let mut parts = line.split(':');
+        let (name, id) = (parts.next()?, parts.nth(1)?.parse().ok()?);
+        (Some(id) == group_id).then_some(name)
+    });
+    match owner {
+        Some("root") => "It belongs to the group root; a udev rule can give it to a group you may join, such as dialout".into(),
+        Some(group) => format!("Join the group {group} (sudo usermod -aG {group} $USER), then log in again"),
+        None => "Join the group that owns it, usually dialout or uucp, then log in again".into(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_refusal_names_the_group_to_join() {
+        let groups = "root:x:0:\nuucp:x:14:\ndialout:x:20:robot\n";
+        assert!(remedy(Some(14), groups).contains("usermod -aG uucp"));
+        assert!(
+            !remedy(Some(0), groups).contains("usermod"),
+            "nobody should be told to join root"
+        );
+        assert!(remedy(None, groups).contains("dialout"));
+    }
+}

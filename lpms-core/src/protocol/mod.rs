@@ -1,0 +1,26 @@
+//! LPBUS: frames, and one dialect of commands and packet layouts per generation.
+//!
+//! Nothing here does I/O or reads a clock. The module is not part of the stable API; it is visible
+//! only so that the examples on [`Request`] can prove what does not compile.
+
+mod command;
+mod deframer;
+mod format;
+mod frame;
+mod layout;
+mod payload;
+mod version;
+
+pub mod common;
+pub(crate) mod gen1;
+pub(crate) mod gen2;
+pub mod gen3;
+pub mod legacy;
+
+pub use command::{Action, Common, Gen1, Gen2, Gen3, Getter, Legacy, Request, Speaks};
+pub(crate) use deframer::Deframer;
+pub(crate) use format::{Affine, Cadence, Format, HostCalibration, Stamp};
+pub(crate) use frame::{ACK, DATA, Frame, NACK};
+pub(crate) use layout::{Layout, Precision, Quantity, Reading};
+pub(crate) use payload::Payload;
+pub use version::Version;

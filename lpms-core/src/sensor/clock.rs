@@ -1,0 +1,60 @@
+//! Unix time that never steps.
+
+use std::sync::{Arc, Weak};
+use std::time::{Duration, Instant, SystemTime};
+
+use parking_lot::Mutex;
+
+/// The monotonic clock, tied to the wall clock at one moment.
+pub(super) struct Clock {
+    tied_at: Instant,
+    unix_time: Duration,
+}
+
+impl Clock {
+    /// The clock that all open sensors share, so that their times compare. It is tied to the wall
+    /// clock afresh whenever none is open.
+    pub(super) fn shared() -> Arc<Self> {
+        static CURRENT: Mutex<Weak<Clock>> = Mutex::new(Weak::new());
+
+        let mut current = CURRENT.lock();
+        current.upgrade().unwrap_or_else(|| {
+            let unix_time = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+            let clock = Arc::new(Self {
+                tied_at: Instant::now(),
+                unix_time,
+            });
+            *current = Arc::downgrade(&clock);
+            clock
+        })
+    }
+
+    /// The time since the Unix epoch.
+    pub(super) fn now(&self) -> Duration {
+        self.unix_time + self.tied_at.elapsed()
+    }
+}
+
+/// When a wait ends; never, for a timeout too long to represent.
+#[derive(Clone, Copy)]
+pub(super) struct Deadline(Option<Instant>);
+
+impl Deadline {
+    pub(super) fn after(timeout: Duration) -> Self {
+        Self(Instant::now().checked_add(timeout))
+    }
+
+    /// Sleeps until `condition` is notified. False, without sleeping, if the time is up.
+    pub(super) fn sleep<T>(
+        self,
+        condition: &parking_lot::Condvar,
+        guard: &mut parking_lot::MutexGuard<'_, T>,
+    ) -> bool {
+        match self.0 {
+            Some(deadline) if deadline <= Instant::now() => return false,
+            Some(deadline) => drop(condition.wait_until(guard, deadline)),
+            None => condition.wait(guard),
+        }
+        true
+    }
+}

@@ -1,0 +1,319 @@
+//! Finding sensors among the serial ports.
+
+use std::fmt::Write as _;
+use std::thread;
+
+use super::{DEFAULT_OPEN_TIMEOUT, live};
+use crate::link::{self, SerialPort};
+use crate::{Error, ErrorKind, Info, Result, driver};
+
+const FTDI: u16 = 0x0403;
+const SILICON_LABS: u16 = 0x10C4;
+const CP210X_PRODUCTS: [u16; 2] = [0xEA60, 0xEA61];
+
+/// How likely it is, by its USB identity alone, that a port leads to an LPMS.
+/// Numbers and names never change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(i32)]
+pub enum Likelihood {
+    /// Nothing suggests it, although a sensor can be wired to any port.
+    Unknown = 0,
+    /// It has a USB bridge that LPMS sensors use, as many other devices do.
+    Possible = 1,
+    /// Its USB serial number or product name says LPMS.
+    Certain = 2,
+}
+
+impl Likelihood {
+    /// The name in lower case.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Unknown => "unknown",
+            Self::Possible => "possible",
+            Self::Certain => "certain",
+        }
+    }
+}
+
+/// A place where a sensor may be attached. What the system does not report is empty or 0.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Port {
+    /// The address that opens it, such as `/dev/ttyUSB0` or `COM3`.
+    pub address: String,
+    /// The USB vendor id.
+    pub vendor_id: u16,
+    /// The USB product id.
+    pub product_id: u16,
+    /// The USB serial number, which a `usb:` address takes.
+    pub serial_number: String,
+    /// The USB manufacturer string.
+    pub manufacturer: String,
+    /// The USB product string.
+    pub product: String,
+    /// Whether its identity suggests an LPMS.
+    pub likelihood: Likelihood,
+    /// The outcome of probing it, if it was probed. The [`Info`] is filled up to `baud`.
+    pub probe: Option<Result<Info>>,
+}
+
+impl From<serialport::SerialPortInfo> for Port {
+    fn from(info: serialport::SerialPortInfo) -> Self {
+        let mut port = Self {
+            address: info.port_name,
+            vendor_id: 0,
+            product_id: 0,
+            serial_number: String::new(),
+            manufacturer: String::new(),
+            product: String::new(),
+            likelihood: Likelihood::Unknown,
+            probe: None,
+        };
+        if let serialport::SerialPortType::UsbPort(usb) = info.port_type {
+            (port.vendor_id, port.product_id) = (usb.vid, usb.pid);
+            port.serial_number = usb.serial_number.unwrap_or_default();
+            port.manufacturer = usb.manufacturer.unwrap_or_default();
+            port.product = usb.product.unwrap_or_default();
+            let says_lpms = |text: &str| text.to_ascii_uppercase().contains("LPMS");
+            if says_lpms(&port.serial_number) || says_lpms(&port.product) {
+                port.likelihood = Likelihood::Certain;
+            } else if usb.vid == FTDI
+                || (usb.vid == SILICON_LABS && CP210X_PRODUCTS.contains(&usb.pid))
+            {
+                port.likelihood = Likelihood::Possible;
+            }
+        }
+        port
+    }
+}
+
+/// Lists the serial ports, the likeliest first.
+///
+/// Without `probe`, no port is opened. With it, every port that may lead to an LPMS is identified,
+/// all at once and within 10 s, using only the three requests that are harmless on every
+/// generation; a sensor that was streaming is left streaming.
+pub fn list(probe: bool) -> Result<Vec<Port>> {
+    let mut ports: Vec<Port> = link::serial_ports()?.into_iter().map(Port::from).collect();
+    ports.sort_by(|a, b| {
+        b.likelihood
+            .cmp(&a.likelihood)
+            .then_with(|| a.address.cmp(&b.address))
+    });
+    if probe {
+        probe_likely(&mut ports);
+    }
+    Ok(ports)
+}
+
+fn probe_likely(ports: &mut [Port]) {
+    thread::scope(|scope| {
+        for port in ports
+            .iter_mut()
+            .filter(|port| port.likelihood > Likelihood::Unknown)
+        {
+            scope.spawn(|| {
+                let outcome = run_on(port, async |line| {
+                    driver::probe(line, DEFAULT_OPEN_TIMEOUT).await
+                });
+                port.probe = Some(outcome.map(|info| Info {
+                    address: port.address.clone(),
+                    ..info
+                }));
+            });
+        }
+    });
+}
+
+fn run_on<T: 'static>(
+    port: &Port,
+    task: impl AsyncFnOnce(driver::Line) -> Result<T> + 'static,
+) -> Result<T> {
+    let mut link = SerialPort::open(&port.address)?;
+    live::drive(&mut link, None, task).map_err(|error| error.about(&port.address))
+}
+
+/// The port with this USB serial number, in any letter case.
+pub(super) fn by_serial_number(ports: &[Port], serial_number: &str) -> Result<String> {
+    let matches = ports
+        .iter()
+        .filter(|port| port.serial_number.eq_ignore_ascii_case(serial_number));
+    single(
+        matches.collect(),
+        ports,
+        &format!("port with USB serial number {serial_number}"),
+    )
+}
+
+/// The port of the one attached sensor. Ports that do not name themselves LPMS are considered only
+/// if none does, and are only listened to: they may lead to anything.
+pub(super) fn only_sensor(ports: &[Port]) -> Result<String> {
+    let of = |likelihood| {
+        ports
+            .iter()
+            .filter(move |port| port.likelihood == likelihood)
+    };
+    let mut sensors: Vec<&Port> = of(Likelihood::Certain).collect();
+    if sensors.is_empty() {
+        sensors = thread::scope(|scope| {
+            let listen = |port| {
+                scope.spawn(move || {
+                    run_on(port, driver::overhear)
+                        .unwrap_or(false)
+                        .then_some(port)
+                })
+            };
+            let listeners: Vec<_> = of(Likelihood::Possible).map(listen).collect();
+            listeners
+                .into_iter()
+                .filter_map(|listener| listener.join().ok()?)
+                .collect()
+        });
+    }
+    single(sensors, ports, "LPMS")
+}
+
+fn single(matches: Vec<&Port>, seen: &[Port], wanted: &str) -> Result<String> {
+    let (kind, message) = match matches[..] {
+        [port] => return Ok(port.address.clone()),
+        [] if seen.is_empty() => (
+            ErrorKind::NotFound,
+            format!(
+                "no {wanted} found: there are no serial ports. Check the cable, or try the simulator, `sim:`"
+            ),
+        ),
+        [] => (
+            ErrorKind::NotFound,
+            format!(
+                "no {wanted} found among {}. Name its port, or run `lpms list --probe`",
+                describe(seen)
+            ),
+        ),
+        _ => (
+            ErrorKind::Ambiguous,
+            format!(
+                "more than one {wanted}: {}. Name one port",
+                describe(matches)
+            ),
+        ),
+    };
+    Err(Error::new(kind, message))
+}
+
+fn describe<'a>(ports: impl IntoIterator<Item = &'a Port>) -> String {
+    let descriptions = ports.into_iter().map(|port| {
+        let mut text = port.address.clone();
+        if port.vendor_id != 0 {
+            let identity = format!(
+                "{:04x}:{:04x} {}",
+                port.vendor_id,
+                port.product_id,
+                port.serial_number.escape_debug()
+            );
+            let _ = write!(text, " (USB {})", identity.trim_end());
+        }
+        text
+    });
+    descriptions.collect::<Vec<_>>().join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use serialport::{SerialPortInfo, SerialPortType, UsbPortInfo};
+
+    use super::*;
+
+    fn usb(name: &str, vid: u16, pid: u16, serial_number: &str) -> Port {
+        let usb = UsbPortInfo {
+            vid,
+            pid,
+            serial_number: Some(serial_number.into()),
+            manufacturer: None,
+            product: None,
+        };
+        SerialPortInfo {
+            port_name: name.into(),
+            port_type: SerialPortType::UsbPort(usb),
+        }
+        .into()
+    }
+
+    #[test]
+    fn a_bridge_alone_is_only_a_hint() {
+        assert_eq!(
+            usb("a", 0x10C4, 0xEA61, "lpmscu2000573").likelihood,
+            Likelihood::Certain
+        );
+        assert_eq!(
+            usb("a", 0x10C4, 0xEA60, "0001").likelihood,
+            Likelihood::Possible
+        );
+        assert_eq!(
+            usb("a", 0x0403, 0x6001, "A1017A2X").likelihood,
+            Likelihood::Possible
+        );
+        assert_eq!(
+            usb("a", 0x2341, 0x0043, "7543").likelihood,
+            Likelihood::Unknown
+        );
+    }
+
+    #[test]
+    fn serial_numbers_match_in_any_case() {
+        let ports = [
+            usb("COM3", 0x2341, 0x43, "7543"),
+            usb("COM4", 0x10C4, 0xEA60, "lpmscu2000573"),
+        ];
+        assert_eq!(by_serial_number(&ports, "LPMSCU2000573").unwrap(), "COM4");
+        let error = by_serial_number(&ports, "LPMSIG1000001").unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::NotFound);
+        assert!(
+            error
+                .to_string()
+                .contains("COM4 (USB 10c4:ea60 lpmscu2000573)"),
+            "{error}"
+        );
+    }
+
+    #[test]
+    fn the_empty_address_needs_exactly_one_sensor() {
+        let ports = [
+            usb("COM3", 0x2341, 0x43, "7543"),
+            usb("COM4", 0x10C4, 0xEA60, "LPMSCU2000573"),
+            usb("COM5", 0x10C4, 0xEA60, "LPMSIG1000001"),
+        ];
+        assert_eq!(
+            only_sensor(&ports[..1]).unwrap_err().kind(),
+            ErrorKind::NotFound
+        );
+        assert_eq!(only_sensor(&ports[..2]).unwrap(), "COM4");
+        let error = only_sensor(&ports).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Ambiguous);
+        assert!(error.to_string().contains("COM4") && error.to_string().contains("COM5"));
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn an_unnamed_bridge_is_written_to_only_by_a_probe() {
+        use crate::sim::{Config, Pty};
+
+        let streaming = Pty::serve(Config::parse("lpms-cu3").unwrap()).unwrap();
+        let silent = Pty::serve(Config::parse("lpms-cu2?start=command").unwrap()).unwrap();
+        let mut ports = [
+            usb(silent.path(), 0x0403, 0x6001, "A1"),
+            usb(streaming.path(), 0x10C4, 0xEA60, "0001"),
+        ];
+        assert_eq!(only_sensor(&ports).unwrap(), streaming.path());
+
+        probe_likely(&mut ports);
+        let models = ports
+            .each_ref()
+            .map(|port| port.probe.clone().unwrap().unwrap().model);
+        assert_eq!(models, ["LPMS-CU2", "LPMS-CU3"]);
+        assert_eq!(
+            only_sensor(&ports).unwrap(),
+            streaming.path(),
+            "both are left as found"
+        );
+        assert!(streaming.harmful_requests().is_empty() && silent.harmful_requests().is_empty());
+    }
+}

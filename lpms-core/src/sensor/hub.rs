@@ -1,0 +1,262 @@
+//! All that a sensor's thread shares with the handle.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::task::Waker;
+use std::time::Duration;
+
+use parking_lot::{Condvar, Mutex};
+
+use super::clock::Deadline;
+use super::queue::Queue;
+use super::rate_meter::RateMeter;
+use crate::address::Address;
+use crate::driver::Job;
+use crate::{Conventions, Error, Info, Result, Sample, State, Stats};
+
+/// What the queue is sized for when the rate is unknown, in Hz.
+const ASSUMED_RATE: f64 = 400.0;
+/// Nothing streams faster, and a file's odd timestamps must not size the queue.
+const HIGHEST_RATE: f64 = 2000.0;
+/// Holds the samples that were kept back while connecting.
+const SMALLEST_QUEUE: usize = 16;
+
+pub(super) struct Hub {
+    pub(super) queue: Queue,
+    queue_seconds: f64,
+    facts: Mutex<Facts>,
+    state_changed: Condvar,
+    mail: Mutex<Mail>,
+    /// Spares the thread the lock on `mail` for every read.
+    has_mail: AtomicBool,
+}
+
+/// What the thread tells the handle.
+struct Facts {
+    state: State,
+    was_connected: bool,
+    /// Why it is no longer alive.
+    reason: Option<Error>,
+    info: Info,
+    stats: Stats,
+    latest: Option<Sample>,
+    meter: RateMeter,
+}
+
+/// What the handle tells the thread.
+#[derive(Default)]
+struct Mail {
+    jobs: Vec<Job>,
+    /// No more jobs will be taken.
+    closed: bool,
+    waker: Option<Waker>,
+}
+
+impl Facts {
+    fn check_alive(&self) -> Result<()> {
+        self.reason.clone().map_or(Ok(()), Err)
+    }
+}
+
+impl Hub {
+    pub(super) fn new(address: &Address) -> Self {
+        let facts = Facts {
+            state: State::Connecting,
+            was_connected: false,
+            reason: None,
+            info: Info {
+                address: address.name.clone(),
+                ..Info::default()
+            },
+            stats: Stats::default(),
+            latest: None,
+            meter: RateMeter::new(),
+        };
+        Self {
+            queue: Queue::new(),
+            queue_seconds: address.queue_seconds,
+            facts: Mutex::new(facts),
+            state_changed: Condvar::new(),
+            mail: Mutex::default(),
+            has_mail: AtomicBool::new(false),
+        }
+    }
+
+    pub(super) fn wait_connected(&self, timeout: Duration) -> Result<bool> {
+        let deadline = Deadline::after(timeout);
+        let mut facts = self.facts.lock();
+        while !facts.was_connected || facts.state == State::Closed {
+            facts.check_alive()?;
+            if !deadline.sleep(&self.state_changed, &mut facts) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Waits for the end of the thread's work, and gives the reason.
+    pub(super) fn wait_ended(&self) -> Error {
+        let mut facts = self.facts.lock();
+        loop {
+            match facts.check_alive() {
+                Ok(()) => self.state_changed.wait(&mut facts),
+                Err(reason) => return reason,
+            }
+        }
+    }
+
+    pub(super) fn check_alive(&self) -> Result<()> {
+        self.facts.lock().check_alive()
+    }
+
+    pub(super) fn state(&self) -> State {
+        self.facts.lock().state
+    }
+
+    pub(super) fn info(&self) -> Info {
+        self.facts.lock().info.clone()
+    }
+
+    pub(super) fn stats(&self) -> Stats {
+        let (queued, overflowed) = self.queue.counts();
+        let facts = self.facts.lock();
+        Stats {
+            lost: facts.stats.lost + overflowed,
+            overflowed,
+            queued,
+            rate: facts.meter.rate(),
+            ..facts.stats
+        }
+    }
+
+    pub(super) fn latest(&self) -> Result<Option<Sample>> {
+        let facts = self.facts.lock();
+        // A short replay ends before its reader has begun.
+        if self.queue.counts().0 == 0 {
+            facts.check_alive()?;
+        }
+        Ok(facts.latest)
+    }
+
+    pub(super) fn note_polled(&self, sample: Sample) {
+        let mut facts = self.facts.lock();
+        if facts
+            .latest
+            .is_none_or(|latest| latest.arrival_time <= sample.arrival_time)
+        {
+            facts.latest = Some(sample);
+        }
+    }
+
+    pub(super) fn hold_replay(&self, held: bool) -> Result<()> {
+        self.wait_connected(Duration::MAX)?;
+        self.set_state(if held {
+            State::Paused
+        } else {
+            State::Streaming
+        });
+        self.post(|_| {});
+        Ok(())
+    }
+
+    pub(super) fn submit(&self, job: Job) -> Result<()> {
+        let accepted = self.post(|mail| (!mail.closed).then(|| mail.jobs.push(job)));
+        accepted.ok_or_else(|| self.wait_ended())
+    }
+
+    pub(super) fn close(&self) {
+        let mut facts = self.facts.lock();
+        (facts.state, facts.reason) = (State::Closed, Some(Error::closed()));
+        drop(facts);
+        self.end(Error::closed());
+    }
+
+    /// Records why nothing more will come, and releases everyone who waits.
+    pub(super) fn end(&self, reason: Error) {
+        let mut facts = self.facts.lock();
+        if facts.reason.is_none() {
+            (facts.state, facts.reason) = (State::Ended, Some(reason.clone()));
+        }
+        drop(facts);
+        self.state_changed.notify_all();
+        self.queue.end(reason);
+        self.post(|mail| {
+            mail.closed = true;
+            mail.jobs.clear();
+        });
+        self.mail.lock().waker = None;
+    }
+
+    fn post<T>(&self, write: impl FnOnce(&mut Mail) -> T) -> T {
+        let mut mail = self.mail.lock();
+        let result = write(&mut mail);
+        self.has_mail.store(true, Ordering::Release);
+        if let Some(waker) = &mail.waker {
+            waker.wake_by_ref();
+        }
+        result
+    }
+}
+
+/// The thread's side.
+impl Hub {
+    /// Says how to interrupt the thread's waits. It must look for mail afterwards.
+    pub(super) fn set_waker(&self, waker: Waker) {
+        self.mail.lock().waker = Some(waker);
+    }
+
+    /// New jobs, and whether the handle was closed; `None` if nothing was posted.
+    pub(super) fn take_mail(&self) -> Option<(Vec<Job>, bool)> {
+        self.has_mail.swap(false, Ordering::Acquire).then(|| {
+            let mut mail = self.mail.lock();
+            (std::mem::take(&mut mail.jobs), mail.closed)
+        })
+    }
+
+    pub(super) fn set_state(&self, state: State) {
+        let mut facts = self.facts.lock();
+        if facts.reason.is_none() {
+            facts.state = state;
+            facts.was_connected = true;
+            self.state_changed.notify_all();
+        }
+    }
+
+    pub(super) fn set_address(&self, address: &str) {
+        address.clone_into(&mut self.facts.lock().info.address);
+    }
+
+    /// Replaces all but the address.
+    pub(super) fn set_info(&self, info: Info) {
+        let rate = if info.rate > 0.0 {
+            info.rate.min(HIGHEST_RATE)
+        } else {
+            ASSUMED_RATE
+        };
+        self.queue
+            .set_capacity(((rate * self.queue_seconds).round() as usize).max(SMALLEST_QUEUE));
+        let mut facts = self.facts.lock();
+        facts.info = Info {
+            address: std::mem::take(&mut facts.info.address),
+            ..info
+        };
+    }
+
+    pub(super) fn set_conventions(&self, conventions: Conventions) {
+        self.facts.lock().info.conventions = conventions;
+    }
+
+    pub(super) fn count_bad_frames(&self, count: u64) {
+        self.facts.lock().stats.bad_frames += count;
+    }
+
+    pub(super) fn publish(&self, sample: Sample) {
+        let mut facts = self.facts.lock();
+        facts.stats.received += 1;
+        facts.stats.lost += u64::from(sample.lost);
+        facts.info.fields |= sample.fields;
+        facts.latest = Some(sample);
+        facts.meter.count();
+        drop(facts);
+        self.queue.push(sample);
+    }
+}

@@ -1,0 +1,274 @@
+//! The handle that users hold, and the thread and queue behind it.
+
+mod callback;
+mod clock;
+mod discovery;
+mod hub;
+mod live;
+mod queue;
+mod rate_meter;
+mod replay;
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Arc, mpsc};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use parking_lot::Mutex;
+
+pub use self::discovery::{Likelihood, Port, list};
+
+use self::callback::Callback;
+use self::hub::Hub;
+use crate::address::{Address, Source};
+use crate::driver::{self, Session};
+use crate::{Error, ErrorKind, Info, Result, Sample, State, Stats, Status};
+
+/// A time limit for [`Sensor::open`] that covers the search of every baud rate.
+pub const DEFAULT_OPEN_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// An open sensor, simulator or replay.
+///
+/// A thread of its own reads the link and queues the samples. Every method may be called from any
+/// thread. Dropping the sensor closes it.
+pub struct Sensor {
+    hub: Arc<Hub>,
+    is_replay: bool,
+    worker: Mutex<Option<JoinHandle<()>>>,
+    callback: Mutex<Option<Callback>>,
+}
+
+impl Sensor {
+    /// Connects to the sensor at `address` and returns once it streams. No setting is changed.
+    ///
+    /// | Address | Meaning |
+    /// |---|---|
+    /// | empty | the one attached LPMS |
+    /// | `/dev/ttyUSB0`, `COM3` | a serial port; `?baud=115200` skips the search |
+    /// | `usb:LPMSCU2000573` | by USB serial number |
+    /// | `replay:walk.csv` | a recording |
+    /// | `sim:`, `sim:lpms-b2` | a simulated sensor |
+    pub fn open(address: &str, timeout: Duration) -> Result<Self> {
+        let sensor = Self::start(address, timeout)?;
+        sensor.wait_connected(Duration::MAX)?;
+        Ok(sensor)
+    }
+
+    /// Like [`open`](Self::open), but returns at once and connects in the background. Only a bad
+    /// address fails here; [`wait_connected`](Self::wait_connected) gives the outcome, and
+    /// [`close`](Self::close) cancels.
+    pub fn start(address: &str, timeout: Duration) -> Result<Self> {
+        let address = Address::parse(address)?;
+        let is_replay = matches!(address.source, Source::Replay(_));
+        let hub = Arc::new(Hub::new(&address));
+        let worker = spawn("lpms-sensor", {
+            let hub = Arc::clone(&hub);
+            move || work(&hub, address, timeout)
+        })?;
+        Ok(Self {
+            hub,
+            is_replay,
+            worker: Mutex::new(Some(worker)),
+            callback: Mutex::new(None),
+        })
+    }
+
+    /// Waits for the outcome of [`start`](Self::start): true once the sensor has streamed, false if
+    /// it is still connecting after `timeout`, or the error that ended the attempt.
+    pub fn wait_connected(&self, timeout: Duration) -> Result<bool> {
+        self.hub.wait_connected(timeout)
+    }
+
+    /// Waits until `count` samples have come or `timeout` is up, and returns them, oldest first.
+    ///
+    /// A short result is no error, and a zero timeout takes what is there. A link or file that has
+    /// ended is an error once the queue is empty.
+    pub fn read(&self, count: usize, timeout: Duration) -> Result<Vec<Sample>> {
+        let mut samples = Vec::new();
+        self.read_with(count, timeout, |sample| samples.push(*sample))?;
+        Ok(samples)
+    }
+
+    /// Like [`read`](Self::read), but fills the front of `buffer` and returns how many samples it wrote.
+    pub fn read_into(&self, buffer: &mut [Sample], timeout: Duration) -> Result<usize> {
+        let count = buffer.len();
+        let mut slots = buffer.iter_mut();
+        self.read_with(count, timeout, |sample| {
+            if let Some(slot) = slots.next() {
+                *slot = *sample;
+            }
+        })
+    }
+
+    /// Like [`read`](Self::read), but hands each sample to `sink` and returns how many there were.
+    /// The queue is locked meanwhile, so `sink` must be quick and must not call this sensor.
+    pub fn read_with(
+        &self,
+        count: usize,
+        timeout: Duration,
+        sink: impl FnMut(&Sample),
+    ) -> Result<usize> {
+        self.hub.queue.read(count, timeout, sink)
+    }
+
+    /// Waits like [`read`](Self::read) but takes nothing, so that a caller can be interrupted
+    /// between short waits without losing a sample. False if `timeout` ran out first; true if
+    /// `count` samples are queued, the queue is half full, or the stream has ended.
+    pub fn wait(&self, count: usize, timeout: Duration) -> bool {
+        self.hub.queue.wait(count, timeout)
+    }
+
+    /// The newest sample, if any has come. The queue is untouched; `arrival_time` tells its age.
+    /// Fails once the link has ended, so that an old sample is not taken for a new one.
+    pub fn latest(&self) -> Result<Option<Sample>> {
+        self.hub.latest()
+    }
+
+    /// Stops the stream. What is queued stays readable, and the gap shows in the next sample's `lost`.
+    /// A replay holds its place and loses nothing.
+    pub fn pause(&self) -> Result<()> {
+        if self.is_replay {
+            return self.hub.hold_replay(true);
+        }
+        self.ask(async |session| session.pause().await)
+    }
+
+    /// Starts the stream again after [`pause`](Self::pause).
+    pub fn resume(&self) -> Result<()> {
+        if self.is_replay {
+            return self.hub.hold_replay(false);
+        }
+        self.ask(async |session| session.resume().await)
+    }
+
+    /// Returns a sample measured now. A paused sensor is asked for one, which bypasses the queue;
+    /// a streaming sensor gives its next, which is queued as well.
+    pub fn poll(&self) -> Result<Sample> {
+        let sample = self.ask(async |session| session.poll().await)?;
+        self.hub.note_polled(sample);
+        Ok(sample)
+    }
+
+    /// Asks the sensor for its status. A sensor that does not answer while streaming is paused briefly.
+    pub fn status(&self) -> Result<Status> {
+        self.ask(async |session| session.status().await)
+    }
+
+    /// What the sensor is and how it sends its data. Only `address` is filled while connecting.
+    pub fn info(&self) -> Info {
+        self.hub.info()
+    }
+
+    /// The counters since opening.
+    pub fn stats(&self) -> Stats {
+        self.hub.stats()
+    }
+
+    /// What this handle is doing.
+    pub fn state(&self) -> State {
+        self.hub.state()
+    }
+
+    /// Calls `callback` with every sample, oldest first, in place of any earlier callback.
+    ///
+    /// It runs on a thread of its own, which takes the samples off the queue as [`read`](Self::read)
+    /// would, so a slow callback never holds up the link. It may call any method of this sensor.
+    pub fn set_callback(&self, callback: impl FnMut(&Sample) + Send + 'static) -> Result<()> {
+        loop {
+            self.clear_callback();
+            // Checked under the lock, so that `close` either is seen here or sees this callback.
+            let mut slot = self.callback.lock();
+            if self.state() == State::Closed {
+                return Err(Error::closed());
+            }
+            if slot.is_none() {
+                *slot = Some(Callback::start(Arc::clone(&self.hub), callback)?);
+                return Ok(());
+            }
+        }
+    }
+
+    /// Removes the callback. Unless called from the callback itself, waits for a running call to end.
+    pub fn clear_callback(&self) {
+        let callback = self.callback.lock().take();
+        drop(callback);
+    }
+
+    /// Leaves the sensor in the mode it was found in, releases the port, wakes blocked calls and
+    /// joins every thread. Later calls fail with [`ErrorKind::Closed`]; closing again does nothing.
+    pub fn close(&self) {
+        self.hub.close();
+        let mut worker = self.worker.lock();
+        if let Some(worker) = worker.take() {
+            join(worker);
+        }
+        drop(worker);
+        self.clear_callback();
+    }
+
+    /// Runs `job` on the sensor's thread and waits for its result.
+    fn ask<T: Send + 'static>(
+        &self,
+        job: impl AsyncFnOnce(&mut Session) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.hub.check_alive()?;
+        if self.is_replay {
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                "a replay has no sensor to ask; use read",
+            ));
+        }
+        let (sender, receiver) = mpsc::sync_channel(1);
+        self.hub
+            .submit(driver::job(job, move |result| drop(sender.send(result))))?;
+        receiver
+            .recv()
+            .unwrap_or_else(|_| Err(self.hub.wait_ended()))
+    }
+}
+
+impl Drop for Sensor {
+    fn drop(&mut self) {
+        self.close();
+    }
+}
+
+impl std::fmt::Debug for Sensor {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter
+            .debug_struct("Sensor")
+            .field("address", &self.info().address)
+            .field("state", &self.state())
+            .finish_non_exhaustive()
+    }
+}
+
+/// The body of a sensor's thread. However it ends, the hub learns why, so no caller waits for ever.
+fn work(hub: &Hub, address: Address, timeout: Duration) {
+    let outcome = panic::catch_unwind(AssertUnwindSafe(|| match address.source {
+        Source::Live(device, options) => live::run(hub, &device, options, timeout),
+        Source::Replay(replay) => replay::run(hub, &replay),
+    }));
+    hub.end(match outcome {
+        Ok(Ok(())) => Error::closed(),
+        Ok(Err(error)) => error,
+        Err(_) => Error::new(
+            ErrorKind::Internal,
+            "the sensor's thread panicked; please report this",
+        ),
+    });
+}
+
+fn spawn(name: &str, body: impl FnOnce() + Send + 'static) -> Result<JoinHandle<()>> {
+    let builder = thread::Builder::new().name(name.to_owned());
+    builder
+        .spawn(body)
+        .map_err(|cause| Error::io("start a thread", cause))
+}
+
+/// Waits for `thread`, unless this is that thread: a callback or log hook may close its own sensor.
+fn join(thread: JoinHandle<()>) {
+    if thread.thread().id() != thread::current().id() && thread.join().is_err() {
+        log::error!("a sensor's callback panicked");
+    }
+}

@@ -1,0 +1,130 @@
+//! A recording played as if it were a sensor.
+
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use super::clock::Clock;
+use super::hub::Hub;
+use crate::address::Replay;
+use crate::recording::{Reader, Summary};
+use crate::{Error, ErrorKind, Info, Result, Sample, State, link};
+
+/// Plays until the file ends or the handle is closed.
+pub(super) fn run(hub: &Hub, replay: &Replay) -> Result<()> {
+    hub.set_waker(link::thread_waker());
+    let mut reader = Reader::open(&replay.path)?;
+    let info = describe(reader.summary(), replay)?;
+    let period = reader.summary().rate.map_or(0.01, f64::recip);
+    hub.set_info(info);
+    hub.set_state(State::Streaming);
+
+    let mut player = Player::new(hub, replay.speed);
+    // Time runs on from one pass to the next, as a sensor's would.
+    let mut shift = 0.0;
+    loop {
+        let (mut earliest, mut latest) = (f64::INFINITY, f64::NEG_INFINITY);
+        for sample in reader {
+            let mut sample = sample?;
+            if replay.id.is_none_or(|id| id == sample.sensor_id) {
+                (earliest, latest) = (earliest.min(sample.time), latest.max(sample.time));
+                if shift > 0.0 {
+                    sample.time += shift;
+                    sample.host_time += shift;
+                    sample.arrival_time += shift;
+                }
+                player.play(sample)?;
+            }
+        }
+        if !replay.looping || earliest > latest {
+            return Err(Error::new(ErrorKind::EndOfData, "the recording has ended")
+                .about(replay.path.display()));
+        }
+        shift += latest - earliest + period;
+        reader = Reader::open(&replay.path)?;
+    }
+}
+
+fn describe(summary: &Summary, replay: &Replay) -> Result<Info> {
+    let ids = &summary.sensor_ids;
+    if let Some(id) = replay.id.filter(|id| !ids.contains(id)) {
+        let message = format!("it holds no sensor with id {id}, only {ids:?}");
+        return Err(Error::new(ErrorKind::NotFound, message).about(replay.path.display()));
+    }
+    Ok(Info {
+        generation: summary.generation.unwrap_or(0),
+        sensor_id: replay.id.or(ids.first().copied()).unwrap_or(0),
+        rate: summary.rate.unwrap_or(0.0),
+        fields: summary.fields,
+        calibrated: true,
+        ..Info::default()
+    })
+}
+
+/// Releases samples when they are due.
+struct Player<'a> {
+    hub: &'a Hub,
+    speed: f64,
+    clock: Arc<Clock>,
+    /// The furthest time of the recording that was played, and when that was due in Unix seconds.
+    position: Option<(f64, f64)>,
+}
+
+impl<'a> Player<'a> {
+    /// Rows of several sensors step back a little all the time; further, in seconds, is a new take.
+    const RESTART: f64 = 5.0;
+
+    fn new(hub: &'a Hub, speed: f64) -> Self {
+        Self {
+            hub,
+            speed,
+            clock: Clock::shared(),
+            position: None,
+        }
+    }
+
+    fn now(&self) -> f64 {
+        self.clock.now().as_secs_f64()
+    }
+
+    fn play(&mut self, mut sample: Sample) -> Result<()> {
+        if self.speed == 0.0 || sample.time.is_nan() {
+            self.hub.queue.wait_for_room();
+            self.wait_until(0.0)?;
+        } else {
+            let (position, at) = self.position.unwrap_or((sample.time, self.now()));
+            let position = if sample.time < position - Self::RESTART {
+                sample.time
+            } else {
+                position
+            };
+            let due = at + (sample.time - position) / self.speed;
+            let paused = self.wait_until(due)?;
+            self.position = Some((position.max(sample.time), due.max(at) + paused));
+            if sample.host_time.is_nan() {
+                (sample.host_time, sample.arrival_time) = (due + paused, self.now());
+            }
+        }
+        self.hub.publish(sample);
+        Ok(())
+    }
+
+    /// Waits for the Unix time `due`, put off by any pause, and gives the seconds spent paused.
+    fn wait_until(&self, due: f64) -> Result<f64> {
+        let mut paused = 0.0;
+        loop {
+            self.hub.check_alive()?;
+            let now = self.now();
+            if self.hub.state() == State::Paused {
+                thread::park();
+                paused += self.now() - now;
+            } else if due + paused > now {
+                thread::park_timeout(
+                    Duration::try_from_secs_f64(due + paused - now).unwrap_or(Duration::MAX),
+                );
+            } else {
+                return Ok(paused);
+            }
+        }
+    }
+}
