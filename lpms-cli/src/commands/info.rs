@@ -1,0 +1,154 @@
+//! `lpms info`
+
+use lpms_core::{Basis, Correction, ErrorKind, Info, Sensor, Status};
+use serde_json::{Value, json};
+
+use crate::connect::Connection;
+use crate::failure::Result;
+use crate::messages;
+use crate::output::{self, text};
+
+const EXAMPLES: &str = "\
+Examples:
+  lpms info                   The one attached sensor
+  lpms info COM3 --json       For a script
+  lpms info replay:walk.csv   What a recording holds";
+
+/// Show a sensor's identity, stream, conventions and status
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    connection: Connection,
+
+    /// Print a JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(args: &Args) -> Result<()> {
+    let sensor = args.connection.open()?;
+    let status = status(&sensor);
+    let info = sensor.info();
+    sensor.close();
+    if args.json {
+        output::print_json(&to_json(&info, status))
+    } else {
+        output::print(&to_text(&info, status))
+    }
+}
+
+/// A replay has no status, and the rest is worth showing even if a sensor withholds its own.
+fn status(sensor: &Sensor) -> Option<Status> {
+    let status = sensor.status().inspect_err(|error| {
+        if !matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::EndOfData) {
+            messages::warn(format_args!("no status: {error}"));
+        }
+    });
+    status.ok()
+}
+
+/// The part of [`Info`] that a probe finds too.
+pub(super) fn identity_json(info: &Info) -> Value {
+    json!({
+        "address": info.address,
+        "generation": info.generation,
+        "model": info.model,
+        "firmware": info.firmware,
+        "serial_number": info.serial_number,
+        "sensor_id": info.sensor_id,
+        "baud": info.baud,
+    })
+}
+
+fn to_json(info: &Info, status: Option<Status>) -> Value {
+    let corrections = info
+        .conventions
+        .named()
+        .map(|(name, Correction { applied, basis })| {
+            (name, json!({ "applied": applied, "basis": basis.name() }))
+        });
+    let mut object = identity_json(info);
+    object["rate"] = info.rate.into();
+    object["fields"] = info.fields.names().collect();
+    object["outputs"] = info.outputs.into();
+    object["bits"] = info.bits.into();
+    object["calibrated"] = info.calibrated.into();
+    object["conventions"] = corrections.collect();
+    object["status"] = status.map_or(Value::Null, |status| status.names().collect());
+    object
+}
+
+fn to_text(info: &Info, status: Option<Status>) -> String {
+    let when = |known: bool, value: String| if known { value } else { String::new() };
+    let is_live = info.bits != 0;
+    let sensor = [
+        ("address", info.address.clone()),
+        ("model", info.model.clone()),
+        (
+            "generation",
+            when(info.generation != 0, info.generation.to_string()),
+        ),
+        ("firmware", info.firmware.clone()),
+        ("serial number", info.serial_number.clone()),
+        ("sensor id", info.sensor_id.to_string()),
+        ("status", status.map(describe_status).unwrap_or_default()),
+    ];
+    let calibration = if info.calibrated {
+        "applied"
+    } else {
+        "incomplete: gyr, acc or mag is raw"
+    };
+    let stream = [
+        ("baud", when(info.baud != 0, info.baud.to_string())),
+        (
+            "rate",
+            when(
+                info.rate > 0.0,
+                format!("{} Hz", (info.rate * 100.0).round() / 100.0),
+            ),
+        ),
+        ("fields", info.fields.names().collect::<Vec<_>>().join(", ")),
+        ("outputs", when(is_live, format!("{:#X}", info.outputs))),
+        ("precision", when(is_live, format!("{} bits", info.bits))),
+        ("calibration", when(is_live, calibration.to_owned())),
+    ];
+    let conventions = info
+        .conventions
+        .named()
+        .map(|(name, correction)| (name, explain(correction)));
+    [
+        section("Sensor", sensor),
+        section("Stream", stream),
+        section("Conventions", conventions),
+    ]
+    .join("\n")
+}
+
+/// A heading, and under it the facts that are not empty.
+fn section(heading: &str, facts: impl IntoIterator<Item = (&'static str, String)>) -> String {
+    let known = facts.into_iter().filter(|(_, value)| !value.is_empty());
+    let rows = known.map(|(name, value)| [format!("  {name:14}"), value]);
+    format!("{}\n{}", console::style(heading).bold(), text::table(rows))
+}
+
+fn describe_status(status: Status) -> String {
+    if status.is_empty() {
+        return "no flag set".to_owned();
+    }
+    status.names().collect::<Vec<_>>().join(", ")
+}
+
+fn explain(correction: Correction) -> String {
+    let reason = match correction.basis {
+        Basis::Protocol => "settled by the protocol or file format",
+        Basis::Model => "assumed; the data has not yet shown it",
+        Basis::Data => "shown by the data",
+        Basis::User => "chosen in the address",
+        other => other.name(),
+    };
+    format!(
+        "{:3}  {reason}",
+        if correction.applied { "yes" } else { "no" }
+    )
+}

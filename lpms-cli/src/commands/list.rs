@@ -1,0 +1,99 @@
+//! `lpms list`
+
+use lpms_core::{Info, Likelihood, Port};
+use serde_json::{Value, json};
+
+use super::info::identity_json;
+use crate::failure::Result;
+use crate::interrupt::Background;
+use crate::messages;
+use crate::output::{self, text};
+
+const EXAMPLES: &str = "\
+Examples:
+  lpms list                  Show the ports, opening none
+  lpms list --probe --json   Identify the sensors, for a script";
+
+/// List the serial ports, the likeliest to lead to a sensor first
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    /// Open the likely ports and identify their sensors, which takes up to 10 s
+    #[arg(long)]
+    probe: bool,
+
+    /// Print a JSON array
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(args: &Args) -> Result<()> {
+    let probe = args.probe;
+    let ports = Background::start()?.call(move || lpms_core::list(probe))??;
+    if args.json {
+        return output::print_json(&ports.iter().map(port_json).collect());
+    }
+    if ports.is_empty() {
+        messages::say("No serial ports. Check the cable, or try the simulator: lpms stream sim:");
+        return Ok(());
+    }
+    let header = ["ADDRESS", "USB ID", "USB SERIAL", "PRODUCT", "LPMS"].map(String::from);
+    output::print(&text::table(
+        [header].into_iter().chain(ports.iter().map(port_row)),
+    ))
+}
+
+fn port_row(port: &Port) -> [String; 5] {
+    let usb_id = match port.vendor_id {
+        0 => String::new(),
+        vendor_id => format!("{vendor_id:04x}:{:04x}", port.product_id),
+    };
+    let verdict = match (&port.probe, port.likelihood) {
+        (Some(Ok(info)), _) => describe(info),
+        (Some(Err(error)), _) => error.to_string(),
+        (None, Likelihood::Certain) => "yes".to_owned(),
+        (None, Likelihood::Possible) => "maybe".to_owned(),
+        (None, Likelihood::Unknown) => "unknown".to_owned(),
+    };
+    [
+        port.address.clone(),
+        usb_id,
+        port.serial_number.clone(),
+        port.product.clone(),
+        verdict,
+    ]
+    .map(|cell| {
+        if cell.is_empty() {
+            "-".to_owned()
+        } else {
+            cell
+        }
+    })
+}
+
+fn describe(info: &Info) -> String {
+    let Info {
+        model,
+        generation,
+        sensor_id,
+        baud,
+        ..
+    } = info;
+    format!("{model}, generation {generation}, id {sensor_id}, {baud} baud")
+}
+
+fn port_json(port: &Port) -> Value {
+    let sensor = port.probe.as_ref().and_then(|probe| probe.as_ref().ok());
+    let error = port.probe.as_ref().and_then(|probe| probe.as_ref().err());
+    json!({
+        "address": port.address,
+        "vendor_id": port.vendor_id,
+        "product_id": port.product_id,
+        "serial_number": port.serial_number,
+        "manufacturer": port.manufacturer,
+        "product": port.product,
+        "likelihood": port.likelihood.name(),
+        "info": sensor.map(identity_json),
+        "error": error.map(|error| json!({ "kind": error.kind().name(), "message": error.to_string() })),
+    })
+}
