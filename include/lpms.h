@@ -1,0 +1,1078 @@
+/*
+ * lpms: driver for LP-RESEARCH's LPMS motion sensors. SPDX-License-Identifier: MIT OR Apache-2.0
+ *
+ * These rules hold for every function that does not say otherwise.
+ *
+ * Results   An int32_t result is LPMS_OK or an LPMS_ERROR_ number, and lpms_last_error() then says
+ *           why. Outputs are written only on success, except that a failure sets a count to 0 and
+ *           a new handle to NULL.
+ * Handles   A handle is a number that is never reused, not an address. One that is NULL, closed or
+ *           of another type gives an error.
+ * Pointers  Other pointers must not be NULL, except for a buffer of length 0. The caller owns what
+ *           they point to, and the library keeps none of them.
+ * Threads   Any call may come from any thread, at the same time as any other.
+ * Timeouts  Milliseconds. 0 does not wait, and a negative number waits for ever.
+ * Text      UTF-8 with a final NUL. What does not fit an array is cut between characters.
+ * Flags     An int32_t that means yes or no is 1 or 0; as an argument, anything but 0 is yes.
+ * Growth    Later releases add functions, constants, and members in place of `reserved`. Nothing
+ *           here moves or changes its size or value.
+ *
+ * Define LPMS_NO_CALLBACKS to hide function pointers from tools that cannot parse them.
+ */
+
+#ifndef LPMS_H
+#define LPMS_H
+
+/* Generated from lpms-capi by `LPMS_BLESS=1 cargo test -p lpms-capi header`. Do not edit. */
+
+#include <stdint.h>
+
+/**
+ * Success.
+ */
+#define LPMS_OK 0
+
+/**
+ * An argument is missing or out of range.
+ */
+#define LPMS_ERROR_INVALID_ARGUMENT 1
+
+/**
+ * The address or one of its options is not understood.
+ */
+#define LPMS_ERROR_INVALID_ADDRESS 2
+
+/**
+ * The handle is closed, or was never open.
+ */
+#define LPMS_ERROR_CLOSED 3
+
+/**
+ * This sensor, link or system cannot do what was asked.
+ */
+#define LPMS_ERROR_UNSUPPORTED 4
+
+/**
+ * The library has a defect; please report it.
+ */
+#define LPMS_ERROR_INTERNAL 5
+
+/**
+ * The port, sensor or file does not exist.
+ */
+#define LPMS_ERROR_NOT_FOUND 10
+
+/**
+ * Several sensors match the address.
+ */
+#define LPMS_ERROR_AMBIGUOUS 11
+
+/**
+ * Another program or handle holds the port.
+ */
+#define LPMS_ERROR_BUSY 12
+
+/**
+ * The user may not open the port or file.
+ */
+#define LPMS_ERROR_PERMISSION_DENIED 13
+
+/**
+ * The port opened, but nothing was heard on it.
+ */
+#define LPMS_ERROR_SILENT 14
+
+/**
+ * The device on the port does not speak LPBUS.
+ */
+#define LPMS_ERROR_NOT_LPMS 15
+
+/**
+ * The device speaks LPBUS, but its generation could not be told safely.
+ */
+#define LPMS_ERROR_UNIDENTIFIED 16
+
+/**
+ * The sensor did not answer in time.
+ */
+#define LPMS_ERROR_TIMEOUT 20
+
+/**
+ * The sensor refused a request.
+ */
+#define LPMS_ERROR_REFUSED 21
+
+/**
+ * The sensor's data contradicts its configuration or the protocol.
+ */
+#define LPMS_ERROR_PROTOCOL 22
+
+/**
+ * The link to the sensor is gone.
+ */
+#define LPMS_ERROR_DISCONNECTED 23
+
+/**
+ * A replay has delivered its last sample.
+ */
+#define LPMS_ERROR_END_OF_DATA 24
+
+/**
+ * The operating system failed to read or write.
+ */
+#define LPMS_ERROR_IO 30
+
+/**
+ * A file's content is not understood.
+ */
+#define LPMS_ERROR_BAD_FILE 31
+
+/**
+ * An input is past a stated limit of size.
+ */
+#define LPMS_ERROR_TOO_LARGE 32
+
+/**
+ * A timeout that never runs out.
+ */
+#define LPMS_WAIT_FOREVER -1
+
+/**
+ * A timeout for opening that covers the search of every baud rate.
+ */
+#define LPMS_DEFAULT_OPEN_TIMEOUT_MS 10000
+
+/**
+ * A sample has `gyr`.
+ */
+#define LPMS_FIELD_GYR (1 << 0)
+
+/**
+ * A sample has `acc`.
+ */
+#define LPMS_FIELD_ACC (1 << 1)
+
+/**
+ * A sample has `mag`.
+ */
+#define LPMS_FIELD_MAG (1 << 2)
+
+/**
+ * A sample has `gyr_raw`.
+ */
+#define LPMS_FIELD_GYR_RAW (1 << 3)
+
+/**
+ * A sample has `acc_raw`.
+ */
+#define LPMS_FIELD_ACC_RAW (1 << 4)
+
+/**
+ * A sample has `mag_raw`.
+ */
+#define LPMS_FIELD_MAG_RAW (1 << 5)
+
+/**
+ * A sample has `quat`.
+ */
+#define LPMS_FIELD_QUAT (1 << 6)
+
+/**
+ * A sample has `euler`.
+ */
+#define LPMS_FIELD_EULER (1 << 7)
+
+/**
+ * A sample has `lin_acc`.
+ */
+#define LPMS_FIELD_LIN_ACC (1 << 8)
+
+/**
+ * A sample has `ang_vel`.
+ */
+#define LPMS_FIELD_ANG_VEL (1 << 9)
+
+/**
+ * A sample has `pressure`.
+ */
+#define LPMS_FIELD_PRESSURE (1 << 10)
+
+/**
+ * A sample has `altitude`.
+ */
+#define LPMS_FIELD_ALTITUDE (1 << 11)
+
+/**
+ * A sample has `temperature`.
+ */
+#define LPMS_FIELD_TEMPERATURE (1 << 12)
+
+/**
+ * A sample has `heave`.
+ */
+#define LPMS_FIELD_HEAVE (1 << 13)
+
+/**
+ * The sensor is in stream mode.
+ */
+#define LPMS_STATUS_STREAMING (1 << 0)
+
+/**
+ * The sensor is measuring its gyro bias.
+ */
+#define LPMS_STATUS_GYR_CALIBRATING (1 << 1)
+
+/**
+ * The sensor is calibrating its magnetometer.
+ */
+#define LPMS_STATUS_MAG_CALIBRATING (1 << 2)
+
+/**
+ * The sensor is measuring the magnetic reference.
+ */
+#define LPMS_STATUS_REFERENCE_CALIBRATING (1 << 3)
+
+/**
+ * The gyro failed to start or has stopped answering.
+ */
+#define LPMS_STATUS_GYR_FAILED (1 << 4)
+
+/**
+ * The accelerometer failed to start or has stopped answering.
+ */
+#define LPMS_STATUS_ACC_FAILED (1 << 5)
+
+/**
+ * The magnetometer failed to start or has stopped answering.
+ */
+#define LPMS_STATUS_MAG_FAILED (1 << 6)
+
+/**
+ * No barometer answered, which is normal where none is fitted.
+ */
+#define LPMS_STATUS_NO_BAROMETER (1 << 7)
+
+/**
+ * A write to flash failed.
+ */
+#define LPMS_STATUS_FLASH_FAILED (1 << 8)
+
+/**
+ * A change of baud rate failed.
+ */
+#define LPMS_STATUS_BAUD_CHANGE_FAILED (1 << 9)
+
+/**
+ * A change of sample rate failed.
+ */
+#define LPMS_STATUS_RATE_CHANGE_FAILED (1 << 10)
+
+/**
+ * The self-test is on.
+ */
+#define LPMS_STATUS_SELF_TEST (1 << 11)
+
+/**
+ * Looking for the sensor and reading its configuration.
+ */
+#define LPMS_STATE_CONNECTING 0
+
+/**
+ * Samples are arriving.
+ */
+#define LPMS_STATE_STREAMING 1
+
+/**
+ * The caller has stopped the stream.
+ */
+#define LPMS_STATE_PAUSED 2
+
+/**
+ * The link or file has ended for good; reading gives the reason once the queue is empty.
+ */
+#define LPMS_STATE_ENDED 3
+
+/**
+ * Another thread is closing the handle.
+ */
+#define LPMS_STATE_CLOSED 4
+
+/**
+ * The protocol or file format settles a correction.
+ */
+#define LPMS_BASIS_PROTOCOL 0
+
+/**
+ * A correction is the model's default, which the data has not yet confirmed or refuted.
+ */
+#define LPMS_BASIS_MODEL 1
+
+/**
+ * The data settled a correction.
+ */
+#define LPMS_BASIS_DATA 2
+
+/**
+ * The caller chose a correction.
+ */
+#define LPMS_BASIS_USER 3
+
+/**
+ * Nothing suggests an LPMS, although a sensor can be wired to any port.
+ */
+#define LPMS_LIKELIHOOD_UNKNOWN 0
+
+/**
+ * The port has a USB bridge that LPMS sensors use, as many other devices do.
+ */
+#define LPMS_LIKELIHOOD_POSSIBLE 1
+
+/**
+ * The port's USB serial number or product name says LPMS.
+ */
+#define LPMS_LIKELIHOOD_CERTAIN 2
+
+/**
+ * A column of `double`.
+ */
+#define LPMS_SCALAR_F64 0
+
+/**
+ * A column of `uint32_t`.
+ */
+#define LPMS_SCALAR_U32 1
+
+/**
+ * A column of `float`.
+ */
+#define LPMS_SCALAR_F32 2
+
+/**
+ * Log level: a failure that no call can return.
+ */
+#define LPMS_LOG_ERROR 1
+
+/**
+ * Log level: something that the user should look into.
+ */
+#define LPMS_LOG_WARN 2
+
+/**
+ * Log level: a notable event.
+ */
+#define LPMS_LOG_INFO 3
+
+/**
+ * Log level: a step of the driver.
+ */
+#define LPMS_LOG_DEBUG 4
+
+/**
+ * Log level: the finest detail.
+ */
+#define LPMS_LOG_TRACE 5
+
+/**
+ * The ports that lpms_list() found. It never changes.
+ */
+typedef struct lpms_port_list lpms_port_list;
+
+/**
+ * The samples that lpms_load() or lpms_decode() gave. It never changes.
+ */
+typedef struct lpms_sample_array lpms_sample_array;
+
+/**
+ * An open sensor, simulator or replay. A thread of its own reads the link and queues the samples.
+ */
+typedef struct lpms_sensor lpms_sensor;
+
+/**
+ * One measurement. An output that the sensor did not send is NaN, and its bit in `fields` is clear.
+ *
+ * Vectors are x, y, z in the sensor's frame, as printed on its label. The world is east-north-up.
+ */
+typedef struct lpms_sample {
+    /**
+     * Seconds on the sensor's clock, with counter wrap and float rounding undone.
+     */
+    double time;
+    /**
+     * When it was measured, in Unix seconds: smooth, increasing, corrected for clock drift.
+     * NaN if it comes from a file that does not say.
+     */
+    double host_time;
+    /**
+     * When its bytes were read, in Unix seconds. NaN if it comes from a file that does not say.
+     */
+    double arrival_time;
+    /**
+     * The sensor's bus id.
+     */
+    uint32_t sensor_id;
+    /**
+     * Which outputs are present, in LPMS_FIELD_ bits.
+     */
+    uint32_t fields;
+    /**
+     * Samples missing between the previous one delivered and this one, whatever the cause.
+     */
+    uint32_t lost;
+    /**
+     * Calibrated rate of turn in rad/s, right-handed.
+     */
+    float gyr[3];
+    /**
+     * Calibrated specific force in m/s^2: +9.81 on the axis that points up at rest.
+     */
+    float acc[3];
+    /**
+     * Calibrated magnetic field in microtesla.
+     */
+    float mag[3];
+    /**
+     * `gyr` before calibration, in rad/s.
+     */
+    float gyr_raw[3];
+    /**
+     * `acc` before calibration, in m/s^2.
+     */
+    float acc_raw[3];
+    /**
+     * `mag` before calibration, in microtesla.
+     */
+    float mag_raw[3];
+    /**
+     * Orientation as w, x, y, z: a Hamilton quaternion that turns sensor vectors into world vectors.
+     */
+    float quat[4];
+    /**
+     * Roll, pitch and yaw in rad: the Z-Y-X angles of `quat`.
+     */
+    float euler[3];
+    /**
+     * `acc` less gravity, in m/s^2.
+     */
+    float lin_acc[3];
+    /**
+     * The sensor's own angular-velocity output, in rad/s.
+     */
+    float ang_vel[3];
+    /**
+     * Air pressure in Pa.
+     */
+    float pressure;
+    /**
+     * Barometric altitude in m.
+     */
+    float altitude;
+    /**
+     * Temperature in degrees Celsius.
+     */
+    float temperature;
+    /**
+     * Heave in m.
+     */
+    float heave;
+    /**
+     * Room for later outputs.
+     */
+    uint32_t reserved[8];
+} lpms_sample;
+
+#if !defined(LPMS_NO_CALLBACKS)
+/**
+ * Receives one sample, which is valid until it returns. It must not throw or longjmp.
+ */
+typedef void (*lpms_sample_callback)(const struct lpms_sample *sample, void *user);
+#endif
+
+#if !defined(LPMS_NO_CALLBACKS)
+/**
+ * Receives an LPMS_LOG_ level and a message, which is valid until it returns. It must not throw
+ * or longjmp.
+ */
+typedef void (*lpms_log_callback)(int32_t level, const char *message, void *user);
+#endif
+
+/**
+ * A place where a sensor may be attached. What the system does not report is empty or 0.
+ */
+typedef struct lpms_port {
+    /**
+     * The address that opens it, such as "/dev/ttyUSB0" or "COM3".
+     */
+    char address[512];
+    /**
+     * The USB serial number, which a "usb:" address takes.
+     */
+    char serial_number[128];
+    /**
+     * The USB manufacturer string.
+     */
+    char manufacturer[128];
+    /**
+     * The USB product string.
+     */
+    char product[128];
+    /**
+     * The USB vendor id.
+     */
+    uint32_t vendor_id;
+    /**
+     * The USB product id.
+     */
+    uint32_t product_id;
+    /**
+     * Whether its identity suggests an LPMS: an LPMS_LIKELIHOOD_ number.
+     */
+    int32_t likelihood;
+    /**
+     * 1 if it was probed; lpms_port_list_info() then gives the outcome.
+     */
+    int32_t probed;
+    /**
+     * Room for later members.
+     */
+    uint32_t reserved[28];
+} lpms_port;
+
+/**
+ * A sensor's identity and the form of its data. Text that the sensor does not report is empty.
+ *
+ * The last five pairs say how its signs and frames were turned into the library's: whether a
+ * correction is applied, and why, as an LPMS_BASIS_ number. An address option of the same name
+ * overrides each, as in "COM3?negate_acc=1".
+ */
+typedef struct lpms_info {
+    /**
+     * The address it was found under, without options, such as "/dev/ttyUSB0".
+     */
+    char address[512];
+    /**
+     * Such as "LPMS-CU2". Generation 1 cannot name its model and gives plain "LPMS".
+     */
+    char model[64];
+    /**
+     * Such as "2.2.2"; generation 3 gives free text.
+     */
+    char firmware[64];
+    /**
+     * The serial number that the sensor itself reports.
+     */
+    char serial_number[64];
+    /**
+     * The nominal sample rate in Hz, or 0 if unknown.
+     */
+    double rate;
+    /**
+     * The protocol generation: 1, 2 or 3, or 0 for a recording that does not show it.
+     */
+    uint32_t generation;
+    /**
+     * The bus id.
+     */
+    uint32_t sensor_id;
+    /**
+     * The link's speed in bit/s, or 0 where it has none.
+     */
+    uint32_t baud;
+    /**
+     * The outputs that its samples carry, in LPMS_FIELD_ bits.
+     */
+    uint32_t fields;
+    /**
+     * The output selection in the sensor's own bits, as lpms_decode() takes it.
+     */
+    uint32_t outputs;
+    /**
+     * Bits per value on the wire: 16 or 32, or 0 for a recording.
+     */
+    uint32_t bits;
+    /**
+     * 0 if the sensor withheld part of its calibration, so that `gyr`, `acc` or `mag` equals its
+     * raw counterpart.
+     */
+    int32_t calibrated;
+    /**
+     * The sensor reads -1 g on the axis that points up.
+     */
+    int32_t negate_acc;
+    /**
+     * The basis of `negate_acc`.
+     */
+    int32_t negate_acc_basis;
+    /**
+     * The sensor's quaternion turns world vectors into sensor vectors.
+     */
+    int32_t conjugate_quat;
+    /**
+     * The basis of `conjugate_quat`.
+     */
+    int32_t conjugate_quat_basis;
+    /**
+     * The sensor's linear acceleration points against the motion.
+     */
+    int32_t negate_lin_acc;
+    /**
+     * The basis of `negate_lin_acc`.
+     */
+    int32_t negate_lin_acc_basis;
+    /**
+     * The sensor's linear acceleration is in the world frame.
+     */
+    int32_t rotate_lin_acc;
+    /**
+     * The basis of `rotate_lin_acc`.
+     */
+    int32_t rotate_lin_acc_basis;
+    /**
+     * The sensor puts north on -Y, so its heading is turned by 180 degrees.
+     */
+    int32_t turn_heading;
+    /**
+     * The basis of `turn_heading`.
+     */
+    int32_t turn_heading_basis;
+    /**
+     * Room for later members.
+     */
+    uint32_t reserved[61];
+} lpms_info;
+
+/**
+ * One member of lpms_sample, and its place in a row of doubles.
+ */
+typedef struct lpms_column {
+    /**
+     * The member's name, such as "quat".
+     */
+    char name[32];
+    /**
+     * Its unit in ASCII, such as "m/s^2"; empty if there is none.
+     */
+    char unit[32];
+    /**
+     * The names of a vector's elements, such as "w,x,y,z"; empty for a single number.
+     */
+    char elements[64];
+    /**
+     * The index in a row of its first number, from 0.
+     */
+    uint32_t first;
+    /**
+     * How many numbers it holds.
+     */
+    uint32_t width;
+    /**
+     * Its offset in lpms_sample, in bytes.
+     */
+    uint32_t offset;
+    /**
+     * Its type in lpms_sample: an LPMS_SCALAR_ number.
+     */
+    int32_t scalar;
+    /**
+     * The LPMS_FIELD_ bit that marks it present, or 0 if it always is.
+     */
+    uint32_t field;
+    /**
+     * Room for later members.
+     */
+    uint32_t reserved[7];
+} lpms_column;
+
+/**
+ * Counters since the sensor was opened. They are whole numbers, held as doubles because 32 bits
+ * would wrap and not every caller has a portable 64-bit integer.
+ */
+typedef struct lpms_stats {
+    /**
+     * Samples that reached the queue.
+     */
+    double received;
+    /**
+     * Samples that the caller will never see, whatever the cause: the sum of every sample's `lost`.
+     */
+    double lost;
+    /**
+     * Frames that arrived damaged or did not fit the sensor's configuration.
+     */
+    double bad_frames;
+    /**
+     * The part of `lost` that was dropped because the queue was full.
+     */
+    double overflowed;
+    /**
+     * How often the link was lost and found again.
+     */
+    double reconnects;
+    /**
+     * Samples waiting in the queue now.
+     */
+    double queued;
+    /**
+     * Not a counter: samples received per second, over about the last second.
+     */
+    double rate;
+    /**
+     * Room for later members.
+     */
+    double reserved[25];
+} lpms_stats;
+
+/**
+ * A sensor that can be simulated.
+ */
+typedef struct lpms_sim_model {
+    /**
+     * The name to write after "sim:" in an address, such as "lpms-b2".
+     */
+    char name[32];
+    /**
+     * One line on what sets it apart.
+     */
+    char description[128];
+    /**
+     * The protocol generation: 1, 2 or 3.
+     */
+    uint32_t generation;
+    /**
+     * Room for later members.
+     */
+    uint32_t reserved[7];
+} lpms_sim_model;
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * Reads the whole recording at `path`, in file order. The path is UTF-8 on Windows too.
+ * The caller owns the new handle and ends it with lpms_sample_array_free().
+ */
+int32_t lpms_load(const char *path, struct lpms_sample_array **array);
+
+/**
+ * Decodes `length` bytes captured from a sensor of `generation` 1, 2 or 3. The caller owns the
+ * new handle and ends it with lpms_sample_array_free().
+ *
+ * `outputs` is the selection in the sensor's own bits: the configuration word of generations 1
+ * and 2, or the transmit mask of generation 3. `options` is NULL, empty or "key=value&key=value",
+ * for what the bytes do not show: rate, bits, firmware, model, radians, gyro, and the corrections
+ * of lpms_info. A capture holds no calibration, so on generations 1 and 2 `gyr`, `acc` and `mag`
+ * equal their raw counterparts.
+ */
+int32_t lpms_decode(const uint8_t *bytes,
+                    uint32_t length,
+                    uint32_t generation,
+                    uint32_t outputs,
+                    const char *options,
+                    struct lpms_sample_array **array);
+
+/**
+ * Gives the number of samples.
+ */
+int32_t lpms_sample_array_count(const struct lpms_sample_array *array, uint32_t *count);
+
+/**
+ * Gives the number of frames that were damaged or did not fit `outputs`; 0 after lpms_load().
+ */
+int32_t lpms_sample_array_bad_frames(const struct lpms_sample_array *array, uint32_t *count);
+
+/**
+ * Copies up to `capacity` samples, starting with number `first` (from 0), and sets `count` to how
+ * many there were: 0 at or past the end.
+ */
+int32_t lpms_sample_array_copy(const struct lpms_sample_array *array,
+                               uint32_t first,
+                               struct lpms_sample *samples,
+                               uint32_t capacity,
+                               uint32_t *count);
+
+/**
+ * Like lpms_sample_array_copy(), but writes each sample as `width` consecutive doubles; see
+ * lpms_row_width(). `rows` has room for `capacity * width` doubles, and `count` counts samples.
+ */
+int32_t lpms_sample_array_copy_rows(const struct lpms_sample_array *array,
+                                    uint32_t first,
+                                    double *rows,
+                                    uint32_t capacity,
+                                    uint32_t width,
+                                    uint32_t *count);
+
+/**
+ * Frees the samples and ends their handle.
+ */
+int32_t lpms_sample_array_free(struct lpms_sample_array *array);
+
+#if !defined(LPMS_NO_CALLBACKS)
+/**
+ * Calls `callback` with every sample, oldest first, in place of any earlier callback. NULL removes
+ * it. `user` may be anything, and is passed on.
+ *
+ * The callback runs on a thread of its own, which takes the samples off the queue as
+ * lpms_sensor_read() would, so a slow one never holds up the link. It may call any function.
+ * Replacing or removing it, or closing the sensor, waits for a running call to end, unless done
+ * from that call; after that, `user` may be freed.
+ */
+int32_t lpms_sensor_set_callback(struct lpms_sensor *sensor,
+                                 lpms_sample_callback callback,
+                                 void *user);
+#endif
+
+#if !defined(LPMS_NO_CALLBACKS)
+/**
+ * Sends the whole library's log to `callback`, from LPMS_LOG_ERROR up to and including `level`,
+ * in place of any earlier one. NULL removes it, whatever `level` is. Without one, the log goes
+ * nowhere. `user` may be anything, and is passed on.
+ *
+ * The callback runs on whichever thread logs, one call at a time, and holds that thread up: it
+ * must be quick, and must not open, list or use a sensor. Replacing or removing it waits for a
+ * running call to end, unless done from that call; after that, `user` may be freed.
+ */
+int32_t lpms_set_log_callback(int32_t level, lpms_log_callback callback, void *user);
+#endif
+
+/**
+ * The message of this thread's latest failed call, which names the cause and the next step.
+ *
+ * Never NULL; empty if no call has failed. A call that succeeds leaves it alone. The library owns
+ * the text, which lasts until this thread's next failure or its end.
+ */
+const char *lpms_last_error(void);
+
+/**
+ * The library's version, such as "0.1.0". The text is static.
+ */
+const char *lpms_version(void);
+
+/**
+ * The name of a result, such as "ok" or "not_found": the same in every language.
+ * The text is static, and empty for an unknown number.
+ */
+const char *lpms_error_name(int32_t error);
+
+/**
+ * One sentence on what an LPMS_ERROR_ number means; lpms_last_error() has the particulars.
+ * The text is static, and empty for any other number.
+ */
+const char *lpms_error_description(int32_t error);
+
+/**
+ * The name of an LPMS_STATE_ number, such as "paused".
+ * The text is static, and empty for any other number.
+ */
+const char *lpms_state_name(int32_t state);
+
+/**
+ * The name of a single LPMS_STATUS_ bit, such as "gyr_failed".
+ * The text is static, and empty for any other number.
+ */
+const char *lpms_status_name(uint32_t flag);
+
+/**
+ * The name of an LPMS_BASIS_ number, such as "model".
+ * The text is static, and empty for any other number.
+ */
+const char *lpms_basis_name(int32_t basis);
+
+/**
+ * The name of an LPMS_LIKELIHOOD_ number, such as "possible".
+ * The text is static, and empty for any other number.
+ */
+const char *lpms_likelihood_name(int32_t likelihood);
+
+/**
+ * Lists the serial ports, the likeliest first. The caller owns the new handle and ends it with
+ * lpms_port_list_free().
+ *
+ * If `probe` is 0, no port is opened. Otherwise every port that may lead to an LPMS is identified,
+ * all at once and within 10 s, with requests that are harmless on every generation.
+ */
+int32_t lpms_list(int32_t probe, struct lpms_port_list **list);
+
+/**
+ * Gives the number of ports.
+ */
+int32_t lpms_port_list_count(const struct lpms_port_list *list, uint32_t *count);
+
+/**
+ * Copies port number `index`, from 0.
+ */
+int32_t lpms_port_list_get(const struct lpms_port_list *list,
+                           uint32_t index,
+                           struct lpms_port *port);
+
+/**
+ * Gives the outcome of probing port number `index`: the sensor's identity and baud rate, or the
+ * error that the probe met, such as LPMS_ERROR_BUSY. Fails with LPMS_ERROR_INVALID_ARGUMENT for
+ * a port that was not probed.
+ */
+int32_t lpms_port_list_info(const struct lpms_port_list *list,
+                            uint32_t index,
+                            struct lpms_info *info);
+
+/**
+ * Frees the list and ends its handle.
+ */
+int32_t lpms_port_list_free(struct lpms_port_list *list);
+
+/**
+ * How many members lpms_column_get() describes. Later releases may add some at the end.
+ */
+uint32_t lpms_column_count(void);
+
+/**
+ * Describes member number `index` of lpms_sample, from 0.
+ */
+int32_t lpms_column_get(uint32_t index, struct lpms_column *column);
+
+/**
+ * How many doubles hold a whole sample. Later releases may add some at the end.
+ *
+ * Functions that write rows take the caller's own `width`, which must not be 0. A narrower row
+ * leaves out the last numbers, and a wider one is filled up with NaN.
+ */
+uint32_t lpms_row_width(void);
+
+/**
+ * Writes the numbers of `sample`, exactly, as one row of `width` doubles; see lpms_row_width().
+ */
+int32_t lpms_sample_to_row(const struct lpms_sample *sample, double *row, uint32_t width);
+
+/**
+ * Connects to the sensor at `address` and returns once it streams. No setting is changed.
+ *
+ * `address` is a serial port such as "/dev/ttyUSB0" or "COM3", "usb:SERIAL", "replay:walk.csv",
+ * "sim:", or "" for the one attached sensor. Options follow as "?key=value&key=value".
+ * The caller owns the new handle and ends it with lpms_sensor_close().
+ */
+int32_t lpms_sensor_open(const char *address, int32_t timeout_ms, struct lpms_sensor **sensor);
+
+/**
+ * Like lpms_sensor_open(), but returns at once and connects in the background, for up to
+ * `timeout_ms`. Only a bad address fails here; lpms_sensor_wait_connected() gives the outcome.
+ *
+ * The handle must be closed whatever the outcome. Closing it early cancels the attempt.
+ */
+int32_t lpms_sensor_start(const char *address, int32_t timeout_ms, struct lpms_sensor **sensor);
+
+/**
+ * Waits for the outcome of lpms_sensor_start(). Sets `connected` to 1 once the sensor has
+ * streamed, or to 0 if it is still connecting; fails with the error that ended the attempt.
+ */
+int32_t lpms_sensor_wait_connected(struct lpms_sensor *sensor,
+                                   int32_t timeout_ms,
+                                   int32_t *connected);
+
+/**
+ * Leaves the sensor in the mode it was found in, releases the port and ends the handle.
+ *
+ * Calls that are blocked on it wake up, and later ones fail with LPMS_ERROR_CLOSED. On return its
+ * threads have ended and its callback will not be called again. The callback may close its own
+ * sensor; that one thread then ends when the callback returns.
+ */
+int32_t lpms_sensor_close(struct lpms_sensor *sensor);
+
+/**
+ * Waits until `capacity` samples have come or the time is up, moves them from the queue into
+ * `samples`, oldest first, and sets `count` to how many there were. Allocates nothing.
+ *
+ * A short or empty result is no error, and a timeout of 0 takes what is there. A link or replay
+ * that has ended fails, with LPMS_ERROR_DISCONNECTED or LPMS_ERROR_END_OF_DATA for instance, once
+ * the queue is empty. If several threads read, each sample goes to one of them.
+ */
+int32_t lpms_sensor_read(struct lpms_sensor *sensor,
+                         struct lpms_sample *samples,
+                         uint32_t capacity,
+                         int32_t timeout_ms,
+                         uint32_t *count);
+
+/**
+ * Like lpms_sensor_read(), but writes each sample as `width` consecutive doubles; see
+ * lpms_row_width(). `rows` has room for `capacity * width` doubles, and `count` counts samples.
+ */
+int32_t lpms_sensor_read_rows(struct lpms_sensor *sensor,
+                              double *rows,
+                              uint32_t capacity,
+                              uint32_t width,
+                              int32_t timeout_ms,
+                              uint32_t *count);
+
+/**
+ * Waits like lpms_sensor_read() but takes nothing, so that a caller can be interrupted between
+ * short waits without losing a sample.
+ *
+ * Sets `ready` to 1 if `count` samples are queued, the queue is half full or the stream has ended,
+ * and to 0 if the time ran out first.
+ */
+int32_t lpms_sensor_wait(struct lpms_sensor *sensor,
+                         uint32_t count,
+                         int32_t timeout_ms,
+                         int32_t *ready);
+
+/**
+ * Copies the newest sample and sets `count` to 1, or sets `count` to 0 if none has come yet.
+ *
+ * It never waits, and the queue is untouched; `arrival_time` tells the sample's age. Fails once
+ * the link has ended and the queue is empty, so that an old sample is not taken for a new one.
+ */
+int32_t lpms_sensor_latest(const struct lpms_sensor *sensor,
+                           struct lpms_sample *sample,
+                           uint32_t *count);
+
+/**
+ * Waits for a sample measured now. A paused sensor is asked for one, which bypasses the queue;
+ * a streaming sensor gives its next, which is queued as well. A replay cannot be polled.
+ */
+int32_t lpms_sensor_poll(struct lpms_sensor *sensor, struct lpms_sample *sample);
+
+/**
+ * Stops the stream, and waits until it has. What is queued stays readable, and the gap shows in
+ * the next sample's `lost`. A replay holds its place and loses nothing.
+ */
+int32_t lpms_sensor_pause(struct lpms_sensor *sensor);
+
+/**
+ * Starts the stream again after lpms_sensor_pause(), and waits until it has.
+ */
+int32_t lpms_sensor_resume(struct lpms_sensor *sensor);
+
+/**
+ * Asks the sensor for its LPMS_STATUS_ bits and waits for the answer. A sensor that does not
+ * answer while streaming is paused briefly. Generation 3 reports LPMS_STATUS_STREAMING alone.
+ */
+int32_t lpms_sensor_status(struct lpms_sensor *sensor, uint32_t *status);
+
+/**
+ * Gives what the handle is doing, as an LPMS_STATE_ number. Never waits.
+ */
+int32_t lpms_sensor_state(const struct lpms_sensor *sensor, int32_t *state);
+
+/**
+ * Gives what the sensor is and how it sends its data. Never waits; while the sensor is still
+ * connecting, only `address` is filled.
+ */
+int32_t lpms_sensor_info(const struct lpms_sensor *sensor, struct lpms_info *info);
+
+/**
+ * Gives the counters since opening. Never waits.
+ */
+int32_t lpms_sensor_stats(const struct lpms_sensor *sensor, struct lpms_stats *stats);
+
+/**
+ * How many models lpms_sim_model_get() describes.
+ */
+uint32_t lpms_sim_model_count(void);
+
+/**
+ * Describes simulated model number `index`, from 0; the oldest generation comes first.
+ */
+int32_t lpms_sim_model_get(uint32_t index, struct lpms_sim_model *model);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* LPMS_H */

@@ -1,0 +1,188 @@
+//! Samples from a recording or a capture, held by the library until the caller has copied them.
+
+use std::ffi::c_char;
+
+use lpms_core::{Error, ErrorKind, Result, Sample};
+
+use crate::error::{guard, invalid};
+use crate::handle::Handle;
+use crate::pointer::{self, Buffer, Out};
+use crate::sample::{Rows, lpms_sample};
+
+/// The samples that lpms_load() or lpms_decode() gave. It never changes.
+pub struct lpms_sample_array;
+
+impl Handle for lpms_sample_array {
+    type Object = SampleArray;
+    const NAME: &str = "lpms_sample_array";
+}
+
+/// Holds at most `u32::MAX` samples.
+pub(crate) struct SampleArray {
+    samples: Vec<Sample>,
+    bad_frames: u32,
+}
+
+fn register(samples: Vec<Sample>, bad_frames: u64) -> Result<*mut lpms_sample_array> {
+    match (u32::try_from(samples.len()), u32::try_from(bad_frames)) {
+        (Ok(_), Ok(bad_frames)) => lpms_sample_array::register(SampleArray {
+            samples,
+            bad_frames,
+        }),
+        _ => Err(Error::new(
+            ErrorKind::TooLarge,
+            "too many samples to count in 32 bits; split the input",
+        )),
+    }
+}
+
+/// Reads the whole recording at `path`, in file order. The path is UTF-8 on Windows too.
+/// The caller owns the new handle and ends it with lpms_sample_array_free().
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_load(path: *const c_char, array: *mut *mut lpms_sample_array) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract.
+        let (out, path) = unsafe { (Out::cleared(array, "array")?, pointer::text(path, "path")?) };
+        out.set(register(lpms_core::load(path)?, 0)?);
+        Ok(())
+    })
+}
+
+/// Decodes `length` bytes captured from a sensor of `generation` 1, 2 or 3. The caller owns the
+/// new handle and ends it with lpms_sample_array_free().
+///
+/// `outputs` is the selection in the sensor's own bits: the configuration word of generations 1
+/// and 2, or the transmit mask of generation 3. `options` is NULL, empty or "key=value&key=value",
+/// for what the bytes do not show: rate, bits, firmware, model, radians, gyro, and the corrections
+/// of lpms_info. A capture holds no calibration, so on generations 1 and 2 `gyr`, `acc` and `mag`
+/// equal their raw counterparts.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_decode(
+    bytes: *const u8,
+    length: u32,
+    generation: u32,
+    outputs: u32,
+    options: *const c_char,
+    array: *mut *mut lpms_sample_array,
+) -> i32 {
+    guard(|| {
+        let options = if options.is_null() {
+            c"".as_ptr()
+        } else {
+            options
+        };
+        // SAFETY: the crate's contract.
+        let (out, bytes, options) = unsafe {
+            (
+                Out::cleared(array, "array")?,
+                pointer::bytes(bytes, length, "bytes")?,
+                pointer::text(options, "options")?,
+            )
+        };
+        let generation = u8::try_from(generation)
+            .map_err(|_| invalid(format!("there is no generation {generation}")))?;
+        let decoded = lpms_core::decode(bytes, generation, outputs, options)?;
+        out.set(register(decoded.samples, decoded.bad_frames)?);
+        Ok(())
+    })
+}
+
+/// Gives the number of samples.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_sample_array_count(
+    array: *const lpms_sample_array,
+    count: *mut u32,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract.
+        let out = unsafe { Out::cleared(count, "count") }?;
+        out.set(lpms_sample_array::get(array)?.samples.len() as u32);
+        Ok(())
+    })
+}
+
+/// Gives the number of frames that were damaged or did not fit `outputs`; 0 after lpms_load().
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_sample_array_bad_frames(
+    array: *const lpms_sample_array,
+    count: *mut u32,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract.
+        let out = unsafe { Out::cleared(count, "count") }?;
+        out.set(lpms_sample_array::get(array)?.bad_frames);
+        Ok(())
+    })
+}
+
+/// Copies up to `capacity` samples, starting with number `first` (from 0), and sets `count` to how
+/// many there were: 0 at or past the end.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_sample_array_copy(
+    array: *const lpms_sample_array,
+    first: u32,
+    samples: *mut lpms_sample,
+    capacity: u32,
+    count: *mut u32,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract; the two samples have the same layout.
+        let (count, mut samples) = unsafe {
+            (
+                Out::cleared(count, "count")?,
+                Buffer::new(samples.cast(), capacity as usize, "samples")?,
+            )
+        };
+        count.set(copy(array, first, capacity, |sample| {
+            samples.push(*sample)
+        })?);
+        Ok(())
+    })
+}
+
+/// Like lpms_sample_array_copy(), but writes each sample as `width` consecutive doubles; see
+/// lpms_row_width(). `rows` has room for `capacity * width` doubles, and `count` counts samples.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_sample_array_copy_rows(
+    array: *const lpms_sample_array,
+    first: u32,
+    rows: *mut f64,
+    capacity: u32,
+    width: u32,
+    count: *mut u32,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract.
+        let (count, mut rows) = unsafe {
+            (
+                Out::cleared(count, "count")?,
+                Rows::new(rows, capacity, width, "rows")?,
+            )
+        };
+        count.set(copy(array, first, capacity, |sample| rows.push(sample))?);
+        Ok(())
+    })
+}
+
+fn copy(
+    array: *const lpms_sample_array,
+    first: u32,
+    capacity: u32,
+    sink: impl FnMut(&Sample),
+) -> Result<u32> {
+    let array = lpms_sample_array::get(array)?;
+    let wanted = array
+        .samples
+        .iter()
+        .skip(first as usize)
+        .take(capacity as usize);
+    let count = wanted.len() as u32;
+    wanted.for_each(sink);
+    Ok(count)
+}
+
+/// Frees the samples and ends their handle.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_sample_array_free(array: *mut lpms_sample_array) -> i32 {
+    guard(|| lpms_sample_array::release(array).map(drop))
+}

@@ -1,0 +1,149 @@
+//! The numbers of the C interface. They are literals so that binding generators can read them;
+//! tests hold them to the core's.
+
+/// Success.
+pub const LPMS_OK: i32 = 0;
+/// An argument is missing or out of range.
+pub const LPMS_ERROR_INVALID_ARGUMENT: i32 = 1;
+/// The address or one of its options is not understood.
+pub const LPMS_ERROR_INVALID_ADDRESS: i32 = 2;
+/// The handle is closed, or was never open.
+pub const LPMS_ERROR_CLOSED: i32 = 3;
+/// This sensor, link or system cannot do what was asked.
+pub const LPMS_ERROR_UNSUPPORTED: i32 = 4;
+/// The library has a defect; please report it.
+pub const LPMS_ERROR_INTERNAL: i32 = 5;
+/// The port, sensor or file does not exist.
+pub const LPMS_ERROR_NOT_FOUND: i32 = 10;
+/// Several sensors match the address.
+pub const LPMS_ERROR_AMBIGUOUS: i32 = 11;
+/// Another program or handle holds the port.
+pub const LPMS_ERROR_BUSY: i32 = 12;
+/// The user may not open the port or file.
+pub const LPMS_ERROR_PERMISSION_DENIED: i32 = 13;
+/// The port opened, but nothing was heard on it.
+pub const LPMS_ERROR_SILENT: i32 = 14;
+/// The device on the port does not speak LPBUS.
+pub const LPMS_ERROR_NOT_LPMS: i32 = 15;
+/// The device speaks LPBUS, but its generation could not be told safely.
+pub const LPMS_ERROR_UNIDENTIFIED: i32 = 16;
+/// The sensor did not answer in time.
+pub const LPMS_ERROR_TIMEOUT: i32 = 20;
+/// The sensor refused a request.
+pub const LPMS_ERROR_REFUSED: i32 = 21;
+/// The sensor's data contradicts its configuration or the protocol.
+pub const LPMS_ERROR_PROTOCOL: i32 = 22;
+/// The link to the sensor is gone.
+pub const LPMS_ERROR_DISCONNECTED: i32 = 23;
+/// A replay has delivered its last sample.
+pub const LPMS_ERROR_END_OF_DATA: i32 = 24;
+/// The operating system failed to read or write.
+pub const LPMS_ERROR_IO: i32 = 30;
+/// A file's content is not understood.
+pub const LPMS_ERROR_BAD_FILE: i32 = 31;
+/// An input is past a stated limit of size.
+pub const LPMS_ERROR_TOO_LARGE: i32 = 32;
+
+/// A timeout that never runs out.
+pub const LPMS_WAIT_FOREVER: i32 = -1;
+/// A timeout for opening that covers the search of every baud rate.
+pub const LPMS_DEFAULT_OPEN_TIMEOUT_MS: i32 = 10000;
+
+/// A sample has `gyr`.
+pub const LPMS_FIELD_GYR: u32 = 1 << 0;
+/// A sample has `acc`.
+pub const LPMS_FIELD_ACC: u32 = 1 << 1;
+/// A sample has `mag`.
+pub const LPMS_FIELD_MAG: u32 = 1 << 2;
+/// A sample has `gyr_raw`.
+pub const LPMS_FIELD_GYR_RAW: u32 = 1 << 3;
+/// A sample has `acc_raw`.
+pub const LPMS_FIELD_ACC_RAW: u32 = 1 << 4;
+/// A sample has `mag_raw`.
+pub const LPMS_FIELD_MAG_RAW: u32 = 1 << 5;
+/// A sample has `quat`.
+pub const LPMS_FIELD_QUAT: u32 = 1 << 6;
+/// A sample has `euler`.
+pub const LPMS_FIELD_EULER: u32 = 1 << 7;
+/// A sample has `lin_acc`.
+pub const LPMS_FIELD_LIN_ACC: u32 = 1 << 8;
+/// A sample has `ang_vel`.
+pub const LPMS_FIELD_ANG_VEL: u32 = 1 << 9;
+/// A sample has `pressure`.
+pub const LPMS_FIELD_PRESSURE: u32 = 1 << 10;
+/// A sample has `altitude`.
+pub const LPMS_FIELD_ALTITUDE: u32 = 1 << 11;
+/// A sample has `temperature`.
+pub const LPMS_FIELD_TEMPERATURE: u32 = 1 << 12;
+/// A sample has `heave`.
+pub const LPMS_FIELD_HEAVE: u32 = 1 << 13;
+
+/// The sensor is in stream mode.
+pub const LPMS_STATUS_STREAMING: u32 = 1 << 0;
+/// The sensor is measuring its gyro bias.
+pub const LPMS_STATUS_GYR_CALIBRATING: u32 = 1 << 1;
+/// The sensor is calibrating its magnetometer.
+pub const LPMS_STATUS_MAG_CALIBRATING: u32 = 1 << 2;
+/// The sensor is measuring the magnetic reference.
+pub const LPMS_STATUS_REFERENCE_CALIBRATING: u32 = 1 << 3;
+/// The gyro failed to start or has stopped answering.
+pub const LPMS_STATUS_GYR_FAILED: u32 = 1 << 4;
+/// The accelerometer failed to start or has stopped answering.
+pub const LPMS_STATUS_ACC_FAILED: u32 = 1 << 5;
+/// The magnetometer failed to start or has stopped answering.
+pub const LPMS_STATUS_MAG_FAILED: u32 = 1 << 6;
+/// No barometer answered, which is normal where none is fitted.
+pub const LPMS_STATUS_NO_BAROMETER: u32 = 1 << 7;
+/// A write to flash failed.
+pub const LPMS_STATUS_FLASH_FAILED: u32 = 1 << 8;
+/// A change of baud rate failed.
+pub const LPMS_STATUS_BAUD_CHANGE_FAILED: u32 = 1 << 9;
+/// A change of sample rate failed.
+pub const LPMS_STATUS_RATE_CHANGE_FAILED: u32 = 1 << 10;
+/// The self-test is on.
+pub const LPMS_STATUS_SELF_TEST: u32 = 1 << 11;
+
+/// Looking for the sensor and reading its configuration.
+pub const LPMS_STATE_CONNECTING: i32 = 0;
+/// Samples are arriving.
+pub const LPMS_STATE_STREAMING: i32 = 1;
+/// The caller has stopped the stream.
+pub const LPMS_STATE_PAUSED: i32 = 2;
+/// The link or file has ended for good; reading gives the reason once the queue is empty.
+pub const LPMS_STATE_ENDED: i32 = 3;
+/// Another thread is closing the handle.
+pub const LPMS_STATE_CLOSED: i32 = 4;
+
+/// The protocol or file format settles a correction.
+pub const LPMS_BASIS_PROTOCOL: i32 = 0;
+/// A correction is the model's default, which the data has not yet confirmed or refuted.
+pub const LPMS_BASIS_MODEL: i32 = 1;
+/// The data settled a correction.
+pub const LPMS_BASIS_DATA: i32 = 2;
+/// The caller chose a correction.
+pub const LPMS_BASIS_USER: i32 = 3;
+
+/// Nothing suggests an LPMS, although a sensor can be wired to any port.
+pub const LPMS_LIKELIHOOD_UNKNOWN: i32 = 0;
+/// The port has a USB bridge that LPMS sensors use, as many other devices do.
+pub const LPMS_LIKELIHOOD_POSSIBLE: i32 = 1;
+/// The port's USB serial number or product name says LPMS.
+pub const LPMS_LIKELIHOOD_CERTAIN: i32 = 2;
+
+/// A column of `double`.
+pub const LPMS_SCALAR_F64: i32 = 0;
+/// A column of `uint32_t`.
+pub const LPMS_SCALAR_U32: i32 = 1;
+/// A column of `float`.
+pub const LPMS_SCALAR_F32: i32 = 2;
+
+/// Log level: a failure that no call can return.
+pub const LPMS_LOG_ERROR: i32 = 1;
+/// Log level: something that the user should look into.
+pub const LPMS_LOG_WARN: i32 = 2;
+/// Log level: a notable event.
+pub const LPMS_LOG_INFO: i32 = 3;
+/// Log level: a step of the driver.
+pub const LPMS_LOG_DEBUG: i32 = 4;
+/// Log level: the finest detail.
+pub const LPMS_LOG_TRACE: i32 = 5;

@@ -1,0 +1,33 @@
+//! The C library: `lpms-core` behind opaque handles and flat structs. It converts and guards, and
+//! decides nothing.
+//!
+//! The doc comments of public items become `include/lpms.h`, so they are ASCII and written for a C
+//! reader. Exports are spelt out, not made by macros, so that binding generators can read them.
+//!
+//! # Safety
+//!
+//! Every `unsafe` export has the same contract: a pointer that is not a handle is null or valid
+//! for the whole call, for as many elements as the function states, and text ends in a NUL.
+
+#![allow(non_camel_case_types, reason = "types keep their C names")]
+#![allow(
+    clippy::missing_safety_doc,
+    reason = "the one contract is stated above"
+)]
+
+pub mod array;
+#[cfg(not(lpms_no_callbacks))]
+pub mod callback;
+pub mod constants;
+pub mod error;
+mod handle;
+pub mod info;
+pub mod names;
+mod pointer;
+pub mod ports;
+pub mod sample;
+pub mod sensor;
+pub mod sim;
+#[cfg(test)]
+mod tests;
+mod text;

@@ -1,0 +1,89 @@
+//! Fixed words: the version, and the names of numbers.
+
+use std::ffi::c_char;
+
+use lpms_core::{Basis, ErrorKind, Likelihood, State, Status};
+
+use crate::constants::LPMS_OK;
+use crate::text::intern;
+
+/// The library's version, such as "0.1.0". The text is static.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_version() -> *const c_char {
+    intern(lpms_core::VERSION)
+}
+
+/// The name of a result, such as "ok" or "not_found": the same in every language.
+/// The text is static, and empty for an unknown number.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_error_name(error: i32) -> *const c_char {
+    intern(match error {
+        LPMS_OK => "ok",
+        _ => ErrorKind::from_code(error).map_or("", ErrorKind::name),
+    })
+}
+
+/// One sentence on what an LPMS_ERROR_ number means; lpms_last_error() has the particulars.
+/// The text is static, and empty for any other number.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_error_description(error: i32) -> *const c_char {
+    intern(ErrorKind::from_code(error).map_or("", ErrorKind::description))
+}
+
+/// The name of an LPMS_STATE_ number, such as "paused".
+/// The text is static, and empty for any other number.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_state_name(state: i32) -> *const c_char {
+    let all = [
+        State::Connecting,
+        State::Streaming,
+        State::Paused,
+        State::Ended,
+        State::Closed,
+    ];
+    intern(
+        all.into_iter()
+            .find(|&each| each as i32 == state)
+            .map_or("", State::name),
+    )
+}
+
+/// The name of a single LPMS_STATUS_ bit, such as "gyr_failed".
+/// The text is static, and empty for any other number.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_status_name(flag: u32) -> *const c_char {
+    let known = Status::all().iter().find(|each| each.bits() == flag);
+    intern(
+        &known
+            .and_then(|each| each.names().next())
+            .unwrap_or_default(),
+    )
+}
+
+/// The name of an LPMS_BASIS_ number, such as "model".
+/// The text is static, and empty for any other number.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_basis_name(basis: i32) -> *const c_char {
+    let all = [Basis::Protocol, Basis::Model, Basis::Data, Basis::User];
+    intern(
+        all.into_iter()
+            .find(|&each| each as i32 == basis)
+            .map_or("", Basis::name),
+    )
+}
+
+/// The name of an LPMS_LIKELIHOOD_ number, such as "possible".
+/// The text is static, and empty for any other number.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_likelihood_name(likelihood: i32) -> *const c_char {
+    let all = [
+        Likelihood::Unknown,
+        Likelihood::Possible,
+        Likelihood::Certain,
+    ];
+    intern(
+        all.into_iter()
+            .find(|&each| each as i32 == likelihood)
+            .map_or("", Likelihood::name),
+    )
+}

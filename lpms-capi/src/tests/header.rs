@@ -1,0 +1,144 @@
+//! The committed header matches this crate, and its numbers match the core.
+
+use std::collections::BTreeMap;
+use std::ffi::c_char;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+use std::{env, fs};
+
+use lpms_core::{Conventions, DEFAULT_OPEN_TIMEOUT, ErrorKind, Fields, Status};
+
+use super::string;
+use crate::constants::LPMS_DEFAULT_OPEN_TIMEOUT_MS;
+use crate::names::*;
+
+type Numbers = BTreeMap<String, i64>;
+
+fn path(relative: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(relative)
+}
+
+static HEADER: LazyLock<String> = LazyLock::new(|| {
+    let config = cbindgen::Config::from_file(path("cbindgen.toml")).unwrap();
+    let builder = cbindgen::Builder::new()
+        .with_config(config)
+        .with_src(path("src/lib.rs"));
+    let mut header = Vec::new();
+    builder.generate().unwrap().write(&mut header);
+    String::from_utf8(header).unwrap()
+});
+
+/// The header's constants that start with `prefix`, by the rest of their names in lower case.
+fn defined(prefix: &str) -> Numbers {
+    let definitions = HEADER.lines().filter_map(|line| {
+        line.strip_prefix("#define ")?
+            .strip_prefix(prefix)?
+            .split_once(' ')
+    });
+    let number = |text: &str| match text.strip_prefix("(1 << ") {
+        Some(bit) => 1 << bit.trim_end_matches(')').parse::<u32>().unwrap(),
+        None => text.parse().unwrap(),
+    };
+    definitions
+        .map(|(name, value)| (name.to_lowercase(), number(value)))
+        .collect()
+}
+
+fn numbers<N: Into<i64>>(pairs: impl Iterator<Item = (&'static str, N)>) -> Numbers {
+    pairs
+        .map(|(name, value)| (name.to_lowercase(), value.into()))
+        .collect()
+}
+
+/// The variants of one of the core's enums. Only its source can tell that none is missing.
+fn variants(file: &str, name: &str) -> Numbers {
+    let source = fs::read_to_string(path("../lpms-core/src").join(file)).unwrap();
+    let (_, body) = source.split_once(&format!("pub enum {name} {{")).unwrap();
+    let lines = body.lines().take_while(|line| *line != "}").map(str::trim);
+    let variants = lines.filter(|line| line.starts_with(char::is_uppercase));
+    let pairs = variants.map(|line| line.trim_end_matches(',').split_once(" = ").unwrap());
+    pairs
+        .map(|(name, value)| (name.to_lowercase(), value.parse().unwrap()))
+        .collect()
+}
+
+#[test]
+fn the_committed_header_is_current() {
+    let file = path("../include/lpms.h");
+    if env::var_os("LPMS_BLESS").is_some_and(|value| value == "1") {
+        fs::write(&file, &*HEADER).unwrap();
+    }
+    // By lines, because Git may have changed the line ends.
+    assert!(
+        fs::read_to_string(file).unwrap().lines().eq(HEADER.lines()),
+        "include/lpms.h is out of date; run `LPMS_BLESS=1 cargo test -p lpms-capi header`"
+    );
+}
+
+#[test]
+fn the_header_is_ascii_so_that_any_code_page_reads_it() {
+    assert_eq!(HEADER.lines().find(|line| !line.is_ascii()), None);
+}
+
+#[test]
+fn every_error_has_its_number_and_name() {
+    let core = numbers(ErrorKind::ALL.iter().map(|kind| (kind.name(), kind.code())));
+    assert_eq!(defined("LPMS_ERROR_"), core);
+    for (name, code) in core {
+        assert_eq!(string(lpms_error_name(code as i32)), name);
+    }
+}
+
+#[test]
+fn every_bit_has_its_number() {
+    let fields = numbers(
+        Fields::all()
+            .iter_names()
+            .map(|(name, flag)| (name, flag.bits())),
+    );
+    assert_eq!(defined("LPMS_FIELD_"), fields);
+    let status = numbers(
+        Status::all()
+            .iter_names()
+            .map(|(name, flag)| (name, flag.bits())),
+    );
+    assert_eq!(defined("LPMS_STATUS_"), status);
+    for (name, bit) in status {
+        assert_eq!(string(lpms_status_name(bit as u32)), name);
+    }
+}
+
+#[test]
+fn every_variant_has_its_number_and_name() {
+    let check = |file, type_name: &str, name_of: extern "C" fn(i32) -> *const c_char| {
+        let core = variants(file, type_name);
+        assert_eq!(
+            defined(&format!("LPMS_{}_", type_name.to_uppercase())),
+            core
+        );
+        for (name, number) in core {
+            assert_eq!(string(name_of(number as i32)), name);
+        }
+    };
+    check("info.rs", "State", lpms_state_name);
+    check("conventions.rs", "Basis", lpms_basis_name);
+    check("sensor/discovery.rs", "Likelihood", lpms_likelihood_name);
+}
+
+#[test]
+fn every_correction_has_its_members() {
+    for name in Conventions::NAMES {
+        assert!(HEADER.contains(&format!("int32_t {name};")), "{name}");
+        assert!(HEADER.contains(&format!("int32_t {name}_basis;")), "{name}");
+    }
+}
+
+#[test]
+fn the_log_levels_and_the_default_timeout_are_the_real_ones() {
+    let levels = numbers(log::Level::iter().map(|level| (level.as_str(), level as i32)));
+    assert_eq!(defined("LPMS_LOG_"), levels);
+    assert_eq!(
+        DEFAULT_OPEN_TIMEOUT.as_millis(),
+        LPMS_DEFAULT_OPEN_TIMEOUT_MS as u128
+    );
+}
