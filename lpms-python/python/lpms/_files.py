@@ -1,0 +1,103 @@
+"""Samples from recordings and from captured bytes."""
+
+import os
+from typing import TYPE_CHECKING, Literal, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _lpms
+from ._errors import InvalidArgumentError
+
+if TYPE_CHECKING:
+    from typing_extensions import Buffer, Unpack
+
+
+def load(path: str | os.PathLike[str]) -> NDArray[np.void]:
+    """Read a recording into an array of `sample_dtype`, with its rows in the file's order.
+
+    Raises:
+        BadFileError: The content is not understood; the message gives the line and the cause.
+    """
+    return _lpms.load(path)
+
+
+class DecodeOptions(TypedDict, total=False):
+    """Keywords of `decode` and `Decoder`, for what the bytes do not show. Each may be None."""
+
+    rate: float | None
+    """Hz, by which `lost` is counted. By default, from the smallest step in time."""
+    bits: Literal[16, 32] | None
+    """Bits per value. By default, from the packets' length."""
+    firmware: str | None
+    """Generations 1 and 2: a version such as "1.3.2". By default the newest."""
+    model: str | None
+    """Generation 3: such as "LPMS-IG1". By default like an LPMS-CU3, checked against the data."""
+    radians: bool | None
+    """Generation 3: whether angles were sent in rad. By default from the Euler angles, else no."""
+    gyro: Literal[1, 2] | None
+    """Which gyro of a model with two fills `gyr`: 1 is the precise one and 2 the wide one."""
+    negate_acc: bool | None
+    """Overrides the member of `Conventions`, as do the following four."""
+    conjugate_quat: bool | None
+    negate_lin_acc: bool | None
+    rotate_lin_acc: bool | None
+    turn_heading: bool | None
+
+
+class Decoder:
+    """Decodes a capture piece by piece, and counts its damaged frames.
+
+    It takes the keywords of `decode`. How the capture is cut makes no difference.
+    """
+
+    def __init__(
+        self, *, generation: int, outputs: int, **options: "Unpack[DecodeOptions]"
+    ) -> None:
+        query = "&".join(_option(*item) for item in options.items() if item[1] is not None)
+        self._native = _lpms.Decoder(generation, outputs, query)
+        self._bad_frames: int | None = None
+
+    def push(self, data: "Buffer") -> NDArray[np.void]:
+        """Take the next bytes and return the samples that they complete.
+
+        The first 256 samples are held back until all have come, or until `finish`.
+        """
+        return self._native.push(data if isinstance(data, bytes) else memoryview(data).tobytes())
+
+    def finish(self) -> NDArray[np.void]:
+        """End the capture and return the remaining samples."""
+        samples, self._bad_frames = self._native.finish()
+        return samples
+
+    @property
+    def bad_frames(self) -> int | None:
+        """How many frames were damaged or did not fit `outputs`; None before `finish`."""
+        return self._bad_frames
+
+
+def decode(
+    data: "Buffer", *, generation: int, outputs: int, **options: "Unpack[DecodeOptions]"
+) -> NDArray[np.void]:
+    """Decode captured LPBUS bytes into an array of `sample_dtype`.
+
+    Damaged frames are skipped and show in `lost`; a `Decoder` also counts them. A capture holds no
+    calibration, so on generations 1 and 2 `gyr`, `acc` and `mag` equal their raw counterparts.
+    `host_time` and `arrival_time` are NaN.
+
+    Args:
+        data: Any bytes-like object.
+        generation: 1, 2 or 3.
+        outputs: The output selection in the sensor's own bits, as in `Info.outputs`: the
+            configuration word of generations 1 and 2, or the transmit mask of generation 3.
+        **options: See `DecodeOptions`.
+    """
+    decoder = Decoder(generation=generation, outputs=outputs, **options)
+    return np.concatenate([decoder.push(data), decoder.finish()])
+
+
+def _option(name: str, value: object) -> str:
+    text = str(int(value) if isinstance(value, bool | np.bool_) else value)
+    if "&" in text:
+        raise InvalidArgumentError(f"option `{name}` cannot be {value!r}")
+    return f"{name}={text}"

@@ -1,0 +1,128 @@
+"""What is known about a sensor or a port. Each is a snapshot, and later releases add members."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ._errors import Error
+from ._flags import Fields
+
+
+@dataclass(frozen=True, kw_only=True)
+class Correction:
+    """One decision about a sensor's data."""
+
+    applied: bool
+    """Whether the values on the wire are changed."""
+    basis: Literal["protocol", "model", "data", "user"]
+    """What settled it; "model" is a default that the data has not yet confirmed or refuted."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conventions:
+    """How a sensor's signs and frames are turned into the library's.
+
+    An address option of the same name overrides each, as in `COM3?negate_acc=1`.
+    """
+
+    negate_acc: Correction
+    """The sensor reads -1 g on the axis that points up."""
+    conjugate_quat: Correction
+    """The sensor's quaternion turns world vectors into sensor vectors."""
+    negate_lin_acc: Correction
+    """The sensor's linear acceleration points against the motion."""
+    rotate_lin_acc: Correction
+    """The sensor's linear acceleration is in the world frame."""
+    turn_heading: Correction
+    """The sensor puts north on -Y, so its heading is turned by 180°."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Info:
+    """A sensor's identity and the form of its data. Text that it does not report is empty."""
+
+    address: str
+    """Where it was found, without options."""
+    generation: int
+    """1, 2 or 3, or 0 for a recording that does not show it."""
+    model: str
+    """Such as "LPMS-CU2". Generation 1 cannot name its model and gives plain "LPMS"."""
+    firmware: str
+    """Such as "2.2.2"; generation 3 gives free text."""
+    serial_number: str
+    """As the sensor itself reports it."""
+    sensor_id: int
+    """The bus id."""
+    baud: int
+    """The link's speed in bit/s, or 0 where it has none."""
+    rate: float
+    """The nominal sample rate in Hz, or 0 if unknown."""
+    fields: Fields
+    """The outputs that its samples carry."""
+    outputs: int
+    """The output selection in the sensor's own bits, as `decode` takes it."""
+    bits: int
+    """Bits per value on the wire: 16 or 32, or 0 for a recording."""
+    calibrated: bool
+    """False if the sensor withheld calibration, so that gyr, acc or mag equals its raw twin."""
+    conventions: Conventions
+    """What was decided about its signs and frames."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stats:
+    """Counters since the sensor was opened."""
+
+    received: int
+    """Samples that reached the queue."""
+    lost: int
+    """Samples that the caller will never see, whatever the cause."""
+    bad_frames: int
+    """Frames that arrived damaged or did not fit the sensor's configuration."""
+    overflowed: int
+    """The part of `lost` that was dropped because the queue was full."""
+    reconnects: int
+    """How often the link was lost and found again."""
+    queued: int
+    """Samples waiting to be read."""
+    rate: float
+    """Samples received per second, over about the last second."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Port:
+    """A place where a sensor may be attached. What the system does not report is empty or 0."""
+
+    address: str
+    """What `open` takes, such as "/dev/ttyUSB0" or "COM3"."""
+    vendor_id: int
+    """The USB vendor id."""
+    product_id: int
+    """The USB product id."""
+    serial_number: str
+    """The USB serial number, which a `usb:` address takes."""
+    manufacturer: str
+    """The USB manufacturer string."""
+    product: str
+    """The USB product string."""
+    likelihood: Literal["unknown", "possible", "certain"]
+    """Whether its USB identity suggests an LPMS."""
+    info: Info | None
+    """The sensor that a probe found there, filled up to `baud`."""
+    error: Error | None
+    """Why a probe found none."""
+
+
+def make_info(native: dict[str, Any]) -> Info:
+    """Make an `Info` from the native module's dict."""
+    corrections = {
+        name: Correction(applied=applied, basis=basis)
+        for name, (applied, basis) in native.pop("conventions").items()
+    }
+    fields = Fields(native.pop("fields"))
+    return Info(fields=fields, conventions=Conventions(**corrections), **native)
+
+
+def make_port(native: dict[str, Any]) -> Port:
+    """Make a `Port` from the native module's dict."""
+    info = native.pop("info")
+    return Port(info=make_info(info) if info else None, **native)

@@ -1,0 +1,194 @@
+"""Finding, opening and reading sensors."""
+
+import os
+import weakref
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Literal, SupportsIndex
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _lpms
+from ._callback import CallbackSlot
+from ._errors import ClosedError, EndOfDataError
+from ._flags import Status
+from ._records import Info, Port, Stats, make_info, make_port
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+# How long a running callback may hold up the garbage collector or the interpreter's exit.
+_GRACE_SECONDS = 1.0
+
+
+class Sensor:
+    """An open sensor, simulator or replay. It takes the arguments of `open`.
+
+    A native thread reads the link and queues the samples, whatever Python is doing. Any thread may
+    call any method. The sensor is closed by `close`, at the end of a `with` block, with its last
+    reference, or when the interpreter exits.
+
+    Iterating gives one sample at a time, until a replay ends or the sensor is closed.
+    """
+
+    def __init__(
+        self,
+        address: str | os.PathLike[str] = "",
+        timeout: float | None = 10.0,
+        *,
+        wait: bool = True,
+    ) -> None:
+        self._native = _lpms.Sensor(os.fspath(address), timeout)
+        self._callback = CallbackSlot(self._native)
+        weakref.finalize(self, _close, self._native, self._callback, _GRACE_SECONDS)
+        if wait:
+            try:
+                self.wait_connected()
+            except BaseException:
+                self.close()  # The traceback would keep the port open.
+                raise
+
+    def wait_connected(self, timeout: float | None = None) -> bool:
+        """Wait for the outcome of `open(wait=False)`, and raise the error that ended the attempt.
+
+        Returns:
+            True once the sensor has streamed; False if it is still connecting after `timeout` s.
+        """
+        return self._native.wait_connected(timeout)
+
+    def read(self, count: SupportsIndex, timeout: float | None = None) -> NDArray[np.void]:
+        """Wait until `count` samples have come or the time is up, and return them, oldest first.
+
+        A short result is no error. Ctrl-C ends the wait and leaves every sample for the next read.
+
+        Args:
+            count: The most samples to return. It may exceed what the queue holds.
+            timeout: Seconds. 0 takes what is there, and None waits for as long as it takes.
+
+        Returns:
+            An array of `sample_dtype`, in which `batch["quat"]` has the shape (n, 4).
+
+        Raises:
+            EndOfDataError: A replay has ended and all its samples have been read.
+            DisconnectedError: The link is gone and all its samples have been read.
+            ClosedError: The sensor is closed.
+        """
+        return self._native.read(count, timeout)
+
+    def latest(self) -> np.void | None:
+        """Return the newest sample, or None if none has come. The queue is untouched.
+
+        Raises once the link has ended, so that an old sample is not taken for a new one.
+        """
+        return self._native.latest()
+
+    def poll(self) -> np.void:
+        """Return a sample measured now.
+
+        A paused sensor is asked for one, which bypasses the queue. A streaming sensor gives its
+        next, which is queued as well.
+        """
+        return self._native.poll()
+
+    def pause(self) -> None:
+        """Stop the stream. The queue stays readable, and the gap shows in the next sample's `lost`.
+
+        A replay holds its place and loses nothing.
+        """
+        self._native.pause()
+
+    def resume(self) -> None:
+        """Start the stream again after `pause`."""
+        self._native.resume()
+
+    def status(self) -> Status:
+        """Ask the sensor for its status. One that is deaf while it streams is paused briefly."""
+        return Status(self._native.status())
+
+    @property
+    def state(self) -> Literal["connecting", "streaming", "paused", "ended", "closed"]:
+        """What this handle is doing. Once it has "ended", reading to the end raises the reason."""
+        return self._native.state()
+
+    @property
+    def info(self) -> Info:
+        """What the sensor is and how it sends its data. While connecting, only its address."""
+        return make_info(self._native.info())
+
+    @property
+    def stats(self) -> Stats:
+        """The counters since opening."""
+        return Stats(**self._native.stats())
+
+    def set_callback(self, callback: Callable[[np.void], object]) -> None:
+        """Call `callback` with every sample, oldest first, in place of any earlier callback.
+
+        It runs on a thread of its own, which takes the samples off the queue as `read` would, and
+        it may call any method of this sensor. If it raises, the exception goes to
+        `threading.excepthook` and later samples stay in the queue.
+        """
+        if not callable(callback):
+            raise TypeError(f"callback must be callable, not {callback!r}")
+        if self.state == "closed":
+            raise ClosedError("the sensor is closed")
+        self._callback.set(callback)
+
+    def clear_callback(self) -> None:
+        """Remove the callback. Unless called from it, wait for a running call to return."""
+        self._callback.clear()
+
+    def close(self) -> None:
+        """Leave the sensor in the mode it was found in, release the port and wake blocked calls.
+
+        Later calls raise `ClosedError`, except `state`, `info`, `stats` and `close`.
+        """
+        _close(self._native, self._callback, None)
+
+    def __iter__(self) -> Iterator[np.void]:
+        try:
+            while True:
+                yield from self._native.read(1, None)
+        except (EndOfDataError, ClosedError):
+            return
+
+    def __enter__(self) -> "Self":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<lpms.Sensor {self.info.address!r} {self.state}>"
+
+
+def _close(native: _lpms.Sensor, callback: CallbackSlot, patience: float | None) -> None:
+    native.close()
+    callback.clear(patience)
+
+
+def open(
+    address: str | os.PathLike[str] = "", timeout: float | None = 10.0, *, wait: bool = True
+) -> Sensor:
+    """Connect to a sensor, and return it once it streams. No setting is changed.
+
+    Args:
+        address: A serial port such as "/dev/ttyUSB0" or "COM3", "usb:SERIAL", "replay:FILE" or
+            "sim:MODEL", with any options as in "COM3?baud=115200". Empty is the one attached LPMS.
+        timeout: Seconds in which to find the baud rate and identify the sensor; None is no limit.
+        wait: If false, return at once and connect in the background. Only a bad address raises
+            then: `Sensor.wait_connected` gives the outcome, and `Sensor.close` cancels.
+
+    Raises:
+        Error: The subclass tells a missing, busy or forbidden port from a silent or foreign device.
+    """
+    return Sensor(address, timeout, wait=wait)
+
+
+def list_ports(probe: bool = False) -> list[Port]:
+    """List the serial ports, the likeliest to lead to an LPMS first.
+
+    Args:
+        probe: Also identify what is on the likely ports, with harmless requests and within 10 s.
+            Without it, no port is opened.
+    """
+    return [make_port(port) for port in _lpms.list_ports(probe)]

@@ -1,0 +1,58 @@
+//! Python's unbounded numbers as the core's types, with errors that name the argument.
+
+use std::time::Duration;
+
+use pyo3::exceptions::PyOverflowError;
+use pyo3::prelude::*;
+
+use crate::errors::invalid_argument;
+
+/// Over a century: as good as for ever, yet safe to add to an `Instant`.
+const FOREVER: Duration = Duration::from_secs(u32::MAX as u64);
+
+/// A time limit in seconds; `None` and infinity are no limit.
+pub fn timeout(py: Python<'_>, seconds: Option<f64>) -> PyResult<Duration> {
+    match seconds {
+        None => Ok(FOREVER),
+        Some(seconds) if seconds >= 0.0 => {
+            Ok(Duration::from_secs_f64(seconds.min(FOREVER.as_secs_f64())))
+        }
+        Some(seconds) => Err(invalid_argument(
+            py,
+            format!("timeout must be 0 or more seconds, or None for no limit, not {seconds}"),
+        )),
+    }
+}
+
+/// A number of samples. One too large for `usize` is as many as there will ever be.
+pub fn count(value: &Bound<'_, PyAny>) -> PyResult<usize> {
+    match fitting(value)? {
+        Some(count) => Ok(count),
+        None if value.gt(0)? => Ok(usize::MAX),
+        None => Err(out_of_range(value, "count", "0 or more")),
+    }
+}
+
+/// An integer that must fit `T`. `expected` completes "must be …".
+pub fn integer<T: TryFrom<u64>>(
+    value: &Bound<'_, PyAny>,
+    name: &str,
+    expected: &str,
+) -> PyResult<T> {
+    fitting(value)?.ok_or_else(|| out_of_range(value, name, expected))
+}
+
+fn fitting<T: TryFrom<u64>>(value: &Bound<'_, PyAny>) -> PyResult<Option<T>> {
+    match value.extract::<u64>() {
+        Ok(number) => Ok(number.try_into().ok()),
+        Err(error) if error.is_instance_of::<PyOverflowError>(value.py()) => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
+fn out_of_range(value: &Bound<'_, PyAny>, name: &str, expected: &str) -> PyErr {
+    invalid_argument(
+        value.py(),
+        format!("{name} must be {expected}, not {value}"),
+    )
+}

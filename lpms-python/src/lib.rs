@@ -1,0 +1,79 @@
+//! `lpms._lpms`, the native half of the Python package: it converts arguments, releases the GIL
+//! and calls `lpms-core`. The public names, types and docstrings are in `python/lpms`.
+//!
+//! No thread of the core ever takes the GIL, so none can deadlock with the interpreter or outlive it.
+
+mod arguments;
+mod decoder;
+mod errors;
+mod logs;
+mod records;
+mod samples;
+mod sensor;
+
+use pyo3::prelude::*;
+
+/// Runs `work` with the GIL released, forwards what it logged, and raises its error.
+fn released<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce() -> lpms_core::Result<T> + Send,
+) -> PyResult<T> {
+    logs::install();
+    let outcome = py.detach(work);
+    logs::forward(py)?;
+    outcome.map_err(|error| errors::to_python(py, &error))
+}
+
+#[pymodule]
+mod _lpms {
+    use std::ffi::OsString;
+    use std::io::Write;
+    use std::path::PathBuf;
+
+    use lpms_core::{ErrorKind, Fields, Status};
+    use pyo3::prelude::*;
+    use pyo3::types::PyDict;
+
+    #[pymodule_export]
+    use crate::{decoder::Decoder, sensor::Sensor};
+    use crate::{records, released, samples};
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        module.add("VERSION", lpms_core::VERSION)?;
+        module.add("sample_dtype", samples::dtype(module.py())?)?;
+
+        // The core's tables, against which the tests check the classes written out in Python.
+        let kinds = ErrorKind::ALL.iter().map(|kind| (kind.name(), kind.code()));
+        let fields = Fields::all()
+            .iter_names()
+            .map(|(name, flag)| (name, flag.bits()));
+        let status = Status::all()
+            .iter_names()
+            .map(|(name, flag)| (name, flag.bits()));
+        module.add("ERROR_KINDS", kinds.collect::<Vec<_>>())?;
+        module.add("FIELDS", fields.collect::<Vec<_>>())?;
+        module.add("STATUS", status.collect::<Vec<_>>())
+    }
+
+    #[pyfunction]
+    fn load(py: Python<'_>, path: PathBuf) -> PyResult<Bound<'_, PyAny>> {
+        samples::array(py, &released(py, || lpms_core::load(&path))?)
+    }
+
+    #[pyfunction]
+    fn list_ports(py: Python<'_>, probe: bool) -> PyResult<Vec<Bound<'_, PyDict>>> {
+        let ports = released(py, || lpms_core::list(probe))?;
+        ports.iter().map(|port| records::port(py, port)).collect()
+    }
+
+    #[pyfunction]
+    fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| {
+            let code = lpms_cli::run(arguments);
+            // Only a Rust `main` flushes on exit, and it ignores a failure too.
+            let _ = std::io::stdout().flush();
+            code
+        })
+    }
+}

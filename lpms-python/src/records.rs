@@ -1,0 +1,49 @@
+//! The core's plain structs as dicts, from which the dataclasses of `lpms._records` are made.
+
+use lpms_core::{Info, Port, Stats};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::errors;
+
+type Dict<'py> = PyResult<Bound<'py, PyDict>>;
+
+/// A dict of the named members of `$source`.
+macro_rules! members {
+    ($py:expr, $source:expr; $($member:ident),+) => {{
+        let dict = PyDict::new($py);
+        $(dict.set_item(stringify!($member), &$source.$member)?;)+
+        dict
+    }};
+}
+
+pub fn info<'py>(py: Python<'py>, info: &Info) -> Dict<'py> {
+    let conventions = PyDict::new(py);
+    for (name, correction) in info.conventions.named() {
+        conventions.set_item(name, (correction.applied, correction.basis.name()))?;
+    }
+    let dict = members!(py, info;
+        address, generation, model, firmware, serial_number, sensor_id, baud, rate, outputs, bits,
+        calibrated);
+    dict.set_item("fields", info.fields.bits())?;
+    dict.set_item("conventions", conventions)?;
+    Ok(dict)
+}
+
+pub fn stats<'py>(py: Python<'py>, stats: &Stats) -> Dict<'py> {
+    Ok(members!(py, stats; received, lost, bad_frames, overflowed, reconnects, queued, rate))
+}
+
+pub fn port<'py>(py: Python<'py>, port: &Port) -> Dict<'py> {
+    let (found, error) = match &port.probe {
+        None => (None, None),
+        Some(Ok(found)) => (Some(info(py, found)?), None),
+        Some(Err(error)) => (None, Some(errors::to_python(py, error))),
+    };
+    let dict =
+        members!(py, port; address, vendor_id, product_id, serial_number, manufacturer, product);
+    dict.set_item("likelihood", port.likelihood.name())?;
+    dict.set_item("info", found)?;
+    dict.set_item("error", error)?;
+    Ok(dict)
+}

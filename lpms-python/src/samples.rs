@@ -1,0 +1,63 @@
+//! Samples as NumPy structured arrays, laid out exactly like the struct.
+
+use lpms_core::{Sample, Scalar};
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyByteArray, PyDict};
+
+/// The dtype of [`Sample`]. Its reserved tail is a field too: NumPy would drop unnamed bytes
+/// when it concatenates, and leave them uninitialised when it copies.
+pub fn dtype(py: Python<'_>) -> PyResult<&Bound<'_, PyAny>> {
+    static DTYPE: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    Ok(DTYPE.get_or_try_init(py, || build_dtype(py))?.bind(py))
+}
+
+fn build_dtype(py: Python<'_>) -> PyResult<Py<PyAny>> {
+    let (mut names, mut formats, mut offsets) = (Vec::new(), Vec::new(), Vec::new());
+    let mut end = 0;
+    for column in Sample::COLUMNS {
+        let (kind, size) = match column.scalar {
+            Scalar::F64 => ('f', size_of::<f64>()),
+            Scalar::F32 => ('f', size_of::<f32>()),
+            Scalar::U32 => ('u', size_of::<u32>()),
+        };
+        names.push(column.name);
+        offsets.push(column.offset);
+        formats.push(match column.elements.len() {
+            0 => format!("{kind}{size}"),
+            width => format!("({width},){kind}{size}"),
+        });
+        end = column.offset + column.width() * size;
+    }
+    names.push("reserved");
+    offsets.push(end);
+    formats.push(format!(
+        "({},)u4",
+        (size_of::<Sample>() - end) / size_of::<u32>()
+    ));
+
+    let layout = PyDict::new(py);
+    layout.set_item("names", names)?;
+    layout.set_item("formats", formats)?;
+    layout.set_item("offsets", offsets)?;
+    layout.set_item("itemsize", size_of::<Sample>())?;
+    Ok(py
+        .import("numpy")?
+        .call_method1("dtype", (layout,))?
+        .unbind())
+}
+
+/// A writable copy of `samples`.
+pub fn array<'py>(py: Python<'py>, samples: &[Sample]) -> PyResult<Bound<'py, PyAny>> {
+    static FROM_BUFFER: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    // SAFETY: `Sample` is `repr(C)` numbers without padding, so all its bytes are initialised.
+    let bytes =
+        unsafe { std::slice::from_raw_parts(samples.as_ptr().cast(), size_of_val(samples)) };
+    let from_buffer = FROM_BUFFER.import(py, "numpy", "frombuffer")?;
+    from_buffer.call1((PyByteArray::new(py, bytes), dtype(py)?))
+}
+
+/// One sample as a `numpy.void`.
+pub fn scalar(py: Python<'_>, sample: Sample) -> PyResult<Bound<'_, PyAny>> {
+    array(py, &[sample])?.get_item(0)
+}
