@@ -1,0 +1,80 @@
+# shellcheck shell=bash
+# Helpers for tests/run and for each suite's tests/NAME/run. Sourcing this file turns on strict
+# mode and moves to the root of the repository.
+
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+ROOT=$PWD
+TARGET=${CARGO_TARGET_DIR:-$ROOT/target}
+VENV=$TARGET/venv
+
+fail() {
+    echo "error: $*" >&2
+    exit 1
+}
+
+# note_skip REASON: says that a check is left out, and carries on. In CI it fails instead.
+note_skip() {
+    [[ -z ${CI:-} ]] || fail "nothing may be skipped in CI: $*"
+    echo "skipped: $*" | tee -a "${LPMS_SKIP_LOG:-/dev/null}" >&2
+}
+
+# skip REASON: the same, for the whole rest of the suite.
+skip() {
+    note_skip "$@"
+    exit 0
+}
+
+# try_apt PACKAGE...: installs the Debian packages that are missing, if it can without a password.
+try_apt() {
+    command -v apt-get >/dev/null || return 1
+    local package missing=() apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq)
+    for package; do
+        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+            missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    if ((EUID != 0)); then
+        sudo -n true 2>/dev/null || return 1
+        apt=(sudo -n "${apt[@]}")
+    fi
+    echo "installing ${missing[*]}" >&2
+    "${apt[@]}" update && "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# need_apt PACKAGE...: installs them, or skips the suite.
+need_apt() {
+    try_apt "$@" || skip "cannot install $* without apt-get and either root or passwordless sudo"
+}
+
+# try_command COMMAND PACKAGE...: succeeds if COMMAND is there, from these packages if need be.
+try_command() {
+    command -v "$1" >/dev/null || try_apt "${@:2}"
+}
+
+# new_venv DIRECTORY: an empty virtual environment, from $PYTHON or python3.
+new_venv() {
+    local python=${PYTHON:-python3}
+    try_command "$python" python3 || skip "$python is not installed"
+    "$python" -c 'import ensurepip' 2>/dev/null || need_apt python3-venv
+    "$python" -m venv --clear "$1"
+}
+
+# need_venv: activates the environment of tests/requirements.txt, and builds it when that changes.
+need_venv() {
+    if ! cmp -s tests/requirements.txt "$VENV/requirements.txt" || ! "$VENV/bin/python" -c ''; then
+        new_venv "$VENV"
+        "$VENV/bin/python" -m pip install -q --disable-pip-version-check -r tests/requirements.txt
+        cp tests/requirements.txt "$VENV/"
+    fi
+    export VIRTUAL_ENV=$VENV PATH=$VENV/bin:$PATH
+}
+
+# need_wheel: builds a debug wheel of this tree and installs it in that environment.
+need_wheel() {
+    need_venv
+    rm -rf "$TARGET/test-wheel"
+    maturin build --quiet --locked --auditwheel skip --compression-method stored --out "$TARGET/test-wheel"
+    python -m pip install -q --disable-pip-version-check --no-deps --force-reinstall "$TARGET"/test-wheel/*.whl
+}
