@@ -1,12 +1,16 @@
 //! The arguments that name a sensor, shared by every command that opens one.
 
-use std::time::Duration;
+use std::io::{self, IsTerminal};
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use lpms_core::{DEFAULT_OPEN_TIMEOUT, Sensor};
 
 use crate::failure::Result;
-use crate::{interrupt, numbers};
+use crate::{interrupt, messages, numbers};
+
+/// After this long, a person at the terminal is told why nothing shows yet.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 const ADDRESS_HELP: &str = "\
 Where the sensor is. Leave it out to use the one attached LPMS.
@@ -33,9 +37,19 @@ impl Connection {
     /// Returns the sensor once it streams. Ctrl-C cancels the attempt and releases the port.
     pub(crate) fn open(&self) -> Result<Sensor> {
         let address = self.address.as_deref().unwrap_or_default();
-        let sensor = Sensor::start(address, self.timeout.unwrap_or(DEFAULT_OPEN_TIMEOUT))?;
+        let timeout = self.timeout.unwrap_or(DEFAULT_OPEN_TIMEOUT);
+        let sensor = Sensor::start(address, timeout)?;
+        let mut notice_due = io::stderr()
+            .is_terminal()
+            .then(|| Instant::now() + PATIENCE);
         while !sensor.wait_connected(interrupt::TICK)? {
             interrupt::check()?;
+            if notice_due.take_if(|due| Instant::now() >= *due).is_some() {
+                messages::say(format_args!(
+                    "Connecting, for up to {} s; Ctrl-C cancels",
+                    timeout.as_secs_f64()
+                ));
+            }
         }
         Ok(sensor)
     }

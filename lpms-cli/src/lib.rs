@@ -38,7 +38,7 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
 
-    /// Say more on stderr about what the driver does; repeat for detail
+    /// Say more on stderr about what the driver does; twice adds the bytes it sends
     #[arg(short, long, global = true, action = ArgAction::Count, display_order = 100)]
     verbose: u8,
 }

@@ -32,8 +32,7 @@ impl Logging {
         let earlier_level = log::max_level();
         log::set_max_level(match verbosity {
             0 => LevelFilter::Warn,
-            1 => LevelFilter::Info,
-            2 => LevelFilter::Debug,
+            1 => LevelFilter::Debug,
             _ => LevelFilter::Trace,
         });
         Self { earlier_level }

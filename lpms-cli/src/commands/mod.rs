@@ -13,7 +13,7 @@ pub(crate) enum Command {
     List(list::Args),
     Info(info::Args),
     Stream(stream::Args),
-    Decode(decode::Args),
+    Decode(Box<decode::Args>),
     Sim(sim::Args),
 }
 

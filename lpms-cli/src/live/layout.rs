@@ -12,6 +12,8 @@ use crate::output::text::{counted, printable};
 
 /// Past this, longer bars add nothing.
 const MAX_WIDTH: usize = 100;
+/// What stands before a bar, as in `pitch -180.0° `.
+const LABEL_WIDTH: usize = 14;
 const NAME_WIDTH: usize = 7;
 /// A blank, and the longest unit of a vector.
 const UNIT_WIDTH: usize = 6;
@@ -65,14 +67,21 @@ impl Scene {
             lines.push((Rank::Trim, String::new()));
             lines.extend(section);
         }
-        while lines.len() > height
+        let total = |lines: &[(Rank, String)]| {
+            lines
+                .iter()
+                .map(|(_, text)| text.split('\n').count())
+                .sum::<usize>()
+        };
+        while total(&lines) > height
             && let Some(least) = (0..lines.len()).rev().min_by_key(|&index| lines[index].0)
         {
             lines.remove(least);
         }
         lines
             .iter()
-            .map(|(_, line)| truncate_str(line, width, "…").into_owned())
+            .flat_map(|(_, text)| text.split('\n'))
+            .map(|line| truncate_str(line, width, "…").into_owned())
             .collect()
     }
 
@@ -130,7 +139,6 @@ impl Scene {
         if !self.sample.fields.contains(Fields::EULER) {
             return Vec::new();
         }
-        const LABEL_WIDTH: usize = "pitch -180.0° ".len() - 1;
         let reach = width.saturating_sub(LABEL_WIDTH + 1) / 2;
         let mut lines = Vec::new();
         for ((name, angle), color) in ["roll", "pitch", "yaw"]
@@ -160,18 +168,26 @@ impl Scene {
             ));
         }
         if self.sample.fields.contains(Fields::QUAT) {
-            let parts = "wxyz".chars().zip(self.sample.quat);
-            let parts = parts
-                .map(|(name, value)| format!("{}{}", dim(name), self.value(value.into(), 7, 3)));
-            let rows = flow(parts, width.saturating_sub(6));
-            let names = ["quat"].into_iter().chain(std::iter::repeat(""));
-            lines.extend(
-                names
-                    .zip(rows)
-                    .map(|(name, row)| (Rank::Output, format!("{name:6}{row}"))),
-            );
+            lines.push((Rank::Output, self.quaternion(width)));
         }
         lines
+    }
+
+    /// On one, two or four lines, as `width` allows.
+    fn quaternion(&self, width: usize) -> String {
+        const PART_WIDTH: usize = "  w +0.707".len();
+        let parts = "wxyz".chars().zip(self.sample.quat);
+        let parts: Vec<_> = parts
+            .map(|(name, value)| format!("  {}{}", dim(name), self.value(value.into(), 7, 3)))
+            .collect();
+        let per_line = [4, 2]
+            .into_iter()
+            .find(|count| "quat".len() + count * PART_WIDTH <= width);
+        let rows: Vec<_> = parts
+            .chunks(per_line.unwrap_or(1))
+            .map(<[_]>::concat)
+            .collect();
+        format!("quat{}", rows.join("\n    "))
     }
 
     fn vectors(&self, width: usize) -> Vec<(Rank, String)> {
@@ -191,7 +207,8 @@ impl Scene {
                 .map(|&value| self.value(value, cell, decimals))
                 .collect();
             if is_stacked {
-                lines.extend(ranked(rank, [format!("{name} {}", dim(unit)), cells]));
+                // One entry, so that a short window drops the name and the values together.
+                lines.push((rank, format!("{name} {}\n{cells}", dim(unit))));
             } else {
                 lines.push((rank, format!("{name:NAME_WIDTH$}{cells} {}", dim(unit))));
             }

@@ -148,7 +148,7 @@ mod tests {
         sample.host_time = 1_700_000_000.123_456;
         sample.lost = u32::MAX;
         sample.fields = Fields::GYR | Fields::HEAVE;
-        sample.gyr = [0.1, -1e-30, f32::INFINITY];
+        sample.gyr = [0.1, -1e-10, f32::INFINITY];
         sample.heave = 9.806_65;
         sample
     }
@@ -160,7 +160,7 @@ mod tests {
         let gap = ",".repeat(33);
         assert_eq!(
             row,
-            format!("0.1,1700000000.123456,,0,8193,4294967295,0.1,-1e-30{gap}9.80665\n")
+            format!("0.1,1700000000.123456,,0,8193,4294967295,0.1,-1e-10{gap}9.80665\n")
         );
         assert_eq!(csv_header().split(',').count(), row.split(',').count());
     }
@@ -171,7 +171,7 @@ mod tests {
         push_json(&mut line, &sample());
         let object: Value = serde_json::from_str(&line).unwrap();
         assert_eq!(object.as_object().unwrap().len(), Sample::COLUMNS.len());
-        assert_eq!(object["gyr"], json!([0.1, -1e-30, null]));
+        assert_eq!(object["gyr"], json!([0.1, -1e-10, null]));
         assert_eq!(object["heave"], 9.80665);
         assert_eq!(object["lost"], u32::MAX);
         for absent in ["arrival_time", "acc", "pressure"] {

@@ -1,0 +1,75 @@
+//! Help, and errors with their exit status.
+
+use crate::support::lpms;
+
+#[test]
+fn version_and_help_go_to_stdout() {
+    assert_eq!(
+        lpms(&["--version"]).succeeded().stdout,
+        format!("lpms {}\n", lpms_core::VERSION)
+    );
+    assert!(
+        lpms(&["stream", "--help"])
+            .succeeded()
+            .stdout
+            .contains("Examples:")
+    );
+}
+
+#[test]
+fn no_command_gives_the_help_as_a_usage_error() {
+    let run = lpms(&[]);
+    assert_eq!(run.status, Some(2));
+    assert!(run.stderr.contains("lpms stream sim:"));
+}
+
+#[test]
+fn wrong_usage_is_one_line_and_status_2() {
+    for (line, words) in [
+        ("straem", "'stream'"),
+        ("stream sim: --count -1", "a whole number above 0"),
+        ("stream sim: --count 0", "a whole number above 0"),
+        ("stream sim: --duration -1", "seconds above 0"),
+        ("stream sim: --duration NaN", "seconds above 0"),
+        ("stream sim: --timeout inf", "seconds above 0"),
+        ("stream sim: --format xml", "live, csv, json"),
+        ("stream sim: --csv --json", "cannot be used with"),
+        ("sim --duration 1e30", "up to 1e9"),
+        ("decode - --generation 3", "--outputs"),
+        ("decode - --generation 4 --outputs 1", "--generation"),
+        ("decode - --generation 3 --outputs 11BAB", "0x11BAB"),
+        (
+            "decode - --generation 3 --outputs 1 --rate NaN",
+            "Hz above 0",
+        ),
+        (
+            "decode - --generation 3 --outputs 1 --firmware 1.3.2",
+            "does not apply to generation 3",
+        ),
+        (
+            "decode - --generation 1 --outputs 1 --firmware new",
+            "a version such as",
+        ),
+    ] {
+        lpms(&line.split(' ').collect::<Vec<_>>()).failed(2, words);
+    }
+}
+
+#[test]
+fn a_failure_is_one_line_and_status_1() {
+    for (args, words) in [
+        (["stream", "/no/such/port"], "/no/such/port"),
+        (["stream", "sim:?rtae=5"], "unknown option `rtae`"),
+        (["info", "replay:missing.csv"], "missing.csv"),
+        (["info", "replay:a\x1b[2J\nb.csv"], r"a\u{1b}[2J\nb.csv"),
+        (["sim", "lpms-x9"], "choose from"),
+    ] {
+        lpms(&args).failed(1, words);
+    }
+}
+
+#[cfg(windows)]
+#[test]
+fn without_pseudo_terminals_sim_points_to_the_address() {
+    lpms(&["sim", "lpms-b2"]).failed(1, "lpms stream sim:lpms-b2");
+}
