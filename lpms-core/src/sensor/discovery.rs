@@ -1,7 +1,7 @@
 //! Finding sensors among the serial ports.
 
 use std::fmt::Write as _;
-use std::thread;
+use std::{panic, thread};
 
 use super::{DEFAULT_OPEN_TIMEOUT, live};
 use crate::link::{self, SerialPort};
@@ -105,23 +105,33 @@ pub fn list(probe: bool) -> Result<Vec<Port>> {
     Ok(ports)
 }
 
+/// Not `thread::scope`, which calls `thread::current`; see [`OWN_THREAD`](super::OWN_THREAD).
 fn probe_likely(ports: &mut [Port]) {
-    thread::scope(|scope| {
-        for port in ports
-            .iter_mut()
-            .filter(|port| port.likelihood > Likelihood::Unknown)
-        {
-            scope.spawn(|| {
-                let outcome = run_on(port, async |line| {
-                    driver::probe(line, DEFAULT_OPEN_TIMEOUT).await
-                });
-                port.probe = Some(outcome.map(|info| Info {
-                    address: port.address.clone(),
-                    ..info
-                }));
-            });
-        }
-    });
+    let mut probes = Vec::new();
+    for port in ports
+        .iter_mut()
+        .filter(|port| port.likelihood > Likelihood::Unknown)
+    {
+        let copy = port.clone();
+        probes.push((port, super::spawn("lpms-probe", move || probe(copy))));
+    }
+    for (port, thread) in probes {
+        port.probe = Some(thread.and_then(|thread| {
+            thread
+                .join()
+                .unwrap_or_else(|payload| panic::resume_unwind(payload))
+        }));
+    }
+}
+
+fn probe(port: Port) -> Result<Info> {
+    let info = run_on(&port, async |line| {
+        driver::probe(line, DEFAULT_OPEN_TIMEOUT).await
+    })?;
+    Ok(Info {
+        address: port.address,
+        ..info
+    })
 }
 
 fn run_on<T: 'static>(

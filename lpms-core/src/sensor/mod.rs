@@ -8,10 +8,12 @@ mod live;
 mod queue;
 mod rate_meter;
 mod replay;
+mod reply;
 
+use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, mpsc};
-use std::thread::{self, JoinHandle};
+use std::sync::Arc;
+use std::thread::{self, JoinHandle, ThreadId};
 use std::time::Duration;
 
 use parking_lot::Mutex;
@@ -218,12 +220,12 @@ impl Sensor {
                 "a replay has no sensor to ask; use read",
             ));
         }
-        let (sender, receiver) = mpsc::sync_channel(1);
+        let (sender, receiver) = reply::channel();
         self.hub
-            .submit(driver::job(job, move |result| drop(sender.send(result))))?;
+            .submit(driver::job(job, move |result| sender.send(result)))?;
         receiver
-            .recv()
-            .unwrap_or_else(|_| Err(self.hub.wait_ended()))
+            .wait()
+            .unwrap_or_else(|| Err(self.hub.wait_ended()))
     }
 }
 
@@ -259,16 +261,28 @@ fn work(hub: &Hub, address: Address, timeout: Duration) {
     });
 }
 
-fn spawn(name: &str, body: impl FnOnce() + Send + 'static) -> Result<JoinHandle<()>> {
+thread_local! {
+    /// Set on the threads that [`spawn`] starts. A caller's thread must not reach `thread::current`,
+    /// which allocates a record that a C program's main thread never frees.
+    static OWN_THREAD: Cell<Option<ThreadId>> = const { Cell::new(None) };
+}
+
+fn spawn<T: Send + 'static>(
+    name: &str,
+    body: impl FnOnce() -> T + Send + 'static,
+) -> Result<JoinHandle<T>> {
     let builder = thread::Builder::new().name(name.to_owned());
     builder
-        .spawn(body)
+        .spawn(|| {
+            OWN_THREAD.set(Some(thread::current().id()));
+            body()
+        })
         .map_err(|cause| Error::io("start a thread", cause))
 }
 
 /// Waits for `thread`, unless this is that thread: a callback or log hook may close its own sensor.
 fn join(thread: JoinHandle<()>) {
-    if thread.thread().id() != thread::current().id() && thread.join().is_err() {
+    if OWN_THREAD.get() != Some(thread.thread().id()) && thread.join().is_err() {
         log::error!("a sensor's callback panicked");
     }
 }
