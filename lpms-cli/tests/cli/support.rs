@@ -61,6 +61,7 @@ impl Running {
         }
     }
 
+    #[cfg(unix)]
     pub fn line(&mut self) -> String {
         let mut line = String::new();
         self.stdout.as_mut().unwrap().read_line(&mut line).unwrap();
