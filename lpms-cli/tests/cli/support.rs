@@ -1,7 +1,7 @@
 //! Running the binary, and reading what it prints.
 
 use std::fs;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufReader, Read};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use serde_json::Value;
@@ -63,6 +63,8 @@ impl Running {
 
     #[cfg(unix)]
     pub fn line(&mut self) -> String {
+        use std::io::BufRead;
+
         let mut line = String::new();
         self.stdout.as_mut().unwrap().read_line(&mut line).unwrap();
         assert_eq!(line.pop(), Some('\n'), "the output ended");
