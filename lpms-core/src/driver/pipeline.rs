@@ -130,23 +130,15 @@ impl Pipeline {
 
     /// Whether the sensor's clock has gone back at this packet.
     pub(super) fn is_restart(&self, packet: Packet<'_>) -> bool {
-        let stamp = packet
-            .payload
-            .first_chunk()
-            .filter(|_| packet.payload.len() == self.layout.payload_len);
-        stamp.is_some_and(|stamp| {
-            self.timeline
-                .is_restart(u32::from_le_bytes(*stamp), packet.arrival)
-        })
+        let stamp = self.layout.read_stamp(packet.payload);
+        stamp.is_some_and(|stamp| self.timeline.is_restart(stamp, packet.arrival))
     }
 
     /// Decodes a streamed packet, which `damaged` bad frames preceded. `None` if it does not fit.
     #[inline]
     pub(crate) fn decode(&mut self, packet: Packet<'_>, damaged: u32) -> Option<Sample> {
         let reading = self.layout.read(packet.payload)?;
-        let place = self
-            .timeline
-            .place(reading.stamp, packet.arrival, damaged)?;
+        let place = self.timeline.place(reading.stamp, packet.arrival, damaged);
         if !place.continuous {
             self.host_clock.restart();
         }
@@ -160,7 +152,7 @@ impl Pipeline {
     /// Decodes the answer to a poll, which follows no schedule and was measured just now.
     pub(super) fn decode_polled(&mut self, packet: Packet<'_>) -> Option<Sample> {
         let reading = self.layout.read(packet.payload)?;
-        let time = self.timeline.place_polled(reading.stamp, packet.arrival)?;
+        let time = self.timeline.place_polled(reading.stamp, packet.arrival);
         let mut sample = self.finish(&reading, packet);
         sample.time = time;
         sample.host_time = packet.arrival;

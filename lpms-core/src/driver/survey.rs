@@ -29,7 +29,10 @@ pub(super) fn choose_layout(format: &Format, packets: &[Packet<'_>]) -> Result<L
         let expected = format.layouts.first().map_or(0, |layout| layout.payload_len);
         let found = packets.first().map_or(0, |packet| packet.payload.len());
         let outputs = format.outputs;
-        let message = format!("the data packets hold {found} bytes, but the output selection {outputs:#X} makes {expected}");
+        let message = match found == expected {
+    true => "the data packets do not begin with a timestamp of this generation".to_owned(),
+    false => format!("the data packets hold {found} bytes, but the output selection {outputs:#X} makes {expected}"),
+};
         Error::new(ErrorKind::Protocol, message)
     })
 }

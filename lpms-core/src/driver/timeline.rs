@@ -101,7 +101,7 @@ impl Timeline {
         let (step, waited) = (reading - last.reading, arrival - last.arrival);
         if step > waited + JUMP {
             Step::Jump
-        } else if step >= 0.0 || step.is_nan() {
+        } else if step >= 0.0 {
             Step::Forward
         } else if step + self.stamp.span() < waited.max(0.0) + JUMP {
             Step::Wrap
@@ -112,11 +112,8 @@ impl Timeline {
 
     /// Reads and unwraps a stamp. Gives the time, its rounding error, and whether the clock ran on.
     #[inline]
-    fn read(&mut self, stamp: u32, arrival: f64) -> Option<(f64, f64, bool)> {
+    fn read(&mut self, stamp: u32, arrival: f64) -> (f64, f64, bool) {
         let (seconds, rounding) = self.stamp.read(stamp);
-        if !(0.0..=self.stamp.span() * 1.01).contains(&seconds) {
-            return None;
-        }
         let step = self
             .last
             .as_ref()
@@ -126,18 +123,18 @@ impl Timeline {
             Some(Step::Back | Step::Jump) => self.shift = 0.0,
             Some(Step::Forward) | None => {}
         }
-        Some((
+        (
             seconds + self.shift,
             rounding,
             matches!(step, Some(Step::Forward | Step::Wrap)),
-        ))
+        )
     }
 
     /// Places a streamed packet. Where the stamps are too coarse to tell, the `damaged` frames
-    /// before it are taken to be the lost ones. `None` if the stamp is no time at all.
+    /// before it are taken to be the lost ones.
     #[inline]
-    pub(super) fn place(&mut self, stamp: u32, arrival: f64, damaged: u32) -> Option<Place> {
-        let (reading, rounding, continuous) = self.read(stamp, arrival)?;
+    pub(super) fn place(&mut self, stamp: u32, arrival: f64, damaged: u32) -> Place {
+        let (reading, rounding, continuous) = self.read(stamp, arrival);
         let mut next = self.anchor(reading, rounding, arrival);
         let mut periods = 1.0;
         if let Some(last) = self.last {
@@ -161,16 +158,16 @@ impl Timeline {
         }
         self.last = Some(next);
         let lost = periods.max(1.0) - 1.0 + std::mem::take(&mut self.unreported);
-        Some(Place {
+        Place {
             time: next.time,
             lost: lost as u32,
             continuous,
-        })
+        }
     }
 
     /// The time of a polled packet.
-    pub(super) fn place_polled(&mut self, stamp: u32, arrival: f64) -> Option<f64> {
-        let (mut reading, rounding, continuous) = self.read(stamp, arrival)?;
+    pub(super) fn place_polled(&mut self, stamp: u32, arrival: f64) -> f64 {
+        let (mut reading, rounding, continuous) = self.read(stamp, arrival);
         if let Some(last) = self.last.filter(|_| continuous) {
             let gain = self.poll_gain.min(reading - last.reading);
             self.shift -= gain;
@@ -179,11 +176,9 @@ impl Timeline {
                 (reading / period).floor() - (last.reading / period).floor()
             });
         }
-        Some(
-            self.last
-                .insert(self.anchor(reading, rounding, arrival))
-                .time,
-        )
+        self.last
+            .insert(self.anchor(reading, rounding, arrival))
+            .time
     }
 
     #[inline]

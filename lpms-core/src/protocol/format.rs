@@ -71,6 +71,13 @@ impl Stamp {
         }
     }
 
+    /// False for an `f32` that is no time the clock could show.
+    #[inline]
+    pub(crate) fn is_valid(self, bits: u32) -> bool {
+        !matches!(self, Self::Seconds { .. })
+            || (0.0..=self.span() * 1.01).contains(&f32::from_bits(bits).into())
+    }
+
     /// How many of the clock's smallest true steps make a second.
     pub(crate) fn steps_per_second(self) -> f64 {
         match self {

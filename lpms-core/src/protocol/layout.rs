@@ -151,13 +151,17 @@ impl Layout {
         layout
     }
 
-    /// `None` if `payload` has another length.
+    /// The timestamp's four bytes. `None` if `payload` has another length, or they are no time.
+    #[inline]
+    pub(crate) fn read_stamp(&self, payload: &[u8]) -> Option<u32> {
+        let stamp = u32::from_le_bytes(*payload.first_chunk()?);
+        (payload.len() == self.payload_len && self.stamp.is_valid(stamp)).then_some(stamp)
+    }
+
+    /// `None` if `payload` does not fit.
     #[inline]
     pub(crate) fn read(&self, payload: &[u8]) -> Option<Reading> {
-        if payload.len() != self.payload_len {
-            return None;
-        }
-        let stamp = u32::from_le_bytes(*payload.first_chunk()?);
+        let stamp = self.read_stamp(payload)?;
         let mut reading = Reading {
             stamp,
             values: [[f32::NAN; 4]; Quantity::COUNT],

@@ -1,1 +1,0 @@
-//! The driver against the simulator, on a simulated clock.

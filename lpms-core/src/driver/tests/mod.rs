@@ -1,0 +1,8 @@
+//! The driver against the simulator, on a simulated clock.
+
+mod connecting;
+mod conventions;
+mod decoding;
+mod rig;
+mod streaming;
+mod time;

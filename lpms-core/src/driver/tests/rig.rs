@@ -1,0 +1,246 @@
+//! Joins a driver and a simulated sensor in memory, and jumps the clock from deadline to deadline.
+
+use std::sync::mpsc;
+use std::time::Duration;
+
+use crate::address::{Address, Device as Target, Source};
+use crate::driver::{self, Driver, Output, Session};
+use crate::sim::Device;
+use crate::{DEFAULT_OPEN_TIMEOUT, Error, Fields, Info, Result, Sample, State, rotation};
+
+/// The Unix time at which the simulated sensor is switched on.
+pub(super) const EPOCH: Duration = Duration::from_secs(1_800_000_000);
+
+pub(super) struct Rig {
+    pub(super) name: String,
+    pub(super) device: Device,
+    driver: Driver<()>,
+    /// Since the sensor was switched on.
+    pub(super) now: Duration,
+    /// Changes the sensor's bytes on their way to the driver.
+    pub(super) interfere: Box<dyn FnMut(&mut Vec<u8>)>,
+    /// All that the driver sent, with the baud rate it was sent at.
+    pub(super) sent: Vec<(u32, Vec<u8>)>,
+    baud: u32,
+    pub(super) samples: Vec<Sample>,
+    pub(super) bad_frames: u64,
+    pub(super) info: Info,
+    pub(super) state: State,
+    pub(super) failure: Option<Error>,
+}
+
+impl Rig {
+    /// `spec` is what follows `sim:` in an address.
+    pub(super) fn new(spec: &str) -> Self {
+        let Source::Live(Target::Simulated(config), options) =
+            Address::parse(&format!("sim:{spec}")).unwrap().source
+        else {
+            unreachable!("the scheme is sim");
+        };
+        Self {
+            name: spec.to_owned(),
+            device: Device::new(*config),
+            driver: Driver::new(EPOCH, async move |line| {
+                driver::serve(line, options, DEFAULT_OPEN_TIMEOUT).await
+            }),
+            now: Duration::ZERO,
+            interfere: Box::new(|_| {}),
+            sent: Vec::new(),
+            baud: 0,
+            samples: Vec::new(),
+            bad_frames: 0,
+            info: Info::default(),
+            state: State::Connecting,
+            failure: None,
+        }
+    }
+
+    /// A rig that has connected without harming or changing anything.
+    pub(super) fn connected(spec: &str) -> Self {
+        let mut rig = Self::new(spec);
+        rig.connect()
+            .unwrap_or_else(|error| panic!("{spec}: {error}"));
+        rig.assert_unharmed();
+        rig
+    }
+
+    pub(super) fn connect(&mut self) -> Result<()> {
+        self.run_until(DEFAULT_OPEN_TIMEOUT * 2, |rig| {
+            rig.state != State::Connecting
+        });
+        assert_ne!(
+            self.state,
+            State::Connecting,
+            "{}: connecting takes bounded time",
+            self.name
+        );
+        self.failure.clone().map_or(Ok(()), Err)
+    }
+
+    pub(super) fn run_for(&mut self, seconds: f64) {
+        self.run_until(Duration::from_secs_f64(seconds), |_| false);
+    }
+
+    pub(super) fn ask<T: Send + 'static>(
+        &mut self,
+        work: impl AsyncFnOnce(&mut Session) -> T + Send + 'static,
+    ) -> T {
+        let (sender, receiver) = mpsc::channel();
+        self.driver
+            .submit(driver::job(work, move |result| drop(sender.send(result))));
+        self.driver.advance(&[], EPOCH + self.now);
+        let mut result = None;
+        self.run_until(Duration::from_secs(600), |_| {
+            result = receiver.try_recv().ok();
+            result.is_some()
+        });
+        result.expect("the job ends")
+    }
+
+    pub(super) fn close(&mut self) {
+        self.driver.cancel();
+        self.driver.advance(&[], EPOCH + self.now);
+        self.run_until(Duration::from_secs(1), |rig| rig.state == State::Ended);
+        assert_eq!(self.state, State::Ended, "{}: closing is prompt", self.name);
+    }
+
+    fn run_until(&mut self, limit: Duration, mut done: impl FnMut(&Self) -> bool) {
+        let end = self.now + limit;
+        let mut bytes = Vec::new();
+        loop {
+            self.handle_outputs();
+            if done(self) || self.now >= end {
+                return;
+            }
+            let deadlines = [
+                self.device.next_deadline(),
+                self.driver.deadline().map(|at| at - EPOCH),
+            ];
+            self.now = deadlines
+                .into_iter()
+                .flatten()
+                .fold(end, Duration::min)
+                .max(self.now);
+            bytes.clear();
+            self.device.transmit(self.now, &mut bytes);
+            (self.interfere)(&mut bytes);
+            self.driver.advance(&bytes, EPOCH + self.now);
+        }
+    }
+
+    fn handle_outputs(&mut self) {
+        while let Some(output) = self.driver.next_output() {
+            match output {
+                Output::Transmit(bytes) => {
+                    self.device.receive(&bytes, self.now);
+                    self.sent.push((self.baud, bytes));
+                }
+                Output::SetBaud(baud) => {
+                    self.device.set_host_baud(baud);
+                    self.baud = baud;
+                }
+                Output::Sample(sample) => self.samples.push(sample),
+                Output::BadFrames(count) => self.bad_frames += count,
+                Output::Info(info) => self.info = *info,
+                Output::Conventions(conventions) => self.info.conventions = conventions,
+                Output::State(state) => self.state = state,
+                Output::Reply(reply) => reply(),
+            }
+        }
+        if let Some(outcome) = self.driver.take_outcome() {
+            (self.state, self.failure) = (State::Ended, outcome.err());
+        }
+    }
+
+    /// The command numbers of the frames sent so far.
+    pub(super) fn commands(&self) -> Vec<u8> {
+        self.sent
+            .iter()
+            .filter(|(_, bytes)| bytes[0] == 0x3A)
+            .map(|(_, frame)| frame[3])
+            .collect()
+    }
+
+    pub(super) fn lost(&self) -> u32 {
+        self.samples.iter().map(|sample| sample.lost).sum()
+    }
+
+    pub(super) fn assert_unharmed(&self) {
+        assert_eq!(self.device.harmful_requests(), [], "{}", self.name);
+        assert!(!self.device.settings_changed(), "{}", self.name);
+    }
+
+    /// Every output among `fields` that a sample carries equals the simulator's motion, within the
+    /// resolution of 16-bit data. Needs `noise=0`.
+    pub(super) fn assert_true_to_motion(&self, fields: Fields) {
+        assert!(self.samples.len() > 1, "{}: {:?}", self.name, self.failure);
+        for sample in &self.samples {
+            let truth = self.device.truth(sample.time);
+            let check = |field: Fields, ours: &[f32], true_values: &[f32], tolerance: f32| {
+                let is_close = ours
+                    .iter()
+                    .zip(true_values)
+                    .all(|(a, b)| (a - b).abs() <= tolerance);
+                let matters = (fields & sample.fields).contains(field);
+                assert!(
+                    is_close || !matters,
+                    "{}: {field:?} at {} s is {ours:?}, not {true_values:?}",
+                    self.name,
+                    sample.time
+                );
+            };
+            check(Fields::GYR, &sample.gyr, &truth.gyr, 0.011);
+            check(Fields::ACC, &sample.acc, &truth.acc, 0.012);
+            check(Fields::MAG, &sample.mag, &truth.mag, 0.02);
+            check(Fields::LIN_ACC, &sample.lin_acc, &truth.lin_acc, 0.02);
+            check(
+                Fields::QUAT,
+                &[rotation::angle_between(sample.quat, truth.quat)],
+                &[0.0],
+                0.005,
+            );
+            check(
+                Fields::EULER,
+                &[rotation::angle_between(
+                    rotation::from_euler(sample.euler),
+                    truth.quat,
+                )],
+                &[0.0],
+                0.005,
+            );
+            check(
+                Fields::PRESSURE,
+                &[sample.pressure],
+                &[truth.pressure],
+                101.0,
+            );
+            check(
+                Fields::ALTITUDE,
+                &[sample.altitude],
+                &[truth.altitude],
+                0.11,
+            );
+            check(
+                Fields::TEMPERATURE,
+                &[sample.temperature],
+                &[truth.temperature],
+                0.011,
+            );
+            check(Fields::HEAVE, &[sample.heave], &[truth.heave], 0.011);
+        }
+    }
+
+    /// Each sample's `time` is one period after the previous one's, plus one for each that was lost.
+    pub(super) fn assert_lost_is_exact(&self) {
+        for pair in self.samples.windows(2) {
+            let periods = (pair[1].time - pair[0].time) * self.info.rate;
+            let expected = f64::from(pair[1].lost + 1);
+            assert!(
+                (periods - expected).abs() < 1e-4,
+                "{}: {periods} periods for {expected} at {} s",
+                self.name,
+                pair[1].time
+            );
+        }
+    }
+}
