@@ -6,8 +6,8 @@ use lpms_core::{Error, ErrorKind, Result, Sample};
 
 use crate::error::{guard, invalid};
 use crate::handle::Handle;
-use crate::pointer::{self, Buffer, Out};
-use crate::sample::{Rows, lpms_sample};
+use crate::pointer::{self, Out};
+use crate::sample::{Sink, fill_rows, fill_samples, lpms_sample};
 
 /// The samples that lpms_load() or lpms_decode() gave. It never changes.
 pub struct lpms_sample_array;
@@ -125,19 +125,12 @@ pub unsafe extern "C" fn lpms_sample_array_copy(
     capacity: u32,
     count: *mut u32,
 ) -> i32 {
-    guard(|| {
-        // SAFETY: the crate's contract; the two samples have the same layout.
-        let (count, mut samples) = unsafe {
-            (
-                Out::cleared(count, "count")?,
-                Buffer::new(samples.cast(), capacity as usize, "samples")?,
-            )
-        };
-        count.set(copy(array, first, capacity, |sample| {
-            samples.push(*sample)
-        })?);
-        Ok(())
-    })
+    // SAFETY: the crate's contract.
+    unsafe {
+        fill_samples(samples, capacity, count, |sink| {
+            copy(array, first, capacity, sink)
+        })
+    }
 }
 
 /// Like lpms_sample_array_copy(), but writes each sample as `width` consecutive doubles; see
@@ -151,25 +144,15 @@ pub unsafe extern "C" fn lpms_sample_array_copy_rows(
     width: u32,
     count: *mut u32,
 ) -> i32 {
-    guard(|| {
-        // SAFETY: the crate's contract.
-        let (count, mut rows) = unsafe {
-            (
-                Out::cleared(count, "count")?,
-                Rows::new(rows, capacity, width, "rows")?,
-            )
-        };
-        count.set(copy(array, first, capacity, |sample| rows.push(sample))?);
-        Ok(())
-    })
+    // SAFETY: the crate's contract.
+    unsafe {
+        fill_rows(rows, capacity, width, count, |sink| {
+            copy(array, first, capacity, sink)
+        })
+    }
 }
 
-fn copy(
-    array: *const lpms_sample_array,
-    first: u32,
-    capacity: u32,
-    sink: impl FnMut(&Sample),
-) -> Result<u32> {
+fn copy(array: *const lpms_sample_array, first: u32, capacity: u32, sink: Sink<'_>) -> Result<u32> {
     let array = lpms_sample_array::get(array)?;
     let wanted = array
         .samples

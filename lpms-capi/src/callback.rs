@@ -58,7 +58,7 @@ pub unsafe extern "C" fn lpms_sensor_set_callback(
         let user = User(user);
         // SAFETY: the caller keeps the callback valid while it is set; the layouts are the same.
         sensor.set_callback(move |sample| unsafe {
-            callback(ptr::from_ref(sample).cast(), user.pointer())
+            callback(ptr::from_ref(sample).cast(), user.pointer());
         })
     })
 }

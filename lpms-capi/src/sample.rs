@@ -171,8 +171,54 @@ pub unsafe extern "C" fn lpms_sample_to_row(
     })
 }
 
+/// Takes samples one at a time.
+pub(crate) type Sink<'a> = &'a mut dyn FnMut(&Sample);
+
+/// The body of an export that fills an array of structs. `source` returns how many it gave.
+///
+/// # Safety
+///
+/// The crate's contract.
+pub(crate) unsafe fn fill_samples(
+    samples: *mut lpms_sample,
+    capacity: u32,
+    count: *mut u32,
+    source: impl FnOnce(Sink<'_>) -> Result<u32>,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract.
+        let count = unsafe { Out::cleared(count, "count") }?;
+        // SAFETY: the crate's contract; the two samples have the same layout.
+        let mut samples = unsafe { Buffer::new(samples.cast(), capacity as usize, "samples") }?;
+        count.set(source(&mut |sample| samples.push(*sample))?);
+        Ok(())
+    })
+}
+
+/// Like `fill_samples`, for rows of doubles.
+///
+/// # Safety
+///
+/// The crate's contract.
+pub(crate) unsafe fn fill_rows(
+    rows: *mut f64,
+    capacity: u32,
+    width: u32,
+    count: *mut u32,
+    source: impl FnOnce(Sink<'_>) -> Result<u32>,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract.
+        let count = unsafe { Out::cleared(count, "count") }?;
+        // SAFETY: the crate's contract.
+        let mut rows = unsafe { Rows::new(rows, capacity, width, "rows") }?;
+        count.set(source(&mut |sample| rows.push(sample))?);
+        Ok(())
+    })
+}
+
 /// The caller's matrix of doubles, filled one sample after another.
-pub(crate) struct Rows {
+struct Rows {
     numbers: Buffer<f64>,
     width: usize,
 }
@@ -181,12 +227,7 @@ impl Rows {
     /// # Safety
     ///
     /// `start` is null, or writable for `capacity * width` doubles for as long as the result lives.
-    pub(crate) unsafe fn new(
-        start: *mut f64,
-        capacity: u32,
-        width: u32,
-        name: &str,
-    ) -> Result<Self> {
+    unsafe fn new(start: *mut f64, capacity: u32, width: u32, name: &str) -> Result<Self> {
         if width == 0 {
             return Err(invalid(
                 "`width` must not be 0; lpms_row_width() gives the full width",
@@ -198,7 +239,7 @@ impl Rows {
         Ok(Self { numbers, width })
     }
 
-    pub(crate) fn push(&mut self, sample: &Sample) {
+    fn push(&mut self, sample: &Sample) {
         for number in sample
             .to_row()
             .into_iter()

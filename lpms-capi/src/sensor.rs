@@ -3,13 +3,13 @@
 use std::ffi::c_char;
 use std::time::Duration;
 
-use lpms_core::{Result, Sample, Sensor};
+use lpms_core::{Result, Sensor};
 
 use crate::error::guard;
 use crate::handle::Handle;
 use crate::info::{lpms_info, lpms_stats};
-use crate::pointer::{self, Buffer, Out};
-use crate::sample::{Rows, lpms_sample};
+use crate::pointer::{self, Out};
+use crate::sample::{Sink, fill_rows, fill_samples, lpms_sample};
 
 /// An open sensor, simulator or replay. A thread of its own reads the link and queues the samples.
 pub struct lpms_sensor;
@@ -130,19 +130,12 @@ pub unsafe extern "C" fn lpms_sensor_read(
     timeout_ms: i32,
     count: *mut u32,
 ) -> i32 {
-    guard(|| {
-        // SAFETY: the crate's contract; the two samples have the same layout.
-        let (count, mut samples) = unsafe {
-            (
-                Out::cleared(count, "count")?,
-                Buffer::new(samples.cast(), capacity as usize, "samples")?,
-            )
-        };
-        count.set(read(sensor, capacity, timeout_ms, |sample| {
-            samples.push(*sample)
-        })?);
-        Ok(())
-    })
+    // SAFETY: the crate's contract.
+    unsafe {
+        fill_samples(samples, capacity, count, |sink| {
+            read(sensor, capacity, timeout_ms, sink)
+        })
+    }
 }
 
 /// Like lpms_sensor_read(), but writes each sample as `width` consecutive doubles; see
@@ -156,27 +149,15 @@ pub unsafe extern "C" fn lpms_sensor_read_rows(
     timeout_ms: i32,
     count: *mut u32,
 ) -> i32 {
-    guard(|| {
-        // SAFETY: the crate's contract.
-        let (count, mut rows) = unsafe {
-            (
-                Out::cleared(count, "count")?,
-                Rows::new(rows, capacity, width, "rows")?,
-            )
-        };
-        count.set(read(sensor, capacity, timeout_ms, |sample| {
-            rows.push(sample)
-        })?);
-        Ok(())
-    })
+    // SAFETY: the crate's contract.
+    unsafe {
+        fill_rows(rows, capacity, width, count, |sink| {
+            read(sensor, capacity, timeout_ms, sink)
+        })
+    }
 }
 
-fn read(
-    sensor: *mut lpms_sensor,
-    capacity: u32,
-    timeout_ms: i32,
-    sink: impl FnMut(&Sample),
-) -> Result<u32> {
+fn read(sensor: *mut lpms_sensor, capacity: u32, timeout_ms: i32, sink: Sink<'_>) -> Result<u32> {
     let count =
         lpms_sensor::get(sensor)?.read_with(capacity as usize, timeout(timeout_ms), sink)?;
     Ok(count as u32)
