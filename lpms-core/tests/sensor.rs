@@ -123,6 +123,7 @@ fn a_replay_at_speed_0_loses_nothing_and_then_ends() {
     let sensor = open(&format!("{replay}?speed=0&id=2&queue=0.2"));
     let samples = sensor.read(1000, PATIENCE).unwrap();
     assert_eq!(samples.len(), 500);
+    assert!(sensor.info().conventions.negate_acc.applied);
     assert!(
         samples
             .iter()

@@ -6,7 +6,7 @@ use std::fmt;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, ErrorKind, Fields, Result, Sample};
+use crate::{Conventions, Error, ErrorKind, Fields, Result, Sample};
 
 /// The largest file that [`load`] takes.
 const MAX_LOAD_BYTES: u64 = 8 << 30;
@@ -25,6 +25,8 @@ pub struct Summary {
     pub rate: Option<f64>,
     /// The outputs that at least one sample has.
     pub fields: Fields,
+    /// How the file's signs were turned into the library's.
+    pub conventions: Conventions,
 }
 
 /// Reads a whole recording, rows in file order.

@@ -57,6 +57,7 @@ fn describe(summary: &Summary, replay: &Replay) -> Result<Info> {
         rate: summary.rate.unwrap_or(0.0),
         fields: summary.fields,
         calibrated: true,
+        conventions: summary.conventions,
         ..Info::default()
     })
 }

@@ -6,7 +6,7 @@ use std::slice::from_mut;
 use super::cadence::{Cadence, Steps};
 use super::signs::{Evidence, QuatOrder, is_nonzero};
 use crate::recording::{Summary, bad_file, too_large};
-use crate::{Fields, Result, Sample, rotation};
+use crate::{Basis, Conventions, Correction, Fields, Result, Sample, rotation};
 
 const MAX_SENSORS: usize = 1024;
 
@@ -160,10 +160,22 @@ impl Findings {
         if fields.intersects(Fields::QUAT | Fields::EULER) {
             fields |= Fields::QUAT | Fields::EULER;
         }
+        let generation = generations
+            .next()
+            .filter(|&first| generations.all(|g| g == first));
         Summary {
-            generation: generations
-                .next()
-                .filter(|&first| generations.all(|g| g == first)),
+            generation,
+            conventions: Conventions {
+                negate_acc: Correction::known(true),
+                conjugate_quat: Correction::known(true),
+                negate_lin_acc: generation.map_or(Correction::assumed(false), |generation| {
+                    Correction {
+                        applied: generation == 1,
+                        basis: Basis::Data,
+                    }
+                }),
+                ..Conventions::default()
+            },
             sensor_ids: self.sensors.keys().copied().collect(),
             rate: sensors()
                 .filter_map(|sensor| Some(sensor.cadence.as_ref()?.rate))
