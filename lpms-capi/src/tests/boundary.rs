@@ -10,8 +10,7 @@ use std::cell::Cell;
 use std::mem::MaybeUninit;
 use std::ptr;
 
-use lpms_core::{Error, ErrorKind, Info, Port, Sample};
-use serialport::{SerialPortInfo, SerialPortType, UsbPortInfo};
+use lpms_core::{Error, ErrorKind, Info, Likelihood, Port, Sample};
 
 use super::string;
 use crate::constants::*;
@@ -100,17 +99,11 @@ fn reading_allocates_nothing() {
 #[test]
 fn a_port_list_gives_each_probe_its_own_outcome() {
     let port = |probe| {
-        let usb = UsbPortInfo {
-            vid: 0x10C4,
-            pid: 0xEA60,
-            serial_number: Some("LPMSCU2000573".into()),
-            manufacturer: None,
-            product: None,
-        };
-        let mut port = Port::from(SerialPortInfo {
-            port_name: "COM3".into(),
-            port_type: SerialPortType::UsbPort(usb),
-        });
+        let mut port = Port::default();
+        (port.vendor_id, port.product_id) = (0x10C4, 0xEA60);
+        port.serial_number = "LPMSCU2000573".into();
+        port.likelihood = Likelihood::Certain;
+        port.address = "COM3".into();
         port.probe = probe;
         port
     };

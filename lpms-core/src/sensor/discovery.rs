@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 use std::{panic, thread};
 
-use super::{DEFAULT_OPEN_TIMEOUT, live};
+use super::{DEFAULT_OPEN_TIMEOUT, live, threads};
 use crate::link::{self, SerialPort};
 use crate::{Error, ErrorKind, Info, Result, driver};
 
@@ -13,10 +13,11 @@ const CP210X_PRODUCTS: [u16; 2] = [0xEA60, 0xEA61];
 
 /// How likely it is, by its USB identity alone, that a port leads to an LPMS.
 /// Numbers and names never change.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(i32)]
 pub enum Likelihood {
     /// Nothing suggests it, although a sensor can be wired to any port.
+    #[default]
     Unknown = 0,
     /// It has a USB bridge that LPMS sensors use, as many other devices do.
     Possible = 1,
@@ -36,7 +37,7 @@ impl Likelihood {
 }
 
 /// A place where a sensor may be attached. What the system does not report is empty or 0.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Port {
     /// The address that opens it, such as `/dev/ttyUSB0` or `COM3`.
@@ -57,17 +58,11 @@ pub struct Port {
     pub probe: Option<Result<Info>>,
 }
 
-impl From<serialport::SerialPortInfo> for Port {
-    fn from(info: serialport::SerialPortInfo) -> Self {
+impl Port {
+    fn from_serial(info: serialport::SerialPortInfo) -> Self {
         let mut port = Self {
             address: info.port_name,
-            vendor_id: 0,
-            product_id: 0,
-            serial_number: String::new(),
-            manufacturer: String::new(),
-            product: String::new(),
-            likelihood: Likelihood::Unknown,
-            probe: None,
+            ..Self::default()
         };
         if let serialport::SerialPortType::UsbPort(usb) = info.port_type {
             (port.vendor_id, port.product_id) = (usb.vid, usb.pid);
@@ -93,7 +88,10 @@ impl From<serialport::SerialPortInfo> for Port {
 /// all at once and within 10 s, using only the three requests that are harmless on every
 /// generation; a sensor that was streaming is left streaming.
 pub fn list(probe: bool) -> Result<Vec<Port>> {
-    let mut ports: Vec<Port> = link::serial_ports()?.into_iter().map(Port::from).collect();
+    let mut ports: Vec<Port> = link::serial_ports()?
+        .into_iter()
+        .map(Port::from_serial)
+        .collect();
     ports.sort_by(|a, b| {
         b.likelihood
             .cmp(&a.likelihood)
@@ -113,7 +111,7 @@ fn probe_likely(ports: &mut [Port]) {
         .filter(|port| port.likelihood > Likelihood::Unknown)
     {
         let copy = port.clone();
-        probes.push((port, super::spawn("lpms-probe", move || probe(copy))));
+        probes.push((port, threads::spawn("lpms-probe", move || probe(copy))));
     }
     for (port, thread) in probes {
         port.probe = Some(thread.and_then(|thread| {
@@ -240,11 +238,10 @@ mod tests {
             manufacturer: None,
             product: None,
         };
-        SerialPortInfo {
+        Port::from_serial(SerialPortInfo {
             port_name: name.into(),
             port_type: SerialPortType::UsbPort(usb),
-        }
-        .into()
+        })
     }
 
     #[test]

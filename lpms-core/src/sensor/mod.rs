@@ -9,18 +9,18 @@ mod queue;
 mod rate_meter;
 mod replay;
 mod reply;
+mod threads;
 
-use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
-use std::thread::{self, JoinHandle, ThreadId};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use parking_lot::Mutex;
 
 pub use self::discovery::{Likelihood, Port, list};
 
-use self::callback::Callback;
+use self::callback::Callbacks;
 use self::hub::Hub;
 use crate::address::{Address, Source};
 use crate::driver::{self, Session};
@@ -37,7 +37,7 @@ pub struct Sensor {
     hub: Arc<Hub>,
     is_replay: bool,
     worker: Mutex<Option<JoinHandle<()>>>,
-    callback: Mutex<Option<Callback>>,
+    callbacks: Callbacks,
 }
 
 impl Sensor {
@@ -63,7 +63,7 @@ impl Sensor {
         let address = Address::parse(address)?;
         let is_replay = matches!(address.source, Source::Replay(_));
         let hub = Arc::new(Hub::new(&address));
-        let worker = spawn("lpms-sensor", {
+        let worker = threads::spawn("lpms-sensor", {
             let hub = Arc::clone(&hub);
             move || work(&hub, address, timeout)
         })?;
@@ -71,7 +71,7 @@ impl Sensor {
             hub,
             is_replay,
             worker: Mutex::new(Some(worker)),
-            callback: Mutex::new(None),
+            callbacks: Callbacks::default(),
         })
     }
 
@@ -176,35 +176,19 @@ impl Sensor {
     /// It runs on a thread of its own, which takes the samples off the queue as [`read`](Self::read)
     /// would, so a slow callback never holds up the link. It may call any method of this sensor.
     pub fn set_callback(&self, callback: impl FnMut(&Sample) + Send + 'static) -> Result<()> {
-        loop {
-            self.clear_callback();
-            // Checked under the lock, so that `close` either is seen here or sees this callback.
-            let mut slot = self.callback.lock();
-            if self.state() == State::Closed {
-                return Err(Error::closed());
-            }
-            if slot.is_none() {
-                *slot = Some(Callback::start(Arc::clone(&self.hub), callback)?);
-                return Ok(());
-            }
-        }
+        self.callbacks.set(&self.hub, callback)
     }
 
     /// Removes the callback. Unless called from the callback itself, waits for a running call to end.
     pub fn clear_callback(&self) {
-        let callback = self.callback.lock().take();
-        drop(callback);
+        self.callbacks.clear(&self.hub);
     }
 
     /// Leaves the sensor in the mode it was found in, releases the port, wakes blocked calls and
     /// joins every thread. Later calls fail with [`ErrorKind::Closed`]; closing again does nothing.
     pub fn close(&self) {
         self.hub.close();
-        let mut worker = self.worker.lock();
-        if let Some(worker) = worker.take() {
-            join(worker);
-        }
-        drop(worker);
+        threads::join(&self.worker);
         self.clear_callback();
     }
 
@@ -259,30 +243,4 @@ fn work(hub: &Hub, address: Address, timeout: Duration) {
             "the sensor's thread panicked; please report this",
         ),
     });
-}
-
-thread_local! {
-    /// Set on the threads that [`spawn`] starts. A caller's thread must not reach `thread::current`,
-    /// which allocates a record that a C program's main thread never frees.
-    static OWN_THREAD: Cell<Option<ThreadId>> = const { Cell::new(None) };
-}
-
-fn spawn<T: Send + 'static>(
-    name: &str,
-    body: impl FnOnce() -> T + Send + 'static,
-) -> Result<JoinHandle<T>> {
-    let builder = thread::Builder::new().name(name.to_owned());
-    builder
-        .spawn(|| {
-            OWN_THREAD.set(Some(thread::current().id()));
-            body()
-        })
-        .map_err(|cause| Error::io("start a thread", cause))
-}
-
-/// Waits for `thread`, unless this is that thread: a callback or log hook may close its own sensor.
-fn join(thread: JoinHandle<()>) {
-    if OWN_THREAD.get() != Some(thread.thread().id()) && thread.join().is_err() {
-        log::error!("a sensor's callback panicked");
-    }
 }

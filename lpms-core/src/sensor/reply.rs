@@ -1,6 +1,6 @@
 //! Carries one result from a sensor's thread to the caller that waits for it.
 //!
-//! Not `mpsc`, which calls `thread::current`; see [`OWN_THREAD`](super::OWN_THREAD).
+//! Not `mpsc`, which calls `thread::current`; see [`threads`](super::threads).
 
 use std::sync::Arc;
 
