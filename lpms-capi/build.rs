@@ -14,4 +14,7 @@ fn main() {
     if is("LPMS_SONAME", "1") && is("CARGO_CFG_TARGET_OS", "linux") {
         println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,liblpms.so.0");
     }
+    if is("LPMS_SONAME", "1") && is("CARGO_CFG_TARGET_OS", "macos") {
+        println!("cargo::rustc-cdylib-link-arg=-Wl,-install_name,@rpath/liblpms.0.dylib");
+    }
 }
