@@ -1,4 +1,5 @@
-/* dump ADDRESS FILE: writes the raw lpms_sample structs of ADDRESS to FILE, until the end of data. */
+/* dump ADDRESS FILE: writes the raw lpms_sample structs of ADDRESS to FILE, until the end of data.
+ */
 
 #include <stdio.h>
 

@@ -167,9 +167,12 @@ static void a_replay_gives_what_load_gives_and_then_ends(void) {
 static double member(const lpms_sample *sample, const lpms_column *column, uint32_t element) {
     const void *start = (const char *)sample + column->offset;
     switch (column->scalar) {
-    case LPMS_SCALAR_F64: return ((const double *)start)[element];
-    case LPMS_SCALAR_U32: return ((const uint32_t *)start)[element];
-    default: return ((const float *)start)[element];
+    case LPMS_SCALAR_F64:
+        return ((const double *)start)[element];
+    case LPMS_SCALAR_U32:
+        return ((const uint32_t *)start)[element];
+    default:
+        return ((const float *)start)[element];
     }
 }
 

@@ -40,7 +40,9 @@ static int reaches(int *counter, int target) {
     return add(counter, 0) >= target;
 }
 
-static void note_thread_end(void *counter) { add(counter, 1); }
+static void note_thread_end(void *counter) {
+    add(counter, 1);
+}
 
 static void drain(void) {
     lpms_sample samples[BATCH];
