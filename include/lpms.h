@@ -1016,7 +1016,7 @@ int32_t lpms_sensor_wait(struct lpms_sensor *sensor,
  * Copies the newest sample and sets `count` to 1, or sets `count` to 0 if none has come yet.
  *
  * It never waits, and the queue is untouched; `arrival_time` tells the sample's age. Fails once
- * the link has ended and the queue is empty, so that an old sample is not taken for a new one.
+ * the link has ended, so that an old sample is not taken for a new one.
  */
 int32_t lpms_sensor_latest(const struct lpms_sensor *sensor,
                            struct lpms_sample *sample,

@@ -183,7 +183,7 @@ pub unsafe extern "C" fn lpms_sensor_wait(
 /// Copies the newest sample and sets `count` to 1, or sets `count` to 0 if none has come yet.
 ///
 /// It never waits, and the queue is untouched; `arrival_time` tells the sample's age. Fails once
-/// the link has ended and the queue is empty, so that an old sample is not taken for a new one.
+/// the link has ended, so that an old sample is not taken for a new one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpms_sensor_latest(
     sensor: *const lpms_sensor,

@@ -72,6 +72,7 @@ impl Decoder {
             overrides,
             survey: Some(Vec::new()),
             pipelines: Vec::new(),
+            bad_frames: 0,
             misfits: 0,
             mismatch: None,
         };
@@ -84,8 +85,9 @@ impl Decoder {
     /// Takes the next bytes, and hands `sink` the samples they complete. The first 256 samples are
     /// held back until all have come. Fails if none of those fits `outputs`.
     pub fn push(&mut self, bytes: &[u8], mut sink: impl FnMut(&Sample)) -> Result<()> {
-        self.deframer
-            .push(bytes, |frame, _| self.sensors.take(frame, &mut sink));
+        self.deframer.push(bytes, |frame, bad_frames| {
+            self.sensors.take(frame, bad_frames, &mut sink)
+        });
         self.sensors.verdict()
     }
 
@@ -93,7 +95,7 @@ impl Decoder {
     /// Fails if there were data packets and none fits `outputs`.
     pub fn finish(mut self, mut sink: impl FnMut(&Sample)) -> Result<u64> {
         self.deframer
-            .skip_stalled(|frame, _| self.sensors.take(frame, &mut sink));
+            .skip_stalled(|frame, bad_frames| self.sensors.take(frame, bad_frames, &mut sink));
         self.sensors.end_survey(&mut sink);
         self.sensors.verdict()?;
         if self.sensors.pipelines.is_empty() && self.deframer.bytes() > 0 {
@@ -150,6 +152,8 @@ struct Sensors {
     overrides: Overrides,
     survey: Option<Vec<HeldPacket>>,
     pipelines: Vec<(u16, Pipeline)>,
+    /// The deframer's count at the last packet.
+    bad_frames: u64,
     misfits: u64,
     /// Why the last attempt to start a pipeline failed.
     mismatch: Option<Error>,
@@ -157,12 +161,13 @@ struct Sensors {
 
 impl Sensors {
     #[inline]
-    fn take(&mut self, frame: Frame<'_>, sink: &mut impl FnMut(&Sample)) {
+    fn take(&mut self, frame: Frame<'_>, bad_frames: u64, sink: &mut impl FnMut(&Sample)) {
         // An empty frame under the data command is the host's own poll.
         if frame.command != DATA || frame.payload.is_empty() {
             return;
         }
-        let packet = Packet::new(frame, f64::NAN);
+        let damaged = bad_frames - std::mem::replace(&mut self.bad_frames, bad_frames);
+        let packet = Packet::new(frame, f64::NAN, damaged as u32);
         let Some(survey) = &mut self.survey else {
             return self.decode(packet, &[], sink);
         };
@@ -188,7 +193,7 @@ impl Sensors {
     ) {
         let known = self.pipelines.iter().position(|(id, _)| *id == packet.id);
         let index = known.or_else(|| self.add_sensor(packet, survey));
-        match index.and_then(|index| self.pipelines[index].1.decode(packet, 0)) {
+        match index.and_then(|index| self.pipelines[index].1.decode(packet)) {
             Some(sample) => sink(&sample),
             None => self.misfits += 1,
         }

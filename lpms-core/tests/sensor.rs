@@ -195,6 +195,21 @@ mod over_a_pty {
     }
 
     #[test]
+    fn a_standard_baud_rate_is_set_in_the_form_that_other_programs_read() {
+        let pty = serve("lpms-urs2");
+        let _sensor = open(&format!("{}?baud=115200", pty.path()));
+        let stty = std::process::Command::new("stty")
+            .args(["-F", pty.path(), "speed"])
+            .output()
+            .unwrap();
+        // Only root may look at a port that is open exclusively.
+        assert!(
+            stty.stdout == b"115200\n" || String::from_utf8_lossy(&stty.stderr).contains("busy"),
+            "{stty:?}"
+        );
+    }
+
+    #[test]
     fn a_port_is_busy_until_it_is_closed() {
         let pty = serve("");
         let first = open(pty.path());
@@ -208,12 +223,15 @@ mod over_a_pty {
         let pty = serve("");
         let sensor = open(pty.path());
         drop(pty);
+        while sensor.state() != State::Ended {
+            thread::sleep(Duration::from_millis(10));
+        }
+        assert_eq!(sensor.latest().unwrap_err().kind(), ErrorKind::Disconnected);
         assert!(!sensor.read(100_000, PATIENCE).unwrap().is_empty());
         assert_eq!(
             sensor.read(1, PATIENCE).unwrap_err().kind(),
             ErrorKind::Disconnected
         );
-        assert_eq!(sensor.latest().unwrap_err().kind(), ErrorKind::Disconnected);
     }
 
     #[test]

@@ -96,7 +96,15 @@ impl<G> Channel<G> {
         G: Speaks<D>,
     {
         let subject = getter.subject;
-        let (kind, problem) = match self.ask(&getter.request(), ATTEMPTS).await? {
+        let mut reply = None;
+        // A NACK does not name its request, and may be a late one to an earlier read.
+        for _ in 0..=OPTIONAL_ATTEMPTS {
+            reply = self.ask(&getter.request(), ATTEMPTS).await?;
+            if !reply.as_ref().is_some_and(Reply::is_refusal) {
+                break;
+            }
+        }
+        let (kind, problem) = match reply {
             None => (
                 ErrorKind::Timeout,
                 format!("did not answer when asked for its {subject}; check the link"),
@@ -130,14 +138,12 @@ impl<G> Channel<G> {
         let mut reply = self
             .ask(&request, [self.short_wait(); OPTIONAL_ATTEMPTS])
             .await?;
-        if reply.is_none() {
+        if reply.as_ref().is_none_or(Reply::is_refusal) {
             // Requests are answered in order, so this tells a late reply from one that never comes.
             self.read::<Common, _>(common::IDENTITY).await?;
             reply = take_reply(&mut self.line.wire(), &[request.number()]);
         }
-        Ok(reply
-            .filter(|reply| reply.command != NACK)
-            .and_then(|reply| T::read(&reply.payload)))
+        Ok(reply.and_then(|reply| T::read(&reply.payload)))
     }
 
     /// Asks once for a value that a streaming sensor may or may not give.

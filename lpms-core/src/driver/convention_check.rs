@@ -84,6 +84,27 @@ impl ConventionCheck {
     }
 
     fn weigh(&mut self, evidence: Evidence, agreement: u32) {
+        let were_paired =
+            self.conventions.negate_acc.applied == self.conventions.conjugate_quat.applied;
+        self.count_streaks(evidence, agreement);
+        // On nearly every model these two go together, so news of one changes the guess at the other.
+        let Conventions {
+            negate_acc,
+            conjugate_quat,
+            ..
+        } = &mut self.conventions;
+        match (negate_acc.basis, conjugate_quat.basis) {
+            (Basis::Data, Basis::Model) if were_paired => {
+                conjugate_quat.applied = negate_acc.applied
+            }
+            (Basis::Model, Basis::Data) if were_paired => {
+                negate_acc.applied = conjugate_quat.applied
+            }
+            _ => {}
+        }
+    }
+
+    fn count_streaks(&mut self, evidence: Evidence, agreement: u32) {
         let corrections = self
             .conventions
             .corrections_mut()

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 
 use super::{HeldPacket, Options, Output, Packet, Pipeline};
-use crate::protocol::Format;
+use crate::protocol::{Format, Frame};
 use crate::{Info, Result, Sample};
 
 /// Covers seconds of the fastest stream; later packets are dropped and show as lost.
@@ -31,14 +31,16 @@ pub(super) struct Intake {
     /// The bus id of the first packet; others on a shared bus are not this sensor's.
     id: Option<u16>,
     newest: Option<Sample>,
-    /// Bad frames since the last sample.
+    /// Bad frames since the last packet.
     damaged: u32,
     misfits_in_a_row: u32,
-    missed_polls: u32,
+    /// Scheduled polls that neither a sample nor its `lost` has accounted for; negative after a late reply.
+    polls_due: i64,
 }
 
 impl Intake {
-    pub(super) fn take(&mut self, packet: Packet<'_>, outputs: &mut VecDeque<Output>) {
+    pub(super) fn take(&mut self, frame: Frame<'_>, arrival: f64, outputs: &mut VecDeque<Output>) {
+        let packet = Packet::new(frame, arrival, std::mem::take(&mut self.damaged));
         if (self.pipeline.is_none() && self.held.is_none())
             || *self.id.get_or_insert(packet.id) != packet.id
         {
@@ -67,7 +69,7 @@ impl Intake {
         };
         let conventions = pipeline.conventions();
         let sample = match self.delivery {
-            Delivery::Streamed => pipeline.decode(packet, self.damaged),
+            Delivery::Streamed => pipeline.decode(packet),
             Delivery::Polled | Delivery::PolledAside => pipeline.decode_polled(packet),
         };
         if pipeline.conventions() != conventions {
@@ -77,9 +79,10 @@ impl Intake {
             self.misfits_in_a_row += 1;
             return self.note_damage(1, outputs);
         };
-        (self.damaged, self.misfits_in_a_row) = (0, 0);
+        self.misfits_in_a_row = 0;
         if self.delivery == Delivery::Polled {
-            sample.lost = std::mem::take(&mut self.missed_polls);
+            sample.lost = (self.polls_due - 1).clamp(0, u32::MAX.into()) as u32;
+            self.polls_due -= 1 + i64::from(sample.lost);
         }
         if self.delivery != Delivery::PolledAside {
             outputs.push_back(Output::Sample(sample));
@@ -95,8 +98,8 @@ impl Intake {
         }
     }
 
-    pub(super) fn note_missed_polls(&mut self, count: u32) {
-        self.missed_polls = self.missed_polls.saturating_add(count);
+    pub(super) fn expect_polled(&mut self, count: u32) {
+        self.polls_due += i64::from(count);
     }
 
     /// Keeps packets undecoded until [`start`](Self::start).
@@ -139,8 +142,9 @@ impl Intake {
         } else {
             Delivery::Streamed
         };
-        self.damaged = 0;
+        self.polls_due = 0;
         for packet in packets {
+            self.polls_due += 1;
             self.decode(packet, outputs);
         }
         Ok(())

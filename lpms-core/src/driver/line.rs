@@ -8,7 +8,7 @@ use std::task::Poll;
 use std::time::Duration;
 
 use super::intake::Intake;
-use super::{Job, Output, Packet};
+use super::{Job, Output};
 use crate::protocol::{DATA, Deframer, Frame, NACK};
 use crate::{Error, ErrorKind, Result};
 
@@ -25,6 +25,12 @@ pub(super) struct Reply {
     pub(super) id: u16,
     pub(super) command: u16,
     pub(super) payload: Vec<u8>,
+}
+
+impl Reply {
+    pub(super) fn is_refusal(&self) -> bool {
+        self.command == NACK
+    }
 }
 
 /// What has come in at the current baud rate.
@@ -130,10 +136,8 @@ impl Wire {
         } else if frame.command == DATA {
             self.heard.packets += 1;
             self.heard.id = frame.id;
-            self.intake.take(
-                Packet::new(frame, self.now.as_secs_f64()),
-                &mut self.outputs,
-            );
+            self.intake
+                .take(frame, self.now.as_secs_f64(), &mut self.outputs);
         } else {
             if self.replies.len() == MAX_REPLIES {
                 self.replies.pop_front();

@@ -20,6 +20,8 @@ pub(crate) struct Packet<'a> {
     pub(super) payload: &'a [u8],
     /// Unix seconds, or NaN in a capture.
     arrival: f64,
+    /// Bad frames since the previous packet.
+    damaged: u32,
 }
 
 /// A [`Packet`] kept for later.
@@ -28,14 +30,16 @@ pub(crate) struct HeldPacket {
     id: u16,
     payload: Vec<u8>,
     arrival: f64,
+    damaged: u32,
 }
 
 impl<'a> Packet<'a> {
-    pub(crate) fn new(frame: Frame<'a>, arrival: f64) -> Self {
+    pub(crate) fn new(frame: Frame<'a>, arrival: f64, damaged: u32) -> Self {
         Self {
             id: frame.id,
             payload: frame.payload,
             arrival,
+            damaged,
         }
     }
 
@@ -44,6 +48,7 @@ impl<'a> Packet<'a> {
             id: self.id,
             payload: self.payload.to_vec(),
             arrival: self.arrival,
+            damaged: self.damaged,
         }
     }
 }
@@ -54,6 +59,7 @@ impl HeldPacket {
             id: self.id,
             payload: &self.payload,
             arrival: self.arrival,
+            damaged: self.damaged,
         }
     }
 }
@@ -134,11 +140,13 @@ impl Pipeline {
         stamp.is_some_and(|stamp| self.timeline.is_restart(stamp, packet.arrival))
     }
 
-    /// Decodes a streamed packet, which `damaged` bad frames preceded. `None` if it does not fit.
+    /// Decodes a streamed packet. `None` if it does not fit.
     #[inline]
-    pub(crate) fn decode(&mut self, packet: Packet<'_>, damaged: u32) -> Option<Sample> {
+    pub(crate) fn decode(&mut self, packet: Packet<'_>) -> Option<Sample> {
         let reading = self.layout.read(packet.payload)?;
-        let place = self.timeline.place(reading.stamp, packet.arrival, damaged);
+        let place = self
+            .timeline
+            .place(reading.stamp, packet.arrival, packet.damaged);
         if !place.continuous {
             self.host_clock.restart();
         }
@@ -212,7 +220,10 @@ impl Pipeline {
             sample.pressure = pressure;
             sample.altitude = reading.scalar(Quantity::Altitude);
         }
-        sample.temperature = reading.scalar(Quantity::Temperature);
+        let temperature = reading.scalar(Quantity::Temperature);
+        if (pressure, temperature) != (0.0, 0.0) {
+            sample.temperature = temperature;
+        }
         sample.heave = reading.scalar(Quantity::Heave);
         sample
     }

@@ -15,9 +15,9 @@ const BAUD_RATES: [u32; 9] = [
 const FACTORY_RATES: usize = 2;
 
 /// Silence for longer than a period of the slowest stream, 5 Hz, means there is no stream.
-const SILENCE: Duration = Duration::from_millis(220);
+const SILENCE: Duration = Duration::from_millis(250);
 /// How much longer it may take to hear a whole packet after joining in mid-frame.
-const WHOLE_PACKET: Duration = Duration::from_millis(230);
+const WHOLE_PACKET: Duration = Duration::from_millis(200);
 /// So many bytes without a packet cannot be a stream at the right rate.
 const HOPELESS_BYTES: usize = 2048;
 /// The wait for an ACK from a sensor known to be there. Up to 2 kB of data may precede it.

@@ -112,6 +112,13 @@ impl Session {
             self.line
                 .wait_until(SURVEY_TIME, |wire| wire.intake.held() >= SURVEY_PACKETS)
                 .await?;
+            if format.cadence == Cadence::UnknownTick {
+                self.line
+                    .wait_until(4 * SURVEY_TIME, |wire| {
+                        wire.intake.held() >= SURVEY_PACKETS / 2
+                    })
+                    .await?;
+            }
         }
         self.info.calibrated = calibrated;
         let wire = &mut *self.line.wire();
@@ -166,17 +173,17 @@ impl Session {
         let overdue = self.line.now().saturating_sub(self.next_poll);
         let missed = overdue.div_duration_f64(period) as u32;
         self.next_poll += period * missed.saturating_add(1);
-        self.line.wire().intake.note_missed_polls(missed);
+        self.line
+            .wire()
+            .intake
+            .expect_polled(missed.saturating_add(1));
 
         let before = self.line.heard().packets;
+        let patience = period.max(2 * self.line.wire().round_trip).min(POLL_WAIT);
         self.dialect.request_packet();
-        if !self
-            .line
-            .wait_until(POLL_WAIT, |wire| wire.heard.packets > before)
-            .await?
-        {
-            self.line.wire().intake.note_missed_polls(1);
-        }
+        self.line
+            .wait_until(patience, |wire| wire.heard.packets > before)
+            .await?;
         Ok(())
     }
 

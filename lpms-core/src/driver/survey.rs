@@ -1,6 +1,7 @@
 //! Settles what a sensor's configuration leaves open, from its first packets.
 
 use super::Packet;
+use super::timeline::irregular_period;
 use crate::protocol::{Cadence, Format, Layout, Quantity, Reading, Stamp};
 use crate::{Error, ErrorKind, Result, rotation};
 
@@ -87,36 +88,50 @@ pub(super) fn measure_timing(
         {
             Some(rate.recip())
         }
-        (Cadence::Irregular, None, _) => steps
-            .get(steps.len() / 2)
-            .copied()
-            .filter(|median| *median > 0.0),
+        (Cadence::Irregular, ..) => irregular_period(
+            steps.get(steps.len() / 2).copied().unwrap_or(0.0),
+            format.rate,
+        ),
         _ => nominal.or(measured),
     };
     (stamp, period)
 }
 
-/// Ticks per second. The packets right after the start of a stream are consecutive even on an
-/// overloaded link, so their smallest step is one period.
+/// Ticks per second: the `nominal` number unless the packets show another.
 fn measure_tick(format: &Format, nominal: f64, stamps: &[Stamped]) -> f64 {
-    let smallest = stamps
-        .windows(2)
-        .map(|pair| pair[1].0.wrapping_sub(pair[0].0))
-        .filter(|step| *step > 0)
-        .min();
-    let by_rate = smallest
-        .zip(format.rate)
-        .map(|(step, rate)| f64::from(step) * rate);
-    let host_says_double = match stamps {
-        [first, .., last] => (1.4..3.0)
-            .contains(&(f64::from(last.0.wrapping_sub(first.0)) / (last.1 - first.1) / nominal)),
-        _ => false,
+    let by_host = match stamps {
+        [first, .., last] => f64::from(last.0.wrapping_sub(first.0)) / (last.1 - first.1),
+        _ => f64::NAN,
     };
-    match (format.cadence, by_rate) {
-        (Cadence::UnknownTick, Some(measured)) => measured,
-        (Cadence::UnknownTick, None) if host_says_double => 2.0 * nominal,
+    // The first packet of a stream may be off the beat. Whichever of the others are lost, their
+    // steps are multiples of one period.
+    let on_the_beat = if stamps.len() > 2 {
+        &stamps[1..]
+    } else {
+        stamps
+    };
+    let steps = on_the_beat
+        .windows(2)
+        .map(|pair| pair[1].0.wrapping_sub(pair[0].0));
+    let by_rate = f64::from(steps.fold(0, greatest_common_divisor)) * format.rate.unwrap_or(0.0);
+
+    let double = 2.0 * nominal;
+    let host_agrees = |rate: f64| (0.7..1.5).contains(&(by_host / rate));
+    match format.cadence {
+        Cadence::UnknownTick if by_rate == nominal || by_rate == double || host_agrees(by_rate) => {
+            by_rate
+        }
+        Cadence::UnknownTick if host_agrees(double) => double,
         // Generation 2's 800 Hz firmware may keep its short tick at lower rates.
-        (_, Some(measured)) if measured == 2.0 * nominal && host_says_double => measured,
+        _ if by_rate == double && host_agrees(double) => double,
         _ => nominal,
+    }
+}
+
+fn greatest_common_divisor(a: u32, b: u32) -> u32 {
+    if b == 0 {
+        a
+    } else {
+        greatest_common_divisor(b, a % b)
     }
 }

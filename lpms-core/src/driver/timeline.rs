@@ -45,6 +45,17 @@ struct Last {
     slack: (f64, f64),
 }
 
+/// The period of firmware that keeps none exactly, from its median step. A step much longer than
+/// nominal is a link that drops packets, not a slow sensor.
+pub(super) fn irregular_period(median: f64, nominal_rate: Option<f64>) -> Option<f64> {
+    let is_believable = median > 0.0 && nominal_rate.is_none_or(|rate| median * rate < 1.7);
+    if is_believable {
+        Some(median)
+    } else {
+        nominal_rate.map(f64::recip)
+    }
+}
+
 enum Step {
     Forward,
     Wrap,
@@ -83,7 +94,7 @@ impl Timeline {
         let measured = self.period?.recip();
         Some(
             self.nominal_rate
-                .filter(|nominal| (nominal - measured).abs() < 1e-6)
+                .filter(|nominal| (measured / nominal - 1.0).abs() < 0.2)
                 .unwrap_or(measured),
         )
     }
@@ -247,10 +258,7 @@ impl Timeline {
             steps[steps.len() - 1] = step;
             let mut sorted = *steps;
             sorted.sort_by(f64::total_cmp);
-            // Much longer than nominal is a link that drops every other packet, not a slow sensor.
-            let longest = self.nominal_rate.map_or(f64::INFINITY, |rate| 1.6 / rate);
-            self.period =
-                Some(sorted[sorted.len() / 2].min(longest)).filter(|period| *period > 0.0);
+            self.period = irregular_period(sorted[sorted.len() / 2], self.nominal_rate);
         } else if self.nominal_rate.is_none()
             && rounding == 0.0
             && self.period.is_none_or(|period| step < 0.9 * period)

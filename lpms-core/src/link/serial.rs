@@ -50,7 +50,7 @@ impl Link for SerialPort {
 
     fn set_baud(&mut self, baud: u32) -> io::Result<()> {
         // A port that cannot take one speed may still have a sensor at another.
-        if let Err(error) = self.0.native.set_baud_rate(baud) {
+        if let Err(error) = self.0.set_baud(baud) {
             log::warn!("the port cannot run at {baud} baud: {error}");
         }
         Ok(self.0.native.clear(ClearBuffer::Input)?)

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::task::{Wake, Waker};
 use std::time::Duration;
 
-use serialport::TTYPort;
+use serialport::{SerialPort as _, TTYPort};
 
 use super::serial::Obstacle;
 
@@ -70,6 +70,13 @@ impl Port {
             Ok(count) => Ok(count),
             Err(_) => nothing_if_interrupted(),
         }
+    }
+
+    pub(super) fn set_baud(&mut self, baud: u32) -> io::Result<()> {
+        self.native.set_baud_rate(baud)?;
+        #[cfg(target_os = "linux")]
+        restate_standard_baud(self.native.as_raw_fd(), baud)?;
+        Ok(())
     }
 
     pub(super) fn waker(&self) -> Waker {
@@ -138,6 +145,33 @@ impl Wake for Bell {
             log::error!("cannot wake a sensor's thread: {error}");
         }
     }
+}
+
+/// `serialport` sets every speed as a custom one, which `tcgetattr` cannot report: `stty`, a
+/// serial-to-network bridge or an emulator on the other end of a pty would not see it.
+#[cfg(target_os = "linux")]
+fn restate_standard_baud(port: RawFd, baud: u32) -> io::Result<()> {
+    let code = match baud {
+        9600 => libc::B9600,
+        19_200 => libc::B19200,
+        38_400 => libc::B38400,
+        57_600 => libc::B57600,
+        115_200 => libc::B115200,
+        230_400 => libc::B230400,
+        460_800 => libc::B460800,
+        921_600 => libc::B921600,
+        _ => return Ok(()),
+    };
+    // SAFETY: `termios2` holds only numbers, for which zero is valid.
+    let mut settings: libc::termios2 = unsafe { std::mem::zeroed() };
+    for request in [libc::TCGETS2, libc::TCSETS2] {
+        // SAFETY: both requests take a `termios2`.
+        if unsafe { libc::ioctl(port, request, &raw mut settings) } < 0 {
+            return Err(io::Error::last_os_error());
+        }
+        settings.c_cflag = settings.c_cflag & !(libc::CBAUD | libc::CIBAUD) | code;
+    }
+    Ok(())
 }
 
 /// Cuts an FTDI bridge's latency timer from 16 ms to 1 ms, without needing any privilege.

@@ -40,6 +40,10 @@ impl Port {
         }
     }
 
+    pub(super) fn set_baud(&mut self, baud: u32) -> io::Result<()> {
+        Ok(self.native.set_baud_rate(baud)?)
+    }
+
     pub(super) fn waker(&self) -> Waker {
         Waker::noop().clone()
     }

@@ -19,6 +19,7 @@ pub(crate) const FLOAT: Getter<Gen3, u32> = Getter::new(137, "data precision");
 
 const PRECISE_GYRO_BITS: u32 = 0b0101_0100;
 const WIDE_GYRO_BITS: u32 = 0b1010_1000;
+const RAW_GYRO_BITS: u32 = 0b0000_1100;
 const ALIGNED_GYRO_BITS: u32 = 0b1100_0000;
 const MAGNETOMETER_BITS: u32 = 0b11 << 8;
 const BAROMETER_BITS: u32 = 0b11 << 14;
@@ -116,6 +117,9 @@ impl Model {
                 }
             }
         }
+        // A gyro and a magnetometer take the same room, but every model has a gyro.
+        let gyros = PRECISE_GYRO_BITS | WIDE_GYRO_BITS;
+        selections.sort_by_key(|selection| selection & gyros == 0);
         selections
     }
 
@@ -135,12 +139,15 @@ impl Model {
         } else {
             self.missing_gyro
         };
-        let gyros = outputs & (PRECISE_GYRO_BITS | WIDE_GYRO_BITS);
-        let usable = if gyros & !distrusted == 0 {
-            gyros
-        } else {
-            gyros & !distrusted
+        let prefer_trusted = |bits: u32| {
+            if bits & !distrusted == 0 {
+                bits
+            } else {
+                bits & !distrusted
+            }
         };
+        let gyros = outputs & (PRECISE_GYRO_BITS | WIDE_GYRO_BITS);
+        let usable = prefer_trusted(gyros & RAW_GYRO_BITS) | prefer_trusted(gyros & !RAW_GYRO_BITS);
         let gyro = |bit, quantity, divisor| {
             Field::new(bit, quantity, angle, divisor).useful_if(usable & (1 << bit) != 0)
         };

@@ -11,7 +11,7 @@ use super::queue::Queue;
 use super::rate_meter::RateMeter;
 use crate::address::Address;
 use crate::driver::Job;
-use crate::{Conventions, Error, Info, Result, Sample, State, Stats};
+use crate::{Conventions, Error, ErrorKind, Info, Result, Sample, State, Stats};
 
 /// What the queue is sized for when the rate is unknown, in Hz.
 const ASSUMED_RATE: f64 = 400.0;
@@ -130,8 +130,10 @@ impl Hub {
 
     pub(super) fn latest(&self) -> Result<Option<Sample>> {
         let facts = self.facts.lock();
-        // A short replay ends before its reader has begun.
-        if self.queue.counts().0 == 0 {
+        // A short replay reaches its end before its reader has begun.
+        let has_ended_early =
+            |reason: &Error| reason.kind() == ErrorKind::EndOfData && self.queue.counts().0 > 0;
+        if !facts.reason.as_ref().is_some_and(has_ended_early) {
             facts.check_alive()?;
         }
         Ok(facts.latest)

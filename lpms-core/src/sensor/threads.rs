@@ -31,7 +31,7 @@ pub(super) fn is_current(id: ThreadId) -> bool {
 }
 
 /// Waits for the thread in `slot`, or for whoever is already joining it. A thread never waits for
-/// itself, as a log hook that closes its own sensor would.
+/// itself.
 pub(super) fn join(slot: &Mutex<Option<JoinHandle<()>>>) {
     let mut slot = slot.lock();
     if let Some(thread) = slot.take_if(|thread| !is_current(thread.thread().id()))

@@ -55,6 +55,13 @@ fn data_that_cannot_tell_leaves_the_default_and_says_so() {
 }
 
 #[test]
+fn an_overruled_accelerometer_takes_the_quaternion_with_it() {
+    let rig = Rig::connected("lpms-unlisted?signs=old&outputs=0x882&motion=level&noise=0");
+    assert_eq!(rig.info.conventions.conjugate_quat.basis, Basis::Model);
+    rig.assert_true_to_motion(Fields::all());
+}
+
+#[test]
 fn the_caller_overrules_the_data() {
     let rig = Rig::connected("lpms-cu3?motion=level&negate_acc=1");
     assert_eq!(

@@ -146,8 +146,17 @@ fn the_disputed_gyro_scale_is_avoided_where_there_is_a_second_gyro() {
 
 #[test]
 fn a_missing_barometer_is_absent_and_not_zero() {
-    let rig = assert_decodes("lpms-cu?outputs=0x80A00&barometer=0", Fields::all());
+    let rig = assert_decodes("lpms-cu?outputs=0x82A00&barometer=0", Fields::all());
     assert_eq!(rig.info.fields, Fields::ACC | Fields::ACC_RAW);
+}
+
+#[test]
+fn a_missing_magnetometer_is_not_taken_for_a_missing_gyro() {
+    let rig = assert_decodes(
+        "lpms-be2?model_text=LPMS-X9&outputs=0x3A82&absent=skipped",
+        Fields::all(),
+    );
+    assert_eq!(rig.info.fields & (Fields::GYR | Fields::MAG), Fields::GYR);
 }
 
 #[test]

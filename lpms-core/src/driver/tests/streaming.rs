@@ -88,6 +88,7 @@ fn a_polled_sensor_never_streams_and_counts_unanswered_polls() {
     let start = rig.now;
     rig.run_for(5.0);
     assert!(!rig.commands().contains(&7));
+    assert_eq!(u64::from(rig.lost()), rig.bad_frames);
     assert!(rig.lost() > 0);
     let slots = (rig.samples.last().unwrap().arrival_time - rig.samples[0].arrival_time) * 50.0;
     assert!(

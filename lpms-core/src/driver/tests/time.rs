@@ -42,6 +42,38 @@ fn the_old_lpms_b_that_runs_at_133_hz_shows_no_false_loss() {
 }
 
 #[test]
+fn a_disputed_tick_is_measured_though_packets_go_missing() {
+    for tick in [1, 2] {
+        for rate in [5, 100, 500] {
+            let mut rig =
+                Rig::connected(&format!("lpms-nav3?tick={tick}&rate={rate}&skip_every=3"));
+            rig.run_for(2.0);
+            let (first, last) = (rig.samples[0], rig.samples[rig.samples.len() - 1]);
+            let (by_sensor, by_host) = (
+                last.time - first.time,
+                last.arrival_time - first.arrival_time,
+            );
+            assert!(
+                (by_sensor - by_host).abs() < 0.01,
+                "{}: {by_sensor} s in {by_host} s",
+                rig.name
+            );
+        }
+    }
+}
+
+#[test]
+fn old_firmware_on_an_overloaded_link_counts_every_loss() {
+    let mut rig = Rig::connected("lpms-curs?firmware=1.3.0&rate=400&limit_link=1");
+    rig.run_for(2.0);
+    let span = rig.samples[rig.samples.len() - 1].time - rig.samples[0].time;
+    assert_eq!(
+        f64::from(rig.lost() + rig.samples.len() as u32 - 1),
+        (span * 400.0).round()
+    );
+}
+
+#[test]
 fn time_runs_on_across_a_counter_wrap() {
     for (model, span) in [
         ("lpms-cu2?bits=32", 10_737_418.24),
