@@ -1,0 +1,18 @@
+// lpms: driver for LP-RESEARCH's LPMS motion sensors. SPDX-License-Identifier: MIT OR Apache-2.0
+//
+// The C++17 interface: header-only, over the C library. lpms.h has the details of each call.
+// A failure throws lpms::Error. Text is UTF-8. Names in lpms::detail may change in any release.
+
+#ifndef LPMS_HPP
+#define LPMS_HPP
+
+#include "lpms/error.hpp"
+#include "lpms/files.hpp"
+#include "lpms/info.hpp"
+#include "lpms/log.hpp"
+#include "lpms/ports.hpp"
+#include "lpms/sample.hpp"
+#include "lpms/sensor.hpp"
+#include "lpms/timeout.hpp"
+
+#endif

@@ -1,0 +1,81 @@
+// Finding sensors.
+
+#ifndef LPMS_PORTS_HPP
+#define LPMS_PORTS_HPP
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "error.hpp"
+#include "info.hpp"
+#include "owner.hpp"
+
+namespace lpms {
+
+/// Whether a port's identity suggests an LPMS.
+enum class Likelihood : std::int32_t {
+    unknown = LPMS_LIKELIHOOD_UNKNOWN,
+    possible = LPMS_LIKELIHOOD_POSSIBLE,
+    certain = LPMS_LIKELIHOOD_CERTAIN,
+};
+
+/// The likelihood's name, such as "possible".
+inline std::string_view name(Likelihood likelihood) noexcept {
+    return lpms_likelihood_name(static_cast<std::int32_t>(likelihood));
+}
+
+/// A place where a sensor may be attached. What the system does not report is empty or 0.
+struct Port {
+    std::string address;          ///< What opens it, such as "/dev/ttyUSB0" or "COM3".
+    std::string serial_number;    ///< The USB serial number, which a "usb:" address takes.
+    std::string manufacturer;     ///< The USB manufacturer string.
+    std::string product;          ///< The USB product string.
+    std::uint32_t vendor_id = 0;  ///< The USB vendor id.
+    std::uint32_t product_id = 0; ///< The USB product id.
+    Likelihood likelihood{};      ///< Judged from the USB identity alone.
+    std::optional<Info> info;     ///< The sensor that a probe found.
+    std::optional<Error> error;   ///< Why a probe found none.
+};
+
+/// Whether list() opens ports.
+enum class Probe { no, yes };
+
+/// The serial ports, the likeliest first. With Probe::yes, every port that may lead to an LPMS is
+/// identified, all at once and within 10 s, with requests that are harmless on every generation.
+inline std::vector<Port> list(Probe probe = Probe::no) {
+    const detail::Owner<lpms_port_list, lpms_port_list_free> found(
+        detail::get<lpms_port_list *>(lpms_list, probe == Probe::yes));
+    const auto count = detail::get<std::uint32_t>(lpms_port_list_count, found.get());
+    std::vector<Port> ports;
+    for (std::uint32_t index = 0; index < count; ++index) {
+        const auto raw = detail::get<lpms_port>(lpms_port_list_get, found.get(), index);
+        Port port{raw.address,
+                  raw.serial_number,
+                  raw.manufacturer,
+                  raw.product,
+                  raw.vendor_id,
+                  raw.product_id,
+                  static_cast<Likelihood>(raw.likelihood),
+                  {},
+                  {}};
+        if (raw.probed) {
+            lpms_info info;
+            const std::int32_t result = lpms_port_list_info(found.get(), index, &info);
+            if (result == LPMS_OK) {
+                port.info = detail::from_c(info);
+            } else {
+                port.error = detail::last_error(result);
+            }
+        }
+        ports.push_back(std::move(port));
+    }
+    return ports;
+}
+
+} // namespace lpms
+
+#endif

@@ -1,0 +1,73 @@
+// Prints the lines that every language must agree on.
+
+#include <cinttypes>
+#include <cmath>
+#include <cstdio>
+#include <cstring>
+
+#include <lpms.hpp>
+
+namespace {
+
+void print_row(const char *label, const lpms::Sample &sample) {
+    std::printf("%s", label);
+    for (const double number : lpms::to_row(sample)) {
+        std::uint64_t bits;
+        std::memcpy(&bits, &number, sizeof bits);
+        if (std::isnan(number)) {
+            std::printf(" nan");
+        } else {
+            std::printf(" %016" PRIx64, bits);
+        }
+    }
+    std::printf("\n");
+}
+
+template <class Call>
+void print_error(const char *label, Call call) {
+    try {
+        call();
+        std::printf("error %s none\n", label);
+    } catch (const lpms::Error &error) {
+        std::printf("error %s %d\n", label, static_cast<int>(error.code()));
+    }
+}
+
+} // namespace
+
+int main(int, char **argv) {
+    const std::string file = argv[1];
+
+    lpms::Sensor replay("replay:" + file + "?speed=0");
+    const lpms::Info info = replay.info();
+    std::printf("info %u %u %u %.0f\n", info.generation, info.sensor_id, info.fields.bits(),
+                info.rate);
+    print_error("end_of_data", [&] {
+        while (const auto sample = replay.next()) {
+            print_row("replay", *sample);
+        }
+    });
+    const lpms::Stats stats = replay.stats();
+    std::printf("stats %" PRIu64 " %" PRIu64 "\n", stats.received, stats.lost);
+
+    lpms::Sensor looping("replay:" + file + "?loop=1");
+    print_error("poll_replay", [&] { return looping.poll(); });
+    looping.close();
+    print_error("closed", [&] { return looping.next(); });
+
+    for (const lpms::Sample &sample : lpms::load(file)) {
+        print_row("load", sample);
+    }
+
+    const std::uint8_t frame[] = {0x3A, 0x01, 0x00, 0x09, 0x00, 0x08, 0x00, 0xE8, 0x03, 0x00,
+                                  0x00, 0x00, 0x00, 0xC8, 0x41, 0x06, 0x02, 0x0D, 0x0A};
+    for (const lpms::Sample &sample : lpms::decode(frame, sizeof frame, 3, 65536).samples) {
+        print_row("decode", sample);
+    }
+    print_error("bad_generation", [&] { return lpms::decode(frame, sizeof frame, 4, 65536); });
+    print_error("bad_address", [] { return lpms::Sensor("nonsense:"); });
+    print_error("missing_file", [&] { return lpms::load(file + ".missing"); });
+
+    const lpms::Info sim = lpms::Sensor("sim:").info();
+    std::printf("sim %u %s %s\n", sim.generation, sim.model.c_str(), sim.firmware.c_str());
+}
