@@ -74,6 +74,9 @@ need_venv() {
 # need_wheel: builds a debug wheel of this tree and installs it in that environment.
 need_wheel() {
     need_venv
+    # A script that this one starts need not build it again.
+    [[ -z ${LPMS_HAS_WHEEL:-} ]] || return 0
+    export LPMS_HAS_WHEEL=1
     rm -rf "$TARGET/test-wheel"
     maturin build --quiet --locked --auditwheel skip --compression-method stored --out "$TARGET/test-wheel"
     python -m pip install -q --disable-pip-version-check --no-deps --force-reinstall "$TARGET"/test-wheel/*.whl

@@ -68,6 +68,14 @@ mod _lpms {
     }
 
     #[pyfunction]
+    fn sim_models(py: Python<'_>) -> PyResult<Vec<Bound<'_, PyDict>>> {
+        lpms_core::sim::models()
+            .iter()
+            .map(|model| records::sim_model(py, model))
+            .collect()
+    }
+
+    #[pyfunction]
     fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
         py.detach(|| {
             let code = lpms_cli::run(arguments);

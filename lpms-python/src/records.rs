@@ -1,6 +1,6 @@
 //! The core's plain structs as dicts, from which the dataclasses of `lpms._records` are made.
 
-use lpms_core::{Info, Port, Stats};
+use lpms_core::{Info, Port, Stats, sim};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -32,6 +32,10 @@ pub fn info<'py>(py: Python<'py>, info: &Info) -> Dict<'py> {
 
 pub fn stats<'py>(py: Python<'py>, stats: &Stats) -> Dict<'py> {
     Ok(members!(py, stats; received, lost, bad_frames, overflowed, reconnects, queued, rate))
+}
+
+pub fn sim_model<'py>(py: Python<'py>, model: &sim::Model) -> Dict<'py> {
+    Ok(members!(py, model; name, generation, description))
 }
 
 pub fn port<'py>(py: Python<'py>, port: &Port) -> Dict<'py> {

@@ -72,3 +72,9 @@ def test_an_exception_is_public_and_pickles(kind):
 def test_the_records_pickle(sensor):
     records = (sensor.info, sensor.stats, lpms.list_ports())
     assert pickle.loads(pickle.dumps(records)) == records
+
+
+def test_a_listed_simulator_opens():
+    model = lpms.sim_models()[-1]
+    with lpms.open(f"sim:{model.name}") as sensor:
+        assert sensor.info.generation == model.generation

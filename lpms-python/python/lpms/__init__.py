@@ -52,8 +52,8 @@ from ._errors import (
 from ._files import DecodeOptions, Decoder, decode, load
 from ._flags import Fields, Status
 from ._lpms import sample_dtype
-from ._records import Conventions, Correction, Info, Port, Stats
-from ._sensor import Sensor, list_ports, open
+from ._records import Conventions, Correction, Info, Port, SimModel, Stats
+from ._sensor import Sensor, list_ports, open, sim_models
 
 __all__ = [
     "AmbiguousError",
@@ -81,6 +81,7 @@ __all__ = [
     "RefusedError",
     "Sensor",
     "SilentError",
+    "SimModel",
     "Stats",
     "Status",
     "TimeoutError",
@@ -93,6 +94,7 @@ __all__ = [
     "load",
     "open",
     "sample_dtype",
+    "sim_models",
 ]
 
 __version__: str = _lpms.VERSION

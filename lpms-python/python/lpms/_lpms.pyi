@@ -15,6 +15,7 @@ __all__ = [
     "load",
     "run_command",
     "sample_dtype",
+    "sim_models",
 ]
 
 VERSION: str
@@ -48,4 +49,5 @@ class Decoder:
 
 def load(path: str | os.PathLike[str]) -> NDArray[np.void]: ...
 def list_ports(probe: bool) -> list[dict[str, Any]]: ...
+def sim_models() -> list[dict[str, Any]]: ...
 def run_command(arguments: list[str]) -> int: ...

@@ -112,6 +112,18 @@ class Port:
     """Why a probe found none."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class SimModel:
+    """A sensor that can be simulated."""
+
+    name: str
+    """What follows `sim:` in an address, such as "lpms-b2"."""
+    generation: int
+    """The protocol generation: 1, 2 or 3."""
+    description: str
+    """One line on what sets it apart."""
+
+
 def make_info(native: dict[str, Any]) -> Info:
     """Make an `Info` from the native module's dict."""
     corrections = {

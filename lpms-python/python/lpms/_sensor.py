@@ -12,7 +12,7 @@ from . import _lpms
 from ._callback import CallbackSlot
 from ._errors import ClosedError, EndOfDataError
 from ._flags import Status
-from ._records import Info, Port, Stats, make_info, make_port
+from ._records import Info, Port, SimModel, Stats, make_info, make_port
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -192,3 +192,8 @@ def list_ports(probe: bool = False) -> list[Port]:
             Without it, no port is opened.
     """
     return [make_port(port) for port in _lpms.list_ports(probe)]
+
+
+def sim_models() -> list[SimModel]:
+    """List the sensors that a `sim:` address can name."""
+    return [SimModel(**model) for model in _lpms.sim_models()]

@@ -1,0 +1,92 @@
+/* The C program of the conformance test; tests/conformance/run has the format. */
+
+#include <inttypes.h>
+#include <lpms.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { WIDTH = 41 };
+
+static const uint8_t PACKET[] = {0x3A, 1, 0, 9, 0, 8, 0, 0xE8, 3, 0, 0, 0, 0, 0xC8, 0x41, 6, 2, 0x0D, 0x0A};
+
+static void must(int32_t status) {
+    if (status != LPMS_OK) {
+        fprintf(stderr, "%s\n", lpms_last_error());
+        exit(1);
+    }
+}
+
+static void print_error(const char *name, int32_t status) { printf("error %s %d\n", name, (int)status); }
+
+static void print_row(const char *label, const lpms_sample *sample) {
+    double row[WIDTH];
+    must(lpms_sample_to_row(sample, row, WIDTH));
+    printf("%s", label);
+    for (int i = 0; i < WIDTH; i++) {
+        uint64_t bits;
+        memcpy(&bits, &row[i], sizeof bits);
+        if (isnan(row[i])) {
+            printf(" nan");
+        } else {
+            printf(" %016" PRIx64, bits);
+        }
+    }
+    printf("\n");
+}
+
+static void print_and_free(const char *label, lpms_sample_array *array) {
+    lpms_sample sample;
+    uint32_t count;
+    for (uint32_t i = 0; lpms_sample_array_copy(array, i, &sample, 1, &count) == LPMS_OK && count; i++) {
+        print_row(label, &sample);
+    }
+    must(lpms_sample_array_free(array));
+}
+
+static const char *around(const char *format, const char *file) {
+    static char text[4096];
+    snprintf(text, sizeof text, format, file);
+    return text;
+}
+
+int main(int argc, char **argv) {
+    const char *file = argc > 1 ? argv[1] : "";
+    lpms_sensor *sensor;
+    lpms_sample_array *array;
+    lpms_sample sample;
+    lpms_info info;
+    lpms_stats stats;
+    uint32_t count;
+    int32_t status;
+
+    must(lpms_sensor_open(around("replay:%s?speed=0", file), LPMS_WAIT_FOREVER, &sensor));
+    must(lpms_sensor_info(sensor, &info));
+    printf("info %u %u %u %.0f\n", info.generation, info.sensor_id, info.fields, info.rate);
+    while ((status = lpms_sensor_read(sensor, &sample, 1, LPMS_WAIT_FOREVER, &count)) == LPMS_OK) {
+        print_row("replay", &sample);
+    }
+    print_error("end_of_data", status);
+    must(lpms_sensor_stats(sensor, &stats));
+    printf("stats %.0f %.0f\n", stats.received, stats.lost);
+    must(lpms_sensor_close(sensor));
+
+    must(lpms_sensor_open(around("replay:%s?loop=1", file), LPMS_WAIT_FOREVER, &sensor));
+    print_error("poll_replay", lpms_sensor_poll(sensor, &sample));
+    must(lpms_sensor_close(sensor));
+    print_error("closed", lpms_sensor_read(sensor, &sample, 1, 0, &count));
+
+    must(lpms_load(file, &array));
+    print_and_free("load", array);
+    must(lpms_decode(PACKET, sizeof PACKET, 3, 1 << 16, NULL, &array));
+    print_and_free("decode", array);
+    print_error("bad_generation", lpms_decode(PACKET, sizeof PACKET, 4, 1 << 16, NULL, &array));
+    print_error("bad_address", lpms_sensor_open("nonsense:", 0, &sensor));
+    print_error("missing_file", lpms_load(around("%s.missing", file), &array));
+
+    must(lpms_sensor_open("sim:", LPMS_WAIT_FOREVER, &sensor));
+    must(lpms_sensor_info(sensor, &info));
+    printf("sim %u %s %s\n", info.generation, info.model, info.firmware);
+    return lpms_sensor_close(sensor);
+}

@@ -1,0 +1,46 @@
+"""The Python program of the conformance test; `tests/conformance/run` has the format."""
+
+import math
+import struct
+import sys
+
+import numpy as np
+
+import lpms
+
+PACKET = bytes.fromhex("3A 01 00 09 00 08 00 E8 03 00 00 00 00 C8 41 06 02 0D 0A")
+
+
+def print_rows(label, samples):
+    names = [name for name in lpms.sample_dtype.names if name != "reserved"]
+    for row in np.column_stack([samples[name] for name in names]).tolist():
+        print(label, *("nan" if math.isnan(x) else struct.pack(">d", x).hex() for x in row))
+
+
+def print_error(case, call):
+    try:
+        call()
+    except lpms.Error as error:
+        print("error", case, error.code)
+
+
+file = sys.argv[1]
+with lpms.open(f"replay:{file}?speed=0") as replay:
+    info = replay.info
+    print("info", info.generation, info.sensor_id, int(info.fields), int(info.rate))
+    print_rows("replay", np.array(list(replay)))
+    print_error("end_of_data", lambda: replay.read(1))
+    print("stats", replay.stats.received, replay.stats.lost)
+
+with lpms.open(f"replay:{file}?loop=1") as looping:
+    print_error("poll_replay", looping.poll)
+print_error("closed", lambda: looping.read(1))
+
+print_rows("load", lpms.load(file))
+print_rows("decode", lpms.decode(PACKET, generation=3, outputs=1 << 16))
+print_error("bad_generation", lambda: lpms.decode(PACKET, generation=4, outputs=1 << 16))
+print_error("bad_address", lambda: lpms.open("nonsense:"))
+print_error("missing_file", lambda: lpms.load(f"{file}.missing"))
+
+with lpms.open("sim:") as sensor:
+    print("sim", sensor.info.generation, sensor.info.model, sensor.info.firmware)
