@@ -1,0 +1,10 @@
+function [pointer, owner] = create(type, destructor, name, varargin)
+    % CREATE  Call a function whose last parameter receives a new handle of the C type TYPE.
+    %   The library's function DESTRUCTOR ends the handle when OWNER is dropped.
+    lpms.internal.require_library();
+    % calllib passes the address of a pointer where the function takes a pointer to one.
+    pointer = libpointer([type 'Ptr']);
+    % Made first, so that Ctrl-C cannot orphan the handle. Ending a NULL handle is harmless.
+    owner = onCleanup(@() calllib('liblpms', destructor, pointer));
+    lpms.internal.check(name, varargin{:}, pointer);
+end

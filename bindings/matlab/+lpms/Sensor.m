@@ -1,0 +1,223 @@
+classdef Sensor < handle
+    % SENSOR  An open sensor, simulator or replay.
+    %   A native thread reads the link and queues the samples, whatever MATLAB is doing. The sensor
+    %   closes when its last variable is cleared. Timeouts are in seconds, and Inf waits for ever.
+    %
+    %     sensor = lpms.open('sim:');
+    %     batch = sensor.read(100);
+    %     plot(batch.time, batch.acc);
+    %
+    %   See also lpms.open, lpms.sample_columns.
+
+    properties (Dependent, SetAccess = private)
+        % 'connecting', 'streaming', 'paused', 'ended' or 'closed'.
+        state
+        % What the sensor is and how it sends its data: model, firmware, rate in Hz, and more.
+        info
+        % The counters since opening: received, lost, bad_frames, queued, and more.
+        stats
+    end
+
+    properties (Access = private, Transient)
+        pointer
+        % Closes the sensor when dropped; empty once closed.
+        owner
+        % Rows that have left the library's queue and that no read has returned yet.
+        backlog = {}
+        % The info and stats at closing.
+        final
+    end
+
+    methods
+
+        function obj = Sensor(address, varargin)
+            % SENSOR  Connect to a sensor, with the arguments of lpms.open.
+            if nargin < 1
+                address = '';
+            end
+            options = lpms.internal.options(struct('timeout', 10, 'wait', true), varargin);
+            should_wait = lpms.internal.whole(options.wait, 'wait', 1);
+            address = lpms.internal.to_utf8(address, 'address');
+            timeout = lpms.internal.milliseconds(options.timeout);
+            [pointer, owner] = lpms.internal.create('lpms_sensor', 'lpms_sensor_close', ...
+                                                    'lpms_sensor_start', address, timeout);
+            if should_wait
+                lpms.internal.wait(Inf, 'lpms_sensor_wait_connected', pointer);
+            end
+            obj.pointer = pointer;
+            obj.owner = owner;
+        end
+
+        function connected = wait_connected(obj, timeout)
+            % WAIT_CONNECTED  Wait for the outcome of lpms.open(..., 'wait', false).
+            %   CONNECTED = sensor.wait_connected(TIMEOUT) is false if the sensor is still
+            %   connecting after TIMEOUT (default Inf). It throws the error that ended the attempt.
+            if nargin < 2
+                timeout = Inf;
+            end
+            connected = lpms.internal.wait(timeout, 'lpms_sensor_wait_connected', obj.pointer);
+        end
+
+        function batch = read(obj, count, timeout)
+            % READ  Take samples from the queue, oldest first.
+            %   BATCH = sensor.read(COUNT, TIMEOUT) waits until COUNT samples have come or TIMEOUT
+            %   (default Inf) is up. A short or empty batch is no error, and read(Inf, 0) takes
+            %   what is there. Ctrl-C ends the wait and leaves every sample for the next read.
+            %   A link or file that has ended throws once its last sample has been returned.
+            %
+            %   See also lpms.sample_columns.
+            if nargin < 2
+                lpms.internal.refuse('read needs a count of samples; read(Inf, 0) takes them all');
+            end
+            if nargin < 3
+                timeout = Inf;
+            end
+            if ~isequal(count, Inf)
+                count = lpms.internal.whole(count, 'count');
+            end
+            lpms.internal.milliseconds(timeout);
+            try
+                obj.gather(count, double(timeout));
+            catch failure
+                if obj.held() == 0
+                    obj.backlog = {};
+                    rethrow(failure);
+                end
+                % The samples come first; the library repeats its error at the next read.
+                if ~strncmp(failure.identifier, 'lpms:', 5)
+                    rethrow(failure);
+                end
+            end
+            rows = cellfun(@lpms.internal.filled_rows, obj.backlog, 'UniformOutput', false);
+            rows = [zeros(lpms.internal.call('lpms_row_width'), 0), rows{:}];
+            count = min(count, size(rows, 2));
+            batch = lpms.internal.to_batch(rows(:, 1:count));
+            rest = {};
+            if count < size(rows, 2)
+                rest = {lpms.internal.row_buffer(size(rows, 2) - count)};
+                rest{1}.rows.Value = rows(:, count + 1:end);
+                rest{1}.count.Value = uint32(size(rows, 2) - count);
+            end
+            obj.backlog = rest;
+        end
+
+        function batch = latest(obj)
+            % LATEST  Give the newest sample as a batch of one row, or of none if none has come.
+            %   It never waits, and the queue is untouched. It throws once the link has ended.
+            sample = lpms.internal.new_struct('lpms_sample');
+            count = lpms.internal.number('uint32', 'lpms_sensor_latest', obj.pointer, sample);
+            row = lpms.internal.to_row(sample);
+            batch = lpms.internal.to_batch(row(:, 1:count));
+        end
+
+        function batch = poll(obj)
+            % POLL  Give a sample measured now, as a batch of one row.
+            %   A paused sensor is asked for one, which bypasses the queue. A streaming sensor
+            %   gives its next, which is queued as well. A replay cannot be polled.
+            sample = lpms.internal.new_struct('lpms_sample');
+            lpms.internal.check('lpms_sensor_poll', obj.pointer, sample);
+            batch = lpms.internal.to_batch(lpms.internal.to_row(sample));
+        end
+
+        function pause(obj)
+            % PAUSE  Stop the stream.
+            %   The queue stays readable, and the gap shows in the next sample's lost.
+            lpms.internal.check('lpms_sensor_pause', obj.pointer);
+        end
+
+        function resume(obj)
+            % RESUME  Start the stream again after pause.
+            lpms.internal.check('lpms_sensor_resume', obj.pointer);
+        end
+
+        function names = status(obj)
+            % STATUS  Ask the sensor for its status flags, such as {'streaming', 'gyr_failed'}.
+            %   A sensor that does not answer while it streams is paused briefly.
+            bits = lpms.internal.number('uint32', 'lpms_sensor_status', obj.pointer);
+            flags = 2.^(0:31);
+            names = arrayfun(@(flag) lpms.internal.text('lpms_status_name', flag), ...
+                             flags(bitand(bits, flags) ~= 0), 'UniformOutput', false);
+        end
+
+        function close(obj)
+            % CLOSE  Leave the sensor in the mode it was found in, and release the port.
+            %   Later calls throw lpms:closed, except state, info, stats and close.
+            if ~isempty(obj.owner)
+                obj.final = struct('info', obj.info, 'stats', obj.stats);
+                obj.backlog = {};
+                obj.owner = [];
+            end
+        end
+
+        function delete(obj)
+            % DELETE  Close the sensor.
+            obj.backlog = {};
+            obj.owner = [];
+        end
+
+        function state = get.state(obj)
+            state = 'closed';
+            if ~isempty(obj.owner)
+                number = lpms.internal.number('int32', 'lpms_sensor_state', obj.pointer);
+                state = lpms.internal.text('lpms_state_name', number);
+            end
+        end
+
+        function info = get.info(obj)
+            if isempty(obj.final)
+                info = lpms.internal.info('lpms_sensor_info', obj.pointer);
+            else
+                info = obj.final.info;
+            end
+        end
+
+        function stats = get.stats(obj)
+            if isempty(obj.final)
+                stats = lpms.internal.record('lpms_stats', 'lpms_sensor_stats', obj.pointer);
+                stats.queued = stats.queued + obj.held();
+            else
+                stats = obj.final.stats;
+            end
+        end
+
+    end
+
+    methods (Access = private)
+
+        function gather(obj, count, timeout)
+            % Fills the backlog. A count may exceed the queue, which is then emptied as it fills.
+            started = tic;
+            missing = count - obj.held();
+            expired = false;
+            while missing >= 0 && ~expired
+                lpms.internal.wait(max(timeout - toc(started), 0), 'lpms_sensor_wait', ...
+                                   obj.pointer, min(missing, 2^32 - 1));
+                expired = toc(started) >= timeout;
+                missing = missing - obj.take(missing);
+                if missing == 0
+                    return
+                end
+            end
+        end
+
+        function count = take(obj, capacity)
+            % Moves up to CAPACITY queued samples to the backlog.
+            if capacity > 1024
+                stats = lpms.internal.record('lpms_stats', 'lpms_sensor_stats', obj.pointer);
+                capacity = min(capacity, max(stats.queued, 1));
+            end
+            buffer = lpms.internal.row_buffer(capacity);
+            % Kept before it is filled, so that Ctrl-C cannot come between taking and keeping.
+            obj.backlog = [obj.backlog, {buffer}];
+            lpms.internal.check('lpms_sensor_read_rows', obj.pointer, buffer.rows, capacity, ...
+                                buffer.width, 0, buffer.count);
+            count = double(buffer.count.Value);
+        end
+
+        function count = held(obj)
+            % Counts the samples in the backlog.
+            count = sum(cellfun(@(buffer) double(buffer.count.Value), obj.backlog));
+        end
+
+    end
+end

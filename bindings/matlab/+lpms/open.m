@@ -1,0 +1,13 @@
+function sensor = open(varargin)
+    % OPEN  Connect to a sensor, and return it once it streams. No setting is changed.
+    %   SENSOR = lpms.open() opens the one attached sensor.
+    %   SENSOR = lpms.open(ADDRESS) opens 'COM3', '/dev/ttyUSB0', 'usb:SERIAL', 'replay:walk.csv'
+    %   or 'sim:'. Options follow as '?key=value&key=value'.
+    %
+    %   lpms.open(ADDRESS, NAME, VALUE, ...) takes:
+    %     'timeout'  Seconds to keep trying, or Inf. The default is 10.
+    %     'wait'     If false, return at once; wait_connected then gives the outcome.
+    %
+    %   See also lpms.Sensor, lpms.list_ports.
+    sensor = lpms.Sensor(varargin{:});
+end

@@ -1,0 +1,43 @@
+function conformance(file)
+    % CONFORMANCE  Print what every language must print alike for the recording FILE.
+    sensor = lpms.open(['replay:' file '?speed=0']);
+    info = sensor.info;
+    fprintf('info %d %d %d %d\n', info.generation, info.sensor_id, info.fields, round(info.rate));
+    print_rows('replay', sensor.read(Inf));
+    print_error('end_of_data', @() sensor.read(1));
+    fprintf('stats %d %d\n', sensor.stats.received, sensor.stats.lost);
+
+    sensor = lpms.open(['replay:' file '?loop=1']);
+    print_error('poll_replay', @() sensor.poll());
+    sensor.close();
+    print_error('closed', @() sensor.read(1));
+
+    print_rows('load', lpms.load(file));
+    bytes = sscanf('3A 01 00 09 00 08 00 E8 03 00 00 00 00 C8 41 06 02 0D 0A', '%x');
+    print_rows('decode', lpms.decode(bytes, 3, 65536));
+    print_error('bad_generation', @() lpms.decode(bytes, 4, 65536));
+    print_error('bad_address', @() lpms.open('nonsense:'));
+    print_error('missing_file', @() lpms.load([file '.missing']));
+
+    sensor = lpms.open('sim:');
+    info = sensor.info;
+    fprintf('sim %d %s %s\n', info.generation, info.model, info.firmware);
+end
+
+function print_rows(label, batch)
+    for row = cell2mat(struct2cell(batch)')'
+        words = cellstr(num2hex(row));
+        words(isnan(row)) = {'nan'};
+        fprintf('%s %s\n', label, strjoin(words', ' '));
+    end
+end
+
+function print_error(label, action)
+    code = 0;
+    try
+        action();
+    catch failure
+        code = lpms.error_code(failure);
+    end
+    fprintf('error %s %d\n', label, code);
+end

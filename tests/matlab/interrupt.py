@@ -1,0 +1,38 @@
+"""Press Ctrl-C while an interactive Octave is in a read, and check that no sample is lost."""
+
+import os
+import signal
+import subprocess
+import sys
+
+# The count is past the queue's size, so the read has taken samples by the time it is interrupted.
+# The replay loops, so the read can end in no other way.
+SCRIPT = """
+warning('off', 'Octave:shadowed-function'); addpath(getenv('LPMS_PACKAGE'));
+s = lpms.open(['replay:' getenv('LPMS_RECORDING') '?speed=0&loop=1&queue=0.2']);
+first = s.read(1); disp('reading'); fflush(stdout); s.read(Inf); disp('not interrupted')
+"""
+AFTERWARDS = """
+b = s.read(500); whole = lpms.load(getenv('LPMS_RECORDING'));
+in_order = isequal(b.acc, whole.acc(mod(1:500, 40) + 1, :));
+printf('kept %d\\n', in_order && b.time(1) - first.time < 0.015); exit
+"""
+
+with subprocess.Popen(
+    ["timeout", "--foreground", "120", "octave-cli", "-qi", "--norc", "--no-line-editing", "-H"],
+    stdin=subprocess.PIPE,
+    stdout=subprocess.PIPE,
+    text=True,
+    env={**os.environ, "XDG_CACHE_HOME": sys.argv[1]},
+) as octave:
+    octave.stdin.write(SCRIPT)
+    octave.stdin.flush()
+    assert any("reading" in line for line in octave.stdout)
+    try:
+        octave.wait(0.5)
+    except subprocess.TimeoutExpired:
+        octave.send_signal(signal.SIGINT)
+    output, _ = octave.communicate(AFTERWARDS)
+
+assert "kept 1" in output, output
+assert "not interrupted" not in output, output
