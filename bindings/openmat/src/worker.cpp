@@ -1,0 +1,218 @@
+#include "worker.h"
+
+#include <chrono>
+#include <climits>
+#include <cmath>
+#include <utility>
+
+namespace openmat {
+namespace {
+
+constexpr std::size_t queue_capacity = 64;
+// How long a command or stop() may go unnoticed on a silent link.
+constexpr int32_t slice_ms = 20;
+constexpr std::chrono::seconds retry_pause{1};
+// Longer waits would overflow the clock's arithmetic.
+constexpr double longest_wait_seconds = 1e8;
+
+bool is_final(int32_t error) {
+    return error == LPMS_ERROR_INVALID_ARGUMENT || error == LPMS_ERROR_INVALID_ADDRESS ||
+           error == LPMS_ERROR_UNSUPPORTED || error == LPMS_ERROR_BAD_FILE ||
+           error == LPMS_ERROR_END_OF_DATA;
+}
+
+} // namespace
+
+Worker::Worker(std::string device_id, std::vector<std::string> addresses, bool verbose)
+    : id(std::move(device_id)), console("LpSensor " + id, verbose),
+      addresses_(std::move(addresses)) {}
+
+void Worker::start() {
+    update([&] { thread_ = std::thread([self = shared_from_this()] { self->run(); }); });
+}
+
+void Worker::stop() {
+    std::thread thread;
+    update([&] {
+        stopping_ = true;
+        queue_.clear();
+        thread.swap(thread_);
+    });
+    if (thread.get_id() == std::this_thread::get_id())
+        thread.detach();
+    if (thread.joinable())
+        thread.join();
+}
+
+void Worker::post(std::string name, Command command) {
+    update([&] {
+        if (!finished_)
+            commands_.emplace_back(std::move(name), std::move(command));
+    });
+}
+
+void Worker::set_paused(bool paused) {
+    bool changed = false;
+    update([&] { changed = std::exchange(state_.paused, paused) != paused; });
+    if (!changed)
+        return;
+    post(paused ? "pause" : "run", [this](lpms_sensor *sensor) {
+        return state().paused ? lpms_sensor_pause(sensor) : lpms_sensor_resume(sensor);
+    });
+}
+
+void Worker::set_callback(LpmsCallback callback) {
+    update([&] { callback_ = callback; });
+}
+
+void Worker::override_id(int bus_id) {
+    update([&] { state_.id_override = bus_id; });
+}
+
+Worker::State Worker::state() {
+    const std::lock_guard lock(mutex_);
+    State state = state_;
+    // Programs read only while connected, and would miss the end of a replay.
+    if (finished_ && !queue_.empty())
+        state.connection = SENSOR_CONNECTION_CONNECTED;
+    return state;
+}
+
+int Worker::queued() {
+    const std::lock_guard lock(mutex_);
+    return static_cast<int>(queue_.size());
+}
+
+ImuData Worker::take_or_repeat() {
+    const std::lock_guard lock(mutex_);
+    return queue_.empty() ? state_.newest : pop();
+}
+
+bool Worker::take(ImuData &data, double seconds) {
+    const bool limited = seconds > 0 && seconds < longest_wait_seconds;
+    const std::chrono::duration<double> timeout(limited ? seconds : longest_wait_seconds);
+    std::unique_lock lock(mutex_);
+    changed_.wait_for(lock, timeout, [&] { return !queue_.empty() || finished_ || stopping_; });
+    if (queue_.empty())
+        return false;
+    data = pop();
+    return true;
+}
+
+ImuData Worker::pop() {
+    const ImuData data = queue_.front();
+    queue_.pop_front();
+    changed_.notify_all();
+    return data;
+}
+
+bool Worker::stopping() {
+    const std::lock_guard lock(mutex_);
+    return stopping_;
+}
+
+void Worker::run() {
+    for (std::size_t failures = 0;;) {
+        lpms_sensor *sensor = nullptr;
+        int32_t result = connect(addresses_[failures % addresses_.size()], &sensor);
+        const bool connected = result == LPMS_OK;
+        if (connected) {
+            result = stream(sensor);
+        } else {
+            ++failures;
+        }
+        if (result != LPMS_OK && result != LPMS_ERROR_END_OF_DATA)
+            console.report(lpms_last_error());
+        if (sensor)
+            lpms_sensor_close(sensor);
+
+        std::unique_lock lock(mutex_);
+        state_.connection = connected ? SENSOR_CONNECTION_INTERRUPTED : SENSOR_CONNECTION_FAILED;
+        if (is_final(result) || changed_.wait_for(lock, retry_pause, [&] { return stopping_; })) {
+            finished_ = true;
+            changed_.notify_all();
+            return;
+        }
+        state_.connection = SENSOR_CONNECTION_CONNECTING;
+    }
+}
+
+// Like stream(), it gives LPMS_OK when stopped.
+int32_t Worker::connect(const std::string &address, lpms_sensor **sensor) {
+    int32_t result = lpms_sensor_start(address.c_str(), LPMS_DEFAULT_OPEN_TIMEOUT_MS, sensor);
+    for (int32_t connected = 0; result == LPMS_OK && !connected && !stopping();) {
+        result = lpms_sensor_wait_connected(*sensor, slice_ms, &connected);
+    }
+    return result;
+}
+
+int32_t Worker::stream(lpms_sensor *sensor) {
+    while (!stopping()) {
+        run_commands(sensor);
+        const bool paused = state().paused;
+        lpms_sample sample;
+        uint32_t count = 0;
+        int32_t result = paused ? LPMS_OK : lpms_sensor_read(sensor, &sample, 1, slice_ms, &count);
+        // Asked each time, because the data may settle a sign after the stream has begun.
+        lpms_info info;
+        if (result == LPMS_OK)
+            result = lpms_sensor_info(sensor, &info);
+        if (result != LPMS_OK)
+            return result;
+        if (count)
+            publish(sample, info);
+        if (paused) {
+            std::unique_lock lock(mutex_);
+            state_.info = info;
+            state_.connection = SENSOR_CONNECTION_CONNECTED;
+            changed_.wait(lock, [&] { return stopping_ || !state_.paused || !commands_.empty(); });
+        }
+    }
+    return LPMS_OK;
+}
+
+void Worker::run_commands(lpms_sensor *sensor) {
+    std::unique_lock lock(mutex_);
+    while (!commands_.empty() && !stopping_) {
+        const auto [name, command] = std::move(commands_.front());
+        commands_.pop_front();
+        lock.unlock();
+        if (command(sensor) != LPMS_OK)
+            console.report(name + ": " + lpms_last_error());
+        lock.lock();
+    }
+}
+
+void Worker::publish(const lpms_sample &sample, const lpms_info &info) {
+    ImuData data = to_vendor(sample, info);
+    std::unique_lock lock(mutex_);
+    // Only an unpaced replay has no arrival time, and that goes as fast as it is read.
+    if (std::isnan(sample.arrival_time)) {
+        changed_.wait(lock,
+                      [&] { return stopping_ || callback_ || queue_.size() < queue_capacity; });
+    }
+    if (stopping_)
+        return;
+
+    const ImuData &previous = state_.newest;
+    data.openMatId = state_.id_override.value_or(data.openMatId);
+    data.frameCount = previous.frameCount % INT_MAX + 1;
+    if (previous.frameCount > 0) {
+        state_.interval_ms = static_cast<float>((data.timeStamp - previous.timeStamp) * 1000);
+    }
+    state_.newest = data;
+    state_.info = info;
+    // Not before the first sample, because programs read as soon as they see this.
+    state_.connection = SENSOR_CONNECTION_CONNECTED;
+    if (queue_.size() == queue_capacity)
+        queue_.pop_front();
+    queue_.push_back(data);
+    changed_.notify_all();
+
+    const LpmsCallback callback = callback_;
+    lock.unlock();
+    if (callback)
+        callback(data, id.c_str());
+}
+
+} // namespace openmat
