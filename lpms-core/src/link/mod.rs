@@ -16,6 +16,9 @@ use std::time::Duration;
 pub(crate) use serial::{SerialPort, serial_ports};
 pub(crate) use simulated::Simulated;
 
+/// The USB vendor id of the bridge in generation 1 sensors.
+pub(crate) const FTDI: u16 = 0x0403;
+
 /// A byte stream to a sensor, used by the one thread that opened it. Any error means it is gone.
 pub(crate) trait Link {
     /// Waits for bytes. Gives 0 if `timeout` is up or the [waker](Self::waker) was woken, and may

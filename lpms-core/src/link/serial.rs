@@ -15,6 +15,12 @@ use crate::{Error, ErrorKind, Result};
 
 /// A write that takes longer means the port is stuck.
 const WRITE_TIMEOUT: Duration = Duration::from_secs(1);
+/// Until the driver sets a speed. On macOS, 0 leaves it alone; any other fails on a pseudo-terminal.
+const FIRST_BAUD: u32 = if cfg!(target_os = "macos") {
+    0
+} else {
+    115_200
+};
 
 pub(crate) struct SerialPort(system::Port);
 
@@ -22,16 +28,13 @@ impl SerialPort {
     /// Opens the port for this handle alone: raw, 8N1, and without flow control, since XON/XOFF
     /// would eat bytes out of the frames.
     pub(crate) fn open(name: &str) -> Result<Self> {
-        let builder = serialport::new(name, 115_200)
+        let builder = serialport::new(name, FIRST_BAUD)
             .flow_control(FlowControl::None)
             .timeout(WRITE_TIMEOUT);
         let mut native = builder
             .open_native()
             .map_err(|error| explain(name, error))?;
-        // A generation 1 USB unit sends only while RTS is raised. Not every port has the line.
-        if let Err(error) = native.write_request_to_send(true) {
-            log::debug!("{name}: cannot raise RTS: {error}");
-        }
+        raise_rts(&mut native);
         system::Port::new(native)
             .map(Self)
             .map_err(|cause| Error::io(format_args!("set up {name}"), cause))
@@ -53,11 +56,20 @@ impl Link for SerialPort {
         if let Err(error) = self.0.set_baud(baud) {
             log::warn!("the port cannot run at {baud} baud: {error}");
         }
+        // Windows lowers the line whenever it sets a speed.
+        raise_rts(&mut self.0.native);
         Ok(self.0.native.clear(ClearBuffer::Input)?)
     }
 
     fn waker(&self) -> Waker {
         self.0.waker()
+    }
+}
+
+/// A generation 1 USB unit sends only while RTS is raised. Not every port has the line.
+fn raise_rts(port: &mut impl serialport::SerialPort) {
+    if let Err(error) = port.write_request_to_send(true) {
+        log::debug!("cannot raise RTS: {error}");
     }
 }
 
@@ -67,7 +79,9 @@ pub(crate) fn serial_ports() -> Result<Vec<serialport::SerialPortInfo>> {
     if cfg!(target_os = "linux") && !std::path::Path::new("/sys/class/tty").is_dir() {
         return Ok(Vec::new());
     }
-    serialport::available_ports().map_err(|error| Error::io("list the serial ports", error.into()))
+    serialport::available_ports()
+        .map(system::tidy)
+        .map_err(|error| Error::io("list the serial ports", error.into()))
 }
 
 /// Why a port did not open, as far as the system tells.
@@ -85,6 +99,11 @@ pub(super) enum Obstacle {
 
 fn explain(name: &str, error: serialport::Error) -> Error {
     let (kind, reason) = match system::obstacle(name, &error) {
+        // Windows looks for a relative name among the devices, and so calls a file missing.
+        Obstacle::Missing | Obstacle::Other if std::path::Path::new(name).is_file() => (
+            ErrorKind::InvalidAddress,
+            format!("it is a file, not a serial port. To play a recording, use replay:{name}"),
+        ),
         Obstacle::Missing => (
             ErrorKind::NotFound,
             "no such port. Check the cable; `lpms list` shows the ports".into(),
@@ -96,10 +115,6 @@ fn explain(name: &str, error: serialport::Error) -> Error {
         Obstacle::Forbidden(remedy) => (
             ErrorKind::PermissionDenied,
             format!("permission denied. {remedy}"),
-        ),
-        Obstacle::Other if std::path::Path::new(name).is_file() => (
-            ErrorKind::InvalidAddress,
-            format!("it is a file, not a serial port. To play a recording, use replay:{name}"),
         ),
         Obstacle::Other => (ErrorKind::Io, error.to_string()),
     };

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::task::{Wake, Waker};
 use std::time::Duration;
 
-use serialport::{SerialPort as _, TTYPort};
+use serialport::{SerialPort as _, SerialPortInfo, TTYPort};
 
 use super::serial::Obstacle;
 
@@ -204,6 +204,12 @@ fn request_low_latency(_port: RawFd) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
+/// macOS lists each port twice, as `cu.NAME` and `tty.NAME`, which would make one sensor two.
+pub(super) fn tidy(mut ports: Vec<SerialPortInfo>) -> Vec<SerialPortInfo> {
+    ports.retain(|port| !port.port_name.starts_with("/dev/tty."));
+    ports
+}
+
 pub(super) fn obstacle(name: &str, error: &serialport::Error) -> Obstacle {
     match error.kind() {
         serialport::ErrorKind::NoDevice => Obstacle::Busy,
@@ -236,6 +242,20 @@ fn remedy(group_id: Option<u32>, groups: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_port_of_macos_is_listed_once() {
+        let names = [
+            "/dev/cu.usbserial-1",
+            "/dev/ttyUSB0",
+            "/dev/tty.usbserial-1",
+        ];
+        let ports = names.map(|name| SerialPortInfo {
+            port_name: name.into(),
+            port_type: serialport::SerialPortType::Unknown,
+        });
+        assert_eq!(tidy(ports.to_vec()), ports[..2]);
+    }
 
     #[test]
     fn a_refusal_names_the_group_to_join() {

@@ -4,8 +4,9 @@ use std::io::{self, Read};
 use std::task::Waker;
 use std::time::Duration;
 
-use serialport::{COMPort, SerialPort as _};
+use serialport::{COMPort, SerialPort as _, SerialPortInfo, SerialPortType};
 
+use super::FTDI;
 use super::serial::Obstacle;
 
 /// A blocking read cannot be interrupted here, so other threads' requests wait at most this long.
@@ -49,6 +50,21 @@ impl Port {
     }
 }
 
+/// FTDI's driver appends the channel's letter to a serial number. Without the first channel's `A`,
+/// a sensor has the same `usb:` address as on other systems.
+pub(super) fn tidy(mut ports: Vec<SerialPortInfo>) -> Vec<SerialPortInfo> {
+    for port in &mut ports {
+        if let SerialPortType::UsbPort(usb) = &mut port.port_type
+            && usb.vid == FTDI
+            && let Some(serial_number) = &mut usb.serial_number
+            && serial_number.ends_with('A')
+        {
+            serial_number.pop();
+        }
+    }
+    ports
+}
+
 pub(super) fn obstacle(name: &str, error: &serialport::Error) -> Obstacle {
     if error.kind() != serialport::ErrorKind::NoDevice {
         return Obstacle::Other;
@@ -62,5 +78,31 @@ pub(super) fn obstacle(name: &str, error: &serialport::Error) -> Obstacle {
     match std::fs::File::open(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Obstacle::Missing,
         _ => Obstacle::Busy,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn usb(vid: u16, serial_number: &str) -> SerialPortInfo {
+        SerialPortInfo {
+            port_name: "COM3".into(),
+            port_type: SerialPortType::UsbPort(serialport::UsbPortInfo {
+                vid,
+                pid: 0x6001,
+                serial_number: Some(serial_number.into()),
+                manufacturer: None,
+                product: None,
+            }),
+        }
+    }
+
+    #[test]
+    fn only_ftdi_serial_numbers_lose_a_channel_letter() {
+        assert_eq!(
+            tidy(vec![usb(0x0403, "A1017A2AA"), usb(0x10C4, "000A")]),
+            [usb(0x0403, "A1017A2A"), usb(0x10C4, "000A")]
+        );
     }
 }

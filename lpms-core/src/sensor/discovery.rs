@@ -4,10 +4,9 @@ use std::fmt::Write as _;
 use std::{panic, thread};
 
 use super::{DEFAULT_OPEN_TIMEOUT, live, threads};
-use crate::link::{self, SerialPort};
+use crate::link::{self, FTDI, SerialPort};
 use crate::{Error, ErrorKind, Info, Result, driver};
 
-const FTDI: u16 = 0x0403;
 const SILICON_LABS: u16 = 0x10C4;
 const CP210X_PRODUCTS: [u16; 2] = [0xEA60, 0xEA61];
 
