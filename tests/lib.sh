@@ -8,6 +8,8 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 ROOT=$PWD
 TARGET=${CARGO_TARGET_DIR:-$ROOT/target}
 VENV=$TARGET/venv
+# Downloads and build folders of the slow checks in .ci, which are worth keeping between runs.
+export LPMS_RIG_CACHE=${LPMS_RIG_CACHE:-$TARGET/rigs}
 
 fail() {
     echo "error: $*" >&2
