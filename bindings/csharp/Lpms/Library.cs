@@ -1,0 +1,114 @@
+using System;
+using System.Collections.Generic;
+
+namespace Lpms
+{
+    /// <summary>What needs no open sensor. Failures are <see cref="LpmsException"/>s.</summary>
+    public static unsafe partial class Library
+    {
+        /// <summary>The native library's version, such as "0.1.0".</summary>
+        public static string Version => Utf8.Decode(Native.lpms_version());
+
+        /// <summary>How many doubles hold a whole sample. Later releases may add some at the end.</summary>
+        public static int RowWidth => (int)Native.lpms_row_width();
+
+        /// <summary>The members of a sample, with their units and places in a row.</summary>
+        public static IReadOnlyList<Column> Columns => Collect(Native.lpms_column_count(), index =>
+        {
+            lpms_column column;
+            Native.Check(Native.lpms_column_get(index, &column));
+            return new Column(&column);
+        });
+
+        /// <summary>The models that a "sim:" address can name, the oldest generation first.</summary>
+        public static IReadOnlyList<SimModel> SimModels => Collect(Native.lpms_sim_model_count(), index =>
+        {
+            lpms_sim_model model;
+            Native.Check(Native.lpms_sim_model_get(index, &model));
+            return new SimModel(&model);
+        });
+
+        /// <summary>
+        /// Lists the serial ports, the likeliest first. Only with <paramref name="probe"/> are any
+        /// opened: those that may lead to an LPMS are then identified, harmlessly and within 10 s.
+        /// </summary>
+        public static IReadOnlyList<Port> ListPorts(bool probe = false)
+        {
+            Native.Check(Native.lpms_list(probe ? 1 : 0, out PortListHandle list));
+            using (list)
+            {
+                uint count;
+                Native.Check(Native.lpms_port_list_count(list, &count));
+                return Collect(count, index => Port.From(list, index));
+            }
+        }
+
+        /// <summary>Reads a whole recording, in file order.</summary>
+        public static Sample[] Load(string path)
+        {
+            Native.Check(Native.lpms_load(Utf8.Encode(path, nameof(path)), out SampleArrayHandle array));
+            using (array)
+            {
+                return Copy(array);
+            }
+        }
+
+        /// <summary>Decodes bytes that were captured from a sensor.</summary>
+        /// <param name="data">The capture.</param>
+        /// <param name="generation">The sensor's protocol generation: 1, 2 or 3.</param>
+        /// <param name="outputs">The selection in the sensor's own bits: <see cref="Info.Outputs"/>.</param>
+        /// <param name="options">What the bytes do not show, such as "bits=16&amp;rate=400".</param>
+        public static Sample[] Decode(byte[] data, uint generation, uint outputs, string options = "") =>
+            Decode(data, generation, outputs, out long badFrames, options);
+
+        /// <summary>Decodes a capture, and counts the frames that were damaged or did not fit.</summary>
+        public static Sample[] Decode(
+            byte[] data, uint generation, uint outputs, out long badFrames, string options = "")
+        {
+            Native.Require(data != null, "`data` must not be null");
+            byte[] query = Utf8.Encode(options, nameof(options));
+            SampleArrayHandle array;
+            fixed (byte* bytes = data)
+            {
+                Native.Check(Native.lpms_decode(bytes, (uint)data.Length, generation, outputs, query, out array));
+            }
+            using (array)
+            {
+                uint count;
+                Native.Check(Native.lpms_sample_array_bad_frames(array, &count));
+                badFrames = count;
+                return Copy(array);
+            }
+        }
+
+        /// <summary>
+        /// Sends the log, up to and including <paramref name="level"/>, to a callback in place of any
+        /// earlier one. Null removes it. It runs on the thread that logs: it must be quick, and must
+        /// not open, list or use a sensor. What it throws is dropped.
+        /// </summary>
+        public static void SetLogCallback(LogLevel level, Action<LogLevel, string> callback) =>
+            LogHook.Set(level, callback);
+
+        private static Sample[] Copy(SampleArrayHandle array)
+        {
+            uint count;
+            Native.Check(Native.lpms_sample_array_count(array, &count));
+            var samples = new Sample[count];
+            fixed (Sample* first = samples)
+            {
+                Native.Check(Native.lpms_sample_array_copy(array, 0, first, count, &count));
+            }
+            return samples;
+        }
+
+        private static T[] Collect<T>(uint count, Func<uint, T> item)
+        {
+            var items = new T[count];
+            for (uint index = 0; index < count; index++)
+            {
+                items[index] = item(index);
+            }
+            return items;
+        }
+    }
+}

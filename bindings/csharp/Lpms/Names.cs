@@ -1,0 +1,26 @@
+namespace Lpms
+{
+    /// <summary>The names that every language shares. An unknown value gives empty text.</summary>
+    public static unsafe class Names
+    {
+        /// <summary>Such as "not_found".</summary>
+        public static string Name(this ErrorCode code) => Utf8.Decode(Native.lpms_error_name((int)code));
+
+        /// <summary>One sentence on what the code means.</summary>
+        public static string Description(this ErrorCode code) =>
+            Utf8.Decode(Native.lpms_error_description((int)code));
+
+        /// <summary>Such as "paused".</summary>
+        public static string Name(this State state) => Utf8.Decode(Native.lpms_state_name((int)state));
+
+        /// <summary>The name of a single flag, such as "gyr_failed".</summary>
+        public static string Name(this Status flag) => Utf8.Decode(Native.lpms_status_name((uint)flag));
+
+        /// <summary>Such as "model".</summary>
+        public static string Name(this Basis basis) => Utf8.Decode(Native.lpms_basis_name((int)basis));
+
+        /// <summary>Such as "possible".</summary>
+        public static string Name(this Likelihood likelihood) =>
+            Utf8.Decode(Native.lpms_likelihood_name((int)likelihood));
+    }
+}

@@ -1,0 +1,250 @@
+"""Writes Lpms/Generated from include/lpms.h. With --check, only reports whether it is current.
+
+csbindgen gives raw pointers for handles and fixed buffers for vectors, and knows nothing of
+which constants belong together. This gives SafeHandles, named vectors, enums and documented
+result classes, in C# 7.2.
+"""
+
+import re
+import sys
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+HEADER = HERE.parents[1] / "include" / "lpms.h"
+OUTPUT = HERE / "Lpms" / "Generated"
+
+SCALARS = {
+    "void": "void",
+    "char": "byte",
+    "uint8_t": "byte",
+    "int32_t": "int",
+    "uint32_t": "uint",
+    "float": "float",
+    "double": "double",
+}
+VECTORS = {3: "Vec3", 4: "Quat"}
+
+# The prefix of a family of constants: its enum and that enum's summary.
+ENUMS = {
+    "LPMS_ERROR_": ("ErrorCode", "Why a call failed. The numbers are the same in every language."),
+    "LPMS_FIELD_": ("Fields", "Which outputs a sample carries."),
+    "LPMS_STATUS_": ("Status", "The sensor's own flags."),
+    "LPMS_STATE_": ("State", "What a sensor is doing."),
+    "LPMS_BASIS_": ("Basis", "Why a correction of signs or frames is applied, or is not."),
+    "LPMS_LIKELIHOOD_": ("Likelihood", "Whether a port's identity suggests an LPMS."),
+    "LPMS_SCALAR_": ("Scalar", "The type of a column's numbers."),
+    "LPMS_LOG_": ("LogLevel", "How much a log message matters."),
+}
+
+# Members that C# has a better type for than C, as patterns of "struct.member". The first wins.
+MEMBER_TYPES = {
+    r"lpms_(sample|info)\.fields|lpms_column\.field": "Fields",
+    r"lpms_info\.\w+_basis": "Basis",
+    r"lpms_info\.(calibrated|negate_\w+|conjugate_quat|rotate_lin_acc|turn_heading)": "bool",
+    r"lpms_port\.probed": "bool",
+    r"lpms_port\.likelihood": "Likelihood",
+    r"lpms_column\.scalar": "Scalar",
+    r"lpms_stats\.(received|lost|bad_frames|overflowed|reconnects|queued)": "long",
+}
+
+# What the header's comments mention, as C# spells it.
+SPELLINGS = {
+    "lpms_decode()": "Library.Decode",
+    "lpms_port_list_info()": "Info or ProbeError",
+    "lpms_sample": "Sample",
+    "1 if": "True if",
+    "0 if the sensor": "False if the sensor",
+} | {prefix: name for prefix, (name, _) in ENUMS.items()}
+
+COMMENT = r"/\*\*(?P<doc>(?:(?!\*/).)*)\*/\s*"
+CONSTANT = COMMENT + r"#define (?P<name>LPMS_\w+) (?P<value>[^\n]+)"
+STRUCT = COMMENT + r"typedef struct (?P<name>\w+) \{(?P<body>.*?)\} (?P=name);"
+MEMBER = COMMENT + r"(?:struct )?(?P<type>\w+) (?P<name>\w+)(?:\[(?P<length>\d+)\])?;"
+CALLBACK = r"^typedef (?P<result>\w+) \(\*(?P<name>\w+)\)\((?P<parameters>[^)]*)\);"
+FUNCTION = r"^(?P<result>\w[\w ]* \*?)(?P<name>lpms_\w+)\((?P<parameters>[^)]*)\);"
+
+
+@dataclass(frozen=True)
+class Member:
+    """One member of a C struct."""
+
+    name: str
+    doc: str
+    raw_type: str
+    public_type: str
+    length: int
+
+
+def find(pattern: str, text: str) -> Iterator[re.Match[str]]:
+    """Every match, where a dot spans lines."""
+    return re.finditer(pattern, text, re.DOTALL | re.MULTILINE)
+
+
+def pascal(name: str) -> str:
+    """Turns lpms_sim_model into SimModel."""
+    return name.removeprefix("lpms_").title().replace("_", "")
+
+
+def summary(comment: str) -> list[str]:
+    """The XML documentation for a C comment."""
+    text = escape(" ".join(re.sub(r"(?m)^\s*\*", "", comment).split()), quote=False)
+    for c_spelling, spelling in SPELLINGS.items():
+        text = text.replace(c_spelling, spelling)
+    text = re.sub(r"`([^`]+)`", r"<c>\1</c>", text)
+    return [f"/// {line}" for line in textwrap.wrap(f"<summary>{text}</summary>", 88)]
+
+
+def block(head: str, body: list[str]) -> list[str]:
+    """A declaration with its indented body in braces."""
+    inner = textwrap.indent("\n".join(body).rstrip(), "    ")
+    return [head, "{", *inner.splitlines(), "}", ""]
+
+
+def members(struct: re.Match[str]) -> Iterator[Member]:
+    """The members of a struct. One that is not understood would shift the rest, so it is fatal."""
+    if rest := re.sub(MEMBER, "", struct["body"], flags=re.DOTALL).strip():
+        sys.exit(f"cannot read this in {struct['name']}: {rest}")
+    for member in find(MEMBER, struct["body"]):
+        path, raw = f"{struct['name']}.{member['name']}", SCALARS[member["type"]]
+        better = (name for pattern, name in MEMBER_TYPES.items() if re.fullmatch(pattern, path))
+        public = "string" if member["type"] == "char" else next(better, raw)
+        yield Member(member["name"], member["doc"], raw, public, int(member["length"] or 0))
+
+
+def enums(header: str) -> Iterator[str]:
+    """A public enum for each family of constants."""
+    for prefix, (name, doc) in ENUMS.items():
+        family = [each for each in find(CONSTANT, header) if each["name"].startswith(prefix)]
+        flags = "<<" in family[0]["value"]
+        body = [*summary("No flag is set."), "None = 0,"] if flags else []
+        for each in family:
+            body += summary(each["doc"])
+            body += [f"{pascal(each['name'].removeprefix(prefix))} = {each['value'].strip('()')},"]
+        yield from summary(doc) + ["[Flags]"] * flags
+        yield from block(f"public enum {name}{' : uint' * flags}", body)
+
+
+def sample(struct: re.Match[str]) -> list[str]:
+    """The public struct that the library writes into directly, with the header's own names."""
+    body = []
+    for member in members(struct):
+        if member.name == "reserved":
+            body += [f"private fixed {member.raw_type} reserved[{member.length}];"]
+        else:
+            kind = VECTORS[member.length] if member.length else member.public_type
+            body += [*summary(member.doc), f"public {kind} {member.name};"]
+    head = [*summary(struct["doc"]), "[StructLayout(LayoutKind.Sequential)]"]
+    return head + block("public unsafe partial struct Sample", body)
+
+
+def record(struct: re.Match[str]) -> list[str]:
+    """A struct as C lays it out, and an immutable public class that copies it."""
+    fields, copies, properties = [], [], []
+    for member in members(struct):
+        fixed, size = ("fixed ", f"[{member.length}]") if member.length else ("", "")
+        fields += [f"public {fixed}{member.raw_type} @{member.name}{size};"]
+        if member.name == "reserved":
+            continue
+        kind, value = member.public_type, f"raw->@{member.name}"
+        if kind == "string":
+            value = f"Utf8.Decode({value})"
+        elif member.length:
+            kind, items = f"{kind}[]", (f"{value}[{i}]" for i in range(member.length))
+            value = f"new[] {{ {', '.join(items)} }}"
+        elif kind == "bool":
+            value += " != 0"
+        elif kind != member.raw_type:
+            value = f"({kind}){value}"
+        copies += [f"{pascal(member.name)} = {value};"]
+        properties += [*summary(member.doc), f"public {kind} {pascal(member.name)} {{ get; }}"]
+    name = pascal(struct["name"])
+    constructor = block(f"internal unsafe {name}({struct['name']}* raw)", copies)
+    return [
+        "[StructLayout(LayoutKind.Sequential)]",
+        *block(f"internal unsafe struct {struct['name']}", fields),
+        *summary(struct["doc"]),
+        *block(f"public sealed partial class {name}", constructor + properties),
+    ]
+
+
+def signature(function: re.Match[str], handles: set[str]) -> str:
+    """The C# signature of a function or a callback."""
+
+    def convert(c_type: str) -> str:
+        base, stars = re.findall(r"\w+", c_type)[-1], "*" * c_type.count("*")
+        if base not in handles:
+            return (SCALARS | {"lpms_sample": "Sample"}).get(base, base) + stars
+        # A SafeHandle cannot be marshalled while it is being released.
+        if function["name"].endswith(("_close", "_free")):
+            return "IntPtr"
+        return f"{'out ' * (stars == '**')}{pascal(base)}Handle"
+
+    parameters = []
+    for parameter in find(r"(?P<type>\w[\w ]*[ *]+)(?P<name>\w+)", function["parameters"]):
+        text_in = function.re.pattern == FUNCTION and parameter["type"] == "const char *"
+        kind = "byte[]" if text_in else convert(parameter["type"])
+        parameters += [f"{kind} @{parameter['name']}"]
+    return f"{convert(function['result'])} {function['name']}({', '.join(parameters)})"
+
+
+def imports(header: str) -> Iterator[str]:
+    """The callback types, the functions, and the constants that belong to no enum."""
+    handles = set(re.findall(r"typedef struct (\w+) \1;", header))
+    for callback in find(CALLBACK, header):
+        yield "[UnmanagedFunctionPointer(CallingConvention.Cdecl)]"
+        yield f"internal unsafe delegate {signature(callback, handles)};"
+        yield ""
+    body = [
+        f"internal const int {constant['name']} = {constant['value']};"
+        for constant in find(CONSTANT, header)
+        if not constant["name"].startswith(tuple(ENUMS))
+    ]
+    for function in find(FUNCTION, header):
+        body += [
+            "",
+            "[DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]",
+            f"internal static extern {signature(function, handles)};",
+        ]
+    yield from block("internal static unsafe partial class Native", body)
+
+
+def sources(header: str) -> dict[Path, str]:
+    """The text of every generated file."""
+    structs = [
+        line
+        for struct in find(STRUCT, header)
+        for line in (sample if struct["name"] == "lpms_sample" else record)(struct)
+    ]
+    preamble = [
+        "// <auto-generated>",
+        "// From include/lpms.h, by `python3 bindings/csharp/generate.py`. Do not edit.",
+        "// </auto-generated>",
+        "#pragma warning disable 169, 649 // Only the native library writes some fields.",
+        "using System;",
+        "using System.Runtime.InteropServices;",
+        "",
+    ]
+    files = {"Enums": list(enums(header)), "Structs": structs, "Imports": list(imports(header))}
+    return {
+        OUTPUT / f"{name}.g.cs": "\n".join(preamble + block("namespace Lpms", body))
+        for name, body in files.items()
+    }
+
+
+def main(arguments: list[str]) -> None:
+    """Writes or checks the files."""
+    if arguments not in ([], ["--check"]):
+        sys.exit("usage: generate.py [--check]")
+    for path, text in sources(HEADER.read_text(encoding="utf-8")).items():
+        if not arguments:
+            path.write_bytes(text.encode())
+        elif not path.exists() or path.read_text(encoding="utf-8") != text:
+            sys.exit(f"{path.name} is out of date; run `python3 bindings/csharp/generate.py`")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

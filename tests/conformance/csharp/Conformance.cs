@@ -1,0 +1,70 @@
+using System;
+using System.Linq;
+using Lpms;
+
+internal static class Conformance
+{
+    private static readonly byte[] Frame =
+    {
+        0x3A, 0x01, 0x00, 0x09, 0x00, 0x08, 0x00, 0xE8, 0x03, 0x00, 0x00, 0x00, 0x00, 0xC8, 0x41, 0x06, 0x02, 0x0D, 0x0A,
+    };
+
+    private static void Main(string[] args)
+    {
+        string file = args[0];
+        var samples = new Sample[16];
+        using (Sensor replay = Sensor.Open($"replay:{file}?speed=0"))
+        {
+            Info info = replay.Info;
+            Console.WriteLine($"info {info.Generation} {info.SensorId} {(uint)info.Fields} {info.Rate:F0}");
+            PrintError("end_of_data", () =>
+            {
+                while (true)
+                {
+                    PrintRows("replay", samples.Take(replay.Read(samples)).ToArray());
+                }
+            });
+            Console.WriteLine($"stats {replay.Stats.Received} {replay.Stats.Lost}");
+        }
+
+        Sensor looping = Sensor.Open($"replay:{file}?loop=1");
+        PrintError("poll_replay", () => looping.Poll());
+        looping.Dispose();
+        PrintError("closed", () => looping.Read(samples));
+
+        PrintRows("load", Library.Load(file));
+        PrintRows("decode", Library.Decode(Frame, 3, 65536));
+        PrintError("bad_generation", () => Library.Decode(Frame, 4, 65536));
+        PrintError("bad_address", () => Sensor.Open("nonsense:"));
+        PrintError("missing_file", () => Library.Load(file + ".missing"));
+        using (Sensor sim = Sensor.Open("sim:"))
+        {
+            Console.WriteLine($"sim {sim.Info.Generation} {sim.Info.Model} {sim.Info.Firmware}");
+        }
+    }
+
+    private static void PrintRows(string label, Sample[] samples)
+    {
+        foreach (Sample sample in samples)
+        {
+            Console.WriteLine($"{label} {string.Join(" ", sample.ToRow().Select(Bits))}");
+        }
+    }
+
+    private static string Bits(double number) =>
+        double.IsNaN(number) ? "nan" : BitConverter.DoubleToInt64Bits(number).ToString("x16");
+
+    private static void PrintError(string label, Action call)
+    {
+        int code = 0;
+        try
+        {
+            call();
+        }
+        catch (LpmsException error)
+        {
+            code = (int)error.Code;
+        }
+        Console.WriteLine($"error {label} {code}");
+    }
+}
