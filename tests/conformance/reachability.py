@@ -47,7 +47,9 @@ def problems():
         used = {name for name, _ in names_in(*source)}
         exempt = table(HERE / language / "exempt.txt").keys()
         yield from (f"{language} cannot reach {name}" for name in functions - used - exempt)
-        yield from (f"{language} needs no exemption for {name}" for name in exempt - (functions - used))
+        yield from (
+            f"{language} needs no exemption for {name}" for name in exempt - (functions - used)
+        )
     counterparts = table(HERE / "python" / "counterparts.txt")
     for name in functions:
         if name not in counterparts or not exists_in_python(counterparts[name]):

@@ -9,7 +9,8 @@
 
 enum { WIDTH = 41 };
 
-static const uint8_t PACKET[] = {0x3A, 1, 0, 9, 0, 8, 0, 0xE8, 3, 0, 0, 0, 0, 0xC8, 0x41, 6, 2, 0x0D, 0x0A};
+static const uint8_t PACKET[] = {0x3A, 1, 0, 9,    0,    8, 0, 0xE8, 3,   0,
+                                 0,    0, 0, 0xC8, 0x41, 6, 2, 0x0D, 0x0A};
 
 static void must(int32_t status) {
     if (status != LPMS_OK) {
@@ -18,7 +19,9 @@ static void must(int32_t status) {
     }
 }
 
-static void print_error(const char *name, int32_t status) { printf("error %s %d\n", name, (int)status); }
+static void print_error(const char *name, int32_t status) {
+    printf("error %s %d\n", name, (int)status);
+}
 
 static void print_row(const char *label, const lpms_sample *sample) {
     double row[WIDTH];
@@ -39,7 +42,8 @@ static void print_row(const char *label, const lpms_sample *sample) {
 static void print_and_free(const char *label, lpms_sample_array *array) {
     lpms_sample sample;
     uint32_t count;
-    for (uint32_t i = 0; lpms_sample_array_copy(array, i, &sample, 1, &count) == LPMS_OK && count; i++) {
+    for (uint32_t i = 0; lpms_sample_array_copy(array, i, &sample, 1, &count) == LPMS_OK && count;
+         i++) {
         print_row(label, &sample);
     }
     must(lpms_sample_array_free(array));
