@@ -11,6 +11,8 @@ use crate::{DEFAULT_OPEN_TIMEOUT, Error, Fields, Info, Result, Sample, State, ro
 /// The Unix time at which the simulated sensor is switched on.
 pub(super) const EPOCH: Duration = Duration::from_secs(1_800_000_000);
 
+type Interference = Box<dyn FnMut(&mut Vec<u8>)>;
+
 pub(super) struct Rig {
     pub(super) name: String,
     pub(super) device: Device,
@@ -18,7 +20,7 @@ pub(super) struct Rig {
     /// Since the sensor was switched on.
     pub(super) now: Duration,
     /// Changes the sensor's bytes on their way to the driver.
-    pub(super) interfere: Box<dyn FnMut(&mut Vec<u8>)>,
+    pub(super) interfere: Interference,
     /// All that the driver sent, with the baud rate it was sent at.
     pub(super) sent: Vec<(u32, Vec<u8>)>,
     baud: u32,
