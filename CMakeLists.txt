@@ -111,6 +111,4 @@ list(JOIN pc_private " " pc_private)
 configure_file(cmake/lpms.pc.in lpms.pc @ONLY)
 install(FILES "${PROJECT_BINARY_DIR}/lpms.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 
-if(EXISTS "${PROJECT_SOURCE_DIR}/bindings/openmat/CMakeLists.txt")
-  add_subdirectory(bindings/openmat)
-endif()
+add_subdirectory(bindings/openmat)

@@ -58,6 +58,16 @@
 #define LPMS_ERROR_INTERNAL 5
 
 /**
+ * The caller cancelled the operation.
+ */
+#define LPMS_ERROR_CANCELLED 6
+
+/**
+ * The call can do lasting harm, and was not confirmed.
+ */
+#define LPMS_ERROR_NOT_CONFIRMED 7
+
+/**
  * The port, sensor or file does not exist.
  */
 #define LPMS_ERROR_NOT_FOUND 10
@@ -68,7 +78,7 @@
 #define LPMS_ERROR_AMBIGUOUS 11
 
 /**
- * Another program or handle holds the port.
+ * Another program or handle holds the port, or an operation is running on the sensor.
  */
 #define LPMS_ERROR_BUSY 12
 
@@ -131,6 +141,16 @@
  * An input is past a stated limit of size.
  */
 #define LPMS_ERROR_TOO_LARGE 32
+
+/**
+ * The file exists, and is not overwritten unasked.
+ */
+#define LPMS_ERROR_ALREADY_EXISTS 33
+
+/**
+ * The sensor moved, or did not move, as a calibration needs.
+ */
+#define LPMS_ERROR_BAD_MEASUREMENT 40
 
 /**
  * A timeout that never runs out.
@@ -373,6 +393,147 @@
 #define LPMS_LOG_TRACE 5
 
 /**
+ * A setting that is on or off.
+ */
+#define LPMS_KIND_SWITCH 0
+
+/**
+ * A setting that is a whole number.
+ */
+#define LPMS_KIND_INTEGER 1
+
+/**
+ * A setting that is a number.
+ */
+#define LPMS_KIND_NUMBER 2
+
+/**
+ * A setting that is one of its allowed words.
+ */
+#define LPMS_KIND_WORD 3
+
+/**
+ * A setting that is any of its allowed words, in any order.
+ */
+#define LPMS_KIND_WORD_SET 4
+
+/**
+ * A setting that is `count` of its allowed words, whose order matters.
+ */
+#define LPMS_KIND_WORD_LIST 5
+
+/**
+ * A setting of three numbers: x, y, z.
+ */
+#define LPMS_KIND_VECTOR 6
+
+/**
+ * A setting of nine numbers: 3 x 3, row by row.
+ */
+#define LPMS_KIND_MATRIX 7
+
+/**
+ * A setting that is free text.
+ */
+#define LPMS_KIND_TEXT 8
+
+/**
+ * A choice of the user's.
+ */
+#define LPMS_ROLE_SETTING 0
+
+/**
+ * Measured for this one sensor, often at the factory. Back it up before changing it.
+ */
+#define LPMS_ROLE_CALIBRATION 1
+
+/**
+ * Read-only.
+ */
+#define LPMS_ROLE_FACT 2
+
+/**
+ * A change acts at once, until the power is cut, unless it is saved.
+ */
+#define LPMS_EFFECT_IMMEDIATE 0
+
+/**
+ * A change reads back at once, but to be sure that it acts, save it and reboot the sensor.
+ */
+#define LPMS_EFFECT_AFTER_REBOOT 1
+
+/**
+ * A value is on or off: 1 or 0 in `numbers`.
+ */
+#define LPMS_VALUE_SWITCH 0
+
+/**
+ * A value is the first of `numbers`.
+ */
+#define LPMS_VALUE_NUMBER 1
+
+/**
+ * A value is a word or free text, in `text`.
+ */
+#define LPMS_VALUE_TEXT 2
+
+/**
+ * A value is words, joined by commas in `text`.
+ */
+#define LPMS_VALUE_WORDS 3
+
+/**
+ * A value is a vector or a matrix, in `numbers`.
+ */
+#define LPMS_VALUE_NUMBERS 4
+
+/**
+ * Zeroes roll and pitch: the sensor is mounted at a tilt on an object that is now level.
+ */
+#define LPMS_OFFSET_OBJECT 0
+
+/**
+ * Zeroes yaw.
+ */
+#define LPMS_OFFSET_HEADING 1
+
+/**
+ * Zeroes all three angles.
+ */
+#define LPMS_OFFSET_ALIGNMENT 2
+
+/**
+ * An image of the program that the sensor runs.
+ */
+#define LPMS_TARGET_FIRMWARE 0
+
+/**
+ * An image of the program that installs firmware, which the vendor calls the IAP.
+ */
+#define LPMS_TARGET_BOOTLOADER 1
+
+/**
+ * Leave the sensor's settings as they are.
+ */
+#define LPMS_RESTORE_SKIP_SETTINGS (1 << 0)
+
+/**
+ * Leave the sensor's calibration as it is, as when copying settings to another sensor.
+ */
+#define LPMS_RESTORE_SKIP_CALIBRATION (1 << 1)
+
+/**
+ * Write the calibration even though it was measured on another sensor.
+ */
+#define LPMS_RESTORE_FOREIGN_CALIBRATION (1 << 2)
+
+/**
+ * A procedure that runs on a sensor's thread, such as a firmware upload. Meanwhile the sensor can
+ * be read, but other commands fail with LPMS_ERROR_BUSY.
+ */
+typedef struct lpms_operation lpms_operation;
+
+/**
  * The ports that lpms_list() found. It never changes.
  */
 typedef struct lpms_port_list lpms_port_list;
@@ -386,6 +547,16 @@ typedef struct lpms_sample_array lpms_sample_array;
  * An open sensor, simulator or replay. A thread of its own reads the link and queues the samples.
  */
 typedef struct lpms_sensor lpms_sensor;
+
+/**
+ * The descriptions that lpms_settings() or lpms_sensor_settings() gave. It never changes.
+ */
+typedef struct lpms_setting_list lpms_setting_list;
+
+/**
+ * Settings with their values: those that were read, or changes to be made together.
+ */
+typedef struct lpms_value_list lpms_value_list;
 
 /**
  * One measurement. An output that the sensor did not send is NaN, and its bit in `fields` is clear.
@@ -494,6 +665,24 @@ typedef void (*lpms_sample_callback)(const struct lpms_sample *sample, void *use
  */
 typedef void (*lpms_log_callback)(int32_t level, const char *message, void *user);
 #endif
+
+/**
+ * How far an operation has come.
+ */
+typedef struct lpms_progress {
+    /**
+     * What it is doing, in a word or two for people, such as "uploading"; "done" after success.
+     */
+    char stage[128];
+    /**
+     * From 0 to 1, over all stages.
+     */
+    double fraction;
+    /**
+     * Room for later members.
+     */
+    double reserved[15];
+} lpms_progress;
 
 /**
  * A place where a sensor may be attached. What the system does not report is empty or 0.
@@ -722,6 +911,57 @@ typedef struct lpms_stats {
 } lpms_stats;
 
 /**
+ * The description of one setting.
+ */
+typedef struct lpms_setting {
+    /**
+     * What lpms_sensor_get() and the setters call it.
+     */
+    char name[48];
+    /**
+     * Its unit in ASCII; empty if there is none.
+     */
+    char unit[16];
+    /**
+     * One sentence on what it is.
+     */
+    char description[256];
+    /**
+     * The numbers or words that it, or each of its elements, may be, joined by commas; empty if
+     * they are not listed.
+     */
+    char allowed[2048];
+    /**
+     * The least number that it may be, where `allowed` does not list them; otherwise NaN.
+     */
+    double minimum;
+    /**
+     * The greatest number that it may be, where `allowed` does not list them; otherwise NaN.
+     */
+    double maximum;
+    /**
+     * The shape of its value: an LPMS_KIND_ number.
+     */
+    int32_t kind;
+    /**
+     * Whether it is a choice, a calibration or a read-only fact: an LPMS_ROLE_ number.
+     */
+    int32_t role;
+    /**
+     * When a change takes effect: an LPMS_EFFECT_ number.
+     */
+    int32_t effect;
+    /**
+     * How many elements it has: 1 for a single value, 0 for any number.
+     */
+    uint32_t count;
+    /**
+     * Room for later members.
+     */
+    uint32_t reserved[40];
+} lpms_setting;
+
+/**
  * A sensor that can be simulated.
  */
 typedef struct lpms_sim_model {
@@ -743,9 +983,133 @@ typedef struct lpms_sim_model {
     uint32_t reserved[7];
 } lpms_sim_model;
 
+/**
+ * The value of one setting, in its unit.
+ */
+typedef struct lpms_value {
+    /**
+     * The setting's name.
+     */
+    char name[48];
+    /**
+     * Any value as text, which lpms_sensor_set_text() takes back exactly. A switch is "on" or
+     * "off", and several words or numbers are joined by commas.
+     */
+    char text[1024];
+    /**
+     * A switch as 0 or 1, a number, a vector, or a matrix row by row; NaN past `count`.
+     */
+    double numbers[16];
+    /**
+     * How many of `numbers` it has; 0 for text and words.
+     */
+    uint32_t count;
+    /**
+     * Which of the two to use: an LPMS_VALUE_ number.
+     */
+    int32_t form;
+    /**
+     * Room for later members.
+     */
+    uint32_t reserved[18];
+} lpms_value;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * Writes the sensor's settings, offsets and calibration to its flash, and waits up to a few
+ * seconds for that.
+ */
+int32_t lpms_sensor_save(struct lpms_sensor *sensor);
+
+/**
+ * Makes the present orientation the zero of `quat` and `euler`, in place of any earlier offset,
+ * and waits until it is. `offset` is an LPMS_OFFSET_ number. The other outputs stay in the
+ * sensor's frame.
+ */
+int32_t lpms_sensor_set_offset(struct lpms_sensor *sensor, int32_t offset);
+
+/**
+ * Removes the orientation offset, and waits until it is gone. Generation 1 brings a saved heading
+ * offset back at its next boot.
+ */
+int32_t lpms_sensor_clear_offset(struct lpms_sensor *sensor);
+
+/**
+ * Sets the sensor's clock, and so `time`, to zero, and waits until a sample shows it.
+ */
+int32_t lpms_sensor_reset_time(struct lpms_sensor *sensor);
+
+/**
+ * Arms or disarms the hardware trigger of generations 1 and 2: the next low level on the sync pin
+ * sets `time` to zero. Waits for the sensor's answer.
+ */
+int32_t lpms_sensor_arm_trigger(struct lpms_sensor *sensor, int32_t armed);
+
+/**
+ * Switches the self-test of generations 1 and 2 on or off, and waits for the sensor's answer.
+ *
+ * It gives no verdict: from firmware 1.3.0 it freezes the readings and `time`, and clears the
+ * gyro bias until that is calibrated again or the sensor reboots.
+ */
+int32_t lpms_sensor_self_test(struct lpms_sensor *sensor, int32_t on);
+
+/**
+ * Starts the sensor's own measurement of its gyro bias: 30 s on generation 1, 6 s on the others.
+ * The caller owns the new handle and ends it with lpms_operation_free().
+ *
+ * The stream goes on. The sensor must lie still; if its samples show that it did not, the
+ * operation ends with LPMS_ERROR_BAD_MEASUREMENT.
+ */
+int32_t lpms_sensor_calibrate_gyro_bias(struct lpms_sensor *sensor,
+                                        struct lpms_operation **operation);
+
+/**
+ * Writes all settings and calibration to the file at `path`, and waits until they are on the disk.
+ *
+ * A name that ends in ".xml" gives the vendor's format, which holds the calibration alone. An
+ * existing file is kept, with LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes.
+ */
+int32_t lpms_sensor_backup(struct lpms_sensor *sensor, const char *path, int32_t overwrite);
+
+/**
+ * Applies the backup or the vendor's calibration file at `path`, and waits until it has been read
+ * back. The whole file is checked before anything is sent, and nothing is saved to flash.
+ *
+ * `how` is 0 or any LPMS_RESTORE_ bits. `effect` may be NULL; it gets an LPMS_EFFECT_ number.
+ */
+int32_t lpms_sensor_restore(struct lpms_sensor *sensor,
+                            const char *path,
+                            uint32_t how,
+                            int32_t *effect);
+
+/**
+ * Resets the sensor to its defaults, in flash, and waits until it streams again. THIS DESTROYS
+ * ITS FACTORY CALIBRATION.
+ *
+ * It is refused unless `confirm` is yes, and runs only after a backup has been written to the
+ * path `backup`, which must not exist yet. Generation 3 cannot give its calibration, so there the
+ * backup holds the settings alone.
+ */
+int32_t lpms_sensor_factory_reset(struct lpms_sensor *sensor, const char *backup, int32_t confirm);
+
+/**
+ * Starts an upload of the file at the path `image` to a generation 1 sensor. `target` is an
+ * LPMS_TARGET_ number. The caller owns the new handle and ends it with lpms_operation_free().
+ *
+ * It is refused unless `confirm` is yes and the file looks like an image for `target`, and starts
+ * only after a backup has been written to the path `backup`, which must not exist yet. New
+ * firmware erases all settings; the calibration is put back and saved, and the rest can be
+ * restored. Cutting the power while the sensor installs the image ruins it.
+ */
+int32_t lpms_sensor_upload(struct lpms_sensor *sensor,
+                           const char *image,
+                           int32_t target,
+                           const char *backup,
+                           int32_t confirm,
+                           struct lpms_operation **operation);
 
 /**
  * Reads the whole recording at `path`, in file order. The path is UTF-8 on Windows too.
@@ -882,6 +1246,47 @@ const char *lpms_basis_name(int32_t basis);
  * The text is static, and empty for any other number.
  */
 const char *lpms_likelihood_name(int32_t likelihood);
+
+/**
+ * The name of an LPMS_KIND_ number, such as "matrix".
+ * The text is static, and empty for any other number.
+ */
+const char *lpms_kind_name(int32_t kind);
+
+/**
+ * The name of an LPMS_ROLE_ number, such as "calibration".
+ * The text is static, and empty for any other number.
+ */
+const char *lpms_role_name(int32_t role);
+
+/**
+ * The name of an LPMS_EFFECT_ number, such as "after_reboot".
+ * The text is static, and empty for any other number.
+ */
+const char *lpms_effect_name(int32_t effect);
+
+/**
+ * Gives how far it has come. Never waits.
+ */
+int32_t lpms_operation_progress(const struct lpms_operation *operation,
+                                struct lpms_progress *progress);
+
+/**
+ * Waits for its end. Sets `done` to 1 if it has succeeded, or to 0 if it still runs; fails with
+ * the error that ended it.
+ */
+int32_t lpms_operation_wait(struct lpms_operation *operation, int32_t timeout_ms, int32_t *done);
+
+/**
+ * Asks it to stop at the next point where that is safe; it then ends with LPMS_ERROR_CANCELLED.
+ * Past the last such point it runs to its end. Never waits.
+ */
+int32_t lpms_operation_cancel(struct lpms_operation *operation);
+
+/**
+ * Ends the handle. An operation that still runs is left to finish.
+ */
+int32_t lpms_operation_free(struct lpms_operation *operation);
 
 /**
  * Lists the serial ports, the likeliest first. The caller owns the new handle and ends it with
@@ -1062,6 +1467,35 @@ int32_t lpms_sensor_info(const struct lpms_sensor *sensor, struct lpms_info *inf
 int32_t lpms_sensor_stats(const struct lpms_sensor *sensor, struct lpms_stats *stats);
 
 /**
+ * Describes every setting of any sensor, with all that some sensor allows. The caller owns the
+ * new handle and ends it with lpms_setting_list_free().
+ */
+int32_t lpms_settings(struct lpms_setting_list **list);
+
+/**
+ * Describes the settings that this sensor has, with what it allows. Sends nothing. The caller
+ * owns the new handle and ends it with lpms_setting_list_free().
+ */
+int32_t lpms_sensor_settings(struct lpms_sensor *sensor, struct lpms_setting_list **list);
+
+/**
+ * Gives the number of descriptions.
+ */
+int32_t lpms_setting_list_count(const struct lpms_setting_list *list, uint32_t *count);
+
+/**
+ * Copies description number `index`, from 0.
+ */
+int32_t lpms_setting_list_get(const struct lpms_setting_list *list,
+                              uint32_t index,
+                              struct lpms_setting *setting);
+
+/**
+ * Frees the list and ends its handle.
+ */
+int32_t lpms_setting_list_free(struct lpms_setting_list *list);
+
+/**
  * How many models lpms_sim_model_get() describes.
  */
 uint32_t lpms_sim_model_count(void);
@@ -1070,6 +1504,96 @@ uint32_t lpms_sim_model_count(void);
  * Describes simulated model number `index`, from 0; the oldest generation comes first.
  */
 int32_t lpms_sim_model_get(uint32_t index, struct lpms_sim_model *model);
+
+/**
+ * Reads one setting from the sensor, and waits for it. The stream stops for some milliseconds,
+ * which shows in the next sample's `lost`.
+ */
+int32_t lpms_sensor_get(struct lpms_sensor *sensor, const char *name, struct lpms_value *value);
+
+/**
+ * Reads several settings in one pause. `names` are joined by commas; if it is empty, every
+ * setting, calibration and fact that the sensor answers for is read. The caller owns the new
+ * handle and ends it with lpms_value_list_free().
+ */
+int32_t lpms_sensor_get_many(struct lpms_sensor *sensor,
+                             const char *names,
+                             struct lpms_value_list **list);
+
+/**
+ * Changes one setting to the value that `text` spells out, such as "400", "on" or "acc,quat",
+ * and waits until it has been read back. The change lasts until the power is cut, unless it is
+ * saved with lpms_sensor_save().
+ *
+ * An unknown name, a value that is not allowed, and a stream that would not fit the link are
+ * refused before anything is sent. `effect` may be NULL; it gets an LPMS_EFFECT_ number.
+ */
+int32_t lpms_sensor_set_text(struct lpms_sensor *sensor,
+                             const char *name,
+                             const char *text,
+                             int32_t *effect);
+
+/**
+ * Like lpms_sensor_set_text(), for one number in the setting's unit, or a switch as 0 or 1.
+ */
+int32_t lpms_sensor_set_number(struct lpms_sensor *sensor,
+                               const char *name,
+                               double number,
+                               int32_t *effect);
+
+/**
+ * Like lpms_sensor_set_text(), for `count` numbers in the setting's unit: one, a vector, or a
+ * matrix row by row.
+ */
+int32_t lpms_sensor_set_numbers(struct lpms_sensor *sensor,
+                                const char *name,
+                                const double *numbers,
+                                uint32_t count,
+                                int32_t *effect);
+
+/**
+ * Like lpms_sensor_set_text(), for all of `list` in one pause; `effect` is the latest of theirs.
+ * They are checked together, so their order does not matter. If the sensor refuses one, the
+ * others are undone.
+ */
+int32_t lpms_sensor_set_many(struct lpms_sensor *sensor,
+                             const struct lpms_value_list *list,
+                             int32_t *effect);
+
+/**
+ * Makes an empty list. The caller owns the new handle and ends it with lpms_value_list_free().
+ */
+int32_t lpms_value_list_new(struct lpms_value_list **list);
+
+/**
+ * Appends a value as lpms_sensor_set_text() takes it. It is checked by lpms_sensor_set_many().
+ */
+int32_t lpms_value_list_add_text(struct lpms_value_list *list, const char *name, const char *text);
+
+/**
+ * Appends a value as lpms_sensor_set_numbers() takes it. It is checked by lpms_sensor_set_many().
+ */
+int32_t lpms_value_list_add_numbers(struct lpms_value_list *list,
+                                    const char *name,
+                                    const double *numbers,
+                                    uint32_t count);
+
+/**
+ * Gives the number of values.
+ */
+int32_t lpms_value_list_count(const struct lpms_value_list *list, uint32_t *count);
+
+/**
+ * Copies value number `index`, from 0.
+ */
+int32_t lpms_value_list_get(const struct lpms_value_list *list,
+                            uint32_t index,
+                            struct lpms_value *value);
+
+/**
+ * Frees the list and ends its handle.
+ */
+int32_t lpms_value_list_free(struct lpms_value_list *list);
 
 #ifdef __cplusplus
 }  // extern "C"

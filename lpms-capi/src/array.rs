@@ -75,7 +75,7 @@ pub unsafe extern "C" fn lpms_decode(
         let (out, bytes, options) = unsafe {
             (
                 Out::cleared(array, "array")?,
-                pointer::bytes(bytes, length, "bytes")?,
+                pointer::slice(bytes, length, "bytes")?,
                 pointer::text(options, "options")?,
             )
         };

@@ -13,11 +13,15 @@ pub const LPMS_ERROR_CLOSED: i32 = 3;
 pub const LPMS_ERROR_UNSUPPORTED: i32 = 4;
 /// The library has a defect; please report it.
 pub const LPMS_ERROR_INTERNAL: i32 = 5;
+/// The caller cancelled the operation.
+pub const LPMS_ERROR_CANCELLED: i32 = 6;
+/// The call can do lasting harm, and was not confirmed.
+pub const LPMS_ERROR_NOT_CONFIRMED: i32 = 7;
 /// The port, sensor or file does not exist.
 pub const LPMS_ERROR_NOT_FOUND: i32 = 10;
 /// Several sensors match the address.
 pub const LPMS_ERROR_AMBIGUOUS: i32 = 11;
-/// Another program or handle holds the port.
+/// Another program or handle holds the port, or an operation is running on the sensor.
 pub const LPMS_ERROR_BUSY: i32 = 12;
 /// The user may not open the port or file.
 pub const LPMS_ERROR_PERMISSION_DENIED: i32 = 13;
@@ -43,6 +47,10 @@ pub const LPMS_ERROR_IO: i32 = 30;
 pub const LPMS_ERROR_BAD_FILE: i32 = 31;
 /// An input is past a stated limit of size.
 pub const LPMS_ERROR_TOO_LARGE: i32 = 32;
+/// The file exists, and is not overwritten unasked.
+pub const LPMS_ERROR_ALREADY_EXISTS: i32 = 33;
+/// The sensor moved, or did not move, as a calibration needs.
+pub const LPMS_ERROR_BAD_MEASUREMENT: i32 = 40;
 
 /// A timeout that never runs out.
 pub const LPMS_WAIT_FOREVER: i32 = -1;
@@ -147,3 +155,64 @@ pub const LPMS_LOG_INFO: i32 = 3;
 pub const LPMS_LOG_DEBUG: i32 = 4;
 /// Log level: the finest detail.
 pub const LPMS_LOG_TRACE: i32 = 5;
+
+/// A setting that is on or off.
+pub const LPMS_KIND_SWITCH: i32 = 0;
+/// A setting that is a whole number.
+pub const LPMS_KIND_INTEGER: i32 = 1;
+/// A setting that is a number.
+pub const LPMS_KIND_NUMBER: i32 = 2;
+/// A setting that is one of its allowed words.
+pub const LPMS_KIND_WORD: i32 = 3;
+/// A setting that is any of its allowed words, in any order.
+pub const LPMS_KIND_WORD_SET: i32 = 4;
+/// A setting that is `count` of its allowed words, whose order matters.
+pub const LPMS_KIND_WORD_LIST: i32 = 5;
+/// A setting of three numbers: x, y, z.
+pub const LPMS_KIND_VECTOR: i32 = 6;
+/// A setting of nine numbers: 3 x 3, row by row.
+pub const LPMS_KIND_MATRIX: i32 = 7;
+/// A setting that is free text.
+pub const LPMS_KIND_TEXT: i32 = 8;
+
+/// A choice of the user's.
+pub const LPMS_ROLE_SETTING: i32 = 0;
+/// Measured for this one sensor, often at the factory. Back it up before changing it.
+pub const LPMS_ROLE_CALIBRATION: i32 = 1;
+/// Read-only.
+pub const LPMS_ROLE_FACT: i32 = 2;
+
+/// A change acts at once, until the power is cut, unless it is saved.
+pub const LPMS_EFFECT_IMMEDIATE: i32 = 0;
+/// A change reads back at once, but to be sure that it acts, save it and reboot the sensor.
+pub const LPMS_EFFECT_AFTER_REBOOT: i32 = 1;
+
+/// A value is on or off: 1 or 0 in `numbers`.
+pub const LPMS_VALUE_SWITCH: i32 = 0;
+/// A value is the first of `numbers`.
+pub const LPMS_VALUE_NUMBER: i32 = 1;
+/// A value is a word or free text, in `text`.
+pub const LPMS_VALUE_TEXT: i32 = 2;
+/// A value is words, joined by commas in `text`.
+pub const LPMS_VALUE_WORDS: i32 = 3;
+/// A value is a vector or a matrix, in `numbers`.
+pub const LPMS_VALUE_NUMBERS: i32 = 4;
+
+/// Zeroes roll and pitch: the sensor is mounted at a tilt on an object that is now level.
+pub const LPMS_OFFSET_OBJECT: i32 = 0;
+/// Zeroes yaw.
+pub const LPMS_OFFSET_HEADING: i32 = 1;
+/// Zeroes all three angles.
+pub const LPMS_OFFSET_ALIGNMENT: i32 = 2;
+
+/// An image of the program that the sensor runs.
+pub const LPMS_TARGET_FIRMWARE: i32 = 0;
+/// An image of the program that installs firmware, which the vendor calls the IAP.
+pub const LPMS_TARGET_BOOTLOADER: i32 = 1;
+
+/// Leave the sensor's settings as they are.
+pub const LPMS_RESTORE_SKIP_SETTINGS: u32 = 1 << 0;
+/// Leave the sensor's calibration as it is, as when copying settings to another sensor.
+pub const LPMS_RESTORE_SKIP_CALIBRATION: u32 = 1 << 1;
+/// Write the calibration even though it was measured on another sensor.
+pub const LPMS_RESTORE_FOREIGN_CALIBRATION: u32 = 1 << 2;

@@ -15,6 +15,7 @@
     reason = "the one contract is stated above"
 )]
 
+pub mod actions;
 pub mod array;
 #[cfg(not(lpms_no_callbacks))]
 pub mod callback;
@@ -23,11 +24,14 @@ pub mod error;
 mod handle;
 pub mod info;
 pub mod names;
+pub mod operation;
 mod pointer;
 pub mod ports;
 pub mod sample;
 pub mod sensor;
+pub mod settings;
 pub mod sim;
 #[cfg(test)]
 mod tests;
 mod text;
+pub mod values;

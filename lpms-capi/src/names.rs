@@ -2,6 +2,7 @@
 
 use std::ffi::c_char;
 
+use lpms_core::settings::{Effect, Kind, Role};
 use lpms_core::{Basis, ErrorKind, Likelihood, State, Status};
 
 use crate::constants::LPMS_OK;
@@ -85,5 +86,41 @@ pub extern "C" fn lpms_likelihood_name(likelihood: i32) -> *const c_char {
         all.into_iter()
             .find(|&each| each as i32 == likelihood)
             .map_or("", Likelihood::name),
+    )
+}
+
+/// The name of an LPMS_KIND_ number, such as "matrix".
+/// The text is static, and empty for any other number.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_kind_name(kind: i32) -> *const c_char {
+    intern(
+        Kind::ALL
+            .iter()
+            .find(|&&each| each as i32 == kind)
+            .map_or("", |each| each.name()),
+    )
+}
+
+/// The name of an LPMS_ROLE_ number, such as "calibration".
+/// The text is static, and empty for any other number.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_role_name(role: i32) -> *const c_char {
+    intern(
+        Role::ALL
+            .iter()
+            .find(|&&each| each as i32 == role)
+            .map_or("", |each| each.name()),
+    )
+}
+
+/// The name of an LPMS_EFFECT_ number, such as "after_reboot".
+/// The text is static, and empty for any other number.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_effect_name(effect: i32) -> *const c_char {
+    intern(
+        Effect::ALL
+            .iter()
+            .find(|&&each| each as i32 == effect)
+            .map_or("", |each| each.name()),
     )
 }

@@ -92,8 +92,8 @@ pub(crate) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a 
 
 /// # Safety
 ///
-/// `start` is null, or points to `length` bytes that outlive the result.
-pub(crate) unsafe fn bytes<'a>(start: *const u8, length: u32, name: &str) -> Result<&'a [u8]> {
+/// `start` is null, or points to `length` aligned elements that outlive the result.
+pub(crate) unsafe fn slice<'a, T>(start: *const T, length: u32, name: &str) -> Result<&'a [T]> {
     match (length, start.is_null()) {
         (0, _) => Ok(&[]),
         (_, true) => Err(null(name)),

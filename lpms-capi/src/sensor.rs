@@ -19,7 +19,7 @@ impl Handle for lpms_sensor {
     const NAME: &str = "lpms_sensor";
 }
 
-fn timeout(milliseconds: i32) -> Duration {
+pub(crate) fn timeout(milliseconds: i32) -> Duration {
     u64::try_from(milliseconds).map_or(Duration::MAX, Duration::from_millis)
 }
 

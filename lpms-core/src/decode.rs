@@ -86,7 +86,7 @@ impl Decoder {
     /// held back until all have come. Fails if none of those fits `outputs`.
     pub fn push(&mut self, bytes: &[u8], mut sink: impl FnMut(&Sample)) -> Result<()> {
         self.deframer.push(bytes, |frame, bad_frames| {
-            self.sensors.take(frame, bad_frames, &mut sink)
+            self.sensors.take(frame, bad_frames, &mut sink);
         });
         self.sensors.verdict()
     }

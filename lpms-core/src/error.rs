@@ -47,11 +47,15 @@ error_kinds! {
     Unsupported = 4, "unsupported";
     /// The library has a defect; please report it.
     Internal = 5, "internal";
+    /// The caller cancelled the operation.
+    Cancelled = 6, "cancelled";
+    /// The call can do lasting harm, and was not confirmed.
+    NotConfirmed = 7, "not_confirmed";
     /// The port, sensor or file does not exist.
     NotFound = 10, "not_found";
     /// Several sensors match the address.
     Ambiguous = 11, "ambiguous";
-    /// Another program or handle holds the port.
+    /// Another program or handle holds the port, or an operation is running on the sensor.
     Busy = 12, "busy";
     /// The user may not open the port or file.
     PermissionDenied = 13, "permission_denied";
@@ -77,6 +81,10 @@ error_kinds! {
     BadFile = 31, "bad_file";
     /// An input is past a stated limit of size.
     TooLarge = 32, "too_large";
+    /// The file exists, and is not overwritten unasked.
+    AlreadyExists = 33, "already_exists";
+    /// The sensor moved, or did not move, as a calibration needs.
+    BadMeasurement = 40, "bad_measurement";
 }
 
 impl ErrorKind {
@@ -115,6 +123,7 @@ impl Error {
     pub fn io(action: impl std::fmt::Display, cause: std::io::Error) -> Self {
         let kind = match cause.kind() {
             std::io::ErrorKind::NotFound => ErrorKind::NotFound,
+            std::io::ErrorKind::AlreadyExists => ErrorKind::AlreadyExists,
             std::io::ErrorKind::PermissionDenied => ErrorKind::PermissionDenied,
             _ => ErrorKind::Io,
         };

@@ -21,10 +21,12 @@
 #![deny(unsafe_code)]
 
 mod address;
+mod backup;
 mod conventions;
 mod decode;
 mod driver;
 mod error;
+mod firmware;
 mod info;
 mod link;
 #[doc(hidden)]
@@ -34,17 +36,20 @@ pub mod recording;
 mod rotation;
 mod sample;
 mod sensor;
+pub mod settings;
 pub mod sim;
 #[cfg(test)]
 mod testing;
 
 pub use conventions::{Basis, Conventions, Correction};
 pub use decode::{Decoded, Decoder, decode};
+pub use driver::{Offset, Progress};
 pub use error::{Error, ErrorKind, Result};
+pub use firmware::Target;
 pub use info::{Info, State, Stats, Status};
 pub use recording::load;
 pub use sample::{Column, Fields, STANDARD_GRAVITY, Sample, Scalar};
-pub use sensor::{DEFAULT_OPEN_TIMEOUT, Likelihood, Port, Sensor, list};
+pub use sensor::{DEFAULT_OPEN_TIMEOUT, Likelihood, Operation, Port, Restore, Sensor, list};
 
 /// This library's version, such as `0.1.0`.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

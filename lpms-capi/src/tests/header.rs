@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::{env, fs};
 
-use lpms_core::{Conventions, DEFAULT_OPEN_TIMEOUT, ErrorKind, Fields, Status};
+use lpms_core::{Conventions, DEFAULT_OPEN_TIMEOUT, ErrorKind, Fields, Restore, Status};
 
 use super::string;
 use crate::constants::LPMS_DEFAULT_OPEN_TIMEOUT_MS;
@@ -57,8 +57,19 @@ fn variants(file: &str, name: &str) -> Numbers {
     let lines = body.lines().take_while(|line| *line != "}").map(str::trim);
     let variants = lines.filter(|line| line.starts_with(char::is_uppercase));
     let pairs = variants.map(|line| line.trim_end_matches(',').split_once(" = ").unwrap());
+    let snake_case = |name: &str| {
+        name.split_inclusive(char::is_lowercase)
+            .fold(String::new(), |text, part| {
+                let gap = if !text.is_empty() && part.starts_with(char::is_uppercase) {
+                    "_"
+                } else {
+                    ""
+                };
+                text + gap + &part.to_lowercase()
+            })
+    };
     pairs
-        .map(|(name, value)| (name.to_lowercase(), value.parse().unwrap()))
+        .map(|(name, value)| (snake_case(name), value.parse().unwrap()))
         .collect()
 }
 
@@ -97,6 +108,10 @@ fn every_bit_has_its_number() {
             .map(|(name, flag)| (name, flag.bits())),
     );
     assert_eq!(defined("LPMS_FIELD_"), fields);
+    let restore = Restore::all()
+        .iter_names()
+        .map(|(name, flag)| (name, flag.bits()));
+    assert_eq!(defined("LPMS_RESTORE_"), numbers(restore));
     let status = numbers(
         Status::all()
             .iter_names()
@@ -121,6 +136,14 @@ fn every_variant_has_its_number_and_name() {
         }
     };
     check("info.rs", "State", lpms_state_name);
+    check("settings/mod.rs", "Kind", lpms_kind_name);
+    check("settings/mod.rs", "Role", lpms_role_name);
+    check("settings/mod.rs", "Effect", lpms_effect_name);
+    assert_eq!(
+        defined("LPMS_OFFSET_"),
+        variants("driver/actions.rs", "Offset")
+    );
+    assert_eq!(defined("LPMS_TARGET_"), variants("firmware.rs", "Target"));
     check("conventions.rs", "Basis", lpms_basis_name);
     check("sensor/discovery.rs", "Likelihood", lpms_likelihood_name);
 }

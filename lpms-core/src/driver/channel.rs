@@ -28,6 +28,31 @@ pub(super) struct Channel<G> {
     kind: PhantomData<G>,
 }
 
+/// What came back to a write or an action.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Answer {
+    Done,
+    Refused,
+    Silence,
+}
+
+impl Answer {
+    /// `purpose` completes "asked to …".
+    pub(super) fn into_result(self, purpose: &str) -> Result<()> {
+        match self {
+            Self::Done => Ok(()),
+            Self::Refused => Err(Error::new(
+                ErrorKind::Refused,
+                format!("the sensor refused to {purpose}"),
+            )),
+            Self::Silence => Err(Error::new(
+                ErrorKind::Timeout,
+                format!("the sensor did not answer when asked to {purpose}"),
+            )),
+        }
+    }
+}
+
 impl Channel<Common> {
     pub(super) fn new(line: &Line) -> Self {
         Self {
@@ -151,10 +176,52 @@ impl<G> Channel<G> {
     where
         G: Speaks<D>,
     {
-        let reply = self
-            .ask(&getter.request(), [self.short_wait().max(ATTEMPTS[0])])
-            .await?;
-        Ok(reply.and_then(|reply| T::read(&reply.payload)))
+        let reply = self.ask(&getter.request(), [self.usual_wait()]).await?;
+        Ok(reply
+            .filter(|reply| !reply.is_refusal())
+            .and_then(|reply| T::read(&reply.payload)))
+    }
+
+    /// Sends a write or an action exactly once.
+    pub(super) async fn order_once(&self, request: &Request<G>, wait: Duration) -> Result<Answer> {
+        self.forget_replies(ACK);
+        self.send(request);
+        Ok(
+            match self
+                .line
+                .wait(wait, |wire| take_reply(wire, &[ACK, NACK]))
+                .await?
+            {
+                Some(reply) if reply.is_refusal() => Answer::Refused,
+                Some(_) => Answer::Done,
+                None => Answer::Silence,
+            },
+        )
+    }
+
+    /// Sends an action that does no harm when repeated, until it is answered.
+    /// `purpose` completes "asked to …".
+    pub(super) async fn order(
+        &self,
+        request: &Request<G>,
+        wait: Duration,
+        purpose: &str,
+    ) -> Result<()> {
+        // Behind this reply no stray ACK is left that could pass for the action's.
+        self.read::<Common, _>(common::IDENTITY).await?;
+        let mut answer = Answer::Silence;
+        for _ in ATTEMPTS {
+            answer = self.order_once(request, wait).await?;
+            if answer != Answer::Silence {
+                break;
+            }
+        }
+        answer.into_result(purpose)
+    }
+
+    /// How long to wait for the reply to a request that takes the sensor no time.
+    pub(super) fn usual_wait(&self) -> Duration {
+        self.short_wait().max(ATTEMPTS[0])
     }
 
     fn short_wait(&self) -> Duration {
@@ -223,7 +290,8 @@ impl<G> Channel<G> {
         let Some(streaming) = found.filter(|_| asked.is_some() && asked != found) else {
             return Ok(());
         };
-        self.line.begin_tidying();
+        self.line.set_limit(None);
+        self.line.shield(true);
         self.forget_replies(ACK);
         let request = if streaming {
             common::STREAM_MODE

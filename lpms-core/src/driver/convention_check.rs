@@ -5,6 +5,7 @@
 
 use nalgebra::Vector3;
 
+use super::Offset;
 use crate::rotation::{self, conjugate};
 use crate::{Basis, Conventions, Correction, STANDARD_GRAVITY, Sample};
 
@@ -20,6 +21,8 @@ pub(super) struct ConventionCheck {
     /// For each correction, the last evidence and how often in a row it came.
     streaks: [(bool, u32); 5],
     previous_quat: [f32; 4],
+    /// The orientation offset that the caller set, which makes the data no witness any more.
+    offset: Option<Offset>,
 }
 
 impl ConventionCheck {
@@ -28,6 +31,7 @@ impl ConventionCheck {
             conventions,
             streaks: [(false, 0); 5],
             previous_quat: [f32::NAN; 4],
+            offset: None,
         }
     }
 
@@ -36,8 +40,21 @@ impl ConventionCheck {
         self.conventions
     }
 
+    /// What to apply now. A heading that the caller has zeroed no longer refers to north.
+    #[inline]
+    pub(super) fn in_force(&self) -> Conventions {
+        let mut conventions = self.conventions;
+        conventions.turn_heading.applied &= matches!(self.offset, None | Some(Offset::Object));
+        conventions
+    }
+
+    pub(super) fn note_offset(&mut self, offset: Option<Offset>) {
+        self.offset = offset;
+    }
+
     /// Keeps what the same sensor's data has already settled.
     pub(super) fn continue_from(&mut self, earlier: &Self) {
+        self.offset = earlier.offset;
         for (ours, (_, theirs)) in self
             .conventions
             .corrections_mut()
@@ -84,6 +101,9 @@ impl ConventionCheck {
     }
 
     fn weigh(&mut self, evidence: Evidence, agreement: u32) {
+        if self.offset.is_some() {
+            return;
+        }
         let were_paired =
             self.conventions.negate_acc.applied == self.conventions.conjugate_quat.applied;
         self.count_streaks(evidence, agreement);
@@ -95,10 +115,10 @@ impl ConventionCheck {
         } = &mut self.conventions;
         match (negate_acc.basis, conjugate_quat.basis) {
             (Basis::Data, Basis::Model) if were_paired => {
-                conjugate_quat.applied = negate_acc.applied
+                conjugate_quat.applied = negate_acc.applied;
             }
             (Basis::Model, Basis::Data) if were_paired => {
-                negate_acc.applied = conjugate_quat.applied
+                negate_acc.applied = conjugate_quat.applied;
             }
             _ => {}
         }

@@ -8,6 +8,7 @@ use crate::protocol::legacy::{self, StoredCalibration};
 use crate::protocol::{
     Affine, Format, Gen1, Gen2, Gen3, Getter, Legacy, Precision, Speaks, Version, gen1, gen2, gen3,
 };
+use crate::settings::Facts;
 use crate::{Result, Status};
 
 /// An identified sensor, and the typed way to it.
@@ -17,24 +18,65 @@ pub(super) enum Dialect {
     Three(Channel<Gen3>, gen3::Model),
 }
 
+/// Runs the same code on whichever typed channel a [`Dialect`] holds.
+macro_rules! on_channel {
+    ($dialect:expr, |$channel:ident| $body:expr) => {
+        on_legacy_or_3!($dialect, |$channel| { legacy => $body, gen3 => $body, })
+    };
+}
+
+/// Runs one piece of code on a channel of generation 1 or 2, and another on one of generation 3.
+macro_rules! on_legacy_or_3 {
+    ($dialect:expr, |$channel:ident| { legacy => $legacy:expr, gen3 => $gen3:expr, }) => {
+        match $dialect {
+            Dialect::One($channel, _) => $legacy,
+            Dialect::Two($channel, _) => $legacy,
+            #[allow(unused_variables)]
+            Dialect::Three($channel, _) => $gen3,
+        }
+    };
+}
+
+pub(super) use {on_channel, on_legacy_or_3};
+
 impl Dialect {
-    /// Reads all that decoding needs, and tells whether the calibration was complete. Needs command mode.
-    pub(super) async fn read_format(&self, overrides: &Overrides) -> Result<(Format, bool)> {
+    /// Brings the firmware's part of `facts` up to date. Needs command mode.
+    pub(super) async fn read_facts(&self, facts: &mut Facts) -> Result<()> {
         match self {
             Self::One(channel, version) => {
-                let config = channel.read(legacy::CONFIG).await?;
-                let filter_mode = channel
+                facts.version = *version;
+                facts.config = channel.read(legacy::CONFIG).await?.0;
+                facts.filter_mode = channel
                     .read_optional(legacy::FILTER_MODE)
                     .await?
                     .unwrap_or_default();
+            }
+            Self::Two(channel, version) => {
+                facts.version = version.unwrap_or(gen2::NEWEST);
+                facts.config = channel.read(legacy::CONFIG).await?.0;
+            }
+            Self::Three(..) => {}
+        }
+        Ok(())
+    }
+
+    /// Reads all that decoding needs, and tells whether the calibration was complete. Needs command mode.
+    pub(super) async fn read_format(
+        &self,
+        overrides: &Overrides,
+        facts: &mut Facts,
+    ) -> Result<(Format, bool)> {
+        self.read_facts(facts).await?;
+        let config = legacy::Config(facts.config);
+        match self {
+            Self::One(channel, version) => {
                 let (calibration, complete) = read_calibration(channel).await?;
                 Ok((
-                    gen1::format(*version, config, filter_mode, calibration),
+                    gen1::format(*version, config, facts.filter_mode, calibration),
                     complete,
                 ))
             }
             Self::Two(channel, version) => {
-                let config = channel.read(legacy::CONFIG).await?;
                 let (calibration, complete) = read_calibration(channel).await?;
                 Ok((gen2::format(*version, config, calibration), complete))
             }
@@ -72,28 +114,25 @@ impl Dialect {
 
     /// Asks for one data packet, which arrives like any other.
     pub(super) fn request_packet(&self) {
-        match self {
-            Self::One(channel, _) => channel.send(&legacy::POLL.request()),
-            Self::Two(channel, _) => channel.send(&legacy::POLL.request()),
-            Self::Three(channel, _) => channel.send(&gen3::POLL.request()),
-        }
+        on_legacy_or_3!(self, |channel| {
+            legacy => channel.send(&legacy::POLL.request()),
+            gen3 => channel.send(&gen3::POLL.request()),
+        });
     }
 
     /// The status, or `None` if one request for it goes unanswered.
     pub(super) async fn try_status(&self) -> Result<Option<Status>> {
-        Ok(match self {
-            Self::One(channel, _) => channel.read_once(legacy::STATUS).await?.map(legacy::status),
-            Self::Two(channel, _) => channel.read_once(legacy::STATUS).await?.map(legacy::status),
-            Self::Three(channel, _) => channel.read_once(gen3::STATUS).await?.map(gen3::status),
-        })
+        Ok(on_legacy_or_3!(self, |channel| {
+            legacy => channel.read_once(legacy::STATUS).await?.map(legacy::status),
+            gen3 => channel.read_once(gen3::STATUS).await?.map(gen3::status),
+        }))
     }
 
     pub(super) async fn status(&self) -> Result<Status> {
-        match self {
-            Self::One(channel, _) => channel.read(legacy::STATUS).await.map(legacy::status),
-            Self::Two(channel, _) => channel.read(legacy::STATUS).await.map(legacy::status),
-            Self::Three(channel, _) => channel.read(gen3::STATUS).await.map(gen3::status),
-        }
+        on_legacy_or_3!(self, |channel| {
+            legacy => channel.read(legacy::STATUS).await.map(legacy::status),
+            gen3 => channel.read(gen3::STATUS).await.map(gen3::status),
+        })
     }
 }
 

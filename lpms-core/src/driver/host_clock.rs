@@ -22,7 +22,7 @@ struct Point {
     offset: f64,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct HostClock {
     quickest: VecDeque<Point>,
     bucket_end: f64,

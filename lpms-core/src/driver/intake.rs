@@ -2,8 +2,9 @@
 //! and decoded otherwise.
 
 use std::collections::VecDeque;
+use std::time::Duration;
 
-use super::{HeldPacket, Options, Output, Packet, Pipeline};
+use super::{HeldPacket, Offset, Options, Output, Packet, Pipeline};
 use crate::protocol::{Format, Frame};
 use crate::{Info, Result, Sample};
 
@@ -11,6 +12,9 @@ use crate::{Info, Result, Sample};
 const MAX_HELD: usize = 4096;
 /// One packet of the wrong length is damage; this many in a row mean the configuration changed.
 const MISFITS_FOR_DOUBT: u32 = 3;
+
+/// Seconds between the packets of the slowest stream, with some slack.
+const LONGEST_PERIOD: f64 = 0.25;
 
 /// How packets come, and where their samples go.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -36,6 +40,9 @@ pub(super) struct Intake {
     misfits_in_a_row: u32,
     /// Scheduled polls that neither a sample nor its `lost` has accounted for; negative after a late reply.
     polls_due: i64,
+    /// Until this Unix time in seconds, a restart of the sensor's clock is of our own making.
+    restart_expected_until: f64,
+    trigger_armed: bool,
 }
 
 impl Intake {
@@ -46,12 +53,18 @@ impl Intake {
         {
             return;
         }
-        if self
+        if let Some(silence) = self
             .pipeline
             .as_ref()
-            .is_some_and(|pipeline| pipeline.is_restart(packet))
+            .and_then(|pipeline| pipeline.restart_after(packet))
         {
-            self.hold();
+            // A reboot may have changed the settings. It takes time, which a trigger does not.
+            let commanded = arrival < std::mem::take(&mut self.restart_expected_until);
+            let triggered =
+                !commanded && std::mem::take(&mut self.trigger_armed) && silence < LONGEST_PERIOD;
+            if !commanded && !triggered {
+                self.hold();
+            }
         }
         match &mut self.held {
             Some(held) if held.len() < MAX_HELD => held.push(packet.hold()),
@@ -107,6 +120,26 @@ impl Intake {
         self.held.get_or_insert_default();
     }
 
+    /// Like [`hold`](Self::hold), but forgets the packets and the id so far, since they are about to change.
+    pub(super) fn suspend(&mut self) {
+        (self.held, self.id) = (Some(Vec::new()), None);
+    }
+
+    pub(super) fn expect_restart(&mut self, until: Duration) {
+        self.restart_expected_until = until.as_secs_f64();
+    }
+
+    pub(super) fn expect_trigger(&mut self, armed: bool) {
+        self.trigger_armed = armed;
+    }
+
+    /// `None` if the orientation offset was cleared.
+    pub(super) fn note_offset(&mut self, offset: Option<Offset>) {
+        if let Some(pipeline) = &mut self.pipeline {
+            pipeline.note_offset(offset);
+        }
+    }
+
     pub(super) fn held(&self) -> usize {
         self.held.as_ref().map_or(0, Vec::len)
     }
@@ -121,15 +154,16 @@ impl Intake {
         &mut self,
         format: &Format,
         options: &Options,
+        paused: bool,
         info: &mut Info,
         outputs: &mut VecDeque<Output>,
     ) -> Result<()> {
-        let held = self.held.take().unwrap_or_default();
+        // Should this fail, the doubt stays.
+        let held = self.held.replace(Vec::new()).unwrap_or_default();
         let packets: Vec<_> = held.iter().map(HeldPacket::borrow).collect();
-        let mut pipeline = Pipeline::new(format, &options.overrides, &packets)?;
-        if let Some(earlier) = self.pipeline.take() {
-            pipeline.continue_from(earlier);
-        }
+        let pipeline =
+            Pipeline::succeeding(self.pipeline.as_ref(), format, &options.overrides, &packets)?;
+        self.held = None;
         pipeline.describe(info);
         info.outputs = format.outputs;
         info.rate = options.poll_rate.unwrap_or(info.rate);
@@ -137,16 +171,18 @@ impl Intake {
         outputs.push_back(Output::Info(Box::new(info.clone())));
 
         self.pipeline = Some(pipeline);
-        self.delivery = if options.poll_rate.is_some() {
+        let usual = if options.poll_rate.is_some() {
             Delivery::Polled
         } else {
             Delivery::Streamed
         };
-        self.polls_due = 0;
+        self.delivery = if paused { Delivery::PolledAside } else { usual };
+
         for packet in packets {
-            self.polls_due += 1;
+            self.polls_due = 1;
             self.decode(packet, outputs);
         }
+        (self.delivery, self.polls_due) = (usual, 0);
         Ok(())
     }
 

@@ -87,16 +87,9 @@ pub(super) struct Wire {
     wake_at: Option<Duration>,
     /// When every wait starts to fail.
     limit: Option<Duration>,
-    cancellation: Cancellation,
-}
-
-#[derive(Default, PartialEq)]
-enum Cancellation {
-    #[default]
-    None,
-    Requested,
-    /// The task is already tidying up, and is left to finish.
-    Ignored,
+    cancelled: bool,
+    /// The task is doing something that must be left to finish.
+    shielded: bool,
 }
 
 impl Wire {
@@ -158,9 +151,7 @@ impl Wire {
     }
 
     pub(super) fn cancel(&mut self) {
-        if self.cancellation == Cancellation::None {
-            self.cancellation = Cancellation::Requested;
-        }
+        self.cancelled = true;
     }
 
     pub(super) fn deadline(&self) -> Option<Duration> {
@@ -210,10 +201,9 @@ impl Line {
         wire.limit = limit.and_then(|limit| wire.now.checked_add(limit));
     }
 
-    /// Lets waits work again after a limit or a cancellation, for tidying up.
-    pub(super) fn begin_tidying(&self) {
-        self.set_limit(None);
-        self.wire().cancellation = Cancellation::Ignored;
+    /// Puts off a cancellation until the shield is lowered.
+    pub(super) fn shield(&self, raised: bool) {
+        self.wire().shielded = raised;
     }
 
     /// Waits until `ready` gives a value, or gives `None` after `timeout`.
@@ -228,7 +218,7 @@ impl Line {
             let mut wire = self.wire();
             let now = wire.now;
             let has_passed = |time: Option<Duration>| time.is_some_and(|time| time <= now);
-            if wire.cancellation == Cancellation::Requested {
+            if wire.cancelled && !wire.shielded {
                 Poll::Ready(Err(Error::closed()))
             } else if let Some(value) = ready(&mut wire) {
                 Poll::Ready(Ok(Some(value)))

@@ -6,7 +6,9 @@
 //!
 //! Every `now` is the time since the Unix epoch on a clock that never steps.
 
+mod actions;
 mod channel;
+mod configuring;
 mod convention_check;
 mod dialect;
 mod host_clock;
@@ -14,20 +16,25 @@ mod identify;
 mod intake;
 mod line;
 mod pipeline;
+mod progress;
 mod search;
 mod session;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod upload;
 
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
+pub use actions::Offset;
 pub(crate) use identify::probe;
 pub(crate) use line::Line;
 pub(crate) use pipeline::{HeldPacket, Packet, Pipeline};
+pub use progress::Progress;
+pub(crate) use progress::Reporter;
 pub(crate) use search::overhear;
 pub(crate) use session::{Session, serve};
 

@@ -4,8 +4,8 @@ use nalgebra::Vector4;
 
 use super::convention_check::ConventionCheck;
 use super::host_clock::HostClock;
-use super::survey;
 use super::timeline::Timeline;
+use super::{Offset, survey};
 use crate::conventions::{GyroChoice, Overrides};
 use crate::protocol::{Format, Frame, HostCalibration, Layout, Precision, Quantity, Reading};
 use crate::{Conventions, Fields, Info, Result, Sample, rotation};
@@ -84,6 +84,17 @@ impl Pipeline {
         overrides: &Overrides,
         packets: &[Packet<'_>],
     ) -> Result<Self> {
+        Self::succeeding(None, format, overrides, packets)
+    }
+
+    /// Like [`new`](Self::new), but takes over the clocks and the decisions of the same sensor's
+    /// `earlier` pipeline, so that the gap is counted and no sign flips.
+    pub(super) fn succeeding(
+        earlier: Option<&Self>,
+        format: &Format,
+        overrides: &Overrides,
+        packets: &[Packet<'_>],
+    ) -> Result<Self> {
         let layout = survey::choose_layout(format, packets)?;
         let readings: Vec<_> = packets
             .iter()
@@ -107,6 +118,13 @@ impl Pipeline {
             .iter()
             .map(|(reading, _)| pipeline.assemble(reading))
             .collect();
+        if let Some(earlier) = earlier {
+            pipeline
+                .timeline
+                .continue_from(&earlier.timeline, format.cadence);
+            pipeline.host_clock.clone_from(&earlier.host_clock);
+            pipeline.check.continue_from(&earlier.check);
+        }
         pipeline.check.survey(&samples);
         for sample in &mut samples {
             sample.complete();
@@ -115,11 +133,8 @@ impl Pipeline {
         Ok(pipeline)
     }
 
-    /// Takes over the clocks of the same sensor's previous pipeline, so that the gap is counted.
-    pub(super) fn continue_from(&mut self, earlier: Self) {
-        self.timeline.continue_from(&earlier.timeline);
-        self.host_clock = earlier.host_clock;
-        self.check.continue_from(&earlier.check);
+    pub(super) fn note_offset(&mut self, offset: Option<Offset>) {
+        self.check.note_offset(offset);
     }
 
     /// Fills in what the data has shown.
@@ -134,10 +149,10 @@ impl Pipeline {
         self.check.conventions()
     }
 
-    /// Whether the sensor's clock has gone back at this packet.
-    pub(super) fn is_restart(&self, packet: Packet<'_>) -> bool {
-        let stamp = self.layout.read_stamp(packet.payload);
-        stamp.is_some_and(|stamp| self.timeline.is_restart(stamp, packet.arrival))
+    /// If the sensor's clock has gone back at this packet, the seconds of silence before it.
+    pub(super) fn restart_after(&self, packet: Packet<'_>) -> Option<f64> {
+        self.timeline
+            .restart_after(self.layout.read_stamp(packet.payload)?, packet.arrival)
     }
 
     /// Decodes a streamed packet. `None` if it does not fit.
@@ -171,7 +186,7 @@ impl Pipeline {
     fn finish(&mut self, reading: &Reading, packet: Packet<'_>) -> Sample {
         let mut sample = self.assemble(reading);
         self.check.observe(&sample);
-        correct(&mut sample, self.check.conventions());
+        correct(&mut sample, self.check.in_force());
         sample.complete();
         sample.sensor_id = packet.id.into();
         sample.arrival_time = packet.arrival;

@@ -8,7 +8,8 @@ use super::identify::identify;
 use super::intake::Delivery;
 use super::{Job, Line, Options, Output};
 use crate::protocol::{Cadence, Common, Format};
-use crate::{Error, ErrorKind, Info, Result, Sample, State, Status};
+use crate::settings::Facts;
+use crate::{DEFAULT_OPEN_TIMEOUT, Error, ErrorKind, Result, Sample, State, Status};
 
 /// The first packets are held back until there are this many, or for this long, because they
 /// decide the layout, the tick and the signs.
@@ -31,12 +32,12 @@ pub(crate) async fn serve(line: Line, options: Options, timeout: Duration) -> Re
 }
 
 pub(crate) struct Session {
-    line: Line,
+    pub(super) line: Line,
     /// For the changes of mode, which are the same in every generation.
-    modes: Channel<Common>,
-    dialect: Dialect,
-    info: Info,
-    options: Options,
+    pub(super) modes: Channel<Common>,
+    pub(super) dialect: Dialect,
+    pub(super) facts: Facts,
+    pub(super) options: Options,
     paused: bool,
     /// When the next sample is due, if the driver polls.
     next_poll: Duration,
@@ -55,7 +56,7 @@ impl Session {
             line: line.clone(),
             modes,
             dialect,
-            info,
+            facts: Facts::new(info, options.poll_rate.is_some()),
             options,
             paused: false,
             next_poll: line.now(),
@@ -96,16 +97,67 @@ impl Session {
     }
 
     /// Whether the sensor itself should be in stream mode.
-    fn streams(&self) -> bool {
+    pub(super) fn streams(&self) -> bool {
         !self.paused && self.options.poll_rate.is_none()
     }
 
-    /// Reads the configuration and starts the data. Needs command mode.
-    async fn configure(&mut self) -> Result<()> {
-        let (mut format, calibrated) = self.dialect.read_format(&self.options.overrides).await?;
+    /// Does `work`, which must not change the form of the data, during a pause of the stream.
+    pub(super) async fn in_command_mode<T>(
+        &mut self,
+        work: impl AsyncFnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        if !self.streams() {
+            return work(self).await;
+        }
+        let outcome = match self.modes.stop_stream().await {
+            Ok(()) => work(self).await,
+            Err(error) => Err(error),
+        };
+        let resumed = self.modes.start_stream().await;
+        outcome.and_then(|value| resumed.map(|()| value))
+    }
+
+    /// Enters command mode, and decodes nothing more until [`configure`](Self::configure).
+    pub(super) async fn suspend(&mut self) -> Result<()> {
+        let stopped = if self.streams() {
+            self.modes.stop_stream().await
+        } else {
+            Ok(())
+        };
+        self.line.wire().intake.suspend();
+        stopped
+    }
+
+    /// Finds the sensor again when it has gone back to its default id and baud rate.
+    pub(super) async fn find_after_reset(&mut self) -> Result<()> {
+        self.options.baud = None;
+        self.options.id = self
+            .options
+            .id
+            .map(|_| 1)
+            .filter(|_| self.facts.info.generation > 1);
+        let found_streaming = self.line.wire().found_streaming;
+        self.line.set_limit(Some(2 * DEFAULT_OPEN_TIMEOUT));
+        let found = identify(&self.line, &self.options).await;
+        self.line.set_limit(None);
+        (self.dialect, self.facts.info) = found?;
+        let mut wire = self.line.wire();
+        wire.found_streaming = found_streaming;
+        wire.intake.suspend();
+        Ok(())
+    }
+
+    /// Reads the configuration, and starts the data unless paused. Needs command mode.
+    pub(super) async fn configure(&mut self) -> Result<()> {
+        let (mut format, calibrated) = self
+            .dialect
+            .read_format(&self.options.overrides, &mut self.facts)
+            .await?;
         self.line.wire().intake.hold();
         if self.options.poll_rate.is_some() {
             format.rate = None;
+        }
+        if !self.streams() {
             self.survey_by_polling(&format).await?;
         } else {
             self.modes.start_stream().await?;
@@ -120,10 +172,15 @@ impl Session {
                     .await?;
             }
         }
-        self.info.calibrated = calibrated;
+        self.facts.info.calibrated = calibrated;
         let wire = &mut *self.line.wire();
-        wire.intake
-            .start(&format, &self.options, &mut self.info, &mut wire.outputs)
+        wire.intake.start(
+            &format,
+            &self.options,
+            self.paused,
+            &mut self.facts.info,
+            &mut wire.outputs,
+        )
     }
 
     async fn survey_by_polling(&mut self, format: &Format) -> Result<()> {
@@ -143,11 +200,7 @@ impl Session {
             "the sensor's clock restarted or its packets changed; reading its configuration again"
         );
         self.modes.stop_stream().await?;
-        self.configure().await?;
-        if self.paused {
-            self.modes.stop_stream().await?;
-        }
-        Ok(())
+        self.configure().await
     }
 
     async fn fetch_packet(&self) -> Result<()> {
@@ -235,9 +288,9 @@ impl Session {
         if let Some(status) = self.dialect.try_status().await? {
             return Ok(status);
         }
-        self.modes.stop_stream().await?;
-        let status = self.dialect.status().await;
-        self.modes.start_stream().await?;
+        let status = self
+            .in_command_mode(async |session| session.dialect.status().await)
+            .await;
         Ok(status? | Status::STREAMING)
     }
 }

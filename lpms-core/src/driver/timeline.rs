@@ -4,6 +4,8 @@ use crate::protocol::{Cadence, Format, Stamp};
 
 /// If the sensor's clock gains this many seconds on the host's between two packets, it was set.
 const JUMP: f64 = 60.0;
+/// Seconds by which a link can hold a packet back without having lost any.
+const LINK_JITTER: f64 = 0.02;
 /// The relative error of the firmware's own `f32` step length.
 const STEP_ERROR: f64 = 6e-8;
 
@@ -30,6 +32,8 @@ pub(super) struct Timeline {
     last: Option<Last>,
     /// Periods that went by up to the last poll, owed to the next streamed sample's `lost`.
     unreported: f64,
+    /// The next stamp does not continue the last.
+    has_jumped: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -75,11 +79,18 @@ impl Timeline {
             shift: 0.0,
             last: None,
             unreported: 0.0,
+            has_jumped: false,
         }
     }
 
     /// Goes on from where `earlier` stopped, though the rate or the form of the stamps has changed.
-    pub(super) fn continue_from(&mut self, earlier: &Self) {
+    pub(super) fn continue_from(&mut self, earlier: &Self, cadence: Cadence) {
+        if cadence == Cadence::UnknownTick {
+            self.stamp = earlier.stamp;
+        }
+        // The firmware keeps its count of steps when their length changes, so its clock jumps.
+        self.has_jumped =
+            earlier.has_jumped || self.stamp.steps_per_second() != earlier.stamp.steps_per_second();
         self.shift = earlier.shift;
         self.unreported = earlier.unreported;
         self.last = earlier.last.map(|last| Last {
@@ -99,18 +110,19 @@ impl Timeline {
         )
     }
 
-    pub(super) fn is_restart(&self, stamp: u32, arrival: f64) -> bool {
+    /// If the clock has gone back at this stamp, the seconds since the previous arrival.
+    pub(super) fn restart_after(&self, stamp: u32, arrival: f64) -> Option<f64> {
         let reading = self.stamp.read(stamp).0 + self.shift;
-        self.last
-            .as_ref()
-            .is_some_and(|last| matches!(self.classify(last, reading, arrival), Step::Back))
+        let last = self.last.as_ref()?;
+        matches!(self.classify(last, reading, arrival), Step::Back)
+            .then_some(arrival - last.arrival)
     }
 
     #[inline]
     fn classify(&self, last: &Last, reading: f64, arrival: f64) -> Step {
         // In a capture the arrivals are NaN: no jump is ever found, and a wrap must be prompt.
         let (step, waited) = (reading - last.reading, arrival - last.arrival);
-        if step > waited + JUMP {
+        if step > waited + JUMP || self.has_jumped {
             Step::Jump
         } else if step >= 0.0 {
             Step::Forward
@@ -129,6 +141,7 @@ impl Timeline {
             .last
             .as_ref()
             .map(|last| self.classify(last, seconds + self.shift, arrival));
+        self.has_jumped = false;
         match step {
             Some(Step::Wrap) => self.shift += self.stamp.span(),
             Some(Step::Back | Step::Jump) => self.shift = 0.0,
@@ -151,7 +164,10 @@ impl Timeline {
         if let Some(last) = self.last {
             if !continuous {
                 // The sensor's clock cannot say how long it was away, but the host's can.
-                periods = self.periods_in(arrival - last.arrival);
+                let silence = arrival - last.arrival;
+                if silence > LINK_JITTER {
+                    periods = self.periods_in(silence);
+                }
             } else if let Some(even) = self.step_evenly(&last, reading, rounding, damaged) {
                 periods = even.periods - last.periods;
                 next = Last { arrival, ..even };

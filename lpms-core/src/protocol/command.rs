@@ -44,7 +44,12 @@ pub struct Getter<D, T> {
 }
 
 impl<D, T> Getter<D, T> {
-    pub(super) const fn new(number: u16, subject: &'static str) -> Self {
+    /// The same command, as one of a dialect that includes `D`.
+    pub(crate) fn widen<G: Speaks<D>>(self) -> Getter<G, T> {
+        Getter::new(self.number, self.subject)
+    }
+
+    pub(crate) const fn new(number: u16, subject: &'static str) -> Self {
         Self {
             number,
             subject,
@@ -76,6 +81,26 @@ impl<D> Action<D> {
     /// The request for a sensor of kind `G`.
     pub fn request<G: Speaks<D>>(&self) -> Request<G> {
         Request::new(self.number, Vec::new())
+    }
+}
+
+/// A command of dialect `D` that takes a payload and is answered with ACK or NACK.
+#[derive(Debug)]
+pub struct Setter<D>(Action<D>);
+
+impl<D> Setter<D> {
+    pub(crate) const fn new(number: u16) -> Self {
+        Self(Action::new(number))
+    }
+
+    /// The same command, as one of a dialect that includes `D`.
+    pub(crate) fn widen<G: Speaks<D>>(self) -> Setter<G> {
+        Setter::new(self.0.number)
+    }
+
+    /// The request for a sensor of kind `G`.
+    pub fn request<G: Speaks<D>>(&self, payload: &[u8]) -> Request<G> {
+        Request::new(self.0.number, payload.to_vec())
     }
 }
 

@@ -1,7 +1,7 @@
 //! Generation 1 (LPMS-B, CU, CURS and relatives), whose packets changed with almost every release.
 
 use super::legacy::{self, Config, HEAVE_BIT, Scales, StoredCalibration};
-use super::{Cadence, Format, Layout, Precision, Quantity, Stamp, Version};
+use super::{Cadence, Format, Gen1, Layout, Precision, Quantity, Setter, Stamp, Version};
 use crate::{Conventions, Correction};
 
 const V1_2_0: Version = Version::new(1, 2, 0);
@@ -10,7 +10,12 @@ const V1_3_2: Version = Version::new(1, 3, 2);
 const V1_3_4: Version = Version::new(1, 3, 4);
 const V1_3_5: Version = Version::new(1, 3, 5);
 
-const HEAVE_BUILD: u32 = 1 << 26;
+/// Each takes the number of pages first, and then every page.
+pub(crate) const UPLOAD_FIRMWARE: Setter<Gen1> = Setter::new(2);
+pub(crate) const UPLOAD_BOOTLOADER: Setter<Gen1> = Setter::new(3);
+
+/// The bit of the configuration word that marks firmware with heave.
+pub(crate) const HEAVE_BUILD: u32 = 1 << 26;
 
 /// The two facts that, with the configuration word, decide the form of the data.
 #[derive(Clone, Copy)]
@@ -147,6 +152,15 @@ impl Firmware {
             },
         }
     }
+}
+
+/// The rate in Hz that the configuration word's `code` stands for, if it is a fixed one.
+pub(crate) fn rate(version: Version, filter_mode: u32, code: u32) -> Option<f64> {
+    Firmware {
+        version,
+        filter_mode,
+    }
+    .rate(Config(code).rate_code())
 }
 
 /// The format of a sensor that has been asked.

@@ -9,6 +9,9 @@ use crate::{Conventions, Correction};
 pub(crate) const SERIAL_NUMBER: Getter<Gen2, String> = Getter::new(90, "serial number");
 pub(crate) const DEVICE_NAME: Getter<Gen2, String> = Getter::new(91, "device name");
 
+/// What firmware that does not give its version is taken for.
+pub(crate) const NEWEST: Version = Version::new(2, 2, 2);
+
 const RATES: [f64; 8] = [5.0, 10.0, 25.0, 50.0, 100.0, 200.0, 400.0, 800.0];
 
 /// The format of a sensor that has been asked.

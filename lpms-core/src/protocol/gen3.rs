@@ -1,7 +1,9 @@
 //! Generation 3 (LPMS-IG1, CU3, BE2, NAV3 and relatives), which calibrates on board.
 
 use super::layout::Field;
-use super::{Cadence, DATA, Format, Gen3, Getter, Layout, Precision, Quantity, Stamp};
+use super::{
+    Action, Cadence, DATA, Format, Gen3, Getter, Layout, Precision, Quantity, Setter, Stamp,
+};
 use crate::{Conventions, Correction, STANDARD_GRAVITY, Status};
 
 pub(crate) const STATUS: Getter<Gen3, u32> = Getter::new(8, "status");
@@ -17,6 +19,14 @@ pub(crate) const RADIANS: Getter<Gen3, u32> = Getter::new(37, "angle unit");
 /// 0 for 16 bits: the reverse of generation 2.
 pub(crate) const FLOAT: Getter<Gen3, u32> = Getter::new(137, "data precision");
 
+pub(crate) const SAVE: Action<Gen3> = Action::new(4);
+pub(crate) const FACTORY_RESET: Action<Gen3> = Action::new(5);
+pub(crate) const SET_OFFSET: Setter<Gen3> = Setter::new(38);
+pub(crate) const CLEAR_OFFSET: Action<Gen3> = Action::new(39);
+pub(crate) const CALIBRATE_GYRO: Action<Gen3> = Action::new(62);
+/// The vendor's libraries disagree on whether any firmware obeys it.
+pub(crate) const SET_TIMESTAMP: Setter<Gen3> = Setter::new(152);
+
 const PRECISE_GYRO_BITS: u32 = 0b0101_0100;
 const WIDE_GYRO_BITS: u32 = 0b1010_1000;
 const RAW_GYRO_BITS: u32 = 0b0000_1100;
@@ -27,67 +37,82 @@ const BAROMETER_BITS: u32 = 0b11 << 14;
 /// What a model is expected to be like. The data has the last word on all of it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Model {
-    /// The output bits of a gyro that it lacks.
-    missing_gyro: u32,
+    pub(crate) has_precise_gyro: bool,
+    pub(crate) has_wide_gyro: bool,
+    pub(crate) has_magnetometer: bool,
+    pub(crate) has_barometer: bool,
+    /// In deg/s. Where a model's are not documented, those of all are offered, for it to refuse.
+    pub(crate) gyro_ranges: &'static [u32],
     negate_acc: bool,
     conjugate_quat: bool,
     cadence: Cadence,
 }
 
 impl Model {
-    /// A model that is not in the table is taken to be like the newest that are.
-    const UNLISTED: Self = Self::new(0, false, false, Cadence::UnknownTick);
     /// For a capture whose model the caller does not give, and whose rate may be a guess.
-    pub(crate) const UNSTATED: Self = Self::new(0, false, false, Cadence::Steady);
+    pub(crate) const UNSTATED: Self = Self {
+        has_precise_gyro: true,
+        has_wide_gyro: true,
+        has_magnetometer: true,
+        has_barometer: true,
+        gyro_ranges: &[125, 250, 400, 500, 1000, 2000, 4000],
+        negate_acc: false,
+        conjugate_quat: false,
+        cadence: Cadence::Steady,
+    };
+    /// A model that is not in the table is taken to be like the newest that are.
+    const UNLISTED: Self = Self {
+        cadence: Cadence::UnknownTick,
+        ..Self::UNSTATED
+    };
+    const U3: Self = Self {
+        has_precise_gyro: false,
+        ..Self::UNSTATED
+    };
+    const SI: Self = Self {
+        negate_acc: true,
+        ..Self::U3
+    };
+    const IG1: Self = Self {
+        has_barometer: false,
+        gyro_ranges: &[400, 1000, 2000],
+        negate_acc: true,
+        conjugate_quat: true,
+        ..Self::UNSTATED
+    };
+    const BE: Self = Self {
+        has_precise_gyro: false,
+        has_magnetometer: false,
+        gyro_ranges: &[125, 250, 500, 1000, 2000],
+        ..Self::IG1
+    };
+    const NAV3: Self = Self {
+        has_wide_gyro: false,
+        has_magnetometer: false,
+        has_barometer: false,
+        gyro_ranges: &[125, 250, 500, 1000, 2000, 4000],
+        ..Self::UNLISTED
+    };
 
     const TABLE: [(&str, Self); 10] = [
-        ("IG1", Self::new(0, true, true, Cadence::Steady)),
-        (
-            "BE",
-            Self::new(PRECISE_GYRO_BITS, true, true, Cadence::Steady),
-        ),
-        (
-            "SI1",
-            Self::new(PRECISE_GYRO_BITS, true, false, Cadence::Steady),
-        ),
-        (
-            "SI2",
-            Self::new(PRECISE_GYRO_BITS, true, false, Cadence::Steady),
-        ),
-        (
-            "CU3",
-            Self::new(PRECISE_GYRO_BITS, false, false, Cadence::Steady),
-        ),
-        (
-            "CURS3",
-            Self::new(PRECISE_GYRO_BITS, false, false, Cadence::Steady),
-        ),
-        (
-            "URS3",
-            Self::new(PRECISE_GYRO_BITS, false, false, Cadence::Steady),
-        ),
-        (
-            "UTTL3",
-            Self::new(PRECISE_GYRO_BITS, false, false, Cadence::Steady),
-        ),
-        ("TS1", Self::new(0, false, false, Cadence::Steady)),
-        (
-            "NAV3",
-            Self::new(WIDE_GYRO_BITS, false, false, Cadence::UnknownTick),
-        ),
+        ("IG1", Self::IG1),
+        ("BE", Self::BE),
+        ("SI1", Self::SI),
+        ("SI2", Self::SI),
+        ("CU3", Self::U3),
+        ("CURS3", Self::U3),
+        ("URS3", Self::U3),
+        ("UTTL3", Self::U3),
+        ("TS1", Self::UNSTATED),
+        ("NAV3", Self::NAV3),
     ];
 
-    const fn new(
-        missing_gyro: u32,
-        negate_acc: bool,
-        conjugate_quat: bool,
-        cadence: Cadence,
-    ) -> Self {
-        Self {
-            missing_gyro,
-            negate_acc,
-            conjugate_quat,
-            cadence,
+    /// The output bits of a gyro that it lacks.
+    fn missing_gyro(self) -> u32 {
+        match (self.has_precise_gyro, self.has_wide_gyro) {
+            (false, _) => PRECISE_GYRO_BITS,
+            (_, false) => WIDE_GYRO_BITS,
+            _ => 0,
         }
     }
 
@@ -106,7 +131,7 @@ impl Model {
         let mut selections = Vec::new();
         for magnetometer in [0, MAGNETOMETER_BITS] {
             for barometer in [0, BAROMETER_BITS] {
-                let gyros = match self.missing_gyro {
+                let gyros = match self.missing_gyro() {
                     0 => [0, PRECISE_GYRO_BITS, WIDE_GYRO_BITS],
                     missing => [0, missing, missing],
                 };
@@ -134,10 +159,10 @@ impl Model {
 
         // The vendor's libraries disagree tenfold on the precise gyro's 16-bit scale in radians.
         let is_disputed = radians && precision == Precision::Fixed16;
-        let distrusted = if is_disputed && self.missing_gyro == 0 {
+        let distrusted = if is_disputed && self.missing_gyro() == 0 {
             PRECISE_GYRO_BITS
         } else {
-            self.missing_gyro
+            self.missing_gyro()
         };
         let prefer_trusted = |bits: u32| {
             if bits & !distrusted == 0 {
@@ -187,7 +212,7 @@ pub(crate) fn format(
     rate: Option<f64>,
 ) -> Format {
     let has_precise_gyro_alone =
-        outputs & PRECISE_GYRO_BITS != 0 && outputs & WIDE_GYRO_BITS & !model.missing_gyro == 0;
+        outputs & PRECISE_GYRO_BITS != 0 && outputs & WIDE_GYRO_BITS & !model.missing_gyro() == 0;
     if has_precise_gyro_alone && (precision, radians) == (Some(Precision::Fixed16), Some(true)) {
         log::warn!(
             "the precise gyro's scale in 16-bit radian mode is disputed, and may read ten times too low; use floats or degrees"

@@ -3,7 +3,9 @@
 use nalgebra::{Matrix3, Vector3};
 
 use super::layout::Field;
-use super::{Affine, DATA, Getter, HostCalibration, Legacy, Precision, Quantity, Version};
+use super::{
+    Action, Affine, DATA, Getter, HostCalibration, Legacy, Precision, Quantity, Setter, Version,
+};
 use crate::{STANDARD_GRAVITY, Status};
 
 /// The configuration word.
@@ -21,11 +23,21 @@ pub(crate) const GYR_MATRIX: Getter<Legacy, Matrix3<f32>> = Getter::new(51, "gyr
 /// Answered by generation 2 alone, but harmless on generation 1, which ignores commands above 86.
 pub(crate) const FIRMWARE_TEXT: Getter<Legacy, String> = Getter::new(92, "firmware text");
 
+pub(crate) const SAVE: Action<Legacy> = Action::new(15);
+pub(crate) const FACTORY_RESET: Action<Legacy> = Action::new(16);
+pub(crate) const SET_OFFSET: Setter<Legacy> = Setter::new(18);
+pub(crate) const SELF_TEST: Setter<Legacy> = Setter::new(19);
+pub(crate) const CALIBRATE_GYRO: Action<Legacy> = Action::new(22);
+pub(crate) const SET_TIMESTAMP: Setter<Legacy> = Setter::new(66);
+pub(crate) const CLEAR_OFFSET: Action<Legacy> = Action::new(82);
+/// 0 arms it.
+pub(crate) const DISARM_TRIGGER: Setter<Legacy> = Setter::new(83);
+
 pub(super) const HEAVE_BIT: u32 = 14;
 
 /// The configuration word.
 #[derive(Clone, Copy, Debug)]
-pub struct Config(pub(super) u32);
+pub struct Config(pub(crate) u32);
 
 impl Config {
     pub(super) fn rate_code(self) -> usize {

@@ -10,11 +10,22 @@ pub(crate) trait Payload: Sized {
     fn read(bytes: &[u8]) -> Option<Self>;
 }
 
-fn words<const N: usize>(bytes: &[u8]) -> Option<[[u8; 4]; N]> {
+/// `None` if `bytes` end in mid-word.
+pub(crate) fn words(bytes: &[u8]) -> Option<Vec<u32>> {
     let (words, []) = bytes.as_chunks() else {
         return None;
     };
-    words.try_into().ok()
+    Some(words.iter().copied().map(u32::from_le_bytes).collect())
+}
+
+fn array<const N: usize>(bytes: &[u8]) -> Option<[u32; N]> {
+    words(bytes)?.try_into().ok()
+}
+
+impl Payload for Vec<u8> {
+    fn read(bytes: &[u8]) -> Option<Self> {
+        Some(bytes.to_vec())
+    }
 }
 
 impl Payload for u32 {
@@ -25,21 +36,21 @@ impl Payload for u32 {
 
 impl Payload for Vector3<f32> {
     fn read(bytes: &[u8]) -> Option<Self> {
-        Some(words::<3>(bytes)?.map(f32::from_le_bytes).into())
+        Some(array::<3>(bytes)?.map(f32::from_bits).into())
     }
 }
 
 impl Payload for Matrix3<f32> {
     fn read(bytes: &[u8]) -> Option<Self> {
         Some(Self::from_row_slice(
-            &words::<9>(bytes)?.map(f32::from_le_bytes),
+            &array::<9>(bytes)?.map(f32::from_bits),
         ))
     }
 }
 
 impl Payload for Version {
     fn read(bytes: &[u8]) -> Option<Self> {
-        let [patch, minor, major] = words(bytes)?.map(u32::from_le_bytes);
+        let [patch, minor, major] = array(bytes)?;
         Some(Self::new(major, minor, patch))
     }
 }

@@ -139,6 +139,20 @@ fn run_on<T: 'static>(
     live::drive(&mut link, None, task).map_err(|error| error.about(&port.address))
 }
 
+/// The USB serial number of the port at `address`, which may be a link such as those in `/dev/serial`.
+pub(super) fn usb_serial_number(address: &str) -> Option<String> {
+    let device = if cfg!(unix) {
+        std::fs::canonicalize(address).ok()?
+    } else {
+        address.to_uppercase().into()
+    };
+    let port = list(false)
+        .ok()?
+        .into_iter()
+        .find(|port| device == std::path::Path::new(&port.address))?;
+    Some(port.serial_number).filter(|serial_number| !serial_number.is_empty())
+}
+
 /// The port with this USB serial number, in any letter case.
 pub(super) fn by_serial_number(ports: &[Port], serial_number: &str) -> Result<String> {
     let matches = ports

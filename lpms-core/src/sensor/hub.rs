@@ -40,6 +40,8 @@ struct Facts {
     stats: Stats,
     latest: Option<Sample>,
     meter: RateMeter,
+    /// The operation that has the sensor to itself.
+    reserved_by: Option<&'static str>,
 }
 
 /// What the handle tells the thread.
@@ -52,6 +54,15 @@ struct Mail {
 }
 
 impl Facts {
+    fn check_unreserved(&self) -> Result<()> {
+        self.reserved_by.map_or(Ok(()), |title| {
+            Err(Error::new(
+                ErrorKind::Busy,
+                format!("the sensor is busy with {title}; wait for it or cancel it"),
+            ))
+        })
+    }
+
     fn check_alive(&self) -> Result<()> {
         self.reason.clone().map_or(Ok(()), Err)
     }
@@ -70,6 +81,7 @@ impl Hub {
             stats: Stats::default(),
             latest: None,
             meter: RateMeter::new(),
+            reserved_by: None,
         };
         Self {
             queue: Queue::new(),
@@ -156,8 +168,29 @@ impl Hub {
         } else {
             State::Streaming
         });
-        self.post(|_| {});
+        self.nudge();
         Ok(())
+    }
+
+    pub(super) fn check_unreserved(&self) -> Result<()> {
+        self.facts.lock().check_unreserved()
+    }
+
+    /// Keeps other commands away until [`release`](Self::release).
+    pub(super) fn reserve(&self, title: &'static str) -> Result<()> {
+        let mut facts = self.facts.lock();
+        facts.check_unreserved()?;
+        facts.reserved_by = Some(title);
+        Ok(())
+    }
+
+    pub(super) fn release(&self) {
+        self.facts.lock().reserved_by = None;
+    }
+
+    /// Makes the thread look at whatever it waits for.
+    pub(super) fn nudge(&self) {
+        self.post(|_| {});
     }
 
     pub(super) fn submit(&self, job: Job) -> Result<()> {

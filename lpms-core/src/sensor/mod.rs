@@ -2,9 +2,12 @@
 
 mod callback;
 mod clock;
+mod control;
 mod discovery;
 mod hub;
 mod live;
+mod maintenance;
+mod operation;
 mod queue;
 mod rate_meter;
 mod replay;
@@ -19,6 +22,8 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 pub use self::discovery::{Likelihood, Port, list};
+pub use self::maintenance::Restore;
+pub use self::operation::Operation;
 
 use self::callback::Callbacks;
 use self::hub::Hub;
@@ -192,18 +197,24 @@ impl Sensor {
         self.clear_callback();
     }
 
-    /// Runs `job` on the sensor's thread and waits for its result.
-    fn ask<T: Send + 'static>(
-        &self,
-        job: impl AsyncFnOnce(&mut Session) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        self.hub.check_alive()?;
-        if self.is_replay {
+    fn check_live(&self) -> Result<()> {
+        if self.is_replay && self.state() != State::Closed {
             return Err(Error::new(
                 ErrorKind::Unsupported,
                 "a replay has no sensor to ask; use read",
             ));
         }
+        self.wait_connected(Duration::MAX)?;
+        self.hub.check_alive()
+    }
+
+    /// Runs `job` on the sensor's thread and waits for its result.
+    fn ask<T: Send + 'static>(
+        &self,
+        job: impl AsyncFnOnce(&mut Session) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.check_live()?;
+        self.hub.check_unreserved()?;
         let (sender, receiver) = reply::channel();
         self.hub
             .submit(driver::job(job, move |result| sender.send(result)))?;

@@ -20,11 +20,16 @@ namespace Lpms
         Unsupported = 4,
         /// <summary>The library has a defect; please report it.</summary>
         Internal = 5,
+        /// <summary>The caller cancelled the operation.</summary>
+        Cancelled = 6,
+        /// <summary>The call can do lasting harm, and was not confirmed.</summary>
+        NotConfirmed = 7,
         /// <summary>The port, sensor or file does not exist.</summary>
         NotFound = 10,
         /// <summary>Several sensors match the address.</summary>
         Ambiguous = 11,
-        /// <summary>Another program or handle holds the port.</summary>
+        /// <summary>Another program or handle holds the port, or an operation is running on the
+        /// sensor.</summary>
         Busy = 12,
         /// <summary>The user may not open the port or file.</summary>
         PermissionDenied = 13,
@@ -50,6 +55,10 @@ namespace Lpms
         BadFile = 31,
         /// <summary>An input is past a stated limit of size.</summary>
         TooLarge = 32,
+        /// <summary>The file exists, and is not overwritten unasked.</summary>
+        AlreadyExists = 33,
+        /// <summary>The sensor moved, or did not move, as a calibration needs.</summary>
+        BadMeasurement = 40,
     }
 
     /// <summary>Which outputs a sample carries.</summary>

@@ -18,6 +18,66 @@ namespace Lpms
         internal const int LPMS_OK = 0;
         internal const int LPMS_WAIT_FOREVER = -1;
         internal const int LPMS_DEFAULT_OPEN_TIMEOUT_MS = 10000;
+        internal const int LPMS_KIND_SWITCH = 0;
+        internal const int LPMS_KIND_INTEGER = 1;
+        internal const int LPMS_KIND_NUMBER = 2;
+        internal const int LPMS_KIND_WORD = 3;
+        internal const int LPMS_KIND_WORD_SET = 4;
+        internal const int LPMS_KIND_WORD_LIST = 5;
+        internal const int LPMS_KIND_VECTOR = 6;
+        internal const int LPMS_KIND_MATRIX = 7;
+        internal const int LPMS_KIND_TEXT = 8;
+        internal const int LPMS_ROLE_SETTING = 0;
+        internal const int LPMS_ROLE_CALIBRATION = 1;
+        internal const int LPMS_ROLE_FACT = 2;
+        internal const int LPMS_EFFECT_IMMEDIATE = 0;
+        internal const int LPMS_EFFECT_AFTER_REBOOT = 1;
+        internal const int LPMS_VALUE_SWITCH = 0;
+        internal const int LPMS_VALUE_NUMBER = 1;
+        internal const int LPMS_VALUE_TEXT = 2;
+        internal const int LPMS_VALUE_WORDS = 3;
+        internal const int LPMS_VALUE_NUMBERS = 4;
+        internal const int LPMS_OFFSET_OBJECT = 0;
+        internal const int LPMS_OFFSET_HEADING = 1;
+        internal const int LPMS_OFFSET_ALIGNMENT = 2;
+        internal const int LPMS_TARGET_FIRMWARE = 0;
+        internal const int LPMS_TARGET_BOOTLOADER = 1;
+        internal const int LPMS_RESTORE_SKIP_SETTINGS = (1 << 0);
+        internal const int LPMS_RESTORE_SKIP_CALIBRATION = (1 << 1);
+        internal const int LPMS_RESTORE_FOREIGN_CALIBRATION = (1 << 2);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_save(SensorHandle @sensor);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_set_offset(SensorHandle @sensor, int @offset);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_clear_offset(SensorHandle @sensor);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_reset_time(SensorHandle @sensor);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_arm_trigger(SensorHandle @sensor, int @armed);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_self_test(SensorHandle @sensor, int @on);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_calibrate_gyro_bias(SensorHandle @sensor, out OperationHandle @operation);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_backup(SensorHandle @sensor, byte[] @path, int @overwrite);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_restore(SensorHandle @sensor, byte[] @path, uint @how, int* @effect);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_factory_reset(SensorHandle @sensor, byte[] @backup, int @confirm);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_upload(SensorHandle @sensor, byte[] @image, int @target, byte[] @backup, int @confirm, out OperationHandle @operation);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_load(byte[] @path, out SampleArrayHandle @array);
@@ -69,6 +129,27 @@ namespace Lpms
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern byte* lpms_likelihood_name(int @likelihood);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern byte* lpms_kind_name(int @kind);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern byte* lpms_role_name(int @role);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern byte* lpms_effect_name(int @effect);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_operation_progress(OperationHandle @operation, lpms_progress* @progress);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_operation_wait(OperationHandle @operation, int @timeout_ms, int* @done);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_operation_cancel(OperationHandle @operation);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_operation_free(IntPtr @operation);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_list(int @probe, out PortListHandle @list);
@@ -143,9 +224,60 @@ namespace Lpms
         internal static extern int lpms_sensor_stats(SensorHandle @sensor, lpms_stats* @stats);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_settings(out SettingListHandle @list);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_settings(SensorHandle @sensor, out SettingListHandle @list);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_setting_list_count(SettingListHandle @list, uint* @count);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_setting_list_get(SettingListHandle @list, uint @index, lpms_setting* @setting);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_setting_list_free(IntPtr @list);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern uint lpms_sim_model_count();
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sim_model_get(uint @index, lpms_sim_model* @model);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_get(SensorHandle @sensor, byte[] @name, lpms_value* @value);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_get_many(SensorHandle @sensor, byte[] @names, out ValueListHandle @list);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_set_text(SensorHandle @sensor, byte[] @name, byte[] @text, int* @effect);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_set_number(SensorHandle @sensor, byte[] @name, double @number, int* @effect);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_set_numbers(SensorHandle @sensor, byte[] @name, double* @numbers, uint @count, int* @effect);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_set_many(SensorHandle @sensor, ValueListHandle @list, int* @effect);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_value_list_new(out ValueListHandle @list);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_value_list_add_text(ValueListHandle @list, byte[] @name, byte[] @text);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_value_list_add_numbers(ValueListHandle @list, byte[] @name, double* @numbers, uint @count);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_value_list_count(ValueListHandle @list, uint* @count);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_value_list_get(ValueListHandle @list, uint @index, lpms_value* @value);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_value_list_free(IntPtr @list);
     }
 }

@@ -63,6 +63,30 @@ namespace Lpms
     }
 
     [StructLayout(LayoutKind.Sequential)]
+    internal unsafe struct lpms_progress
+    {
+        public fixed byte @stage[128];
+        public double @fraction;
+        public fixed double @reserved[15];
+    }
+
+    /// <summary>How far an operation has come.</summary>
+    public sealed partial class Progress
+    {
+        internal unsafe Progress(lpms_progress* raw)
+        {
+            Stage = Utf8.Decode(raw->@stage);
+            Fraction = raw->@fraction;
+        }
+
+        /// <summary>What it is doing, in a word or two for people, such as "uploading"; "done"
+        /// after success.</summary>
+        public string Stage { get; }
+        /// <summary>From 0 to 1, over all stages.</summary>
+        public double Fraction { get; }
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
     internal unsafe struct lpms_port
     {
         public fixed byte @address[512];
@@ -317,6 +341,65 @@ namespace Lpms
     }
 
     [StructLayout(LayoutKind.Sequential)]
+    internal unsafe struct lpms_setting
+    {
+        public fixed byte @name[48];
+        public fixed byte @unit[16];
+        public fixed byte @description[256];
+        public fixed byte @allowed[2048];
+        public double @minimum;
+        public double @maximum;
+        public int @kind;
+        public int @role;
+        public int @effect;
+        public uint @count;
+        public fixed uint @reserved[40];
+    }
+
+    /// <summary>The description of one setting.</summary>
+    public sealed partial class Setting
+    {
+        internal unsafe Setting(lpms_setting* raw)
+        {
+            Name = Utf8.Decode(raw->@name);
+            Unit = Utf8.Decode(raw->@unit);
+            Description = Utf8.Decode(raw->@description);
+            Allowed = Utf8.Decode(raw->@allowed);
+            Minimum = raw->@minimum;
+            Maximum = raw->@maximum;
+            Kind = raw->@kind;
+            Role = raw->@role;
+            Effect = raw->@effect;
+            Count = raw->@count;
+        }
+
+        /// <summary>What lpms_sensor_get() and the setters call it.</summary>
+        public string Name { get; }
+        /// <summary>Its unit in ASCII; empty if there is none.</summary>
+        public string Unit { get; }
+        /// <summary>One sentence on what it is.</summary>
+        public string Description { get; }
+        /// <summary>The numbers or words that it, or each of its elements, may be, joined by
+        /// commas; empty if they are not listed.</summary>
+        public string Allowed { get; }
+        /// <summary>The least number that it may be, where <c>allowed</c> does not list them;
+        /// otherwise NaN.</summary>
+        public double Minimum { get; }
+        /// <summary>The greatest number that it may be, where <c>allowed</c> does not list them;
+        /// otherwise NaN.</summary>
+        public double Maximum { get; }
+        /// <summary>The shape of its value: an LPMS_KIND_ number.</summary>
+        public int Kind { get; }
+        /// <summary>Whether it is a choice, a calibration or a read-only fact: an LPMS_ROLE_
+        /// number.</summary>
+        public int Role { get; }
+        /// <summary>When a change takes effect: an LPMS_EFFECT_ number.</summary>
+        public int Effect { get; }
+        /// <summary>How many elements it has: 1 for a single value, 0 for any number.</summary>
+        public uint Count { get; }
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
     internal unsafe struct lpms_sim_model
     {
         public fixed byte @name[32];
@@ -341,5 +424,42 @@ namespace Lpms
         public string Description { get; }
         /// <summary>The protocol generation: 1, 2 or 3.</summary>
         public uint Generation { get; }
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
+    internal unsafe struct lpms_value
+    {
+        public fixed byte @name[48];
+        public fixed byte @text[1024];
+        public fixed double @numbers[16];
+        public uint @count;
+        public int @form;
+        public fixed uint @reserved[18];
+    }
+
+    /// <summary>The value of one setting, in its unit.</summary>
+    public sealed partial class Value
+    {
+        internal unsafe Value(lpms_value* raw)
+        {
+            Name = Utf8.Decode(raw->@name);
+            Text = Utf8.Decode(raw->@text);
+            Numbers = new[] { raw->@numbers[0], raw->@numbers[1], raw->@numbers[2], raw->@numbers[3], raw->@numbers[4], raw->@numbers[5], raw->@numbers[6], raw->@numbers[7], raw->@numbers[8], raw->@numbers[9], raw->@numbers[10], raw->@numbers[11], raw->@numbers[12], raw->@numbers[13], raw->@numbers[14], raw->@numbers[15] };
+            Count = raw->@count;
+            Form = raw->@form;
+        }
+
+        /// <summary>The setting's name.</summary>
+        public string Name { get; }
+        /// <summary>Any value as text, which lpms_sensor_set_text() takes back exactly. A switch is
+        /// "on" or "off", and several words or numbers are joined by commas.</summary>
+        public string Text { get; }
+        /// <summary>A switch as 0 or 1, a number, a vector, or a matrix row by row; NaN past
+        /// <c>count</c>.</summary>
+        public double[] Numbers { get; }
+        /// <summary>How many of <c>numbers</c> it has; 0 for text and words.</summary>
+        public uint Count { get; }
+        /// <summary>Which of the two to use: an LPMS_VALUE_ number.</summary>
+        public int Form { get; }
     }
 }
