@@ -103,9 +103,10 @@ pub unsafe extern "C" fn lpms_sensor_backup(
     path: *const c_char,
     overwrite: i32,
 ) -> i32 {
-    // SAFETY: the crate's contract.
     guard(|| {
-        lpms_sensor::get(sensor)?.backup(unsafe { pointer::text(path, "path") }?, overwrite != 0)
+        // SAFETY: the crate's contract.
+        let path = unsafe { pointer::text(path, "path") }?;
+        lpms_sensor::get(sensor)?.backup(path, overwrite != 0)
     })
 }
 
@@ -142,10 +143,10 @@ pub unsafe extern "C" fn lpms_sensor_factory_reset(
     backup: *const c_char,
     confirm: i32,
 ) -> i32 {
-    // SAFETY: the crate's contract.
     guard(|| {
-        lpms_sensor::get(sensor)?
-            .factory_reset(unsafe { pointer::text(backup, "backup") }?, confirm != 0)
+        // SAFETY: the crate's contract.
+        let backup = unsafe { pointer::text(backup, "backup") }?;
+        lpms_sensor::get(sensor)?.factory_reset(backup, confirm != 0)
     })
 }
 

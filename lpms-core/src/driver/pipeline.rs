@@ -281,13 +281,8 @@ fn pressure(reading: &Reading) -> f32 {
 /// From the wire's signs and frames to the library's.
 #[inline]
 fn correct(sample: &mut Sample, conventions: Conventions) {
-    // An absent output keeps the bits of its NaN.
-    let negate = |vector: &mut [f32]| {
-        vector
-            .iter_mut()
-            .filter(|part| !part.is_nan())
-            .for_each(|part| *part = 0.0 - *part);
-    };
+    // Subtracting leaves zero and NaN without a sign.
+    let negate = |vector: &mut [f32]| vector.iter_mut().for_each(|part| *part = 0.0 - *part);
     if conventions.negate_acc.applied {
         negate(&mut sample.acc);
         negate(&mut sample.acc_raw);

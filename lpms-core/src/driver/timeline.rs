@@ -159,6 +159,9 @@ impl Timeline {
     #[inline]
     pub(super) fn place(&mut self, stamp: u32, arrival: f64, damaged: u32) -> Place {
         let (reading, rounding, continuous) = self.read(stamp, arrival);
+        if continuous && let Some(periods) = self.step_evenly(reading, rounding, arrival, damaged) {
+            return self.report(periods, continuous);
+        }
         let mut next = self.anchor(reading, rounding, arrival);
         let mut periods = 1.0;
         if let Some(last) = self.last {
@@ -168,9 +171,6 @@ impl Timeline {
                 if silence > LINK_JITTER {
                     periods = self.periods_in(silence);
                 }
-            } else if let Some(even) = self.step_evenly(&last, reading, rounding, damaged) {
-                periods = even.periods - last.periods;
-                next = Last { arrival, ..even };
             } else {
                 self.learn_period(reading - last.reading, rounding);
                 periods = self.periods_in(reading - last.reading);
@@ -184,9 +184,15 @@ impl Timeline {
             }
         }
         self.last = Some(next);
+        self.report(periods, continuous)
+    }
+
+    /// The place of the packet just taken, which came so many `periods` after the one before.
+    #[inline]
+    fn report(&mut self, periods: f64, continuous: bool) -> Place {
         let lost = periods.max(1.0) - 1.0 + std::mem::take(&mut self.unreported);
         Place {
-            time: next.time,
+            time: self.last.map_or(f64::NAN, |last| last.time),
             lost: lost as u32,
             continuous,
         }
@@ -237,31 +243,44 @@ impl Timeline {
         }
     }
 
-    /// Undoes rounding: the whole number of periods after `last` that all readings so far allow.
+    /// Undoes rounding: moves on by a whole number of periods that all readings so far allow, and
+    /// gives that number.
     #[inline]
-    fn step_evenly(&self, last: &Last, reading: f64, rounding: f64, damaged: u32) -> Option<Last> {
+    fn step_evenly(
+        &mut self,
+        reading: f64,
+        rounding: f64,
+        arrival: f64,
+        damaged: u32,
+    ) -> Option<f64> {
+        let last = self.last.as_mut()?;
         let period = self
             .period
             .filter(|_| rounding > 0.0 && self.irregular_steps.is_none())?;
         let step = reading - last.time;
         let drift = step.max(period) * STEP_ERROR;
         let (low, high) = (last.slack.0 - drift, last.slack.1 + drift);
-        let fewest = ((step - rounding - high) / period).ceil().max(1.0);
-        let most = ((step + rounding - low) / period).floor();
-        if fewest > most {
-            return None;
+        let (shortest, longest) = (step - rounding - high, step + rounding - low);
+        let mut count = 1.0 + f64::from(damaged);
+        if !(shortest..=longest).contains(&(count * period)) {
+            let (fewest, most) = (
+                (shortest / period).ceil().max(1.0),
+                (longest / period).floor(),
+            );
+            count = (fewest <= most).then(|| count.clamp(fewest, most))?;
         }
-        let count = (1.0 + f64::from(damaged)).clamp(fewest, most);
         let residual = step - count * period;
         let periods = last.periods + count;
         let slack = (low.max(residual - rounding), high.min(residual + rounding));
-        Some(Last {
+        *last = Last {
             reading,
+            arrival,
             time: last.origin + periods * period,
             periods,
             slack,
             ..*last
-        })
+        };
+        Some(count)
     }
 
     #[inline]

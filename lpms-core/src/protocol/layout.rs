@@ -167,25 +167,35 @@ impl Layout {
             values: [[f32::NAN; 4]; Quantity::COUNT],
         };
         for slot in &self.slots {
-            let values = &mut reading.values[slot.quantity as usize][..slot.width];
+            let values = &mut reading.values[slot.quantity as usize];
             let bytes = &payload[slot.offset..];
             match self.precision {
-                Precision::Float => {
-                    fill(values, bytes, |word| f32::from_le_bytes(word) * slot.scale);
+                Precision::Float => slot.fill(values, bytes, f32::from_le_bytes),
+                Precision::Fixed16 => {
+                    slot.fill(values, bytes, |word| i16::from_le_bytes(word).into())
                 }
-                Precision::Fixed16 => fill(values, bytes, |word| {
-                    f32::from(i16::from_le_bytes(word)) * slot.scale
-                }),
             }
         }
         Some(reading)
     }
 }
 
-#[inline]
-fn fill<const N: usize>(values: &mut [f32], bytes: &[u8], convert: impl Fn([u8; N]) -> f32) {
-    for (value, word) in values.iter_mut().zip(bytes.as_chunks().0) {
-        *value = convert(*word);
+impl Slot {
+    /// Spelt out by width, which is several times quicker than a loop of unknown length.
+    #[inline]
+    fn fill<const N: usize>(
+        &self,
+        values: &mut [f32; 4],
+        bytes: &[u8],
+        number: impl Fn([u8; N]) -> f32,
+    ) {
+        let value = |word| number(word) * self.scale;
+        match (self.width, bytes.as_chunks().0) {
+            (4, &[w, x, y, z, ..]) => *values = [value(w), value(x), value(y), value(z)],
+            (3, &[x, y, z, ..]) => *values = [value(x), value(y), value(z), f32::NAN],
+            (_, &[only, ..]) => values[0] = value(only),
+            (_, []) => {}
+        }
     }
 }
 

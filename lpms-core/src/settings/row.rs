@@ -261,8 +261,9 @@ pub(crate) fn find(name: &str) -> Result<&'static Row> {
     TABLE.iter().find(|row| row.name == wanted).ok_or_else(|| {
         // A guess such as `sample_rate` is nearer to `rate` than its spelling says.
         let likeness = |row: &&Row| {
-            strsim::sorensen_dice(row.name, &wanted)
-                + strsim::normalized_damerau_levenshtein(row.name, &wanted)
+            let is_a_word_of_it = wanted.split('_').any(|word| word == row.name);
+            strsim::normalized_damerau_levenshtein(row.name, &wanted)
+                + 0.5 * f64::from(is_a_word_of_it)
         };
         let nearest = TABLE
             .iter()

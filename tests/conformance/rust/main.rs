@@ -7,14 +7,21 @@ use lpms_core::{DEFAULT_OPEN_TIMEOUT, Result, Sample, Sensor, decode, load};
 const PACKET: &[u8] = b":\x01\x00\x09\x00\x08\x00\xE8\x03\x00\x00\x00\x00\xC8\x41\x06\x02\r\n";
 
 fn print_row(label: &str, sample: &Sample) {
-    let hex = |value: f64| {
+    print_numbers(label, &sample.to_row());
+}
+
+fn print_numbers(label: &str, numbers: &[f64]) {
+    let hex = |value: &f64| {
         if value.is_nan() {
             "nan".into()
         } else {
             format!("{:016x}", value.to_bits())
         }
     };
-    println!("{label} {}", sample.to_row().map(hex).join(" "));
+    println!(
+        "{label} {}",
+        numbers.iter().map(hex).collect::<Vec<_>>().join(" ")
+    );
 }
 
 fn print_error<T>(case: &str, result: Result<T>) {
@@ -59,7 +66,39 @@ fn main() -> Result<()> {
     print_error("bad_address", open("nonsense:"));
     print_error("missing_file", load(format!("{file}.missing")));
 
-    let info = open("sim:")?.info();
+    let sensor = open("sim:")?;
+    let info = sensor.info();
     println!("sim {} {} {}", info.generation, info.model, info.firmware);
+    control(&sensor, &file)
+}
+
+fn control(sensor: &Sensor, file: &str) -> Result<()> {
+    println!("settings {}", sensor.settings()?.len());
+    println!(
+        "set {} {}",
+        sensor.set("rate", 200)? as i32,
+        sensor.get("rate")?
+    );
+    let effect = sensor.set_many([
+        ("outputs", ["acc", "quat"].into()),
+        ("uart_baud", 115_200.into()),
+    ])?;
+    println!("set_many {} {}", effect as i32, sensor.get("outputs")?);
+    sensor.set("soft_iron", [1.0, 2.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.5])?;
+    print_numbers(
+        "matrix",
+        sensor.get("soft_iron")?.as_numbers().unwrap_or_default(),
+    );
+    print_error("bad_name", sensor.get("rat"));
+    print_error("bad_value", sensor.set("rate", 7));
+    print_error("unsupported", sensor.get("angle_unit"));
+    print_error(
+        "unconfirmed",
+        sensor.factory_reset(format!("{file}.toml"), false),
+    );
+    print_error("exists", sensor.backup(file, false));
+    let operation = sensor.calibrate_gyro_bias()?;
+    operation.cancel();
+    print_error("cancelled", operation.wait(Duration::MAX));
     Ok(())
 }

@@ -4,5 +4,6 @@ mod connecting;
 mod conventions;
 mod decoding;
 mod rig;
+mod settings;
 mod streaming;
 mod time;

@@ -47,7 +47,7 @@ const REGISTERS: &[Register] = &[
     pair(60, 61, "gyro range", &[2000], ByModel(gyro_ranges)),
     pair(64, 65, GYRO_AUTOCALIBRATION, &[1], SWITCH),
     pair(66, 67, GYRO_THRESHOLD, &[0], Any),
-    pair(70, 71, "magnetometer range", &[8], OneOf(&[2, 8])),
+    pair(70, 71, "magnetometer range", &[8], OneOf(&[2, 4, 8, 12, 16])),
     pair(72, 73, HARD_IRON, ZERO_VECTOR, Calibration),
     pair(74, 75, SOFT_IRON, IDENTITY, Calibration),
     pair(76, 77, "field estimate", FIFTY, Calibration),
