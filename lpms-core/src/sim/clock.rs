@@ -44,7 +44,12 @@ impl Clock {
 
     /// The timestamp of `step` in seconds.
     pub fn seconds(&self, step: u64) -> f64 {
-        self.count(step) as f64 * self.tick.as_secs_f64()
+        self.length_of(self.count(step))
+    }
+
+    /// How many seconds the sensor takes `steps` to last.
+    pub fn length_of(&self, steps: u64) -> f64 {
+        steps as f64 * self.tick.as_secs_f64()
     }
 
     pub fn steps_in(&self, seconds: f64) -> u64 {

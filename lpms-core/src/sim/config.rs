@@ -39,6 +39,8 @@ pub(super) struct World {
     pub motion: Motion,
     pub noise: bool,
     pub distortion: bool,
+    /// In rad/s, beyond what the stored rest bias removes.
+    pub gyro_bias: [f64; 3],
     pub seed: u64,
     pub uptime: f64,
     pub drift_ppm: f64,
@@ -57,6 +59,9 @@ pub(super) struct Variant {
     pub precision_gyro_divisor: f32,
     pub barometer_scaled: bool,
     pub addressing: Addressing,
+    pub obeys_timestamp_reset: bool,
+    pub uart_at_once: bool,
+    pub has_bootloader: bool,
 }
 
 /// What generation 3 does with the output bits of hardware that it lacks.
@@ -146,6 +151,15 @@ impl Config {
         self.baud
     }
 
+    pub(super) fn is_generation_1_before(&self, version: Version) -> bool {
+        self.model.generation == 1 && self.firmware < version
+    }
+
+    /// Whether the host is on the port that the UART settings govern.
+    pub(super) fn is_on_uart(&self) -> bool {
+        matches!(self.model.port, Port::Uart | Port::Rs485)
+    }
+
     pub(super) fn has(&self, part: Parts) -> bool {
         self.model.parts.contains(part)
     }
@@ -177,11 +191,19 @@ impl World {
             ("still", Motion::Still),
             ("level", Motion::Level),
             ("spin", Motion::Spin),
+            ("shake", Motion::Shake),
         ];
         Ok(Self {
             motion: choose(query, "motion", &motions)?.unwrap_or(Motion::Tumble),
             noise: query.flag("noise")?.unwrap_or(true),
             distortion: query.flag("distortion")?.unwrap_or(true),
+            gyro_bias: query
+                .take(
+                    "gyro_bias",
+                    "three rates of at most 1 rad/s, such as 0.02,-0.01,0",
+                    parse_bias,
+                )?
+                .unwrap_or_default(),
             seed: query.number("seed", 0..=u64::MAX)?.unwrap_or(0),
             uptime: query.number("uptime", 0.0..=1e8)?.unwrap_or(0.0),
             drift_ppm: query.number("drift", -1e5..=1e5)?.unwrap_or(0.0),
@@ -236,6 +258,9 @@ impl Variant {
             precision_gyro_divisor: choose(query, "gyro_divisor", &divisors)?.unwrap_or(1000.0),
             barometer_scaled: query.flag("barometer_scaled")?.unwrap_or(true),
             addressing: choose(query, "addressing", &addressings)?.unwrap_or(Addressing::Any),
+            obeys_timestamp_reset: query.flag("timestamp_reset")?.unwrap_or(true),
+            uart_at_once: query.flag("uart_at_once")?.unwrap_or(false),
+            has_bootloader: query.flag("bootloader")?.unwrap_or(true),
         })
     }
 }
@@ -296,6 +321,12 @@ fn take_firmware(model: &Model, query: &mut Query) -> Result<Version> {
         fits.then_some((major, minor, patch))
     })?;
     Ok(version.unwrap_or(model.firmware))
+}
+
+fn parse_bias(text: &str) -> Option<[f64; 3]> {
+    let rate = |part: &str| part.parse().ok().filter(|rate: &f64| rate.abs() <= 1.0);
+    let rates: Option<Vec<f64>> = text.split(',').map(rate).collect();
+    rates?.try_into().ok()
 }
 
 fn parse_mask(text: &str) -> Option<u32> {

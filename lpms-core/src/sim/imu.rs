@@ -6,7 +6,8 @@ use nalgebra::{Matrix3, UnitQuaternion, Vector3};
 
 use super::config::Config;
 use super::models::{Parts, Signs};
-use super::motion::{GRAVITY, euler_angles, scalar_first, single};
+use super::motion::{GRAVITY, State, euler_angles, scalar_first, single};
+use super::offset::Offset;
 
 /// Standard deviations in rad/s, m/s² and µT.
 const GYRO_NOISE: f64 = 0.002;
@@ -16,13 +17,15 @@ const MAG_NOISE: f64 = 0.2;
 const GYRO_REST_BIAS: Vector3<f64> = Vector3::new(-0.009, -0.004, 0.006);
 
 /// One sample with the wire's signs, in g, rad, rad/s, µT, kPa, m and °C.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Readings {
     pub acc_raw: [f32; 3],
     pub acc: [f32; 3],
     pub gyr_biased: [f32; 3],
     pub gyr_unaligned: [f32; 3],
     pub gyr: [f32; 3],
+    /// The rate about the object's axes, where the firmware applies the offset to it.
+    pub angular_velocity: [f32; 3],
     pub mag_raw: [f32; 3],
     pub mag: [f32; 3],
     pub quat: [f32; 4],
@@ -32,6 +35,28 @@ pub(super) struct Readings {
     pub altitude: f32,
     pub temperature: f32,
     pub heave: f32,
+}
+
+/// What the firmware's present settings do to a measurement.
+pub(super) struct Processing {
+    pub offset: Offset,
+    /// What it subtracts from the gyro, in rad/s.
+    pub rest_bias: Vector3<f64>,
+    /// In rad/s.
+    pub gyro_range: f64,
+    /// In m/s².
+    pub acc_range: f64,
+    /// The share of the last measurement that lives on in this one.
+    pub kept_by_low_pass: f64,
+}
+
+/// The attitude before offsets, in the world frame that this firmware uses.
+pub(super) fn reported_attitude(config: &Config, state: &State) -> UnitQuaternion<f64> {
+    if config.variant.north_on_minus_y {
+        UnitQuaternion::from_euler_angles(0.0, 0.0, PI) * state.attitude
+    } else {
+        state.attitude
+    }
 }
 
 /// The matrix and vector that undo one instrument's distortion.
@@ -68,6 +93,10 @@ pub(super) struct Imu {
     pub gyr: Correction,
     /// calibrated = matrix · (raw − vector)
     pub mag: Correction,
+    /// What the gyro read at rest in the factory, in rad/s.
+    pub rest_bias: Vector3<f64>,
+    /// Gyro, accelerometer and magnetometer as they last left the low-pass filter.
+    smoothed: Option<[Vector3<f64>; 3]>,
     random: fastrand::Rng,
 }
 
@@ -100,32 +129,44 @@ impl Imu {
                 [1.06, 0.03, -0.02, 0.01, 0.95, 0.04, -0.03, 0.02, 1.02],
                 [6.5, -11.0, 4.2],
             ),
+            // Rounded as its register is, so that the two cancel exactly.
+            rest_bias: (GYRO_REST_BIAS * f64::from(distorted)).cast::<f32>().cast(),
+            smoothed: None,
             random: fastrand::Rng::with_seed(config.world.seed),
         }
     }
 
-    pub fn measure(&mut self, config: &Config, time: f64) -> Readings {
-        let state = config.world.motion.state(time);
+    /// The rest bias that a calibration finds if the sensor turns at `mean_rate` meanwhile.
+    pub fn rest_bias_found(&self, config: &Config, mean_rate: Vector3<f64>) -> Vector3<f64> {
+        self.rest_bias + Vector3::from(config.world.gyro_bias) + self.gyr.inverse * mean_rate
+    }
+
+    pub fn measure(&mut self, config: &Config, state: &State, processing: &Processing) -> Readings {
         let variant = &config.variant;
         let [gyr_noise, acc_noise, mag_noise] = [GYRO_NOISE, ACC_NOISE, MAG_NOISE]
             .map(|deviation| self.noise(if config.world.noise { deviation } else { 0.0 }));
 
         let in_g =
             |vector: Vector3<f64>, negated| vector / if negated { -GRAVITY } else { GRAVITY };
-        let acc = in_g(state.acc + acc_noise, variant.signs != Signs::New);
-        let gyr = state.gyr + gyr_noise;
+        let clip = |vector: Vector3<f64>, range: f64| vector.map(|part| part.clamp(-range, range));
+        let sensed = [
+            clip(state.gyr + gyr_noise, processing.gyro_range),
+            clip(state.acc + acc_noise, processing.acc_range),
+            state.mag + mag_noise,
+        ];
+        let [gyr, acc, mag] = self.low_pass(sensed, processing.kept_by_low_pass);
+        let acc = in_g(acc, variant.signs != Signs::New);
+        let bias_left = self.rest_bias_found(config, Vector3::zeros()) - processing.rest_bias;
+        let gyr = gyr + self.gyr.matrix * bias_left;
         let gyr_unaligned = self.gyr.inverse * (gyr - self.gyr.vector);
-        let rest_bias = GYRO_REST_BIAS * f64::from(config.world.distortion);
-        let mag = state.mag + mag_noise;
 
-        let mut attitude = state.attitude;
-        if variant.north_on_minus_y {
-            attitude = UnitQuaternion::from_euler_angles(0.0, 0.0, PI) * attitude;
-        }
+        let attitude = reported_attitude(config, state);
         let mut lin_acc = state.lin_acc + acc_noise;
         if variant.lin_acc_in_world {
             lin_acc = attitude * lin_acc;
         }
+        let Offset { heading, object } = processing.offset;
+        let attitude = heading * attitude * object;
         let barometer = |value: f64| {
             if config.has(Parts::BAROMETER) {
                 value as f32
@@ -136,9 +177,13 @@ impl Imu {
         Readings {
             acc_raw: single(self.acc.inverse * (acc - self.acc.vector)),
             acc: single(acc),
-            gyr_biased: single(gyr_unaligned + rest_bias),
+            gyr_biased: single(gyr_unaligned + processing.rest_bias),
             gyr_unaligned: single(gyr_unaligned),
             gyr: single(gyr),
+            angular_velocity: single(match config.model.generation {
+                1 => gyr,
+                _ => object.inverse() * gyr,
+            }),
             mag_raw: single(self.mag.inverse * mag + self.mag.vector),
             mag: single(mag),
             quat: scalar_first(match variant.signs {
@@ -152,6 +197,13 @@ impl Imu {
             temperature: state.temperature as f32,
             heave: state.heave as f32,
         }
+    }
+
+    fn low_pass(&mut self, mut values: [Vector3<f64>; 3], kept: f64) -> [Vector3<f64>; 3] {
+        for (value, last) in values.iter_mut().zip(self.smoothed.iter().flatten()) {
+            *value += (last - *value) * kept;
+        }
+        *self.smoothed.insert(values)
     }
 
     /// Bell-shaped, but never beyond three deviations, so that a test's tolerance holds for every seed.

@@ -18,6 +18,7 @@ const PIECE_BYTE_TIME: Duration = Duration::from_micros(8);
 struct Piece {
     arrives: Duration,
     bytes: Vec<u8>,
+    baud: u32,
 }
 
 #[derive(Debug)]
@@ -62,13 +63,21 @@ impl Line {
         for piece in frame.chunks(self.piece_size.unwrap_or(QUEUE_LIMIT)) {
             arrives += self.byte_time() * piece.len() as u32;
             let bytes = piece.to_vec();
-            self.queue.push_back(Piece { arrives, bytes });
+            self.queue.push_back(Piece {
+                arrives,
+                bytes,
+                baud: self.sensor_baud,
+            });
         }
     }
 
     pub fn echo(&mut self, bytes: &[u8], arrives: Duration) {
         let bytes = bytes.to_vec();
-        self.echoes.push_back(Piece { arrives, bytes });
+        self.echoes.push_back(Piece {
+            arrives,
+            bytes,
+            baud: self.host_baud,
+        });
     }
 
     /// Appends what the host has received by `now`.
@@ -97,7 +106,7 @@ impl Line {
 
     fn deliver_frames(&mut self, now: Duration, out: &mut Vec<u8>) {
         while let Some(piece) = self.queue.pop_front_if(|piece| piece.arrives <= now) {
-            out.extend_from_slice(&self.cross(&piece.bytes, self.sensor_baud, self.host_baud));
+            out.extend_from_slice(&self.cross(&piece.bytes, piece.baud, self.host_baud));
         }
     }
 

@@ -27,6 +27,7 @@ mod imu;
 mod line;
 mod models;
 mod motion;
+mod offset;
 mod packet;
 #[cfg(unix)]
 #[allow(unsafe_code)]

@@ -1,5 +1,7 @@
 //! How the simulated sensor moves. Everything is a closed formula of time, so it is exact at any rate.
 
+use std::f64::consts::PI;
+
 use nalgebra::{UnitQuaternion, Vector3};
 
 pub(super) const GRAVITY: f64 = 9.80665;
@@ -40,6 +42,7 @@ pub(super) enum Motion {
     Still,
     Level,
     Spin,
+    Shake,
 }
 
 /// The physical state at one instant, in the units of [`Truth`].
@@ -114,6 +117,7 @@ impl Motion {
             Self::Still => [0.3, -0.2, 0.5].map(Curve::fixed),
             Self::Level => [ZERO, ZERO, Curve::fixed(30f64.to_radians())],
             Self::Spin => [ZERO, ZERO, Curve::line(0.0, 0.5)],
+            Self::Shake => [ZERO, ZERO, ZERO.swaying(0.5, 12.0)],
         }
     }
 
@@ -125,6 +129,7 @@ impl Motion {
                 ZERO.swaying(-0.2, 1.7),
                 ZERO.swaying(0.06, 2.9),
             ],
+            Self::Shake => [ZERO, ZERO, ZERO.swaying(0.15, 12.0)],
             Self::Still | Self::Level | Self::Spin => [ZERO; 3],
         }
     }
@@ -169,6 +174,27 @@ impl Motion {
             temperature: state.temperature as f32,
             heave: state.heave as f32,
         }
+    }
+}
+
+/// What old firmware acts out, `time` seconds into its self-test: a full turn, the turn back and a
+/// pause, about Z, X and Y.
+pub(super) fn self_test(time: f64) -> State {
+    const SECONDS_PER_AXIS: f64 = 7.0;
+    let axes = [Vector3::z(), Vector3::x(), Vector3::y()];
+    let axis = axes[(time / SECONDS_PER_AXIS) as usize % axes.len()];
+    let (angle, rate) = match time.rem_euclid(SECONDS_PER_AXIS) {
+        time @ ..2.0 => (PI * time, PI),
+        time @ ..4.0 => (PI * (4.0 - time), -PI),
+        _ => (0.0, 0.0),
+    };
+    let attitude = UnitQuaternion::from_scaled_axis(axis * angle);
+    State {
+        attitude,
+        gyr: axis * rate,
+        acc: attitude.inverse() * Vector3::z() * GRAVITY,
+        mag: attitude.inverse() * EARTH_FIELD,
+        ..Motion::Still.state(time)
     }
 }
 

@@ -64,7 +64,7 @@ impl Writer {
         self.field(12, &readings.gyr_unaligned, 1000.0);
         self.field(11, &readings.acc_raw, 1000.0);
         self.field(10, &readings.mag_raw, 100.0);
-        self.field(16, &readings.gyr, 1000.0);
+        self.field(16, &readings.angular_velocity, 1000.0);
         self.field(18, &quat, orientation_factor);
         self.field(17, &readings.euler, orientation_factor);
         self.field(21, &readings.lin_acc, 1000.0);
@@ -135,6 +135,29 @@ pub(super) fn generation_2(
     writer.payload
 }
 
+/// A sample as a line of text, with every field that precedes the barometer's.
+pub(super) fn ascii(stamp: Stamp, readings: &Readings) -> Vec<u8> {
+    let in_degrees = 1f32.to_degrees() * 1e3;
+    let fields: [(&[f32], f32); 7] = [
+        (&readings.gyr_unaligned, in_degrees),
+        (&readings.acc_raw, 1e3),
+        (&readings.mag_raw, 1e3),
+        (&readings.angular_velocity, in_degrees),
+        (&readings.quat, 1e5),
+        (&readings.euler, in_degrees),
+        (&readings.lin_acc, 1e3),
+    ];
+    let mut slots = vec![format!("${:.0}", stamp.seconds * 1e4)];
+    for (values, factor) in fields {
+        slots.extend(
+            values
+                .iter()
+                .map(|value| ((value * factor) as i32).to_string()),
+        );
+    }
+    (slots.join(",") + ",,,\n").into_bytes()
+}
+
 /// Generation 3's output bits for hardware that this model lacks.
 pub(super) fn absent_outputs(config: &Config) -> u32 {
     let bits_of_parts = [
@@ -186,7 +209,7 @@ pub(super) fn generation_3(
         (&angles(readings.gyr), gyro_2),
         (&readings.mag_raw, 100.0),
         (&readings.mag, 100.0),
-        (&angles(readings.gyr), 100.0),
+        (&angles(readings.angular_velocity), 100.0),
         (&readings.quat, 10_000.0),
         (&angles(readings.euler), euler),
         (&readings.lin_acc, 1000.0),

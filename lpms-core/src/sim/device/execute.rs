@@ -2,15 +2,17 @@
 
 use std::time::Duration;
 
-use super::Device;
+use super::measuring::GyroCalibration;
+use super::{Device, Wake};
 use crate::sim::audit::Request;
 use crate::sim::firmware::{Action, Command, Mode, Status, bytes_of};
 use crate::sim::frame::{ACK, NACK};
+use crate::sim::offset::Offset;
 
 /// How long hung generation 1 firmware waits for its watchdog.
 const WATCHDOG: Duration = Duration::from_secs(33);
 
-enum Reply {
+pub(super) enum Reply {
     Ack,
     Nack,
     Value(Vec<u8>),
@@ -30,7 +32,7 @@ impl Device {
             return;
         }
         let reply = match self.firmware.command(&self.config, request.command) {
-            Some(Command::Do(action)) => self.act(step, action),
+            Some(Command::Do(action)) => self.act(step, action, &request.payload),
             Some(Command::Get(register)) => {
                 Reply::Value(bytes_of(self.run.ram.words(register.name)))
             }
@@ -43,33 +45,52 @@ impl Device {
             None if self.config.habits.nack_unsupported => Reply::Nack,
             None => Reply::Silence,
         };
+        self.answer(step, request.command, reply);
+        // The answer still goes out at the old rate.
+        if self.config.variant.uart_at_once {
+            self.follow_uart_settings();
+        }
+    }
+
+    fn answer(&mut self, step: u64, command: u16, reply: Reply) {
         let frame = match reply {
             Reply::Ack if self.loses_ack() => return,
             Reply::Ack => self.frame(ACK, &[]),
             Reply::Nack => self.frame(NACK, &[]),
-            Reply::Value(payload) => self.frame(request.command, &payload),
+            Reply::Value(payload) => self.frame(command, &payload),
             Reply::Silence => return,
         };
         self.line.send(&frame, self.run.clock.time_of(step + 1));
     }
 
-    fn act(&mut self, step: u64, action: Action) -> Reply {
+    fn act(&mut self, step: u64, action: Action, payload: &[u8]) -> Reply {
         match action {
             Action::Read(read) => return Reply::Value(read(&self.status(step))),
             Action::Enter(mode) => return self.enter(step, mode),
             Action::Poll => return self.poll(step),
             Action::SetClock => return self.set_clock(step),
+            Action::SetOffset => return self.set_offset(step, self.argument(1)[0]),
+            Action::SelfTest => return self.switch_self_test(step, self.argument(1)[0]),
+            Action::Upload(program) => return self.upload(step, program, payload),
             Action::Refuse => return Reply::Nack,
             Action::Save => self.save(step),
             Action::FactoryReset => {
                 self.run.ram = self.firmware.factory(&self.config);
+                self.run.offset = Offset::default();
                 self.follow_settings(step);
                 self.save(step);
             }
             Action::ZeroClock => self.run.clock.set_count(step, 0),
             Action::CalibrateGyro { seconds } => {
-                self.run.gyro_calibration_ends = step + self.run.clock.steps_in(seconds);
+                let ends = step + self.run.clock.steps_in(seconds);
+                self.run.gyro_calibration = Some(GyroCalibration { began: step, ends });
             }
+            Action::ArmTrigger => match self.argument(1)[0] {
+                0 => self.run.trigger_armed = true,
+                1 => self.run.trigger_armed = false,
+                _ => {}
+            },
+            Action::ClearOffset => self.clear_offset(),
             Action::Acknowledge => {}
         }
         Reply::Ack
@@ -78,6 +99,9 @@ impl Device {
     fn enter(&mut self, step: u64, mode: Mode) -> Reply {
         let before = std::mem::replace(&mut self.run.mode, mode);
         let time = self.run.clock.time_of(step);
+        if mode == Mode::Command {
+            self.run.upload = None;
+        }
         match (before, mode) {
             (Mode::Command | Mode::Sleep, Mode::Stream) => self.schedule_stream(step),
             (Mode::Stream, Mode::Command) if self.config.habits.cut_frame => {
@@ -85,8 +109,7 @@ impl Device {
                 self.line.send(&frame[..frame.len() / 2], time);
             }
             (_, Mode::Sleep) if self.config.firmware >= (1, 3, 3) => {
-                self.run.watchdog = Some(time + WATCHDOG);
-                self.run.waiting.clear();
+                self.halt_until(time + WATCHDOG, Wake::Restart);
                 return Reply::Silence;
             }
             _ => {}
@@ -117,7 +140,9 @@ impl Device {
                 .min(u32::MAX.into()),
             _ => value.into(),
         };
-        self.run.clock.set_count(step, count);
+        if self.config.variant.obeys_timestamp_reset {
+            self.run.clock.set_count(step, count);
+        }
         if streaming {
             Reply::Silence
         } else {
@@ -157,7 +182,8 @@ impl Device {
             config: &self.config,
             ram: &self.run.ram,
             mode: self.run.mode,
-            calibrating_gyro: step < self.run.gyro_calibration_ends,
+            calibrating_gyro: self.run.gyro_calibration.is_some(),
+            self_testing: self.run.self_test.is_some(),
             stamp: self.stamp(step),
         }
     }

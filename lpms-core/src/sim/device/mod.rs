@@ -1,20 +1,25 @@
 //! A simulated sensor: bytes and the time go in, bytes come out.
 
 mod execute;
+mod measuring;
+mod upload;
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
+use self::measuring::{GyroCalibration, SelfTest};
+use self::upload::{Programs, Upload};
 use super::audit::{Audit, HarmfulRequest, Request};
 use super::clock::Clock;
 use super::config::{Addressing, Config};
-use super::firmware::registers::{Bank, GNSS_OUTPUTS, ID, UART_BAUD};
+use super::firmware::registers::{Bank, GNSS_OUTPUTS, ID, UART_BAUD, UART_FORMAT};
 use super::firmware::{self, Firmware, Mode};
 use super::frame::{self, MAX_PAYLOAD, Received, Receiver};
 use super::imu::Imu;
 use super::line::Line;
-use super::models::{Parts, Port};
+use super::models::Parts;
 use super::motion::Truth;
+use super::offset::Offset;
 use super::packet::{self, Stamp};
 
 /// How many requests can wait. One more loses them all on generation 1, and only itself on later ones.
@@ -32,6 +37,7 @@ pub struct Device {
     line: Line,
     shipped: Bank,
     flash: Bank,
+    programs: Programs,
     run: Run,
     audit: Audit,
     packets_sent: u64,
@@ -50,16 +56,35 @@ struct Run {
     receive_buffer: [u8; MAX_PAYLOAD],
     next_packet: u64,
     next_gnss: u64,
-    gyro_calibration_ends: u64,
+    last_measured: u64,
+    offset: Offset,
+    gyro_calibration: Option<GyroCalibration>,
+    /// The self-test has zeroed the working copy of the gyro's rest bias.
+    rest_bias_lost: bool,
+    self_test: Option<SelfTest>,
+    trigger_armed: bool,
+    streams_text: bool,
+    upload: Option<Upload>,
     heard_a_frame: bool,
     acks_owed: u64,
-    /// When the watchdog will restart firmware that has hung.
-    watchdog: Option<Duration>,
+    /// Until this time the firmware hears and says nothing.
+    halt: Option<(Duration, Wake)>,
+}
+
+/// What ends a halt.
+#[derive(Debug)]
+enum Wake {
+    /// The watchdog bites.
+    Restart,
+    /// The firmware calls on the bootloader to install this image.
+    HandOver(Vec<u8>),
+    Installed(Vec<u8>),
 }
 
 /// What the main loop does next. Within one step, the order is that of the variants.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Task {
+    GyroCalibration,
     Packet,
     Gnss,
     Request,
@@ -82,10 +107,17 @@ impl Run {
             next_packet: timing.steps_per_packet,
             next_gnss: clock.steps_in(1.0),
             clock,
-            gyro_calibration_ends: 0,
+            last_measured: 0,
+            offset: Offset::at_boot(config, flash),
+            gyro_calibration: None,
+            rest_bias_lost: false,
+            self_test: None,
+            trigger_armed: false,
+            streams_text: false,
+            upload: None,
             heard_a_frame: false,
             acks_owed: 0,
-            watchdog: None,
+            halt: None,
         }
     }
 }
@@ -103,6 +135,7 @@ impl Device {
             run: Run::boot(&config, &shipped, Duration::ZERO, config.world.uptime),
             flash: shipped.clone(),
             shipped,
+            programs: Programs::shipped(config.variant.has_bootloader),
             audit: Audit::default(),
             packets_sent: 0,
             config,
@@ -141,7 +174,8 @@ impl Device {
         let task = self
             .next_task()
             .map(|(step, _)| self.run.clock.time_of(step));
-        [task, self.run.watchdog, self.line.next_arrival()]
+        let wake = self.run.halt.as_ref().map(|(time, _)| *time);
+        [task, wake, self.line.next_arrival()]
             .into_iter()
             .flatten()
             .min()
@@ -157,6 +191,15 @@ impl Device {
     pub fn reboot(&mut self, now: Duration) {
         self.advance(now);
         self.restart(now);
+    }
+
+    /// Pulls the sync pin low at `now`. An armed trigger zeroes the timestamp, and disarms itself.
+    pub fn pull_trigger(&mut self, now: Duration) {
+        self.advance(now);
+        if std::mem::take(&mut self.run.trigger_armed) {
+            let step = self.run.clock.step_at(now) + 1;
+            self.run.clock.set_count(step, 0);
+        }
     }
 
     /// What the device was made from.
@@ -184,7 +227,8 @@ impl Device {
         self.run.ram != self.shipped || self.flash != self.shipped
     }
 
-    /// What a perfect sensor reports in the sample whose timestamp is `sensor_time` seconds.
+    /// What a perfect sensor reports in the sample whose timestamp is `sensor_time` seconds, with no
+    /// orientation offset.
     pub fn truth(&self, sensor_time: f64) -> Truth {
         self.config.world.motion.truth(sensor_time)
     }
@@ -197,13 +241,29 @@ impl Device {
     fn restart(&mut self, now: Duration) {
         self.line.cut(now);
         self.run = Run::boot(&self.config, &self.flash, now, 0.0);
-        let saved = self.flash.get(UART_BAUD);
-        let on_uart = matches!(self.config.model.port, Port::Uart | Port::Rs485);
-        self.line.sensor_baud = if on_uart && saved != self.shipped.get(UART_BAUD) {
-            (self.firmware.baud)(saved)
-        } else {
+        self.follow_uart_settings();
+    }
+
+    fn follow_uart_settings(&mut self) {
+        if !self.config.is_on_uart() {
+            return;
+        }
+        let baud = self.run.ram.get(UART_BAUD);
+        self.line.sensor_baud = if baud == self.shipped.get(UART_BAUD) {
             self.config.baud
+        } else {
+            (self.firmware.baud)(baud)
         };
+        self.run.streams_text = self.firmware.ascii_format == Some(self.run.ram.get(UART_FORMAT));
+    }
+
+    fn halt_until(&mut self, time: Duration, wake: Wake) {
+        self.run.halt = Some((time, wake));
+        self.run.waiting.clear();
+    }
+
+    fn is_running(&self) -> bool {
+        self.run.halt.is_none() && !self.is_without_firmware()
     }
 
     fn accept(&mut self, request: Request, now: Duration) {
@@ -221,8 +281,7 @@ impl Device {
             Addressing::OwnOrZero => request.sensor_id == 0 || request.sensor_id == self.id(),
             Addressing::Own => request.sensor_id == self.id(),
         };
-        if !addressed || (is_first && self.config.habits.lose_first) || self.run.watchdog.is_some()
-        {
+        if !addressed || (is_first && self.config.habits.lose_first) || !self.is_running() {
             return;
         }
         let generation = self.config.model.generation;
@@ -236,19 +295,32 @@ impl Device {
     }
 
     fn next_task(&self) -> Option<(u64, Task)> {
+        if !self.is_running() {
+            return None;
+        }
         let run = &self.run;
         let audible = run.heard_a_frame || !self.config.habits.silent_until_frame;
         let streams = self.is_streaming() && audible;
         let packet = streams.then_some((run.next_packet, Task::Packet));
         let gnss = (streams && self.config.has(Parts::GNSS)).then_some((run.next_gnss, Task::Gnss));
         let request = run.waiting.front().map(|(step, _)| (*step, Task::Request));
-        [packet, gnss, request].into_iter().flatten().min()
+        let calibration = run
+            .gyro_calibration
+            .map(|it| (it.ends, Task::GyroCalibration));
+        [calibration, packet, gnss, request]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     fn advance(&mut self, now: Duration) {
         loop {
-            if let Some(time) = self.run.watchdog.filter(|&time| time <= now) {
-                self.restart(time);
+            while let Some((time, wake)) = self.run.halt.take_if(|(time, _)| *time <= now) {
+                match wake {
+                    Wake::Restart => self.restart(time),
+                    Wake::HandOver(image) => self.hand_over(time, image),
+                    Wake::Installed(image) => self.start_installed(time, image),
+                }
             }
             match self.next_task() {
                 Some((step, task)) if self.run.clock.time_of(step) <= now => {
@@ -262,6 +334,7 @@ impl Device {
     fn perform(&mut self, step: u64, task: Task) {
         let time = self.run.clock.time_of(step);
         match task {
+            Task::GyroCalibration => self.finish_gyro_calibration(),
             Task::Packet => {
                 self.run.next_packet += self.steps_per_packet();
                 self.send_sample(step, time);
@@ -303,7 +376,10 @@ impl Device {
 
     fn data_frame(&mut self, step: u64) -> Vec<u8> {
         let stamp = self.stamp(step);
-        let readings = self.imu.measure(&self.config, stamp.seconds);
+        let readings = self.measure(step);
+        if self.run.streams_text && self.is_streaming() {
+            return packet::ascii(stamp, &readings);
+        }
         let layout = (self.firmware.layout)(&self.config, &self.run.ram);
         self.frame(
             frame::DATA,
@@ -316,6 +392,9 @@ impl Device {
     }
 
     fn stamp(&self, step: u64) -> Stamp {
+        if let Some(SelfTest::Frozen(stamp, _)) = self.run.self_test {
+            return stamp;
+        }
         let clock = &self.run.clock;
         Stamp {
             count: clock.count(step) as u32,

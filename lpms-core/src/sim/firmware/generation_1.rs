@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::registers::Rule::{Custom, Map, OneOf};
 use super::registers::*;
-use super::{Action, Firmware, Mode, Timing, legacy};
+use super::{Action, Firmware, Mode, Program, Timing, legacy};
 use crate::sim::config::Config;
 use crate::sim::models::{Parts, Port};
 use crate::sim::packet;
@@ -27,19 +27,22 @@ pub static FIRMWARE: Firmware = Firmware {
     timing,
     layout: legacy::layout,
     packet: packet::generation_1,
+    ascii_format: None,
     baud: |code| BAUD_RATES[code as usize],
 };
 
 #[rustfmt::skip]
 const REGISTERS: &[Register] = &[
     setter_only(11, RATE, &[4], Custom(set_rate)),
-    pair(25, 26, "gyro range", &[2000], OneOf(&[250, 500, 2000])),
+    pair(25, 26, GYRO_RANGE, &[2000], OneOf(&[250, 500, 2000])),
     pair(33, 34, "magnetometer range", &[250], OneOf(&[130, 190, 250, 400, 560, 810])),
     setter_only(46, CAN_BAUD, &[7], Custom(set_can_rate)),
     setter_only(84, UART_BAUD, &[2], Map(|code| if code < 4 { code } else { 2 })),
 ];
 
 const ACTIONS: &[(u16, Action)] = &[
+    (2, Action::Upload(Program::Application)),
+    (3, Action::Upload(Program::Bootloader)),
     (8, Action::Enter(Mode::Sleep)),
     (22, Action::CalibrateGyro { seconds: 30.0 }),
 ];

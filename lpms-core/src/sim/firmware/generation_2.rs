@@ -28,13 +28,14 @@ pub static FIRMWARE: Firmware = Firmware {
     timing,
     layout: legacy::layout,
     packet: packet::generation_2,
+    ascii_format: Some(0x200),
     baud: |code| BAUD_RATES[code as usize],
 };
 
 #[rustfmt::skip]
 const REGISTERS: &[Register] = &[
     setter_only(11, RATE, &[4], Custom(set_rate)),
-    pair(25, 26, "gyro range", &[2000], OneOf(&[125, 245, 500, 1000, 2000])),
+    pair(25, 26, GYRO_RANGE, &[2000], OneOf(&[125, 245, 500, 1000, 2000])),
     pair(33, 34, "magnetometer range", &[8], OneOf(&[4, 8, 12, 16])),
     setter_only(46, CAN_BAUD, &[3], Custom(|bank, _, rate| store_index(bank, CAN_BAUD, legacy::CAN_RATES, rate))),
     pair(52, 53, "gyro temperature term A", ZERO_VECTOR, Calibration),
@@ -42,11 +43,13 @@ const REGISTERS: &[Register] = &[
     pair(56, 57, "gyro base value", ZERO_VECTOR, Calibration),
     pair(58, 59, "gyro base temperature", &[0], Calibration),
     setter_only(84, UART_BAUD, &[3], OneOf(&[0, 1, 2, 3, 4, 5, 6, 7])),
-    pair(100, 101, "gyro rest bias", ZERO_VECTOR, Calibration),
+    pair(100, 101, GYRO_REST_BIAS, ZERO_VECTOR, Calibration),
 ];
 
 #[rustfmt::skip]
 const ACTIONS: &[(u16, Action)] = &[
+    (2, Action::Refuse),
+    (3, Action::Refuse),
     (22, Action::CalibrateGyro { seconds: 6.0 }),
     (87, Action::Read(|_| bytes_of(&[87.5f32.to_bits()]))), // battery level in %
     (88, Action::Read(|_| bytes_of(&[4.05f32.to_bits()]))), // battery voltage

@@ -33,6 +33,7 @@ pub static FIRMWARE: Firmware = Firmware {
     timing,
     layout,
     packet: packet::generation_3,
+    ascii_format: Some(1),
     baud: |baud| baud,
 };
 
@@ -42,9 +43,8 @@ const REGISTERS: &[Register] = &[
     pair(32, 33, ID, &[1], Any),
     pair(34, 35, RATE, &[100], ByModel(rates)),
     pair(36, 37, RADIANS, &[0], SWITCH),
-    setter_only(38, "orientation offset", NO_OFFSET, OneOf(&[0, 1, 2])),
-    pair(50, 51, "accelerometer range", &[4], OneOf(&[2, 4, 8, 16])),
-    pair(60, 61, "gyro range", &[2000], ByModel(gyro_ranges)),
+    pair(50, 51, ACC_RANGE, &[4], OneOf(&[2, 4, 8, 16])),
+    pair(60, 61, GYRO_RANGE, &[2000], ByModel(gyro_ranges)),
     pair(64, 65, GYRO_AUTOCALIBRATION, &[1], SWITCH),
     pair(66, 67, GYRO_THRESHOLD, &[0], Any),
     pair(70, 71, "magnetometer range", &[8], OneOf(&[2, 4, 8, 12, 16])),
@@ -86,7 +86,8 @@ const ACTIONS: &[(u16, Action)] = &[
     (22, Action::Read(|status| padded(&status.config.serial, 24))),
     (23, Action::Read(|_| padded("LPFUSION_20210805", 24))),
     (24, Action::Read(|_| bytes_of(&[1]))), // the bootloader is ready
-    (39, Action::Acknowledge),
+    (38, Action::SetOffset),
+    (39, Action::ClearOffset),
     (62, Action::CalibrateGyro { seconds: 6.0 }),
     (84, Action::Acknowledge),
     (85, Action::Acknowledge),

@@ -14,14 +14,12 @@ pub const CAN_RATES: &[u32] = &[10, 20, 50, 125, 250, 500, 800, 1000];
 #[rustfmt::skip]
 pub const REGISTERS: &[Register] = &[
     setter_only(10, OUTPUTS, &[0x0026_1C00], Map(|mask| mask & OUTPUT_BITS)),
-    setter_only(18, "orientation offset", NO_OFFSET, Any),
-    setter_only(19, SELF_TEST, &[0], OneOf(&[0, 1])),
     pair(20, 21, ID, &[1], Any),
     setter_only(23, GYRO_AUTOCALIBRATION, &[1], Map(is_one)),
     setter_only(24, GYRO_THRESHOLD, &[0], Map(is_one)),
     pair(27, 28, ACC_BIAS, ZERO_VECTOR, Calibration),
     pair(29, 30, ACC_MATRIX, IDENTITY, Calibration),
-    pair(31, 32, "accelerometer range", &[4], OneOf(&[2, 4, 8, 16])),
+    pair(31, 32, ACC_RANGE, &[4], OneOf(&[2, 4, 8, 16])),
     pair(35, 36, HARD_IRON, ZERO_VECTOR, Calibration),
     pair(37, 38, SOFT_IRON, IDENTITY, Calibration),
     pair(39, 40, "field estimate", FIFTY, Calibration),
@@ -29,7 +27,7 @@ pub const REGISTERS: &[Register] = &[
     pair(43, 44, FILTER_PRESET, &[3], Custom(set_preset)),
     pair(48, 49, GYRO_BIAS, ZERO_VECTOR, Calibration),
     pair(50, 51, GYRO_MATRIX, IDENTITY, Calibration),
-    pair(60, 61, "low-pass filter", &[0], IgnoreUnless(&[0, 1, 2, 3, 4, 5])),
+    pair(60, 61, LOW_PASS, &[0], IgnoreUnless(&[0, 1, 2, 3, 4, 5])),
     pair(62, 63, "CAN mapping", CHANNELS_IN_ORDER, Any),
     pair(64, 65, "CAN heartbeat", &[1], Any),
     pair(67, 68, "linear acceleration compensation", &[2], Any),
@@ -41,13 +39,10 @@ pub const REGISTERS: &[Register] = &[
     pair(76, 79, "magnetometer matrix", IDENTITY, Calibration),
     pair(77, 80, "magnetometer bias", ZERO_VECTOR, Calibration),
     pair(78, 81, "field reference", &[0, ONE, 0], Calibration),
-    setter_only(83, "timestamp trigger", &[1], IgnoreUnless(&[0, 1])),
     setter_only(86, UART_FORMAT, &[0x100], Map(|format| if format == 0x100 { 0x100 } else { 0x200 })),
 ];
 
 pub const ACTIONS: &[(u16, Action)] = &[
-    (2, Action::Refuse),
-    (3, Action::Refuse),
     (4, Action::Read(configuration_word)),
     (5, Action::Read(status_word)),
     (6, Action::Enter(Mode::Command)),
@@ -56,10 +51,13 @@ pub const ACTIONS: &[(u16, Action)] = &[
     (15, Action::Save),
     (16, Action::FactoryReset),
     (17, Action::Acknowledge),
+    (18, Action::SetOffset),
+    (19, Action::SelfTest),
     (47, Action::Read(version)),
     (66, Action::SetClock),
     (71, Action::Read(can_word)),
-    (82, Action::Acknowledge),
+    (82, Action::ClearOffset),
+    (83, Action::ArmTrigger),
     (85, Action::Read(uart_word)),
 ];
 
@@ -104,7 +102,7 @@ fn status_word(status: &Status) -> Vec<u8> {
     };
     let calibrating = u32::from(status.calibrating_gyro) << 3;
     let no_barometer = u32::from(!status.config.has(Parts::BAROMETER)) << 8;
-    bytes_of(&[mode | calibrating | no_barometer | status.ram.get(SELF_TEST) << 16])
+    bytes_of(&[mode | calibrating | no_barometer | u32::from(status.self_testing) << 16])
 }
 
 fn can_word(status: &Status) -> Vec<u8> {
@@ -142,7 +140,7 @@ pub fn ship(bank: &mut Bank, config: &Config, baud_rates: &[u32]) {
         bank.set(OUTPUTS, outputs);
     }
     bank.set(PRECISION, config.settings.sixteen_bit.into());
-    if config.baud != 921_600 {
+    if config.is_on_uart() || config.baud != 921_600 {
         store_index(bank, UART_BAUD, baud_rates, config.baud);
     }
 }

@@ -21,12 +21,20 @@ pub(super) enum Mode {
     Sleep,
 }
 
+/// What an upload replaces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Program {
+    Application,
+    Bootloader,
+}
+
 /// What a read command can see.
 pub(super) struct Status<'a> {
     pub config: &'a Config,
     pub ram: &'a Bank,
     pub mode: Mode,
     pub calibrating_gyro: bool,
+    pub self_testing: bool,
     pub stamp: Stamp,
 }
 
@@ -40,6 +48,11 @@ pub(super) enum Action {
     FactoryReset,
     SetClock,
     ZeroClock,
+    ArmTrigger,
+    SetOffset,
+    ClearOffset,
+    SelfTest,
+    Upload(Program),
     CalibrateGyro {
         seconds: f64,
     },
@@ -93,6 +106,8 @@ pub(super) struct Firmware {
     pub timing: fn(&Config, &Bank) -> Timing,
     pub layout: fn(&Config, &Bank) -> Layout,
     pub packet: fn(&Config, Layout, Stamp, &Readings) -> Vec<u8>,
+    /// The value of the format register that turns the stream into lines of text.
+    pub ascii_format: Option<u32>,
     /// The baud rate that a value of the UART register stands for.
     pub baud: fn(u32) -> u32,
 }
@@ -123,6 +138,12 @@ pub(super) fn check(config: &Config) -> Result<(), String> {
     }
     if generation < 3 && (!settings.radians || config.variant.millisecond_tick) {
         return Err("only generation 3 has `angles=deg` and `tick=1`".into());
+    }
+    if generation < 3 && !config.variant.obeys_timestamp_reset {
+        return Err("only generation 3 has `timestamp_reset=0`".into());
+    }
+    if generation == 1 && config.variant.uart_at_once {
+        return Err("only generations 2 and 3 have `uart_at_once=1`".into());
     }
     let mut bank = firmware.shipped_settings(config);
     let hertz = (firmware.timing)(config, &bank).hertz();
@@ -168,6 +189,11 @@ impl Firmware {
             }
             Command::Set(register) => (register.name, 4 * self.size(config, register)),
             Command::Do(Action::SetClock) => ("timestamp", 4),
+            Command::Do(Action::ArmTrigger) => ("timestamp trigger", 4),
+            Command::Do(Action::SelfTest) => ("self-test", 4),
+            Command::Do(Action::SetOffset) if !config.is_generation_1_before((1, 3, 0)) => {
+                ("orientation offset", 4)
+            }
             Command::Do(_) | Command::Get(_) => return None,
         };
         let given = request.payload.len();
@@ -206,17 +232,12 @@ impl Firmware {
             (registers::GYRO_MATRIX, registers::GYRO_BIAS, &imu.gyr),
             (registers::SOFT_IRON, registers::HARD_IRON, &imu.mag),
         ];
-        let words = |values: &[f64]| -> Vec<u32> {
-            values
-                .iter()
-                .map(|&value| (value as f32).to_bits())
-                .collect()
-        };
         for (matrix, vector, correction) in corrections {
             // nalgebra stores columns, and the wire carries rows.
-            bank.set_words(matrix, &words(correction.matrix.transpose().as_slice()));
-            bank.set_words(vector, &words(correction.vector.as_slice()));
+            bank.set_floats(matrix, correction.matrix.transpose().as_slice());
+            bank.set_floats(vector, correction.vector.as_slice());
         }
+        bank.set_floats(registers::GYRO_REST_BIAS, imu.rest_bias.as_slice());
         bank
     }
 

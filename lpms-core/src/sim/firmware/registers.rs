@@ -14,7 +14,13 @@ pub const FILTER_MODE: &str = "filter mode";
 pub const DYNAMIC_CORRECTION: &str = "dynamic correction";
 pub const GYRO_AUTOCALIBRATION: &str = "gyro auto-calibration";
 pub const GYRO_THRESHOLD: &str = "gyro threshold";
-pub const SELF_TEST: &str = "self-test";
+pub const LOW_PASS: &str = "low-pass filter";
+pub const ACC_RANGE: &str = "accelerometer range";
+pub const GYRO_RANGE: &str = "gyro range";
+pub const GYRO_REST_BIAS: &str = "gyro rest bias";
+pub const OFFSET_MODE: &str = "offset mode";
+pub const HEADING_OFFSET: &str = "heading offset";
+pub const OBJECT_OFFSET: &str = "object offset";
 pub const UART_BAUD: &str = "UART baud rate";
 pub const UART_FORMAT: &str = "UART format";
 pub const CAN_BAUD: &str = "CAN bit rate";
@@ -34,8 +40,6 @@ pub const ZERO_VECTOR: &[u32] = &[0; 3];
 pub const IDENTITY: &[u32] = &[ONE, 0, 0, 0, ONE, 0, 0, 0, ONE];
 pub const CHANNELS_IN_ORDER: &[u32] = &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 pub const FIFTY: &[u32] = &[50f32.to_bits()];
-/// Stands for "no orientation offset" in the register that keeps the last one asked for.
-pub const NO_OFFSET: &[u32] = &[u32::MAX];
 
 /// One copy of every setting, as 32-bit words: the RAM, or the flash.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -53,6 +57,20 @@ impl Bank {
 
     pub fn set_words(&mut self, name: &'static str, words: &[u32]) {
         self.0.insert(name, words.to_vec());
+    }
+
+    pub fn floats(&self, name: &str) -> Vec<f64> {
+        let words = self.words(name).iter();
+        words.map(|&word| f32::from_bits(word).into()).collect()
+    }
+
+    pub fn set_floats(&mut self, name: &'static str, values: &[f64]) {
+        let words = values.iter().map(|&value| (value as f32).to_bits());
+        self.0.insert(name, words.collect());
+    }
+
+    pub fn remove(&mut self, name: &str) {
+        self.0.remove(name);
     }
 
     pub fn set(&mut self, name: &'static str, value: u32) {
