@@ -63,7 +63,10 @@ fn every_allowed_value_of_every_setting_is_set_and_read_back() {
         ("lpms-ig1", "rate=1000"),
         ("lpms-be2?sensor_baud=921600", "rate=1000"),
         ("lpms-nav3?sensor_baud=921600&tick=1", ""),
-        ("lpms-unlisted?tick=1", "gyr_range=400 gyr_range=4000"),
+        (
+            "lpms-unlisted?tick=1&absent=zeros",
+            "gyr_range=400 gyr_range=4000",
+        ),
     ] {
         let mut rig = Rig::connected(spec);
         let settings = rig.ask(async |session| session.settings());
