@@ -39,9 +39,11 @@ pub fn reference() -> String {
             } else {
                 ""
             };
-            let mut cells = settings
-                .each_ref()
-                .map(|setting| setting.as_ref().map_or("–".into(), values));
+            let mut cells = settings.each_ref().map(|setting| {
+                setting
+                    .as_ref()
+                    .map_or("–".into(), Setting::describe_values)
+            });
             for index in [2, 1] {
                 if cells[index].len() > 20 && cells[index] == cells[index - 1] {
                     cells[index] = "the same".into();
@@ -57,16 +59,19 @@ pub fn reference() -> String {
     page
 }
 
-fn values(setting: &Setting) -> String {
-    let allowed = join(&setting.allowed, ", ");
-    match (setting.kind, setting.range) {
-        (Kind::WordSet, _) => format!("any of {allowed}"),
-        (Kind::WordList, _) => format!("{} of {allowed}", setting.count),
-        (Kind::Vector, _) => "x, y, z".into(),
-        (Kind::Matrix, _) => "3 × 3".into(),
-        (Kind::Text, _) => "text".into(),
-        (_, Some(_)) if setting.role == Role::Fact => "number".into(),
-        (_, Some((least, most))) => format!("{least} to {most}"),
-        (_, None) => allowed,
+impl Setting {
+    /// What it may be, for people: `2, 4, 8, 16`, `0 to 255` or `any of gyr, acc`. The wording may change.
+    pub fn describe_values(&self) -> String {
+        let allowed = join(&self.allowed, ", ");
+        match (self.kind, self.range) {
+            (Kind::WordSet, _) => format!("any of {allowed}"),
+            (Kind::WordList, _) => format!("{} of {allowed}", self.count),
+            (Kind::Vector, _) => "x, y, z".into(),
+            (Kind::Matrix, _) => "3 × 3".into(),
+            (Kind::Text, _) => "text".into(),
+            (_, Some(_)) if self.role == Role::Fact => "number".into(),
+            (_, Some((least, most))) => format!("{least} to {most}"),
+            (_, None) => allowed,
+        }
     }
 }
