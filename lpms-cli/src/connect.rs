@@ -6,14 +6,14 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use lpms_core::{DEFAULT_OPEN_TIMEOUT, Sensor};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::{interrupt, messages, numbers};
 
 /// After this long, a person at the terminal is told why nothing shows yet.
 const PATIENCE: Duration = Duration::from_secs(1);
 
 const ADDRESS_HELP: &str = "\
-Where the sensor is. Leave it out to use the one attached LPMS.
+Where the sensor is. None, or \"\", means the one attached LPMS.
 
 /dev/ttyUSB0, COM3    a serial port
 usb:LPMSCU2000573     by USB serial number
@@ -28,15 +28,47 @@ pub(crate) struct Connection {
     #[arg(long_help = ADDRESS_HELP)]
     address: Option<String>,
 
+    #[command(flatten)]
+    timeout: Timeout,
+}
+
+/// A [`Connection`] whose address must be given, because arguments follow it or much is at stake.
+#[derive(Debug, Args)]
+pub(crate) struct NamedConnection {
+    /// A serial port, usb:SERIAL or sim:MODEL; "" for the one attached LPMS
+    #[arg(long_help = ADDRESS_HELP)]
+    address: String,
+
+    #[command(flatten)]
+    timeout: Timeout,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Timeout {
     /// Give up connecting after this long [default: 10]
     #[arg(long, value_name = "SECONDS", value_parser = numbers::seconds, allow_negative_numbers = true)]
     timeout: Option<Duration>,
 }
 
 impl Connection {
-    /// Returns the sensor once it streams. Ctrl-C cancels the attempt and releases the port.
     pub(crate) fn open(&self) -> Result<Sensor> {
-        let address = self.address.as_deref().unwrap_or_default();
+        self.timeout
+            .open(self.address.as_deref().unwrap_or_default())
+    }
+}
+
+impl NamedConnection {
+    /// Unlike with a stream, Ctrl-C here leaves a job undone, and so is an error.
+    pub(crate) fn open(&self) -> Result<Sensor> {
+        self.timeout
+            .open(&self.address)
+            .map_err(Failure::unfinished)
+    }
+}
+
+impl Timeout {
+    /// Returns the sensor once it streams. Ctrl-C cancels the attempt and releases the port.
+    pub(crate) fn open(&self, address: &str) -> Result<Sensor> {
         let timeout = self.timeout.unwrap_or(DEFAULT_OPEN_TIMEOUT);
         let sensor = Sensor::start(address, timeout)?;
         let mut notice_due = io::stderr()

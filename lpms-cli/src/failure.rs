@@ -1,5 +1,7 @@
 //! Why a command ends early, and the message and exit status that go with each reason.
 
+use lpms_core::{Error, ErrorKind};
+
 use crate::messages;
 
 pub(crate) const USAGE_STATUS: u8 = 2;
@@ -12,7 +14,7 @@ pub(crate) enum Failure {
     Stopped,
     /// The command line is wrong.
     Usage(String),
-    Error(lpms_core::Error),
+    Error(Error),
 }
 
 impl Failure {
@@ -26,10 +28,29 @@ impl Failure {
         messages::say(format_args!("lpms: {message}"));
         status
     }
+
+    /// For a job that is not done until its end, so that a script does not go on as if it were.
+    pub(crate) fn unfinished(self) -> Self {
+        match self {
+            Self::Stopped => {
+                Error::new(ErrorKind::Cancelled, "cancelled; nothing was changed").into()
+            }
+            other => other,
+        }
+    }
 }
 
-impl From<lpms_core::Error> for Failure {
-    fn from(error: lpms_core::Error) -> Self {
+/// Adds to an error of `kind` the flags that get past it, which the library cannot know.
+pub(crate) fn suggest(error: Error, kind: ErrorKind, flags: &str) -> Error {
+    if error.kind() == kind {
+        Error::new(kind, format!("{error} (see {flags})"))
+    } else {
+        error
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
         Self::Error(error)
     }
 }

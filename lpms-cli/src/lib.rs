@@ -4,6 +4,7 @@
 
 #![deny(unsafe_code)]
 
+mod change;
 mod commands;
 mod connect;
 mod failure;
@@ -12,6 +13,8 @@ mod live;
 mod messages;
 mod numbers;
 mod output;
+mod progress;
+mod safeguard;
 mod signals;
 
 use std::ffi::OsString;
@@ -28,10 +31,11 @@ Examples:
   lpms list --probe             Find the attached sensors
   lpms info /dev/ttyUSB0        See what one is
   lpms stream COM3 > out.csv    Save its samples
+  lpms set COM3 rate=200        Change a setting
 
 `lpms COMMAND --help` says more about each command.";
 
-/// Read LP-RESEARCH LPMS motion sensors.
+/// Read and configure LP-RESEARCH LPMS motion sensors.
 #[derive(Debug, Parser)]
 #[command(name = "lpms", bin_name = "lpms", version, max_term_width = 100, after_help = EXAMPLES)]
 struct Cli {

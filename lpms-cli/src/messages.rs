@@ -5,15 +5,15 @@ use std::io::{self, Write};
 
 use log::{Level, LevelFilter, Log, Metadata, Record};
 
-use crate::live;
 use crate::output::text::printable;
+use crate::{live, progress};
 
-/// Writes `message` to stderr as one line, above the live display if there is one.
+/// Writes `message` to stderr as one line, above the live display or the progress bar if there is one.
 pub(crate) fn say(message: impl Display) {
     let line = printable(&message.to_string()) + "\n";
     let _display = live::make_room();
     // Unlike `eprintln!`, this survives a closed stderr.
-    let _ = io::stderr().write_all(line.as_bytes());
+    let _ = progress::above_bar(|| io::stderr().write_all(line.as_bytes()));
 }
 
 pub(crate) fn warn(message: impl Display) {

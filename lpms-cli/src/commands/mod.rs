@@ -1,10 +1,23 @@
 //! The subcommands, one to a file. The comment on each `Args` is its help text.
 
+mod backup;
+mod calibrate;
 mod decode;
+mod factory_reset;
+mod firmware;
+mod get;
 mod info;
 mod list;
+mod offset;
+mod reset_time;
+mod restore;
+mod save;
+mod self_test;
+mod set;
+mod settings;
 mod sim;
 mod stream;
+mod trigger;
 
 use crate::failure::Result;
 
@@ -13,6 +26,19 @@ pub(crate) enum Command {
     List(list::Args),
     Info(info::Args),
     Stream(stream::Args),
+    Get(get::Args),
+    Set(set::Args),
+    Settings(settings::Args),
+    Offset(offset::Args),
+    Save(save::Args),
+    ResetTime(reset_time::Args),
+    Trigger(trigger::Args),
+    SelfTest(self_test::Args),
+    Calibrate(calibrate::Args),
+    Backup(backup::Args),
+    Restore(restore::Args),
+    FactoryReset(factory_reset::Args),
+    Firmware(firmware::Args),
     Decode(Box<decode::Args>),
     Sim(sim::Args),
 }
@@ -23,6 +49,19 @@ impl Command {
             Self::List(args) => list::run(&args),
             Self::Info(args) => info::run(&args),
             Self::Stream(args) => stream::run(&args),
+            Self::Get(args) => get::run(&args),
+            Self::Set(args) => set::run(&args),
+            Self::Settings(args) => settings::run(&args),
+            Self::Offset(args) => offset::run(&args),
+            Self::Save(args) => save::run(&args),
+            Self::ResetTime(args) => reset_time::run(&args),
+            Self::Trigger(args) => trigger::run(&args),
+            Self::SelfTest(args) => self_test::run(&args),
+            Self::Calibrate(args) => calibrate::run(&args),
+            Self::Backup(args) => backup::run(&args),
+            Self::Restore(args) => restore::run(&args),
+            Self::FactoryReset(args) => factory_reset::run(&args),
+            Self::Firmware(args) => firmware::run(&args),
             Self::Decode(args) => decode::run(&args),
             Self::Sim(args) => sim::run(&args),
         }

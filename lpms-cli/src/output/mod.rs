@@ -3,6 +3,7 @@
 pub(crate) mod rows;
 pub(crate) mod tally;
 pub(crate) mod text;
+pub(crate) mod values;
 
 use std::io::{self, Write};
 

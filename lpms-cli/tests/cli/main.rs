@@ -2,11 +2,16 @@
 
 #[path = "../../../lpms-core/tests/common/mod.rs"]
 mod common;
+#[cfg(unix)]
+mod control;
 mod decode;
 mod info;
 mod live;
 #[cfg(unix)]
+mod maintenance;
+#[cfg(unix)]
 mod pty;
+mod settings;
 #[cfg(unix)]
 mod stopping;
 mod stream;

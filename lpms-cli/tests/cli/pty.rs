@@ -2,11 +2,12 @@
 
 use std::ffi::CStr;
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::OpenOptionsExt;
+use std::process::Command;
 
-use crate::support::{Finished, Running, lpms};
+use crate::support::{Finished, Running, command, lpms};
 
 pub struct Simulator {
     pub process: Running,
@@ -22,10 +23,45 @@ impl Simulator {
         }
     }
 
+    /// `line` is the arguments, with `PORT` for this sensor's address.
+    pub fn command(&self, line: &str) -> Command {
+        let words = line
+            .split(' ')
+            .map(|word| if word == "PORT" { &self.port } else { word });
+        command(&words.chain(["--timeout", "60"]).collect::<Vec<_>>())
+    }
+
+    pub fn run(&self, line: &str) -> Finished {
+        Running::spawn(&mut self.command(line)).finish()
+    }
+
+    pub fn get(&self, names: &str) -> serde_json::Value {
+        self.run(&format!("get PORT {names} --json"))
+            .succeeded()
+            .json()
+    }
+
     pub fn stop(self) -> Finished {
         self.process.signal(libc::SIGTERM);
         self.process.finish().succeeded()
     }
+}
+
+/// Reads what a running command writes to `source` until `words` have come, and gives all of it.
+#[track_caller]
+pub fn read_past(source: impl Read, words: &str) -> String {
+    let mut seen = Vec::new();
+    // A larger buffer would swallow what follows.
+    let mut source = BufReader::with_capacity(1, source);
+    while !seen.ends_with(words.as_bytes()) {
+        let count = source.read_until(words.bytes().last().unwrap(), &mut seen);
+        assert!(
+            count.is_ok_and(|count| count > 0),
+            "no `{words}` in {}",
+            String::from_utf8_lossy(&seen)
+        );
+    }
+    String::from_utf8(seen).unwrap()
 }
 
 fn open_port(path: &str) -> File {

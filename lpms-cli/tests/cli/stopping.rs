@@ -33,6 +33,15 @@ fn ctrl_c_cancels_connecting() {
 }
 
 #[test]
+fn ctrl_c_before_a_change_is_an_error() {
+    let (mut far, _near, port) = open_pty();
+    let save = Running::start(&["save", &port, "--timeout", "600"]);
+    far.read_exact(&mut [0]).unwrap();
+    save.signal(libc::SIGINT);
+    save.finish().failed(1, "cancelled; nothing was changed");
+}
+
+#[test]
 fn a_closed_pipe_is_a_normal_end() {
     let mut stream = Running::start(&["stream", "sim:"]);
     stream.line();

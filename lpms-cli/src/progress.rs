@@ -1,0 +1,88 @@
+//! Following a long operation on stderr: a bar on a terminal, and plain lines elsewhere.
+
+use std::sync::{Mutex, PoisonError};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use lpms_core::{Operation, Progress};
+
+use crate::failure::Result;
+use crate::{interrupt, messages, signals};
+
+const TEMPLATE: &str = "{msg:12} {bar:40} {pos:>3}%";
+/// Within a stage, a plain line is written every this many percent.
+const LINE_STEP: u64 = 10;
+
+static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+/// Runs `write` with the bar, if there is one, out of its way.
+pub(crate) fn above_bar<T>(write: impl FnOnce() -> T) -> T {
+    match &*BAR.lock().unwrap_or_else(PoisonError::into_inner) {
+        Some(bar) => bar.suspend(write),
+        None => write(),
+    }
+}
+
+/// Shows `operation` until it ends. Ctrl-C cancels it, and however often that is pressed, the
+/// operation gets the time to leave the sensor in a safe state.
+pub(crate) fn follow(operation: &Operation) -> Result<()> {
+    let mut display = Display::start();
+    let mut cancelling = false;
+    while !operation.wait(interrupt::TICK)? {
+        display.show(operation.progress());
+        if signals::caught() && !cancelling {
+            cancelling = true;
+            operation.cancel();
+            messages::say("Cancelling; waiting for a safe point to stop. Keep the sensor powered.");
+        }
+    }
+    if cancelling {
+        messages::warn("it was too late to cancel, so the operation ran to its end");
+    }
+    Ok(())
+}
+
+enum Display {
+    Bar(ProgressBar),
+    Lines { last: Option<(&'static str, u64)> },
+}
+
+impl Display {
+    fn start() -> Self {
+        let style = ProgressStyle::with_template(TEMPLATE).expect("the template is valid");
+        let bar = ProgressBar::new(100).with_style(style);
+        if bar.is_hidden() {
+            return Self::Lines { last: None };
+        }
+        *BAR.lock().unwrap_or_else(PoisonError::into_inner) = Some(bar.clone());
+        Self::Bar(bar)
+    }
+
+    fn show(
+        &mut self,
+        Progress {
+            stage, fraction, ..
+        }: Progress,
+    ) {
+        let percent = (fraction * 100.0) as u64;
+        match self {
+            Self::Bar(bar) => {
+                bar.set_position(percent);
+                bar.set_message(stage);
+            }
+            Self::Lines { last } => {
+                let step = (stage, percent / LINE_STEP);
+                if last.replace(step) != Some(step) {
+                    messages::say(format_args!("{percent:3}% {stage}"));
+                }
+            }
+        }
+    }
+}
+
+impl Drop for Display {
+    fn drop(&mut self) {
+        if let Some(bar) = BAR.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            bar.finish_and_clear();
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! What comes before a command that destroys something: a confirmation, and a place for the backup.
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use lpms_core::{Error, ErrorKind, Info};
+use serde_json::json;
+
+use crate::failure::{Failure, Result};
+use crate::interrupt::{self, Background};
+use crate::{messages, output};
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Safeguard {
+    /// Go ahead without asking
+    #[arg(long)]
+    yes: bool,
+
+    /// The new file for the backup [default: lpms-backup-TIME.toml in the current folder]
+    #[arg(long, value_name = "FILE")]
+    backup: Option<PathBuf>,
+
+    /// Print a JSON object with the backup's name
+    #[arg(long)]
+    json: bool,
+}
+
+impl Safeguard {
+    /// Fails, before the sensor is even opened, if no confirmation can come.
+    pub(crate) fn require_someone_to_confirm(&self, danger: &str) -> Result<()> {
+        if self.yes || (io::stdin().is_terminal() && io::stderr().is_terminal()) {
+            return Ok(());
+        }
+        Err(Failure::Usage(format!(
+            "this {danger}; add --yes, or run it on a terminal to be asked"
+        )))
+    }
+
+    /// Gets the user's consent, and gives the path for the backup. `danger` completes "This …".
+    pub(crate) fn confirm(&self, sensor: &Info, danger: &str) -> Result<PathBuf> {
+        if !self.yes {
+            let identity = [&sensor.model, &sensor.serial_number, &sensor.address];
+            let known: Vec<_> = identity
+                .map(String::as_str)
+                .into_iter()
+                .filter(|part| !part.is_empty())
+                .collect();
+            messages::say(format_args!("Sensor: {}", known.join(", ")));
+            messages::say(format_args!("This {danger}."));
+            ask().map_err(Failure::unfinished)?;
+        }
+        interrupt::check().map_err(Failure::unfinished)?;
+        let path = self.backup.clone().unwrap_or_else(unused_name);
+        messages::say(format_args!("Backing up to {}", path.display()));
+        Ok(path)
+    }
+
+    /// Tells a script where the backup is.
+    pub(crate) fn report(&self, backup: &Path) -> Result<()> {
+        if self.json {
+            output::print_json(&json!({ "backup": backup.to_string_lossy() }))?;
+        }
+        Ok(())
+    }
+}
+
+fn ask() -> Result<()> {
+    messages::say("Type yes to write a backup and go ahead:");
+    let answer = Background::start()?
+        .call(|| io::stdin().lines().next().transpose())?
+        .map_err(|cause| Error::io("read the answer", cause))?;
+    if answer.is_some_and(|answer| answer.trim().eq_ignore_ascii_case("yes")) {
+        Ok(())
+    } else {
+        Err(Error::new(
+            ErrorKind::NotConfirmed,
+            "not confirmed; nothing was changed",
+        )
+        .into())
+    }
+}
+
+/// A name such as `lpms-backup-20260131T094500Z.toml`. Windows allows no colon in it.
+fn unused_name() -> PathBuf {
+    let time = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
+    let stem = format!("lpms-backup-{}", time.replace(['-', ':'], ""));
+    let mut path = PathBuf::from(format!("{stem}.toml"));
+    let mut copy = 1;
+    while path.exists() {
+        copy += 1;
+        path = format!("{stem}-{copy}.toml").into();
+    }
+    path
+}
