@@ -1,7 +1,8 @@
-//! Python's unbounded numbers as the core's types, with errors that name the argument.
+//! Python's numbers and words as the core's types, with errors that name the argument.
 
 use std::time::Duration;
 
+use lpms_core::Target;
 use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
 
@@ -40,6 +41,18 @@ pub fn integer<T: TryFrom<u64>>(
     expected: &str,
 ) -> PyResult<T> {
     fitting(value)?.ok_or_else(|| out_of_range(value, name, expected))
+}
+
+/// What an upload replaces, by its name.
+pub fn target(py: Python<'_>, name: &str) -> PyResult<Target> {
+    let found = Target::ALL.iter().find(|target| target.name() == name);
+    found.copied().ok_or_else(|| {
+        let names: Vec<_> = Target::ALL.iter().map(|target| target.name()).collect();
+        invalid_argument(
+            py,
+            format!("target must be {}, not {name:?}", names.join(" or ")),
+        )
+    })
 }
 
 fn fitting<T: TryFrom<u64>>(value: &Bound<'_, PyAny>) -> PyResult<Option<T>> {

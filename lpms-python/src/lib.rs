@@ -7,9 +7,12 @@ mod arguments;
 mod decoder;
 mod errors;
 mod logs;
+mod operation;
 mod records;
 mod samples;
 mod sensor;
+mod values;
+mod waits;
 
 use pyo3::prelude::*;
 
@@ -35,7 +38,7 @@ mod _lpms {
     use pyo3::types::PyDict;
 
     #[pymodule_export]
-    use crate::{decoder::Decoder, sensor::Sensor};
+    use crate::{decoder::Decoder, operation::Operation, sensor::Sensor};
     use crate::{records, released, samples};
 
     #[pymodule_init]
@@ -73,6 +76,11 @@ mod _lpms {
             .iter()
             .map(|model| records::sim_model(py, model))
             .collect()
+    }
+
+    #[pyfunction]
+    fn settings(py: Python<'_>) -> PyResult<Vec<Bound<'_, PyDict>>> {
+        records::settings(py, &lpms_core::settings::all())
     }
 
     #[pyfunction]

@@ -1,10 +1,11 @@
 //! The core's plain structs as dicts, from which the dataclasses of `lpms._records` are made.
 
+use lpms_core::settings::Setting;
 use lpms_core::{Info, Port, Stats, sim};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyTuple};
 
-use crate::errors;
+use crate::{errors, values};
 
 type Dict<'py> = PyResult<Bound<'py, PyDict>>;
 
@@ -50,4 +51,19 @@ pub fn port<'py>(py: Python<'py>, port: &Port) -> Dict<'py> {
     dict.set_item("info", found)?;
     dict.set_item("error", error)?;
     Ok(dict)
+}
+
+pub fn settings<'py>(py: Python<'py>, settings: &[Setting]) -> PyResult<Vec<Bound<'py, PyDict>>> {
+    let describe = |setting: &Setting| {
+        let dict = members!(py, setting; name, description, unit, range, count);
+        dict.set_item("kind", setting.kind.name())?;
+        dict.set_item("role", setting.role.name())?;
+        dict.set_item("effect", setting.effect.name())?;
+        dict.set_item(
+            "allowed",
+            PyTuple::new(py, values::to_list(py, &setting.allowed)?)?,
+        )?;
+        Ok(dict)
+    };
+    settings.iter().map(describe).collect()
 }

@@ -1,19 +1,20 @@
-//! The handle behind `lpms.Sensor`: the core's waits, cut into slices so that Ctrl-C gets through.
+//! The handle behind `lpms.Sensor`.
 
 use std::collections::VecDeque;
 use std::mem::ManuallyDrop;
+use std::path::PathBuf;
 use std::process;
 use std::time::{Duration, Instant};
 
-use lpms_core::Sample;
+use lpms_core::{Restore, Sample};
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::operation::Operation;
+use crate::values::{self, Plain};
+use crate::waits::{self, slice};
 use crate::{arguments, errors, logs, records, released, samples};
-
-/// The longest that a signal handler or a log record is kept waiting.
-const SLICE: Duration = Duration::from_millis(50);
 
 #[pyclass(frozen, module = "lpms._lpms")]
 pub struct Sensor {
@@ -38,14 +39,7 @@ impl Sensor {
     }
 
     fn wait_connected(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<bool> {
-        let deadline = Instant::now() + arguments::timeout(py, timeout)?;
-        loop {
-            let connected = released(py, || self.core.wait_connected(slice(deadline)))?;
-            py.check_signals()?;
-            if connected || Instant::now() >= deadline {
-                return Ok(connected);
-            }
-        }
+        waits::interruptible(py, timeout, |slice| self.core.wait_connected(slice))
     }
 
     fn read<'py>(
@@ -102,6 +96,95 @@ impl Sensor {
         let mut stats = self.core.stats();
         stats.queued += self.unread.lock().len() as u64;
         records::stats(py, &stats)
+    }
+
+    fn settings<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        records::settings(py, &released(py, || self.core.settings())?)
+    }
+
+    fn get_many<'py>(
+        &self,
+        py: Python<'py>,
+        names: Vec<String>,
+    ) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        values::to_list(py, &released(py, || self.core.get_many(names))?)
+    }
+
+    fn get_all<'py>(&self, py: Python<'py>) -> PyResult<Vec<(&'static str, Bound<'py, PyAny>)>> {
+        released(py, || self.core.get_all())?
+            .into_iter()
+            .map(|(name, value)| Ok((name, values::to_python(py, &value)?)))
+            .collect()
+    }
+
+    fn set_many(&self, py: Python<'_>, changes: Vec<(String, Plain)>) -> PyResult<&'static str> {
+        let changes = changes
+            .into_iter()
+            .map(|(name, value)| (name, value.into()));
+        Ok(released(py, || self.core.set_many(changes))?.name())
+    }
+
+    fn save(&self, py: Python<'_>) -> PyResult<()> {
+        released(py, || self.core.save())
+    }
+
+    fn set_offset(&self, py: Python<'_>, offset: &str) -> PyResult<()> {
+        released(py, || self.core.set_offset(offset.parse()?))
+    }
+
+    fn clear_offset(&self, py: Python<'_>) -> PyResult<()> {
+        released(py, || self.core.clear_offset())
+    }
+
+    fn reset_time(&self, py: Python<'_>) -> PyResult<()> {
+        released(py, || self.core.reset_time())
+    }
+
+    fn arm_trigger(&self, py: Python<'_>, armed: bool) -> PyResult<()> {
+        released(py, || self.core.arm_trigger(armed))
+    }
+
+    fn self_test(&self, py: Python<'_>, on: bool) -> PyResult<()> {
+        released(py, || self.core.self_test(on))
+    }
+
+    fn calibrate_gyro_bias(&self, py: Python<'_>) -> PyResult<Operation> {
+        released(py, || self.core.calibrate_gyro_bias()).map(Operation)
+    }
+
+    fn backup(&self, py: Python<'_>, path: PathBuf, overwrite: bool) -> PyResult<()> {
+        released(py, || self.core.backup(path, overwrite))
+    }
+
+    fn restore(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        settings: bool,
+        calibration: bool,
+        foreign_calibration: bool,
+    ) -> PyResult<&'static str> {
+        let mut how = Restore::empty();
+        how.set(Restore::SKIP_SETTINGS, !settings);
+        how.set(Restore::SKIP_CALIBRATION, !calibration);
+        how.set(Restore::FOREIGN_CALIBRATION, foreign_calibration);
+        Ok(released(py, || self.core.restore(path, how))?.name())
+    }
+
+    fn factory_reset(&self, py: Python<'_>, backup: PathBuf, confirm: bool) -> PyResult<()> {
+        released(py, || self.core.factory_reset(backup, confirm))
+    }
+
+    fn upload(
+        &self,
+        py: Python<'_>,
+        image: PathBuf,
+        target: &str,
+        backup: PathBuf,
+        confirm: bool,
+    ) -> PyResult<Operation> {
+        let target = arguments::target(py, target)?;
+        released(py, || self.core.upload(image, target, backup, confirm)).map(Operation)
     }
 
     fn close(&self, py: Python<'_>) -> PyResult<()> {
@@ -171,10 +254,4 @@ impl Drop for Sensor {
             unsafe { ManuallyDrop::drop(&mut self.core) };
         }
     }
-}
-
-fn slice(deadline: Instant) -> Duration {
-    deadline
-        .saturating_duration_since(Instant::now())
-        .min(SLICE)
 }

@@ -26,10 +26,14 @@ not send is NaN, and its bit in `fields` is clear.
 """
 
 from . import _logs, _lpms  # noqa: F401 (the native module finds _logs by name)
+from ._control import settings
 from ._errors import (
+    AlreadyExistsError,
     AmbiguousError,
     BadFileError,
+    BadMeasurementError,
     BusyError,
+    CancelledError,
     ClosedError,
     DisconnectedError,
     EndOfDataError,
@@ -38,6 +42,7 @@ from ._errors import (
     InvalidAddressError,
     InvalidArgumentError,
     IoError,
+    NotConfirmedError,
     NotFoundError,
     NotLpmsError,
     PermissionDeniedError,
@@ -52,19 +57,35 @@ from ._errors import (
 from ._files import DecodeOptions, Decoder, decode, load
 from ._flags import Fields, Status
 from ._lpms import sample_dtype
-from ._records import Conventions, Correction, Info, Port, SimModel, Stats
+from ._operation import Operation
+from ._records import (
+    Conventions,
+    Correction,
+    Effect,
+    Info,
+    Port,
+    Progress,
+    Setting,
+    SimModel,
+    Stats,
+)
 from ._sensor import Sensor, list_ports, open, sim_models
+from ._settings import SettingName, Settings
 
 __all__ = [
+    "AlreadyExistsError",
     "AmbiguousError",
     "BadFileError",
+    "BadMeasurementError",
     "BusyError",
+    "CancelledError",
     "ClosedError",
     "Conventions",
     "Correction",
     "DecodeOptions",
     "Decoder",
     "DisconnectedError",
+    "Effect",
     "EndOfDataError",
     "Error",
     "Fields",
@@ -73,13 +94,19 @@ __all__ = [
     "InvalidAddressError",
     "InvalidArgumentError",
     "IoError",
+    "NotConfirmedError",
     "NotFoundError",
     "NotLpmsError",
+    "Operation",
     "PermissionDeniedError",
     "Port",
+    "Progress",
     "ProtocolError",
     "RefusedError",
     "Sensor",
+    "Setting",
+    "SettingName",
+    "Settings",
     "SilentError",
     "SimModel",
     "Stats",
@@ -94,6 +121,7 @@ __all__ = [
     "load",
     "open",
     "sample_dtype",
+    "settings",
     "sim_models",
 ]
 

@@ -41,6 +41,18 @@ class InternalError(Error):
     code = 5
 
 
+class CancelledError(Error):
+    """The caller cancelled the operation."""
+
+    code = 6
+
+
+class NotConfirmedError(Error):
+    """The call can do lasting harm, and was not confirmed."""
+
+    code = 7
+
+
 class NotFoundError(Error, FileNotFoundError):
     """The port, sensor or file does not exist."""
 
@@ -54,7 +66,7 @@ class AmbiguousError(Error):
 
 
 class BusyError(Error, OSError):
-    """Another program or handle holds the port."""
+    """Another program or handle holds the port, or an operation is running on the sensor."""
 
     code = 12
 
@@ -129,6 +141,18 @@ class TooLargeError(Error, ValueError):
     """An input is past a stated limit of size."""
 
     code = 32
+
+
+class AlreadyExistsError(Error, FileExistsError):
+    """The file exists, and is not overwritten unasked."""
+
+    code = 33
+
+
+class BadMeasurementError(Error):
+    """The sensor moved, or did not move, as a calibration needs."""
+
+    code = 40
 
 
 _BY_CODE = {kind.code: kind for kind in Error.__subclasses__()}

@@ -6,6 +6,9 @@ from typing import Any, Literal
 from ._errors import Error
 from ._flags import Fields
 
+Effect = Literal["immediate", "after_reboot"]
+"""When a change acts. After "after_reboot" it reads back at once, but needs a save and a reboot."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Correction:
@@ -122,6 +125,42 @@ class SimModel:
     """The protocol generation: 1, 2 or 3."""
     description: str
     """One line on what sets it apart."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting:
+    """The description of one setting."""
+
+    name: str
+    """What `Sensor.get` and `Sensor.set` call it."""
+    description: str
+    """One sentence on what it is."""
+    unit: str
+    """Its unit in ASCII; empty if there is none."""
+    kind: Literal[
+        "switch", "integer", "number", "word", "word_set", "word_list", "vector", "matrix", "text"
+    ]
+    """The shape of its value."""
+    role: Literal["setting", "calibration", "fact"]
+    """Whether it is a choice, a measurement of this one sensor, or read-only."""
+    effect: Effect
+    """When a change takes effect."""
+    allowed: tuple[bool | float | str, ...]
+    """What it, or each of its elements, may be; empty if that is not listed."""
+    range: tuple[float, float] | None
+    """The least and the greatest number that it may be, where `allowed` does not list them."""
+    count: int
+    """How many elements it has: 1 for a single value, 0 for any number."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """How far an `Operation` has come."""
+
+    stage: str
+    """What it is doing, in a word or two for people, such as "uploading"; "done" after success."""
+    fraction: float
+    """From 0 to 1, over all stages."""
 
 
 def make_info(native: dict[str, Any]) -> Info:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from . import _lpms
 from ._callback import CallbackSlot
+from ._control import Control
 from ._errors import ClosedError, EndOfDataError
 from ._flags import Status
 from ._records import Info, Port, SimModel, Stats, make_info, make_port
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 _GRACE_SECONDS = 1.0
 
 
-class Sensor:
+class Sensor(Control):
     """An open sensor, simulator or replay. It takes the arguments of `open`.
 
     A native thread reads the link and queues the samples, whatever Python is doing. Any thread may

@@ -3,18 +3,24 @@
 import math
 import struct
 import sys
+import typing
 
 import numpy as np
 
 import lpms
 
 PACKET = bytes.fromhex("3A 01 00 09 00 08 00 E8 03 00 00 00 00 C8 41 06 02 0D 0A")
+EFFECTS = typing.get_args(lpms.Effect)
+
+
+def print_numbers(label, numbers):
+    print(label, *("nan" if math.isnan(x) else struct.pack(">d", x).hex() for x in numbers))
 
 
 def print_rows(label, samples):
     names = [name for name in lpms.sample_dtype.names if name != "reserved"]
     for row in np.column_stack([samples[name] for name in names]).tolist():
-        print(label, *("nan" if math.isnan(x) else struct.pack(">d", x).hex() for x in row))
+        print_numbers(label, row)
 
 
 def print_error(case, call):
@@ -44,3 +50,17 @@ print_error("missing_file", lambda: lpms.load(f"{file}.missing"))
 
 with lpms.open("sim:") as sensor:
     print("sim", sensor.info.generation, sensor.info.model, sensor.info.firmware)
+    print("settings", len(sensor.settings()))
+    print("set", EFFECTS.index(sensor.set("rate", 200)), sensor.get("rate"))
+    effect = sensor.set_many(outputs=["acc", "quat"], uart_baud=115200)
+    print("set_many", EFFECTS.index(effect), ",".join(sensor.get("outputs")))
+    sensor.set("soft_iron", [[1, 2, 0], [0, 1, 0], [0, 0, 1.5]])
+    print_numbers("matrix", sensor.get("soft_iron").flat)
+    print_error("bad_name", lambda: sensor.get("rat"))
+    print_error("bad_value", lambda: sensor.set("rate", 7))
+    print_error("unsupported", lambda: sensor.get("angle_unit"))
+    print_error("unconfirmed", lambda: sensor.factory_reset(backup=f"{file}.toml"))
+    print_error("exists", lambda: sensor.backup(file))
+    calibration = sensor.calibrate_gyro_bias()
+    calibration.cancel()
+    print_error("cancelled", calibration.wait)
