@@ -1,41 +1,16 @@
-// What programs rely on. No check depends on speed: a wait that never ends is the suite's timeout.
+// What programs rely on.
 
 #include <atomic>
-#include <chrono>
 #include <cmath>
 #include <cstddef>
-#include <thread>
 
 #include "address.h"
-#include "lpsensor/LpmsSensorManagerI.h"
+#include "harness.h"
 
 static_assert(offsetof(ImuData, temperature) == 216 && offsetof(ImuData, hm) == 232,
               "the vendor's layout");
 
-#define CHECK(condition) check(condition, #condition, __LINE__)
-
 namespace {
-
-LpmsSensorManagerI *manager;
-int failures;
-
-void check(bool holds, const char *text, int line) {
-    if (!holds)
-        printf("line %d: not so: %s\n", line, text);
-    failures += !holds;
-}
-
-template <typename Condition>
-void wait_until(Condition condition) {
-    while (!condition())
-        std::this_thread::sleep_for(std::chrono::milliseconds(1));
-}
-
-LpmsSensorI *connected(const std::string &id) {
-    LpmsSensorI *sensor = manager->addSensor(DEVICE_LPMS_U2, id);
-    wait_until([&] { return sensor->getConnectionStatus() == SENSOR_CONNECTION_CONNECTED; });
-    return sensor;
-}
 
 ImuData first_sample(const std::string &id) {
     LpmsSensorI *sensor = connected(id);
@@ -158,7 +133,6 @@ void parameters() {
     CHECK(sensor->getDeviceName() == "LPMS-CU2" && sensor->getFirmwareInfo() == "2.2.2");
     CHECK(sensor->assertFwVersion(1, 3, 5) && sensor->assertFwVersion(2, 2, 2) &&
           !sensor->assertFwVersion(2, 2, 3));
-    CHECK(sensor->setConfigurationPrm(PRM_ACC_RANGE, SELECT_ACC_RANGE_8G));
 }
 
 } // namespace

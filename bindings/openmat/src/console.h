@@ -24,8 +24,12 @@ public:
             return;
         if (reported_.size() == most_remembered)
             reported_.clear();
-        if (!reported_.insert(message).second)
-            return;
+        if (reported_.insert(message).second)
+            announce(message);
+    }
+
+    // For what the user must learn even from a program that asked for silence.
+    void announce(const std::string &message) const {
         std::string line = prefix_ + ": " + message;
         std::replace_if(
             line.begin(), line.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');

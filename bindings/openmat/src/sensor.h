@@ -3,9 +3,12 @@
 #include <algorithm>
 #include <cstring>
 #include <memory>
+#include <mutex>
 
 #include "LpmsSensorI.h"
+#include "files.h"
 #include "parameters.h"
+#include "settings.h"
 #include "worker.h"
 
 namespace openmat {
@@ -14,7 +17,7 @@ namespace openmat {
 class Sensor final : public LpmsSensorI {
 public:
     Sensor(int device_type, std::shared_ptr<Worker> worker)
-        : type_(device_type), worker_(std::move(worker)) {
+        : type_(device_type), worker_(std::move(worker)), settings_(worker_) {
         worker_->start();
     }
     Sensor(const Sensor &) = delete;
@@ -23,6 +26,10 @@ public:
 
     int getConnectionStatus() override { return worker_->state().connection; }
     int getSensorStatus() override {
+        if (is_pending(recall(upload_)))
+            return SENSOR_STATUS_UPLOADING;
+        if (is_pending(recall(calibration_)))
+            return SENSOR_STATUS_CALIBRATING;
         const auto state = worker_->state();
         const bool running = state.connection == SENSOR_CONNECTION_CONNECTED && !state.paused;
         return running ? SENSOR_STATUS_RUNNING : SENSOR_STATUS_PAUSED;
@@ -60,10 +67,10 @@ public:
     float getFps() override { return worker_->state().interval_ms; }
 
     bool getConfigurationPrm(int parameter, int *value) override {
-        const auto known = number(parameter);
-        if (known)
-            put(*known, value);
-        return known.has_value();
+        const Values known = values(parameter);
+        if (value)
+            std::copy(known.begin(), known.end(), value);
+        return !known.empty();
     }
     bool getConfigurationPrm(int parameter, char *text) override {
         const auto info = worker_->state().info;
@@ -74,8 +81,8 @@ public:
             std::copy_n(known, std::strlen(known) + 1, text);
         return known != nullptr;
     }
-    long getStreamFrequency() override { return number(PRM_SAMPLING_RATE).value_or(0); }
-    int getOpenMatId() override { return number(PRM_OPENMAT_ID).value_or(1); }
+    long getStreamFrequency() override { return number(PRM_SAMPLING_RATE, 0); }
+    int getOpenMatId() override { return number(PRM_OPENMAT_ID, 1); }
     void setOpenMatId(int id) override { worker_->override_id(id); }
     bool assertFwVersion(int first, int second, int third) override {
         const auto info = worker_->state().info;
@@ -83,41 +90,109 @@ public:
     }
 
     // These three give true, because programs repeat them until they do.
-    bool setConfigurationPrm(int parameter, int) override {
-        return console().unavailable("setConfigurationPrm " + std::to_string(parameter), true);
+    bool setConfigurationPrm(int parameter, int value) override {
+        settings_.set(parameter, {value});
+        if (parameter == PRM_OPENMAT_ID)
+            worker_->override_id(std::nullopt);
+        return true;
     }
-    bool setConfigurationPrm(int parameter, int *) override {
-        return console().unavailable("setConfigurationPrm " + std::to_string(parameter), true);
+    bool setConfigurationPrm(int parameter, int *values) override {
+        const bool usable = values && parameter == PRM_CAN_MAPPING;
+        settings_.set(parameter,
+                      usable ? Values(values, values + value_count(parameter)) : Values{});
+        return true;
     }
-    bool updateParameters() override { return console().unavailable(__func__, true); }
+    bool updateParameters() override {
+        // The only part of the host's copy that is not already on its way to the sensor.
+        if (const auto id = worker_->state().id_override)
+            setConfigurationPrm(PRM_OPENMAT_ID, *id);
+        return true;
+    }
 
-    void saveCalibrationData() override { console().unavailable(__func__); }
-    void saveCalibrationData(const char *) override { console().unavailable(__func__); }
-    bool loadCalibrationData(const char *) override { return console().unavailable(__func__); }
-    void resetToFactorySettings() override { console().unavailable(__func__); }
+    void saveCalibrationData() override { worker_->post(__func__, lpms_sensor_save); }
+    void saveCalibrationData(const char *path) override {
+        hasten(worker_->post(__func__, [file = absolute_path(path)](lpms_sensor *sensor) {
+            return save_calibration(sensor, file);
+        }));
+    }
+    bool loadCalibrationData(const char *path) override {
+        return hasten(worker_->post(__func__, [file = absolute_path(path)](lpms_sensor *sensor) {
+            return lpms_sensor_restore(sensor, file.u8string().c_str(), LPMS_RESTORE_SKIP_SETTINGS,
+                                       nullptr);
+        }));
+    }
+    void resetToFactorySettings() override {
+        hasten(worker_->post(__func__, [&console = console()](lpms_sensor *sensor) {
+            return with_backup(console, [&](const char *backup) {
+                return lpms_sensor_factory_reset(sensor, backup, confirmed);
+            });
+        }));
+    }
+    void setOrientationOffset(int mode) override {
+        static_assert(LPMS_OFFSET_MODE_OBJECT == LPMS_OFFSET_OBJECT &&
+                      LPMS_OFFSET_MODE_HEADING == LPMS_OFFSET_HEADING &&
+                      LPMS_OFFSET_MODE_ALIGNMENT == LPMS_OFFSET_ALIGNMENT);
+        worker_->post(__func__,
+                      [mode](lpms_sensor *sensor) { return lpms_sensor_set_offset(sensor, mode); });
+    }
+    void resetOrientationOffset() override { worker_->post(__func__, lpms_sensor_clear_offset); }
+    void startCalibrateGyro() override {
+        const std::lock_guard lock(mutex_);
+        if (!is_pending(calibration_))
+            calibration_ =
+                worker_->post(__func__, lpms_sensor_calibrate_gyro_bias, Worker::OnStop::cancel);
+    }
+    void setTimestamp(float seconds) override {
+        if (seconds == 0)
+            worker_->post(__func__, lpms_sensor_reset_time);
+        else
+            console().unavailable("setTimestamp to a time other than 0");
+    }
+    void resetTimestamp() override {
+        worker_->post(__func__, [&worker = *worker_](lpms_sensor *sensor) {
+            worker.restart_count_with_clock();
+            return lpms_sensor_reset_time(sensor);
+        });
+    }
+    void armTimestampReset() override {
+        worker_->post(__func__,
+                      [](lpms_sensor *sensor) { return lpms_sensor_arm_trigger(sensor, 1); });
+    }
+    // Resetting the clock needs no preparation.
+    void startSync() override {}
+    void stopSync() override { worker_->post(__func__, lpms_sensor_reset_time); }
+    bool uploadFirmware(const char *path) override {
+        return upload(__func__, path, LPMS_TARGET_FIRMWARE);
+    }
+    bool uploadIap(const char *path) override {
+        return upload(__func__, path, LPMS_TARGET_BOOTLOADER);
+    }
+    int getUploadProgress(int *percent) override {
+        enum { idle, under_way, failed };
+        const Worker::Ticket upload = recall(upload_);
+        const auto phase = upload ? upload->phase.load() : Worker::Progress::done;
+        put(upload ? upload->percent.load() : 0, percent);
+        if (phase == Worker::Progress::pending)
+            return under_way;
+        return phase == Worker::Progress::failed ? failed : idle;
+    }
+    float getBatteryLevel() override {
+        return static_cast<float>(settings_.measure("battery_level"));
+    }
+    float getBatteryVoltage() override {
+        return static_cast<float>(settings_.measure("battery_voltage"));
+    }
+    int getChargingStatus() override { return settings_.measure("charging") != 0; }
+
     void hardReset() override { console().unavailable(__func__); }
-    void setOrientationOffset(int) override { console().unavailable(__func__); }
-    void resetOrientationOffset() override { console().unavailable(__func__); }
-    void startCalibrateGyro() override { console().unavailable(__func__); }
     void startMagCalibration() override { console().unavailable(__func__); }
     void stopMagCalibration() override { console().unavailable(__func__); }
     void startResetReference() override { console().unavailable(__func__); }
-    void setTimestamp(float) override { console().unavailable(__func__); }
-    void resetTimestamp() override { console().unavailable(__func__); }
-    void armTimestampReset() override { console().unavailable(__func__); }
-    void startSync() override { console().unavailable(__func__); }
-    void stopSync() override { console().unavailable(__func__); }
-    bool uploadFirmware(const char *) override { return console().unavailable(__func__); }
-    bool uploadIap(const char *) override { return console().unavailable(__func__); }
-    int getUploadProgress(int *percent) override {
-        put(0, percent);
-        return console().unavailable(__func__, 0);
-    }
-    float getBatteryLevel() override { return console().unavailable(__func__, 0.0f); }
-    float getBatteryVoltage() override { return console().unavailable(__func__, 0.0f); }
-    int getChargingStatus() override { return console().unavailable(__func__, 0); }
 
 private:
+    // The vendor's destructive calls have no second step, so the call is the confirmation.
+    static constexpr int32_t confirmed = 1;
+
     template <typename Value>
     static void put(const Value &value, void *destination) {
         if (destination)
@@ -127,22 +202,56 @@ private:
     Console &console() { return worker_->console; }
     ImuData newest() { return worker_->state().newest; }
 
-    std::optional<int> number(int parameter) {
-        const auto state = worker_->state();
+    Values values(int parameter) {
         if (parameter == PRM_DEVICE_TYPE)
-            return type_;
-        if (parameter == PRM_OPENMAT_ID && state.id_override)
-            return state.id_override;
-        if (!state.info)
-            return std::nullopt;
-        const auto value = number_parameter(parameter, *state.info);
-        return value ? value
-                     : console().unavailable("getConfigurationPrm " + std::to_string(parameter),
-                                             value);
+            return {type_};
+        if (const auto id = worker_->state().id_override; id && parameter == PRM_OPENMAT_ID)
+            return {*id};
+        return settings_.get(parameter);
+    }
+
+    int number(int parameter, int fallback) {
+        const Values known = values(parameter);
+        return known.empty() ? fallback : known.front();
+    }
+
+    static bool is_pending(const Worker::Ticket &ticket) {
+        return ticket && ticket->phase == Worker::Progress::pending;
+    }
+
+    Worker::Ticket recall(const Worker::Ticket &member) {
+        const std::lock_guard lock(mutex_);
+        return member;
+    }
+
+    // Carries a command out now if the sensor is ready for it. False if it has failed.
+    bool hasten(Worker::Ticket ticket) {
+        std::shared_ptr(worker_)->flush();
+        return ticket->phase != Worker::Progress::failed;
+    }
+
+    bool upload(const char *call, const char *path, int32_t target) {
+        const auto start = [image = absolute_path(path), target,
+                            &console = console()](lpms_sensor *sensor, lpms_operation **operation) {
+            return with_backup(console, [&](const char *backup) {
+                return lpms_sensor_upload(sensor, image.u8string().c_str(), target, backup,
+                                          confirmed, operation);
+            });
+        };
+        std::unique_lock lock(mutex_);
+        if (is_pending(upload_))
+            return false;
+        const Worker::Ticket ticket = upload_ = worker_->post(call, start, Worker::OnStop::finish);
+        lock.unlock();
+        return hasten(ticket);
     }
 
     const int type_;
     const std::shared_ptr<Worker> worker_;
+    Settings settings_;
+    std::mutex mutex_;
+    // The latest of each, guarded by mutex_.
+    Worker::Ticket calibration_, upload_;
 };
 
 } // namespace openmat

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <climits>
 #include <cmath>
+#include <exception>
 #include <utility>
 
 namespace openmat {
@@ -44,11 +45,35 @@ void Worker::stop() {
         thread.join();
 }
 
-void Worker::post(std::string name, Command command) {
+Worker::Ticket Worker::post(std::string name, Command command) {
+    const auto starter = [command = std::move(command)](lpms_sensor *sensor, lpms_operation **) {
+        return command(sensor);
+    };
+    return post(std::move(name), starter, OnStop::finish);
+}
+
+Worker::Ticket Worker::post(std::string name, Starter starter, OnStop on_stop) {
+    const auto progress = std::make_shared<Progress>();
     update([&] {
-        if (!finished_)
-            commands_.emplace_back(std::move(name), std::move(command));
+        if (finished_)
+            progress->phase = Progress::failed;
+        else
+            tasks_.push_back({std::move(name), std::move(starter), on_stop, progress});
     });
+    return progress;
+}
+
+void Worker::flush() {
+    const std::lock_guard turn(turn_);
+    if (sensor_)
+        run_tasks();
+}
+
+std::optional<int32_t> Worker::ask(const Command &command) {
+    const std::lock_guard turn(turn_);
+    if (!sensor_ || operation_runs(0))
+        return std::nullopt;
+    return command(sensor_);
 }
 
 void Worker::set_paused(bool paused) {
@@ -65,8 +90,20 @@ void Worker::set_callback(LpmsCallback callback) {
     update([&] { callback_ = callback; });
 }
 
-void Worker::override_id(int bus_id) {
+void Worker::override_id(std::optional<int> bus_id) {
     update([&] { state_.id_override = bus_id; });
+}
+
+void Worker::restart_count_with_clock() {
+    update([&] { restart_count_ = true; });
+}
+
+std::optional<lpms_info> Worker::info() {
+    const std::lock_guard lock(mutex_);
+    lpms_info info;
+    if (state_.info && sensor_ && lpms_sensor_info(sensor_, &info) == LPMS_OK)
+        return info;
+    return state_.info;
 }
 
 Worker::State Worker::state() {
@@ -117,12 +154,15 @@ void Worker::run() {
         int32_t result = connect(addresses_[failures % addresses_.size()], &sensor);
         const bool connected = result == LPMS_OK;
         if (connected) {
+            if (!stopping())
+                attach(sensor);
             result = stream(sensor);
         } else {
             ++failures;
         }
         if (result != LPMS_OK && result != LPMS_ERROR_END_OF_DATA)
             console.report(lpms_last_error());
+        detach();
         if (sensor)
             lpms_sensor_close(sensor);
 
@@ -130,6 +170,10 @@ void Worker::run() {
         state_.connection = connected ? SENSOR_CONNECTION_INTERRUPTED : SENSOR_CONNECTION_FAILED;
         if (is_final(result) || changed_.wait_for(lock, retry_pause, [&] { return stopping_; })) {
             finished_ = true;
+            for (const Task &task : std::exchange(tasks_, {})) {
+                console.report(task.name + ": not carried out, as the sensor is not connected");
+                task.progress->phase = Progress::failed;
+            }
             changed_.notify_all();
             return;
         }
@@ -148,7 +192,7 @@ int32_t Worker::connect(const std::string &address, lpms_sensor **sensor) {
 
 int32_t Worker::stream(lpms_sensor *sensor) {
     while (!stopping()) {
-        run_commands(sensor);
+        flush();
         const bool paused = state().paused;
         lpms_sample sample;
         uint32_t count = 0;
@@ -165,22 +209,77 @@ int32_t Worker::stream(lpms_sensor *sensor) {
             std::unique_lock lock(mutex_);
             state_.info = info;
             state_.connection = SENSOR_CONNECTION_CONNECTED;
-            changed_.wait(lock, [&] { return stopping_ || !state_.paused || !commands_.empty(); });
+            changed_.wait_for(lock, std::chrono::milliseconds(slice_ms),
+                              [&] { return stopping_ || !state_.paused; });
         }
     }
     return LPMS_OK;
 }
 
-void Worker::run_commands(lpms_sensor *sensor) {
-    std::unique_lock lock(mutex_);
-    while (!commands_.empty() && !stopping_) {
-        const auto [name, command] = std::move(commands_.front());
-        commands_.pop_front();
-        lock.unlock();
-        if (command(sensor) != LPMS_OK)
-            console.report(name + ": " + lpms_last_error());
-        lock.lock();
+void Worker::attach(lpms_sensor *sensor) {
+    const std::lock_guard turn(turn_);
+    update([&] {
+        sensor_ = sensor;
+        ++state_.revision;
+    });
+}
+
+// After a lost link, the commands that are left wait for the next connection.
+void Worker::detach() {
+    const std::lock_guard turn(turn_);
+    for (;; operation_runs(slice_ms)) {
+        if (sensor_ && stopping())
+            run_tasks();
+        const std::lock_guard lock(mutex_);
+        if (operation_ && current_.on_stop == OnStop::cancel && tasks_.empty())
+            lpms_operation_cancel(operation_);
+        if (!operation_) {
+            sensor_ = nullptr;
+            return;
+        }
     }
+}
+
+void Worker::run_tasks() {
+    while (!operation_runs(0)) {
+        {
+            const std::lock_guard lock(mutex_);
+            if (tasks_.empty())
+                return;
+            current_ = std::move(tasks_.front());
+            tasks_.pop_front();
+        }
+        try {
+            if (current_.starter(sensor_, &operation_) != LPMS_OK)
+                conclude(lpms_last_error());
+            else if (!operation_)
+                conclude(nullptr);
+        } catch (const std::exception &error) {
+            conclude(error.what());
+        }
+    }
+}
+
+bool Worker::operation_runs(int32_t wait_ms) {
+    if (!operation_)
+        return false;
+    int32_t done = 0;
+    const int32_t result = lpms_operation_wait(operation_, wait_ms, &done);
+    if (lpms_progress progress; lpms_operation_progress(operation_, &progress) == LPMS_OK)
+        current_.progress->percent = static_cast<int>(100 * progress.fraction);
+    if (result == LPMS_OK && !done)
+        return true;
+    conclude(result == LPMS_OK ? nullptr : lpms_last_error());
+    lpms_operation_free(std::exchange(operation_, nullptr));
+    return false;
+}
+
+void Worker::conclude(const char *error) {
+    if (error)
+        console.report(current_.name + ": " + error);
+    update([&] { ++state_.revision; });
+    current_.progress->phase = error ? Progress::failed : Progress::done;
+    current_ = {};
 }
 
 void Worker::publish(const lpms_sample &sample, const lpms_info &info) {
@@ -197,7 +296,10 @@ void Worker::publish(const lpms_sample &sample, const lpms_info &info) {
     const ImuData &previous = state_.newest;
     data.openMatId = state_.id_override.value_or(data.openMatId);
     data.frameCount = previous.frameCount % INT_MAX + 1;
-    if (previous.frameCount > 0) {
+    if (data.timeStamp < previous.timeStamp) {
+        if (std::exchange(restart_count_, false))
+            data.frameCount = 1;
+    } else if (previous.frameCount > 0) {
         state_.interval_ms = static_cast<float>((data.timeStamp - previous.timeStamp) * 1000);
     }
     state_.newest = data;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <functional>
@@ -22,6 +23,17 @@ class Worker : public std::enable_shared_from_this<Worker> {
 public:
     // Gives an lpms result.
     using Command = std::function<int32_t(lpms_sensor *)>;
+    // The same for a command that may leave an operation running, which later commands wait for.
+    using Starter = std::function<int32_t(lpms_sensor *, lpms_operation **)>;
+
+    // What has become of a command.
+    struct Progress {
+        enum Phase { pending, done, failed };
+        std::atomic<Phase> phase{pending};
+        std::atomic<int> percent{0};
+    };
+    using Ticket = std::shared_ptr<const Progress>;
+    enum class OnStop { finish, cancel };
 
     struct State {
         int connection = SENSOR_CONNECTION_CONNECTING;
@@ -30,22 +42,34 @@ public:
         std::optional<int> id_override;
         ImuData newest = blank_data();
         float interval_ms = 0;
+        // Changes whenever the sensor's settings may have.
+        unsigned revision = 0;
     };
 
     Worker(std::string id, std::vector<std::string> addresses, bool verbose);
 
     // The thread keeps this object alive until stop().
     void start();
-    // Waits for the port to be released, unless called from the callback or a second time.
+    // A connected sensor first gets the commands that are left. Waits for that and for the port to
+    // be released, unless called from the callback or a second time.
     void stop();
     // Commands run in order once the sensor is connected. A failure is reported under `name`.
-    void post(std::string name, Command command);
+    Ticket post(std::string name, Command command);
+    Ticket post(std::string name, Starter starter, OnStop on_stop);
+    // Runs on this thread the commands that can run now, so it never waits for a callback.
+    void flush();
+    // Runs `command` on this thread; gives nothing while disconnected or during an operation.
+    std::optional<int32_t> ask(const Command &command);
 
     void set_paused(bool paused);
     void set_callback(LpmsCallback callback);
-    void override_id(int id);
+    void override_id(std::optional<int> id);
+    // Counts frames from 1 again when the sensor's clock next goes back.
+    void restart_count_with_clock();
 
     State state();
+    // Unlike state().info, it shows a change before the next sample does.
+    std::optional<lpms_info> info();
     int queued();
     ImuData take_or_repeat();
     bool take(ImuData &data, double seconds);
@@ -54,10 +78,22 @@ public:
     Console console;
 
 private:
+    struct Task {
+        std::string name;
+        Starter starter;
+        OnStop on_stop;
+        std::shared_ptr<Progress> progress;
+    };
+
     void run();
     int32_t connect(const std::string &address, lpms_sensor **sensor);
     int32_t stream(lpms_sensor *sensor);
-    void run_commands(lpms_sensor *sensor);
+    void attach(lpms_sensor *sensor);
+    void detach();
+    // These need turn_.
+    void run_tasks();
+    bool operation_runs(int32_t wait_ms);
+    void conclude(const char *error);
     void publish(const lpms_sample &sample, const lpms_info &info);
     ImuData pop();
     bool stopping();
@@ -71,13 +107,20 @@ private:
     }
 
     const std::vector<std::string> addresses_;
+    // Held while a command runs, and taken before mutex_. Guards the next two members.
+    std::mutex turn_;
+    lpms_operation *operation_ = nullptr;
+    Task current_{};
+    // Changed only with both mutexes held.
+    lpms_sensor *sensor_ = nullptr;
     std::mutex mutex_;
     std::condition_variable changed_;
     std::thread thread_;
     State state_;
     std::deque<ImuData> queue_;
-    std::deque<std::pair<std::string, Command>> commands_;
+    std::deque<Task> tasks_;
     LpmsCallback callback_ = nullptr;
+    bool restart_count_ = false;
     bool stopping_ = false;
     bool finished_ = false;
 };

@@ -58,42 +58,57 @@ public:
     // The time between the two newest samples, in milliseconds.
     virtual float getFps() = 0;
 
-    // False, with nothing written, for a PRM_ number whose value is not known.
+    // False, with nothing written, for a PRM_ number whose value is not known. PRM_CAN_MAPPING
+    // writes 16 values.
     virtual bool getConfigurationPrm(int parameter, int *value) = 0;
     // Writes up to 64 bytes, or for PRM_DEVICE_ID the whole id given to addSensor.
     virtual bool getConfigurationPrm(int parameter, char *text) = 0;
     // In Hz; 0 until connected.
     virtual long getStreamFrequency() = 0;
     virtual int getOpenMatId() = 0;
-    // Changes the id that this object reports, and not the sensor's.
+    // Changes the id that this object reports, and the sensor's only at updateParameters().
     virtual void setOpenMatId(int id) = 0;
     // True for this firmware version or a later one.
     virtual bool assertFwVersion(int first, int second, int third) = 0;
 
-    // From here on, a call only reports that it is unavailable. The first three still give true,
-    // because programs repeat them until they do; other results are false or 0.
+    // Commands run in order once the sensor is connected, and a failure goes to standard error.
+    // These three always give true, because programs repeat them until they do.
     virtual bool setConfigurationPrm(int parameter, int value) = 0;
+    // For the 16 values of PRM_CAN_MAPPING only.
     virtual bool setConfigurationPrm(int parameter, int *values) = 0;
     virtual bool updateParameters() = 0;
+    // Writes the settings to the sensor's flash.
     virtual void saveCalibrationData() = 0;
+    // The vendor's XML file. Loading gives false if it is known to have failed.
     virtual void saveCalibrationData(const char *path) = 0;
     virtual bool loadCalibrationData(const char *path) = 0;
+    // Destroys the factory calibration, after writing a backup whose name goes to standard error.
     virtual void resetToFactorySettings() = 0;
+    // Unavailable.
     virtual void hardReset() = 0;
+    // Takes an LPMS_OFFSET_MODE_ number.
     virtual void setOrientationOffset(int mode) = 0;
     virtual void resetOrientationOffset() = 0;
+    // Keep the sensor still for as long as its status is SENSOR_STATUS_CALIBRATING.
     virtual void startCalibrateGyro() = 0;
+    // These three are unavailable.
     virtual void startMagCalibration() = 0;
     virtual void stopMagCalibration() = 0;
     virtual void startResetReference() = 0;
+    // Only 0 can be set.
     virtual void setTimestamp(float seconds) = 0;
+    // Restarts frameCount as well.
     virtual void resetTimestamp() = 0;
     virtual void armTimestampReset() = 0;
     virtual void startSync() = 0;
+    // Sets the sensor's clock to 0.
     virtual void stopSync() = 0;
+    // Generation 1 only, after a backup as above. False if the upload is refused.
     virtual bool uploadFirmware(const char *path) = 0;
     virtual bool uploadIap(const char *path) = 0;
+    // 0 idle or finished, 1 under way, 2 failed.
     virtual int getUploadProgress(int *percent) = 0;
+    // In percent, in volts, and 1 while charging. All are 0 without a battery.
     virtual float getBatteryLevel() = 0;
     virtual float getBatteryVoltage() = 0;
     virtual int getChargingStatus() = 0;
