@@ -9,10 +9,14 @@
 #include "lpms/error.hpp"
 #include "lpms/files.hpp"
 #include "lpms/info.hpp"
+#include "lpms/keys.hpp"
 #include "lpms/log.hpp"
+#include "lpms/operation.hpp"
 #include "lpms/ports.hpp"
 #include "lpms/sample.hpp"
 #include "lpms/sensor.hpp"
+#include "lpms/settings.hpp"
 #include "lpms/timeout.hpp"
+#include "lpms/value.hpp"
 
 #endif

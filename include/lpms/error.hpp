@@ -19,6 +19,8 @@ enum class ErrorCode : std::int32_t {
     closed = LPMS_ERROR_CLOSED,
     unsupported = LPMS_ERROR_UNSUPPORTED,
     internal = LPMS_ERROR_INTERNAL,
+    cancelled = LPMS_ERROR_CANCELLED,
+    not_confirmed = LPMS_ERROR_NOT_CONFIRMED,
     not_found = LPMS_ERROR_NOT_FOUND,
     ambiguous = LPMS_ERROR_AMBIGUOUS,
     busy = LPMS_ERROR_BUSY,
@@ -34,6 +36,8 @@ enum class ErrorCode : std::int32_t {
     io = LPMS_ERROR_IO,
     bad_file = LPMS_ERROR_BAD_FILE,
     too_large = LPMS_ERROR_TOO_LARGE,
+    already_exists = LPMS_ERROR_ALREADY_EXISTS,
+    bad_measurement = LPMS_ERROR_BAD_MEASUREMENT,
 };
 
 /// The code's name, such as "not_found".

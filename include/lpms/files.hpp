@@ -25,19 +25,19 @@ inline std::vector<Sample> samples_of(const SampleArray &array) {
     return samples;
 }
 
+/// The path as the C library takes it.
 inline std::string utf8(const std::filesystem::path &path) {
     // Its characters are char8_t from C++20 on.
     const auto text = path.u8string();
-    return std::string(reinterpret_cast<const char *>(text.data()), text.size());
+    return c_text(std::string(reinterpret_cast<const char *>(text.data()), text.size()), "a path");
 }
 
 } // namespace detail
 
 /// Every sample of a recording, in file order.
 inline std::vector<Sample> load(const std::filesystem::path &path) {
-    const std::string text = detail::utf8(path);
     return detail::samples_of(detail::SampleArray(
-        detail::get<lpms_sample_array *>(lpms_load, detail::c_text(text, "a path"))));
+        detail::get<lpms_sample_array *>(lpms_load, detail::utf8(path).c_str())));
 }
 
 /// What decode() found.

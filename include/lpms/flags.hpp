@@ -4,6 +4,7 @@
 #define LPMS_FLAGS_HPP
 
 #include <cstdint>
+#include <initializer_list>
 
 namespace lpms {
 
@@ -13,6 +14,11 @@ class Flags {
 public:
     constexpr Flags() noexcept = default;
     constexpr explicit Flags(std::uint32_t bits) noexcept : bits_(bits) {}
+    constexpr Flags(std::initializer_list<Flag> flags) noexcept {
+        for (const Flag flag : flags) {
+            bits_ |= static_cast<std::uint32_t>(flag);
+        }
+    }
 
     constexpr bool has(Flag flag) const noexcept {
         return (bits_ & static_cast<std::uint32_t>(flag)) != 0;

@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <filesystem>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -14,10 +15,15 @@
 
 #include "connection.hpp"
 #include "error.hpp"
+#include "files.hpp"
 #include "flags.hpp"
 #include "info.hpp"
+#include "key.hpp"
+#include "operation.hpp"
 #include "sample.hpp"
+#include "settings.hpp"
 #include "timeout.hpp"
+#include "value.hpp"
 
 namespace lpms {
 
@@ -58,7 +64,7 @@ public:
     /// True once the sensor has streamed, false if it is still connecting. Throws the error that
     /// ended the attempt.
     bool wait_connected(Timeout timeout = forever) {
-        return get<std::int32_t>(lpms_sensor_wait_connected, timeout.native()) != 0;
+        return query<std::int32_t>(lpms_sensor_wait_connected, timeout.native()) != 0;
     }
 
     /// Releases the port, wakes blocked calls and ends the callback. Later calls throw
@@ -87,51 +93,51 @@ public:
     /// Like read(), but fills the caller's buffer and allocates nothing. Returns how many came.
     [[nodiscard]] std::size_t read_into(Sample *samples, std::size_t capacity,
                                         Timeout timeout = forever) {
-        return get<std::uint32_t>(lpms_sensor_read, samples, at_most_u32(capacity),
-                                  timeout.native());
+        return query<std::uint32_t>(lpms_sensor_read, samples, at_most_u32(capacity),
+                                    timeout.native());
     }
 
     /// Like read_into(), but fills a row-major matrix of `capacity` by `width` doubles, in the
     /// order of columns(). A narrow row leaves out the last numbers; a wide one ends in NaN.
     [[nodiscard]] std::size_t read_rows(double *rows, std::size_t capacity, std::uint32_t width,
                                         Timeout timeout = forever) {
-        return get<std::uint32_t>(lpms_sensor_read_rows, rows, at_most_u32(capacity), width,
-                                  timeout.native());
+        return query<std::uint32_t>(lpms_sensor_read_rows, rows, at_most_u32(capacity), width,
+                                    timeout.native());
     }
 
     /// Waits like read() but takes nothing. True if `count` samples are queued, the queue is half
     /// full or the stream has ended; false if the time ran out.
     bool wait(std::size_t count, Timeout timeout = forever) {
-        return get<std::int32_t>(lpms_sensor_wait, at_most_u32(count), timeout.native()) != 0;
+        return query<std::int32_t>(lpms_sensor_wait, at_most_u32(count), timeout.native()) != 0;
     }
 
     /// The newest sample, if one has come. Never waits, and leaves the queue alone.
     std::optional<Sample> latest() const {
         Sample sample{};
-        return get<std::uint32_t>(lpms_sensor_latest, &sample) ? std::optional(sample)
-                                                               : std::nullopt;
+        return query<std::uint32_t>(lpms_sensor_latest, &sample) ? std::optional(sample)
+                                                                 : std::nullopt;
     }
 
     /// Waits for a sample measured now, even from a paused sensor. A replay cannot be polled.
-    Sample poll() { return get<Sample>(lpms_sensor_poll); }
+    Sample poll() { return query<Sample>(lpms_sensor_poll); }
 
     /// Stops the stream. What is queued stays readable, and the gap shows in the next `lost`.
-    void pause() { detail::check(lpms_sensor_pause(checked_handle())); }
+    void pause() { command(lpms_sensor_pause); }
 
     /// Starts the stream again.
-    void resume() { detail::check(lpms_sensor_resume(checked_handle())); }
+    void resume() { command(lpms_sensor_resume); }
 
     /// Asks the sensor for its flags, and waits for the answer.
-    Flags<Status> status() { return Flags<Status>(get<std::uint32_t>(lpms_sensor_status)); }
+    Flags<Status> status() { return Flags<Status>(query<std::uint32_t>(lpms_sensor_status)); }
 
     /// What it is doing. Never waits.
-    State state() const { return static_cast<State>(get<std::int32_t>(lpms_sensor_state)); }
+    State state() const { return static_cast<State>(query<std::int32_t>(lpms_sensor_state)); }
 
     /// What the sensor is and how it sends its data. While connecting, only `address` is filled.
-    Info info() const { return detail::from_c(get<lpms_info>(lpms_sensor_info)); }
+    Info info() const { return detail::from_c(query<lpms_info>(lpms_sensor_info)); }
 
     /// The counters since opening. Never waits.
-    Stats stats() const { return detail::from_c(get<lpms_stats>(lpms_sensor_stats)); }
+    Stats stats() const { return detail::from_c(query<lpms_stats>(lpms_sensor_stats)); }
 
     /// Calls `callback` with every sample, on a thread of its own, in place of any earlier one.
     /// An empty function removes it. Waits for a running call to end, unless made from it.
@@ -146,6 +152,123 @@ public:
 
     /// Removes the callback, so that samples stay in the queue again.
     void clear_callback() { set_callback(nullptr); }
+
+    /// The settings that this sensor has, with what it allows. Sends nothing.
+    std::vector<Setting> settings() const {
+        return detail::take_settings(query<lpms_setting_list *>(lpms_sensor_settings));
+    }
+
+    /// Reads one setting. The stream stops for some milliseconds, which shows in the next `lost`.
+    Value get(const std::string &name) {
+        return detail::from_c(
+            query<lpms_value>(lpms_sensor_get, detail::c_text(name, "a setting's name")));
+    }
+
+    /// The same with a key of lpms::setting, whose type the result has.
+    template <class T>
+    T get(ReadKey<T> key) {
+        return detail::Codec<T>::decode(get(key.name));
+    }
+
+    /// Reads several settings in one pause, in the order given.
+    std::vector<Reading> get_many(const std::vector<std::string> &names) {
+        for (const std::string &name : names) {
+            if (name.empty() || name.find(',') != std::string::npos) {
+                throw Error(ErrorCode::invalid_argument,
+                            "`" + name + "` is not one setting's name");
+            }
+        }
+        return names.empty() ? std::vector<Reading>() : read_settings(detail::join(names));
+    }
+
+    /// Reads, in one pause, every setting, calibration and fact that the sensor answers for.
+    std::vector<Reading> get_all() { return read_settings(""); }
+
+    /// Changes one setting, and reads it back to confirm. The change lasts until the power is cut,
+    /// unless it is saved. Any value may be given as text, such as "400", "on" or "acc,quat".
+    ///
+    /// An unknown name, a value that is not allowed, and a stream that would not fit the link are
+    /// refused before anything is sent.
+    Effect set(const std::string &name, const Value &value) { return set_many({{name, value}}); }
+
+    /// The same with a key of lpms::setting. A value of another type, or a fact, does not compile.
+    template <class T>
+    Effect set(Key<T> key, const detail::Argument<T> &value) {
+        return set_many({Change(key, value)});
+    }
+
+    /// Changes several settings in one pause, and gives the latest of their effects. They are
+    /// checked together, so their order does not matter. If the sensor refuses one, the others are
+    /// undone.
+    Effect set_many(const std::vector<Change> &changes) {
+        const detail::ValueList list(detail::get<lpms_value_list *>(lpms_value_list_new));
+        for (const Change &change : changes) {
+            detail::append(list, change.name, change.value);
+        }
+        return static_cast<Effect>(query<std::int32_t>(lpms_sensor_set_many, list.get()));
+    }
+
+    /// Writes the settings, offsets and calibration to the sensor's flash.
+    void save() { command(lpms_sensor_save); }
+
+    /// Makes the present orientation the zero of `quat` and `euler`, in place of any earlier
+    /// offset. The other outputs stay in the sensor's frame.
+    void set_offset(Offset offset) {
+        command(lpms_sensor_set_offset, static_cast<std::int32_t>(offset));
+    }
+
+    /// Removes the orientation offset.
+    void clear_offset() { command(lpms_sensor_clear_offset); }
+
+    /// Sets the sensor's clock, and so `time`, to zero.
+    void reset_time() { command(lpms_sensor_reset_time); }
+
+    /// Arms or disarms the hardware trigger of generations 1 and 2: the next low level on the sync
+    /// pin sets `time` to zero.
+    void arm_trigger(bool armed = true) { command(lpms_sensor_arm_trigger, armed); }
+
+    /// Switches the self-test of generations 1 and 2 on or off. It gives no verdict, and may clear
+    /// the gyro bias; see lpms.h.
+    void self_test(bool on) { command(lpms_sensor_self_test, on); }
+
+    /// Starts the sensor's own measurement of its gyro bias: 30 s on generation 1, 6 s on the
+    /// others. Unless the sensor lies still, it ends with ErrorCode::bad_measurement.
+    Operation calibrate_gyro_bias() {
+        return Operation(query<lpms_operation *>(lpms_sensor_calibrate_gyro_bias));
+    }
+
+    /// Writes all settings and calibration to a file. A name that ends in ".xml" gives the vendor's
+    /// format, which holds the calibration alone.
+    void backup(const std::filesystem::path &path, Overwrite overwrite = Overwrite::no) {
+        command(lpms_sensor_backup, detail::utf8(path).c_str(), overwrite == Overwrite::yes);
+    }
+
+    /// Applies a backup or the vendor's calibration file. The whole file is checked before anything
+    /// is sent, and nothing is saved to flash.
+    Effect restore(const std::filesystem::path &path, Flags<Restore> how = {}) {
+        return static_cast<Effect>(
+            query<std::int32_t>(lpms_sensor_restore, detail::utf8(path).c_str(), how.bits()));
+    }
+
+    /// Resets the sensor to its defaults, in flash. THIS DESTROYS ITS FACTORY CALIBRATION.
+    ///
+    /// It runs only if confirmed, and after a backup has been written to `backup_path`, which must
+    /// not exist yet. On generation 3 that backup holds the settings alone.
+    void factory_reset(const std::filesystem::path &backup_path, Confirm confirm = Confirm::no) {
+        command(lpms_sensor_factory_reset, detail::utf8(backup_path).c_str(),
+                confirm == Confirm::yes);
+    }
+
+    /// Starts an upload to a generation 1 sensor. Cutting the power while it installs ruins it.
+    ///
+    /// It starts only if confirmed, and after a backup has been written to `backup_path`, which
+    /// must not exist yet. New firmware erases all settings; the calibration is put back and saved.
+    Operation upload(const std::filesystem::path &image, Target target,
+                     const std::filesystem::path &backup_path, Confirm confirm = Confirm::no) {
+        return Operation(query<lpms_operation *>(
+            lpms_sensor_upload, detail::utf8(image).c_str(), static_cast<std::int32_t>(target),
+            detail::utf8(backup_path).c_str(), confirm == Confirm::yes));
+    }
 
     /// The handle, for calls into lpms.h. The Sensor still owns it. Null once moved from.
     lpms_sensor *native_handle() const noexcept {
@@ -178,8 +301,18 @@ private:
     }
 
     template <class Output, class Function, class... Arguments>
-    Output get(Function function, Arguments... arguments) const {
+    Output query(Function function, Arguments... arguments) const {
         return detail::get<Output>(function, checked_handle(), arguments...);
+    }
+
+    template <class Function, class... Arguments>
+    void command(Function function, Arguments... arguments) {
+        detail::check(function(checked_handle(), arguments...));
+    }
+
+    std::vector<Reading> read_settings(const std::string &names) {
+        return detail::readings_of(detail::ValueList(query<lpms_value_list *>(
+            lpms_sensor_get_many, detail::c_text(names, "a setting's name"))));
     }
 
     std::shared_ptr<detail::Connection> connection_;

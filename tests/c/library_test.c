@@ -19,6 +19,9 @@ static void struct_sizes_never_change(void) {
     CHECK(sizeof(lpms_stats) == 256);
     CHECK(sizeof(lpms_port) == 1024);
     CHECK(sizeof(lpms_sim_model) == 192);
+    CHECK(sizeof(lpms_progress) == 256);
+    CHECK(sizeof(lpms_setting) == 2560);
+    CHECK(sizeof(lpms_value) == 1280);
 }
 
 static void numbers_have_names(void) {

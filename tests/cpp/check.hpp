@@ -25,7 +25,7 @@ inline void require(bool holds, int line, const char *condition) {
 template <class Call>
 std::optional<lpms::ErrorCode> code_of(Call call) {
     try {
-        call();
+        static_cast<void>(call());
         return std::nullopt;
     } catch (const lpms::Error &error) {
         return error.code();

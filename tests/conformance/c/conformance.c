@@ -23,11 +23,9 @@ static void print_error(const char *name, int32_t status) {
     printf("error %s %d\n", name, (int)status);
 }
 
-static void print_row(const char *label, const lpms_sample *sample) {
-    double row[WIDTH];
-    must(lpms_sample_to_row(sample, row, WIDTH));
+static void print_numbers(const char *label, const double *row, uint32_t count) {
     printf("%s", label);
-    for (int i = 0; i < WIDTH; i++) {
+    for (uint32_t i = 0; i < count; i++) {
         uint64_t bits;
         memcpy(&bits, &row[i], sizeof bits);
         if (isnan(row[i])) {
@@ -37,6 +35,12 @@ static void print_row(const char *label, const lpms_sample *sample) {
         }
     }
     printf("\n");
+}
+
+static void print_row(const char *label, const lpms_sample *sample) {
+    double row[WIDTH];
+    must(lpms_sample_to_row(sample, row, WIDTH));
+    print_numbers(label, row, WIDTH);
 }
 
 static void print_and_free(const char *label, lpms_sample_array *array) {
@@ -53,6 +57,47 @@ static const char *around(const char *format, const char *file) {
     static char text[4096];
     snprintf(text, sizeof text, format, file);
     return text;
+}
+
+static void control(lpms_sensor *sensor, const char *file) {
+    const double baud = 115200, matrix[] = {1, 2, 0, 0, 1, 0, 0, 0, 1.5};
+    lpms_setting_list *settings;
+    lpms_value_list *changes;
+    lpms_operation *calibration;
+    lpms_value value;
+    uint32_t count;
+    int32_t effect, done;
+
+    must(lpms_sensor_settings(sensor, &settings));
+    must(lpms_setting_list_count(settings, &count));
+    must(lpms_setting_list_free(settings));
+    printf("settings %u\n", count);
+
+    must(lpms_sensor_set_number(sensor, "rate", 200, &effect));
+    must(lpms_sensor_get(sensor, "rate", &value));
+    printf("set %d %.0f\n", (int)effect, value.numbers[0]);
+
+    must(lpms_value_list_new(&changes));
+    must(lpms_value_list_add_text(changes, "outputs", "acc,quat"));
+    must(lpms_value_list_add_numbers(changes, "uart_baud", &baud, 1));
+    must(lpms_sensor_set_many(sensor, changes, &effect));
+    must(lpms_value_list_free(changes));
+    must(lpms_sensor_get(sensor, "outputs", &value));
+    printf("set_many %d %s\n", (int)effect, value.text);
+
+    must(lpms_sensor_set_numbers(sensor, "soft_iron", matrix, 9, NULL));
+    must(lpms_sensor_get(sensor, "soft_iron", &value));
+    print_numbers("matrix", value.numbers, value.count);
+
+    print_error("bad_name", lpms_sensor_get(sensor, "rat", &value));
+    print_error("bad_value", lpms_sensor_set_number(sensor, "rate", 7, NULL));
+    print_error("unsupported", lpms_sensor_get(sensor, "angle_unit", &value));
+    print_error("unconfirmed", lpms_sensor_factory_reset(sensor, around("%s.toml", file), 0));
+    print_error("exists", lpms_sensor_backup(sensor, file, 0));
+    must(lpms_sensor_calibrate_gyro_bias(sensor, &calibration));
+    must(lpms_operation_cancel(calibration));
+    print_error("cancelled", lpms_operation_wait(calibration, LPMS_WAIT_FOREVER, &done));
+    must(lpms_operation_free(calibration));
 }
 
 int main(int argc, char **argv) {
@@ -92,5 +137,6 @@ int main(int argc, char **argv) {
     must(lpms_sensor_open("sim:", LPMS_WAIT_FOREVER, &sensor));
     must(lpms_sensor_info(sensor, &info));
     printf("sim %u %s %s\n", info.generation, info.model, info.firmware);
+    control(sensor, file);
     return lpms_sensor_close(sensor);
 }

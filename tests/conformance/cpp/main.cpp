@@ -9,9 +9,9 @@
 
 namespace {
 
-void print_row(const char *label, const lpms::Sample &sample) {
+void print_numbers(const char *label, const std::vector<double> &numbers) {
     std::printf("%s", label);
-    for (const double number : lpms::to_row(sample)) {
+    for (const double number : numbers) {
         std::uint64_t bits;
         std::memcpy(&bits, &number, sizeof bits);
         if (std::isnan(number)) {
@@ -23,6 +23,10 @@ void print_row(const char *label, const lpms::Sample &sample) {
     std::printf("\n");
 }
 
+void print_row(const char *label, const lpms::Sample &sample) {
+    print_numbers(label, lpms::to_row(sample));
+}
+
 template <class Call>
 void print_error(const char *label, Call call) {
     try {
@@ -31,6 +35,39 @@ void print_error(const char *label, Call call) {
     } catch (const lpms::Error &error) {
         std::printf("error %s %d\n", label, static_cast<int>(error.code()));
     }
+}
+
+void control(lpms::Sensor &sensor, const std::string &file) {
+    namespace setting = lpms::setting;
+    std::printf("settings %zu\n", sensor.settings().size());
+
+    lpms::Effect effect = sensor.set(setting::rate, 200);
+    std::printf("set %d %.0f\n", static_cast<int>(effect), sensor.get(setting::rate));
+
+    effect = sensor.set_many(
+        {{setting::outputs, {lpms::Output::acc, lpms::Output::quat}}, {"uart_baud", 115200}});
+    std::printf("set_many %d", static_cast<int>(effect));
+    char separator = ' ';
+    for (const std::string &word : sensor.get("outputs").as<lpms::Words>()) {
+        std::printf("%c%s", std::exchange(separator, ','), word.c_str());
+    }
+    std::printf("\n");
+
+    sensor.set("soft_iron", {{1, 2, 0}, {0, 1, 0}, {0, 0, 1.5}});
+    std::vector<double> numbers;
+    for (const lpms::Vector &row : sensor.get(setting::soft_iron)) {
+        numbers.insert(numbers.end(), row.begin(), row.end());
+    }
+    print_numbers("matrix", numbers);
+
+    print_error("bad_name", [&] { sensor.get("rat"); });
+    print_error("bad_value", [&] { sensor.set(setting::rate, 7); });
+    print_error("unsupported", [&] { sensor.get(setting::angle_unit); });
+    print_error("unconfirmed", [&] { sensor.factory_reset(file + ".toml"); });
+    print_error("exists", [&] { sensor.backup(file); });
+    lpms::Operation calibration = sensor.calibrate_gyro_bias();
+    calibration.cancel();
+    print_error("cancelled", [&] { calibration.wait(); });
 }
 
 } // namespace
@@ -68,6 +105,8 @@ int main(int, char **argv) {
     print_error("bad_address", [] { return lpms::Sensor("nonsense:"); });
     print_error("missing_file", [&] { return lpms::load(file + ".missing"); });
 
-    const lpms::Info sim = lpms::Sensor("sim:").info();
+    lpms::Sensor sensor("sim:");
+    const lpms::Info sim = sensor.info();
     std::printf("sim %u %s %s\n", sim.generation, sim.model.c_str(), sim.firmware.c_str());
+    control(sensor, file);
 }
