@@ -1,20 +1,24 @@
-"""Writes Lpms/Generated from include/lpms.h. With --check, only reports whether it is current.
+"""Writes Lpms/Generated from lpms.h and settings.json. --check only reports whether it is current.
 
 csbindgen gives raw pointers for handles and fixed buffers for vectors, and knows nothing of
 which constants belong together. This gives SafeHandles, named vectors, enums and documented
 result classes, in C# 7.2.
 """
 
+import json
 import re
 import sys
 import textwrap
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
+from typing import Any
 
 HERE = Path(__file__).resolve().parent
 HEADER = HERE.parents[1] / "include" / "lpms.h"
+TABLE = HERE.parent / "settings.json"
 OUTPUT = HERE / "Lpms" / "Generated"
 
 SCALARS = {
@@ -38,7 +42,28 @@ ENUMS = {
     "LPMS_LIKELIHOOD_": ("Likelihood", "Whether a port's identity suggests an LPMS."),
     "LPMS_SCALAR_": ("Scalar", "The type of a column's numbers."),
     "LPMS_LOG_": ("LogLevel", "How much a log message matters."),
+    "LPMS_KIND_": ("SettingKind", "The shape of a setting's value."),
+    "LPMS_ROLE_": ("SettingRole", "Whether a setting is a choice, a calibration or a fact."),
+    "LPMS_EFFECT_": ("Effect", "When a change takes effect."),
+    "LPMS_OFFSET_": ("Offset", "Which angles an orientation offset zeroes."),
+    "LPMS_TARGET_": ("UploadTarget", "What an upload replaces."),
+    "LPMS_RESTORE_": ("RestoreOptions", "What a restore leaves out or allows."),
 }
+
+# The type of each kind of setting, where {} is the enum of its words.
+KEY_TYPES = {
+    "switch": "bool",
+    "integer": "int",
+    "number": "double",
+    "word": "{}",
+    "word_set": "{}[]",
+    "word_list": "{}[]",
+    "vector": "double[]",
+    "matrix": "double[,]",
+    "text": "string",
+}
+# The enums that are not named after their setting.
+WORD_ENUMS = {"outputs": "Output", "can_mapping": "CanChannel"}
 
 # Members that C# has a better type for than C, as patterns of "struct.member". The first wins.
 MEMBER_TYPES = {
@@ -48,6 +73,10 @@ MEMBER_TYPES = {
     r"lpms_port\.probed": "bool",
     r"lpms_port\.likelihood": "Likelihood",
     r"lpms_column\.scalar": "Scalar",
+    r"lpms_setting\.allowed": "string[]",
+    r"lpms_setting\.kind": "SettingKind",
+    r"lpms_setting\.role": "SettingRole",
+    r"lpms_setting\.effect": "Effect",
     r"lpms_stats\.(received|lost|bad_frames|overflowed|reconnects|queued)": "long",
 }
 
@@ -55,6 +84,8 @@ MEMBER_TYPES = {
 SPELLINGS = {
     "lpms_decode()": "Library.Decode",
     "lpms_port_list_info()": "Info or ProbeError",
+    "lpms_sensor_get() and the setters": "Sensor.Get and Sensor.Set",
+    "may be, joined by commas;": "may be;",
     "lpms_sample": "Sample",
     "1 if": "True if",
     "0 if the sensor": "False if the sensor",
@@ -111,7 +142,7 @@ def members(struct: re.Match[str]) -> Iterator[Member]:
     for member in find(MEMBER, struct["body"]):
         path, raw = f"{struct['name']}.{member['name']}", SCALARS[member["type"]]
         better = (name for pattern, name in MEMBER_TYPES.items() if re.fullmatch(pattern, path))
-        public = "string" if member["type"] == "char" else next(better, raw)
+        public = next(better, "string" if member["type"] == "char" else raw)
         yield Member(member["name"], member["doc"], raw, public, int(member["length"] or 0))
 
 
@@ -152,6 +183,8 @@ def record(struct: re.Match[str]) -> list[str]:
         kind, value = member.public_type, f"raw->@{member.name}"
         if kind == "string":
             value = f"Utf8.Decode({value})"
+        elif kind == "string[]":
+            value = f"Utf8.DecodeList({value})"
         elif member.length:
             kind, items = f"{kind}[]", (f"{value}[{i}]" for i in range(member.length))
             value = f"new[] {{ {', '.join(items)} }}"
@@ -163,9 +196,15 @@ def record(struct: re.Match[str]) -> list[str]:
         properties += [*summary(member.doc), f"public {kind} {pascal(member.name)} {{ get; }}"]
     name = pascal(struct["name"])
     constructor = block(f"internal unsafe {name}({struct['name']}* raw)", copies)
-    return [
+    layout = [
         "[StructLayout(LayoutKind.Sequential)]",
         *block(f"internal unsafe struct {struct['name']}", fields),
+    ]
+    # Callers get a value as a bool, a double, a string or an array instead.
+    if name == "Value":
+        return layout
+    return [
+        *layout,
         *summary(struct["doc"]),
         *block(f"public sealed partial class {name}", constructor + properties),
     ]
@@ -212,7 +251,34 @@ def imports(header: str) -> Iterator[str]:
     yield from block("internal static unsafe partial class Native", body)
 
 
-def sources(header: str) -> dict[Path, str]:
+def settings(table: list[dict[str, Any]]) -> Iterator[str]:
+    """An enum for the words of each setting, and a typed key for each setting."""
+    keys = []
+    for setting in table:
+        name, unit = setting["name"], setting["unit"]
+        enum = WORD_ENUMS.get(name, pascal(name))
+        if setting["kind"].startswith("word") and enum not in dict(ENUMS.values()):
+            body = []
+            for word in setting["allowed"]:
+                # Programs compile the number in, so it must not depend on the word's place.
+                number = zlib.crc32(word.encode()) >> 1
+                body += [*summary(f"The word `{word}`."), f"{pascal(word)} = 0x{number:08X},"]
+            yield from summary(f"The words of `{name}`. A sensor may allow only some of them.")
+            yield from block(f"public enum {enum}", body)
+        doc = setting["description"] + f" In {unit}." * bool(unit)
+        if setting["kind"] == "number" and setting["allowed"]:
+            doc += f" Each sensor allows some of {', '.join(map(str, setting['allowed']))}."
+        key = "Key" if setting["role"] == "fact" else "WritableKey"
+        key += f"<{KEY_TYPES[setting['kind']].format(enum)}>"
+        keys += [
+            *summary(doc),
+            f'public static {key} {pascal(name)} {{ get; }} = new {key}("{name}");',
+        ]
+    yield from summary("A typed key for every setting of any sensor.")
+    yield from block("public static class Settings", keys)
+
+
+def sources(header: str, table: list[dict[str, Any]]) -> dict[Path, str]:
     """The text of every generated file."""
     structs = [
         line
@@ -221,14 +287,20 @@ def sources(header: str) -> dict[Path, str]:
     ]
     preamble = [
         "// <auto-generated>",
-        "// From include/lpms.h, by `python3 bindings/csharp/generate.py`. Do not edit.",
+        "// From include/lpms.h and bindings/settings.json. Do not edit;",
+        "// run `python3 bindings/csharp/generate.py`.",
         "// </auto-generated>",
         "#pragma warning disable 169, 649 // Only the native library writes some fields.",
         "using System;",
         "using System.Runtime.InteropServices;",
         "",
     ]
-    files = {"Enums": list(enums(header)), "Structs": structs, "Imports": list(imports(header))}
+    files = {
+        "Enums": list(enums(header)),
+        "Structs": structs,
+        "Imports": list(imports(header)),
+        "Settings": list(settings(table)),
+    }
     return {
         OUTPUT / f"{name}.g.cs": "\n".join(preamble + block("namespace Lpms", body))
         for name, body in files.items()
@@ -239,7 +311,8 @@ def main(arguments: list[str]) -> None:
     """Writes or checks the files."""
     if arguments not in ([], ["--check"]):
         sys.exit("usage: generate.py [--check]")
-    for path, text in sources(HEADER.read_text(encoding="utf-8")).items():
+    table = json.loads(TABLE.read_bytes())
+    for path, text in sources(HEADER.read_text(encoding="utf-8"), table).items():
         if not arguments:
             path.write_bytes(text.encode())
         elif not path.exists() or path.read_text(encoding="utf-8") != text:

@@ -9,6 +9,17 @@ namespace Lpms
         protected LibraryHandle() : base(IntPtr.Zero, ownsHandle: true) { }
 
         public override bool IsInvalid => handle == IntPtr.Zero;
+
+        /// <summary>
+        /// Ends the handle at once. Disposing a SafeHandle would put that off until every call has
+        /// returned, which a blocked read never does. The library never reuses a handle, so later
+        /// calls may still pass this one, and fail with the library's own error.
+        /// </summary>
+        internal void CloseNow()
+        {
+            ReleaseHandle();
+            GC.SuppressFinalize(this);
+        }
     }
 
     internal sealed class SensorHandle : LibraryHandle
@@ -37,17 +48,6 @@ namespace Lpms
 
         internal void CloseWithDomain() => Open[handle] = true;
 
-        /// <summary>
-        /// Closes the sensor now. Disposing a SafeHandle would put that off until every call has
-        /// returned, which a blocked read never does. The library never reuses a handle, so later
-        /// calls may still pass this one, and fail with the library's own error.
-        /// </summary>
-        internal void CloseNow()
-        {
-            ReleaseHandle();
-            GC.SuppressFinalize(this);
-        }
-
         protected override bool ReleaseHandle() => Release(handle);
 
         private static bool Release(IntPtr sensor)
@@ -60,6 +60,21 @@ namespace Lpms
     internal sealed class PortListHandle : LibraryHandle
     {
         protected override bool ReleaseHandle() => Native.lpms_port_list_free(handle) == Native.LPMS_OK;
+    }
+
+    internal sealed class OperationHandle : LibraryHandle
+    {
+        protected override bool ReleaseHandle() => Native.lpms_operation_free(handle) == Native.LPMS_OK;
+    }
+
+    internal sealed class SettingListHandle : LibraryHandle
+    {
+        protected override bool ReleaseHandle() => Native.lpms_setting_list_free(handle) == Native.LPMS_OK;
+    }
+
+    internal sealed class ValueListHandle : LibraryHandle
+    {
+        protected override bool ReleaseHandle() => Native.lpms_value_list_free(handle) == Native.LPMS_OK;
     }
 
     internal sealed class SampleArrayHandle : LibraryHandle

@@ -43,6 +43,16 @@ namespace Lpms
             }
         }
 
+        /// <summary>Describes every setting of any sensor, with all that some sensor allows.</summary>
+        public static IReadOnlyList<Setting> ListSettings()
+        {
+            Native.Check(Native.lpms_settings(out SettingListHandle list));
+            using (list)
+            {
+                return Copy(list);
+            }
+        }
+
         /// <summary>Reads a whole recording, in file order.</summary>
         public static Sample[] Load(string path)
         {
@@ -88,6 +98,18 @@ namespace Lpms
         /// </summary>
         public static void SetLogCallback(LogLevel level, Action<LogLevel, string> callback) =>
             LogHook.Set(level, callback);
+
+        internal static Setting[] Copy(SettingListHandle list)
+        {
+            uint count;
+            Native.Check(Native.lpms_setting_list_count(list, &count));
+            return Collect(count, index =>
+            {
+                lpms_setting setting;
+                Native.Check(Native.lpms_setting_list_get(list, index, &setting));
+                return new Setting(&setting);
+            });
+        }
 
         private static Sample[] Copy(SampleArrayHandle array)
         {

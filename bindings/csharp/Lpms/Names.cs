@@ -16,6 +16,15 @@ namespace Lpms
         /// <summary>The name of a single flag, such as "gyr_failed".</summary>
         public static string Name(this Status flag) => Utf8.Decode(Native.lpms_status_name((uint)flag));
 
+        /// <summary>Such as "matrix".</summary>
+        public static string Name(this SettingKind kind) => Utf8.Decode(Native.lpms_kind_name((int)kind));
+
+        /// <summary>Such as "calibration".</summary>
+        public static string Name(this SettingRole role) => Utf8.Decode(Native.lpms_role_name((int)role));
+
+        /// <summary>Such as "after_reboot".</summary>
+        public static string Name(this Effect effect) => Utf8.Decode(Native.lpms_effect_name((int)effect));
+
         /// <summary>Such as "model".</summary>
         public static string Name(this Basis basis) => Utf8.Decode(Native.lpms_basis_name((int)basis));
 

@@ -1,3 +1,4 @@
+using System;
 using System.Text;
 
 namespace Lpms
@@ -12,6 +13,9 @@ namespace Lpms
             Native.Require(text.IndexOf('\0') < 0, $"`{parameter}` must not contain a NUL");
             return Encoding.UTF8.GetBytes(text + "\0");
         }
+
+        internal static string[] DecodeList(byte* text) =>
+            Decode(text).Split(new[] { ',' }, StringSplitOptions.RemoveEmptyEntries);
 
         internal static string Decode(byte* text)
         {

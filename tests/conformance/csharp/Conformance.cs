@@ -40,6 +40,31 @@ internal static class Conformance
         using (Sensor sim = Sensor.Open("sim:"))
         {
             Console.WriteLine($"sim {sim.Info.Generation} {sim.Info.Model} {sim.Info.Firmware}");
+            Control(sim, file);
+        }
+    }
+
+    private static void Control(Sensor sim, string file)
+    {
+        Console.WriteLine($"settings {sim.ListSettings().Count}");
+        Console.WriteLine($"set {(int)sim.Set(Settings.Rate, 200)} {sim.Get(Settings.Rate):F0}");
+        Effect effect = sim.SetMany(new Changes
+        {
+            { Settings.Outputs, new[] { Output.Acc, Output.Quat } },
+            { Settings.UartBaud, 115200 },
+        });
+        Console.WriteLine($"set_many {(int)effect} {string.Join(",", (string[])sim.Get("outputs"))}");
+        sim.Set(Settings.SoftIron, new[,] { { 1, 2, 0 }, { 0, 1, 0 }, { 0, 0, 1.5 } });
+        Console.WriteLine($"matrix {string.Join(" ", sim.Get(Settings.SoftIron).Cast<double>().Select(Bits))}");
+        PrintError("bad_name", () => sim.Get("rat"));
+        PrintError("bad_value", () => sim.Set(Settings.Rate, 7));
+        PrintError("unsupported", () => sim.Get(Settings.AngleUnit));
+        PrintError("unconfirmed", () => sim.FactoryReset(file + ".toml"));
+        PrintError("exists", () => sim.Backup(file));
+        using (Operation calibration = sim.CalibrateGyroBias())
+        {
+            calibration.Cancel();
+            PrintError("cancelled", () => calibration.Wait());
         }
     }
 
