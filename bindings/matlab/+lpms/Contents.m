@@ -3,6 +3,8 @@
 % Sensors
 %   open            - Connect to a sensor, simulator or replay.
 %   Sensor          - An open sensor.
+%   Operation       - A calibration or upload that is running.
+%   list_settings   - Describe the settings of all sensors.
 %   list_ports      - List the serial ports.
 %   sim_models      - List the sensors that can be simulated.
 %

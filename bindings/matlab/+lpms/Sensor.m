@@ -7,7 +7,7 @@ classdef Sensor < handle
     %     batch = sensor.read(100);
     %     plot(batch.time, batch.acc);
     %
-    %   See also lpms.open, lpms.sample_columns.
+    %   See also lpms.open, lpms.sample_columns, lpms.list_settings.
 
     properties (Dependent, SetAccess = private)
         % 'connecting', 'streaming', 'paused', 'ended' or 'closed'.
@@ -137,6 +137,133 @@ classdef Sensor < handle
             flags = 2.^(0:31);
             names = arrayfun(@(flag) lpms.internal.text('lpms_status_name', flag), ...
                              flags(bitand(bits, flags) ~= 0), 'UniformOutput', false);
+        end
+
+        function list = list_settings(obj)
+            % LIST_SETTINGS  Describe the settings that this sensor has, with what it allows.
+            %   See also lpms.list_settings.
+            list = lpms.internal.descriptions('lpms_sensor_settings', obj.pointer);
+        end
+
+        function value = get(obj, names)
+            % GET  Read settings from the sensor, in one pause of the stream.
+            %   VALUE = sensor.get('rate') is a logical, a number, text, a cell array of words, a
+            %   1-by-3 vector or a 3-by-3 matrix. sensor.get({'rate', 'outputs'}) is a struct of
+            %   such values, and sensor.get() is a struct of all that the sensor answers for.
+            if nargin < 2
+                value = lpms.internal.get_many(obj.pointer, '');
+            elseif isempty(names) && ~ischar(names)
+                value = struct();
+            elseif iscellstr(names) || (isa(names, 'string') && ~isscalar(names))
+                value = lpms.internal.get_many(obj.pointer, strjoin(cellstr(names(:))', ','));
+            else
+                raw = lpms.internal.record('lpms_value', 'lpms_sensor_get', obj.pointer, ...
+                                           lpms.internal.to_utf8(names, 'name'));
+                value = lpms.internal.from_value(raw);
+            end
+        end
+
+        function effect = set(obj, varargin)
+            % SET  Check and change settings in one pause, and wait until they are read back.
+            %   EFFECT = sensor.set('rate', 50, 'outputs', {'acc', 'quat'}), or sensor.set(STRUCT),
+            %   takes values as get gives them. EFFECT is 'immediate' or 'after_reboot'. If the
+            %   sensor refuses one, the others are undone. They last until power-off unless saved.
+            effect = lpms.internal.set_many(obj.pointer, varargin);
+        end
+
+        function save(obj)
+            % SAVE  Write the settings, offsets and calibration to flash, within a few seconds.
+            lpms.internal.check('lpms_sensor_save', obj.pointer);
+        end
+
+        function set_offset(obj, offset)
+            % SET_OFFSET  Make the present orientation the zero of quat and euler.
+            %   OFFSET is 'object' for roll and pitch, 'heading' for yaw, or 'alignment' for all.
+            number = lpms.internal.choice(offset, 'offset', {'object', 'heading', 'alignment'});
+            lpms.internal.check('lpms_sensor_set_offset', obj.pointer, number);
+        end
+
+        function clear_offset(obj)
+            % CLEAR_OFFSET  Remove the orientation offset.
+            lpms.internal.check('lpms_sensor_clear_offset', obj.pointer);
+        end
+
+        function reset_time(obj)
+            % RESET_TIME  Set the sensor's clock, and so time, to zero.
+            lpms.internal.check('lpms_sensor_reset_time', obj.pointer);
+        end
+
+        function arm_trigger(obj, armed)
+            % ARM_TRIGGER  Let the next low level on the sync pin set time to zero.
+            %   sensor.arm_trigger(false) disarms it.
+            if nargin < 2
+                armed = true;
+            end
+            lpms.internal.check('lpms_sensor_arm_trigger', obj.pointer, ...
+                                lpms.internal.whole(armed, 'armed', 1));
+        end
+
+        function self_test(obj, on)
+            % SELF_TEST  Switch the self-test on or off.
+            %   It gives no verdict: from firmware 1.3.0 it freezes the readings, and clears the
+            %   gyro bias until that is calibrated again or the sensor reboots.
+            lpms.internal.check('lpms_sensor_self_test', obj.pointer, ...
+                                lpms.internal.whole(on, 'on', 1));
+        end
+
+        function operation = calibrate_gyro_bias(obj)
+            % CALIBRATE_GYRO_BIAS  Start the sensor's own measurement, as an lpms.Operation.
+            %   It takes 30 s on generation 1 and 6 s on the others. Unless the sensor lies still,
+            %   it ends with lpms:bad_measurement.
+            operation = lpms.Operation(obj, 'lpms_sensor_calibrate_gyro_bias', obj.pointer);
+        end
+
+        function backup(obj, file, varargin)
+            % BACKUP  Write all settings and calibration to a file.
+            %   sensor.backup(FILE, 'overwrite', false). A name that ends in .xml gives the
+            %   vendor's format, which holds the calibration alone.
+            options = lpms.internal.options(struct('overwrite', false), varargin);
+            lpms.internal.check('lpms_sensor_backup', obj.pointer, ...
+                                lpms.internal.to_utf8(file, 'file'), ...
+                                lpms.internal.whole(options.overwrite, 'overwrite', 1));
+        end
+
+        function effect = restore(obj, file, varargin)
+            % RESTORE  Check and apply a backup or the vendor's calibration file, without saving.
+            %   EFFECT = sensor.restore(FILE, 'settings', true, 'calibration', true) chooses the
+            %   parts. Another sensor's calibration needs 'foreign_calibration', true.
+            defaults = struct('settings', true, 'calibration', true, 'foreign_calibration', false);
+            options = lpms.internal.options(defaults, varargin);
+            flag = @(name) lpms.internal.whole(options.(name), name, 1);
+            how = ~flag('settings') + 2 * ~flag('calibration') + 4 * flag('foreign_calibration');
+            number = lpms.internal.number('int32', 'lpms_sensor_restore', obj.pointer, ...
+                                          lpms.internal.to_utf8(file, 'file'), how);
+            effect = lpms.internal.text('lpms_effect_name', number);
+        end
+
+        function factory_reset(obj, backup, varargin)
+            % FACTORY_RESET  Reset the sensor in flash. THIS DESTROYS ITS FACTORY CALIBRATION.
+            %   sensor.factory_reset(BACKUP, 'confirm', true) first writes the new file BACKUP.
+            %   Generation 3 cannot give its calibration, so there it holds the settings alone.
+            options = lpms.internal.options(struct('confirm', false), varargin);
+            lpms.internal.check('lpms_sensor_factory_reset', obj.pointer, ...
+                                lpms.internal.to_utf8(backup, 'backup'), ...
+                                lpms.internal.whole(options.confirm, 'confirm', 1));
+        end
+
+        function operation = upload(obj, image, backup, varargin)
+            % UPLOAD  Start an upload to a generation 1 sensor, as an lpms.Operation.
+            %   sensor.upload(IMAGE, BACKUP, 'confirm', true) checks the file IMAGE and writes the
+            %   new file BACKUP first. 'target' is 'firmware' (default) or 'bootloader'. New
+            %   firmware erases all settings; the calibration is put back and saved. Cutting the
+            %   power while the sensor installs the image ruins it.
+            defaults = struct('target', 'firmware', 'confirm', false);
+            options = lpms.internal.options(defaults, varargin);
+            target = lpms.internal.choice(options.target, 'target', {'firmware', 'bootloader'});
+            operation = lpms.Operation(obj, 'lpms_sensor_upload', obj.pointer, ...
+                                       lpms.internal.to_utf8(image, 'image'), target, ...
+                                       lpms.internal.to_utf8(backup, 'backup'), ...
+                                       lpms.internal.whole(options.confirm, 'confirm', 1));
         end
 
         function close(obj)

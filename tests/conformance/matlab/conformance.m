@@ -22,6 +22,26 @@ function conformance(file)
     sensor = lpms.open('sim:');
     info = sensor.info;
     fprintf('sim %d %s %s\n', info.generation, info.model, info.firmware);
+    control(sensor, file);
+end
+
+function control(sensor, file)
+    number = @(effect) find(strcmp(effect, {'immediate', 'after_reboot'})) - 1;
+    fprintf('settings %d\n', numel(sensor.list_settings()));
+    effect = sensor.set('rate', 200);
+    fprintf('set %d %d\n', number(effect), sensor.get('rate'));
+    effect = sensor.set('outputs', {'acc', 'quat'}, 'uart_baud', 115200);
+    fprintf('set_many %d %s\n', number(effect), strjoin(sensor.get('outputs'), ','));
+    sensor.set('soft_iron', [1 2 0; 0 1 0; 0 0 1.5]);
+    print_rows('matrix', struct('row', reshape(sensor.get('soft_iron')', 1, 9)));
+    print_error('bad_name', @() sensor.get('rat'));
+    print_error('bad_value', @() sensor.set('rate', 7));
+    print_error('unsupported', @() sensor.get('angle_unit'));
+    print_error('unconfirmed', @() sensor.factory_reset([file '.toml']));
+    print_error('exists', @() sensor.backup(file));
+    calibration = sensor.calibrate_gyro_bias();
+    calibration.cancel();
+    print_error('cancelled', @() calibration.wait());
 end
 
 function print_rows(label, batch)
