@@ -1,5 +1,6 @@
 //! The simulator against literal packets, physics, and a real pseudo-terminal.
 
+mod actions;
 mod commands;
 mod habits;
 mod packets;
