@@ -90,15 +90,31 @@ impl Session {
 
     pub(crate) async fn factory_reset(&mut self) -> Result<()> {
         self.suspend().await?;
+        let mut outcome = self.order_factory_reset().await;
+        // If its ACK was lost, the sensor may have moved out of earshot. A second reset does no more harm.
+        if outcome
+            .as_ref()
+            .is_err_and(|error| error.kind() == ErrorKind::Timeout)
+        {
+            self.find_after_reset().await?;
+            outcome = self.order_factory_reset().await;
+        }
+        if outcome.is_ok() {
+            self.find_after_reset().await?;
+            self.line.wire().intake.note_offset(None);
+        }
+        outcome.and(self.configure().await)
+    }
+
+    async fn order_factory_reset(&self) -> Result<()> {
         // The ACK comes from the default id, and perhaps at the default baud rate.
-        self.line.wire().only_id = None;
-        let answer = on_legacy_or_3!(&self.dialect, |channel| {
-            legacy => channel.order_once(&legacy::FACTORY_RESET.request(), FLASH_WAIT).await,
-            gen3 => channel.order_once(&gen3::FACTORY_RESET.request(), FLASH_WAIT).await,
-        })?;
-        self.find_after_reset().await?;
-        self.configure().await?;
-        answer.into_result("reset itself")
+        let only_id = self.line.wire().only_id.take();
+        let outcome = on_legacy_or_3!(&self.dialect, |channel| {
+            legacy => channel.order(&legacy::FACTORY_RESET.request(), FLASH_WAIT, "reset itself").await,
+            gen3 => channel.order(&gen3::FACTORY_RESET.request(), FLASH_WAIT, "reset itself").await,
+        });
+        self.line.wire().only_id = only_id;
+        outcome
     }
 
     /// `None` clears it.
@@ -294,13 +310,14 @@ struct Stillness {
 
 impl Stillness {
     fn observe(&mut self, sample: &Sample) {
-        /// rad/s and m/s², far above the noise.
-        const LIMITS: (f32, f32) = (0.1, 0.7);
+        /// rad/s, m/s² and µT, far above the noise. Only the field shows a steady turn about the vertical.
+        const LIMITS: (f32, f32, f32) = (0.1, 0.7, 8.0);
 
         let first = self.first.get_or_insert(*sample);
         let change =
             |now: [f32; 3], then: [f32; 3]| (Vector3::from(now) - Vector3::from(then)).norm();
-        self.broken |=
-            change(sample.gyr, first.gyr) > LIMITS.0 || change(sample.acc, first.acc) > LIMITS.1;
+        self.broken |= change(sample.gyr, first.gyr) > LIMITS.0
+            || change(sample.acc, first.acc) > LIMITS.1
+            || change(sample.mag, first.mag) > LIMITS.2;
     }
 }

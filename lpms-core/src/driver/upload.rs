@@ -10,6 +10,7 @@ use super::actions::FLASH_WAIT;
 use super::channel::{Answer, Channel};
 use super::configuring::Rewrite;
 use super::dialect::Dialect;
+use super::line::{Reply, Wire};
 use super::session::Session;
 use crate::firmware::{Image, Target};
 use crate::protocol::{Gen1, common, gen1};
@@ -18,19 +19,12 @@ use crate::{Error, ErrorKind, Result};
 
 const ATTEMPTS: usize = 3;
 const PAGE_WAIT: Duration = Duration::from_secs(3);
-/// A sensor without a bootloader says so one second after the last page.
-const VERDICT_WAIT: Duration = Duration::from_secs(2);
-/// A USB unit stays silent after its restart, so this is waited out unless something is heard.
-const INSTALL_WAIT: Duration = Duration::from_secs(13);
+/// A USB unit stays silent after its restart, so this is waited out unless data is heard.
+const INSTALL_WAIT: Duration = Duration::from_secs(15);
+/// New firmware starts at least this long after the last page: a second's delay, and then an erase.
+const SHORTEST_INSTALL: Duration = Duration::from_millis(1500);
 /// The part of the progress that sending takes.
 const SENDING: f64 = 0.8;
-
-/// How sending all pages ended.
-enum Sent {
-    Acknowledged,
-    /// The last page or its ACK was lost, so the sensor may be installing.
-    Unconfirmed,
-}
 
 impl Session {
     pub(crate) fn check_uploadable(&self) -> Result<()> {
@@ -55,25 +49,36 @@ impl Session {
         self.check_uploadable()?;
         self.suspend().await?;
         let outcome = match (self.send_image(image, reporter).await, image.target()) {
-            (Ok(sent), Target::Firmware) => {
-                self.await_installation(sent, calibration, reporter).await
+            (Ok(last_page_at), Target::Firmware) => {
+                self.follow_installation(last_page_at, calibration, reporter)
+                    .await
             }
-            (Ok(_), Target::Bootloader) => Ok(()),
-            (Err(error), target) => {
-                let aftermath = match target {
-                    Target::Firmware => "the sensor keeps its old firmware",
-                    Target::Bootloader => {
-                        "the firmware still runs, but upload the bootloader again before any new firmware"
-                    }
-                };
-                self.line.shield(true);
-                self.abandon_upload().await?;
-                Err(Error::new(error.kind(), format!("{error}; {aftermath}")))
+            (Ok(_), Target::Bootloader) => self.configure().await,
+            (Err(error), target) => Err(self.give_up(&error, target).await),
+        };
+        self.line.shield(false);
+        outcome
+    }
+
+    /// Goes back to streaming if the link allows, and says what `error` has left behind.
+    async fn give_up(&mut self, error: &Error, target: Target) -> Error {
+        self.line.shield(true);
+        let abandoned = self.abandon_upload().await;
+        self.line.shield(false);
+        let resumed = match abandoned {
+            Ok(()) => self.configure().await,
+            failure => failure,
+        };
+        if let Err(error) = resumed {
+            log::debug!("no data after the failed upload: {error}");
+        }
+        let aftermath = match target {
+            Target::Firmware => "the sensor keeps its old firmware",
+            Target::Bootloader => {
+                "the firmware still runs, but upload the bootloader again before any new firmware"
             }
         };
-        let resumed = self.configure().await;
-        self.line.shield(false);
-        outcome.and(resumed)
+        Error::new(error.kind(), format!("{error}; {aftermath}"))
     }
 
     /// Command mode also makes the sensor forget a half-finished upload.
@@ -83,7 +88,8 @@ impl Session {
         self.modes.stop_stream().await
     }
 
-    async fn send_image(&self, image: &Image, reporter: &Reporter) -> Result<Sent> {
+    /// Gives the time at which the last page was sent.
+    async fn send_image(&self, image: &Image, reporter: &Reporter) -> Result<Duration> {
         let mut outcome = self.send_pages(image, reporter).await;
         for _ in 1..ATTEMPTS {
             match &outcome {
@@ -99,7 +105,7 @@ impl Session {
         outcome
     }
 
-    async fn send_pages(&self, image: &Image, reporter: &Reporter) -> Result<Sent> {
+    async fn send_pages(&self, image: &Image, reporter: &Reporter) -> Result<Duration> {
         let channel = self.generation_1()?;
         let command = if image.target() == Target::Firmware {
             gen1::UPLOAD_FIRMWARE
@@ -114,56 +120,84 @@ impl Session {
             .order_once(&command.request(&(count as u32).to_le_bytes()), FLASH_WAIT)
             .await?
             .into_result("make room for the image")?;
+        let mut sent_at = self.line.now();
         for (index, page) in image.pages().iter().enumerate() {
             reporter.check("the upload was abandoned")?;
             reporter.report("uploading", SENDING * index as f64 / count as f64);
             // From the last page on, stopping would leave the sensor without its calibration.
             let is_last = index + 1 == count;
             self.line.shield(is_last);
+            sent_at = self.line.now();
             match channel
                 .order_once(&command.request(page), PAGE_WAIT)
                 .await?
             {
-                Answer::Silence if is_last && image.target() == Target::Firmware => {
-                    return Ok(Sent::Unconfirmed);
-                }
+                // The page or its ACK was lost, so the sensor may be installing.
+                Answer::Silence if is_last && image.target() == Target::Firmware => {}
                 answer => answer.into_result(&format!("write page {} of {count}", index + 1))?,
             }
         }
-        Ok(Sent::Acknowledged)
+        Ok(sent_at)
     }
 
-    /// Keeps quiet while the bootloader works, then puts the calibration back. Ends in command mode.
-    async fn await_installation(
+    /// Keeps quiet while the bootloader works, puts the calibration back, and starts the data.
+    async fn follow_installation(
         &mut self,
-        sent: Sent,
+        last_page_at: Duration,
         calibration: &[(String, Value)],
         reporter: &Reporter,
     ) -> Result<()> {
         reporter.report("installing", SENDING);
-        if self
-            .line
-            .wait_until(VERDICT_WAIT, |wire| {
-                wire.replies.iter().any(|reply| reply.is_refusal())
+        let packets = self.line.heard().packets;
+        // A sensor without a bootloader says so one second after the last page.
+        let is_refused = |wire: &Wire| wire.replies.iter().any(Reply::is_refusal);
+        self.line
+            .wait_until(INSTALL_WAIT, |wire| {
+                is_refused(wire) || wire.heard.packets > packets
             })
-            .await?
-        {
+            .await?;
+        if is_refused(&self.line.wire()) {
+            self.configure().await?;
             return Err(Error::new(
                 ErrorKind::Refused,
                 "the sensor has no bootloader and keeps its old firmware; upload a bootloader first",
             ));
         }
-        let heard = self.line.heard().bytes;
-        self.line
-            .wait_until(INSTALL_WAIT, |wire| wire.heard.bytes > heard)
-            .await?;
 
         reporter.report("reconnecting", 0.9);
         let old_firmware = self.facts.info.firmware.clone();
-        self.find_after_reset().await?;
-        self.dialect.read_facts(&mut self.facts).await?;
-
+        // The calibration is at stake, so a slow installation gets a second search.
+        if self.find_after_reset().await.is_err() {
+            self.find_after_reset().await?;
+        }
         reporter.report("restoring", 0.95);
+        let was_erased = self.put_back(calibration).await?;
+        self.configure().await?;
+
+        // No ACK proves an installation, and the NACK that denies it can be lost.
+        let is_installed = was_erased
+            || self.facts.info.firmware != old_firmware
+            || self
+                .has_booted_since(last_page_at + SHORTEST_INSTALL)
+                .await?;
+        if !is_installed {
+            return Err(Error::new(
+                ErrorKind::Timeout,
+                "the sensor did not restart and keeps its old firmware; upload it again",
+            ));
+        }
+        self.line.wire().intake.note_offset(None);
+        Ok(())
+    }
+
+    async fn has_booted_since(&mut self, time: Duration) -> Result<bool> {
+        let uptime = self.poll().await?.time;
+        Ok(uptime < self.line.now().saturating_sub(time).as_secs_f64())
+    }
+
+    /// Writes and saves what differs from `calibration`, and says whether anything did. Needs command mode.
+    async fn put_back(&mut self, calibration: &[(String, Value)]) -> Result<bool> {
+        self.dialect.read_facts(&mut self.facts).await?;
         // Older firmware may lack a part of the calibration; the backup keeps it.
         let is_supported = |name: &str| {
             settings::find(name)
@@ -185,16 +219,6 @@ impl Session {
         if !rewritten.is_empty() {
             self.write_flash().await?;
         }
-        match sent {
-            Sent::Unconfirmed
-                if rewritten.is_empty() && self.facts.info.firmware == old_firmware =>
-            {
-                Err(Error::new(
-                    ErrorKind::Timeout,
-                    "the last page was not acknowledged, and the sensor shows no sign of new firmware; upload it again",
-                ))
-            }
-            _ => Ok(()),
-        }
+        Ok(!rewritten.is_empty())
     }
 }

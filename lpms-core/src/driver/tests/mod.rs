@@ -1,5 +1,6 @@
 //! The driver against the simulator, on a simulated clock.
 
+mod actions;
 mod connecting;
 mod conventions;
 mod decoding;
@@ -7,3 +8,4 @@ mod rig;
 mod settings;
 mod streaming;
 mod time;
+mod upload;

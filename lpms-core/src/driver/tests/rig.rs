@@ -4,7 +4,7 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use crate::address::{Address, Device as Target, Source};
-use crate::driver::{self, Driver, Output, Session};
+use crate::driver::{self, Driver, Options, Output, Session};
 use crate::sim::Device;
 use crate::{DEFAULT_OPEN_TIMEOUT, Error, Fields, Info, Result, Sample, State, rotation};
 
@@ -17,10 +17,13 @@ pub(super) struct Rig {
     pub(super) name: String,
     pub(super) device: Device,
     driver: Driver<()>,
+    options: Options,
     /// Since the sensor was switched on.
     pub(super) now: Duration,
     /// Changes the sensor's bytes on their way to the driver.
     pub(super) interfere: Interference,
+    /// Changes the driver's bytes on their way to the sensor.
+    pub(super) obstruct: Interference,
     /// All that the driver sent, with the baud rate it was sent at.
     pub(super) sent: Vec<(u32, Vec<u8>)>,
     baud: u32,
@@ -29,6 +32,12 @@ pub(super) struct Rig {
     pub(super) info: Info,
     pub(super) state: State,
     pub(super) failure: Option<Error>,
+}
+
+fn serving(options: Options, now: Duration) -> Driver<()> {
+    Driver::new(EPOCH + now, async move |line| {
+        driver::serve(line, options, DEFAULT_OPEN_TIMEOUT).await
+    })
 }
 
 impl Rig {
@@ -42,11 +51,11 @@ impl Rig {
         Self {
             name: spec.to_owned(),
             device: Device::new(*config),
-            driver: Driver::new(EPOCH, async move |line| {
-                driver::serve(line, options, DEFAULT_OPEN_TIMEOUT).await
-            }),
+            driver: serving(options.clone(), Duration::ZERO),
+            options,
             now: Duration::ZERO,
             interfere: Box::new(|_| {}),
+            obstruct: Box::new(|_| {}),
             sent: Vec::new(),
             baud: 0,
             samples: Vec::new(),
@@ -79,6 +88,15 @@ impl Rig {
         self.failure.clone().map_or(Ok(()), Err)
     }
 
+    /// Cycles the sensor's power and connects a new driver, so that only the flash is left.
+    pub(super) fn reboot_and_reconnect(&mut self) {
+        self.device.reboot(self.now);
+        self.driver = serving(self.options.clone(), self.now);
+        (self.state, self.failure) = (State::Connecting, None);
+        self.connect()
+            .unwrap_or_else(|error| panic!("{}: {error}", self.name));
+    }
+
     pub(super) fn run_for(&mut self, seconds: f64) {
         self.run_until(Duration::from_secs_f64(seconds), |_| false);
     }
@@ -87,10 +105,23 @@ impl Rig {
         &mut self,
         work: impl AsyncFnOnce(&mut Session) -> T + Send + 'static,
     ) -> T {
+        let result = self.start(work);
+        self.finish(&result)
+    }
+
+    /// Submits a job without waiting for it.
+    pub(super) fn start<T: Send + 'static>(
+        &mut self,
+        work: impl AsyncFnOnce(&mut Session) -> T + Send + 'static,
+    ) -> mpsc::Receiver<T> {
         let (sender, receiver) = mpsc::channel();
         self.driver
             .submit(driver::job(work, move |result| drop(sender.send(result))));
         self.driver.advance(&[], EPOCH + self.now);
+        receiver
+    }
+
+    pub(super) fn finish<T>(&mut self, receiver: &mpsc::Receiver<T>) -> T {
         let mut result = None;
         self.run_until(Duration::from_secs(600), |_| {
             result = receiver.try_recv().ok();
@@ -99,14 +130,18 @@ impl Rig {
         result.expect("the job ends")
     }
 
-    pub(super) fn close(&mut self) {
+    pub(super) fn begin_closing(&mut self) {
         self.driver.cancel();
         self.driver.advance(&[], EPOCH + self.now);
+    }
+
+    pub(super) fn close(&mut self) {
+        self.begin_closing();
         self.run_until(Duration::from_secs(1), |rig| rig.state == State::Ended);
         assert_eq!(self.state, State::Ended, "{}: closing is prompt", self.name);
     }
 
-    fn run_until(&mut self, limit: Duration, mut done: impl FnMut(&Self) -> bool) {
+    pub(super) fn run_until(&mut self, limit: Duration, mut done: impl FnMut(&Self) -> bool) {
         let end = self.now + limit;
         let mut bytes = Vec::new();
         loop {
@@ -134,7 +169,9 @@ impl Rig {
         while let Some(output) = self.driver.next_output() {
             match output {
                 Output::Transmit(bytes) => {
-                    self.device.receive(&bytes, self.now);
+                    let mut arriving = bytes.clone();
+                    (self.obstruct)(&mut arriving);
+                    self.device.receive(&arriving, self.now);
                     self.sent.push((self.baud, bytes));
                 }
                 Output::SetBaud(baud) => {
