@@ -172,7 +172,7 @@ impl Layout {
             match self.precision {
                 Precision::Float => slot.fill(values, bytes, f32::from_le_bytes),
                 Precision::Fixed16 => {
-                    slot.fill(values, bytes, |word| i16::from_le_bytes(word).into())
+                    slot.fill(values, bytes, |word| i16::from_le_bytes(word).into());
                 }
             }
         }

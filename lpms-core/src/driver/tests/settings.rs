@@ -88,7 +88,7 @@ fn every_allowed_value_of_every_setting_is_set_and_read_back() {
                         "{spec}"
                     ),
                     Err(error) if error.kind() == ErrorKind::Refused => {
-                        refused.push(format!("{}={value}", setting.name))
+                        refused.push(format!("{}={value}", setting.name));
                     }
                     Err(error) => panic!("{spec}: {error}"),
                 }
