@@ -318,6 +318,11 @@
 #define LPMS_STATE_CLOSED 4
 
 /**
+ * The link closed or fell silent, and the library is looking for the sensor.
+ */
+#define LPMS_STATE_RECONNECTING 5
+
+/**
  * The protocol or file format settles a correction.
  */
 #define LPMS_BASIS_PROTOCOL 0
@@ -528,6 +533,62 @@
 #define LPMS_RESTORE_FOREIGN_CALIBRATION (1 << 2)
 
 /**
+ * The first samples have come.
+ */
+#define LPMS_EVENT_CONNECTED 0
+
+/**
+ * The link closed or fell silent, and the library is looking for the sensor.
+ */
+#define LPMS_EVENT_DISCONNECTED 1
+
+/**
+ * The same sensor is back, with the caller's settings.
+ */
+#define LPMS_EVENT_RECONNECTED 2
+
+/**
+ * Another sensor answered in its place, and was left alone.
+ */
+#define LPMS_EVENT_DIFFERENT_SENSOR 3
+
+/**
+ * Its clock restarted unasked, as after a reboot; the caller's settings are applied again.
+ */
+#define LPMS_EVENT_REBOOTED 4
+
+/**
+ * Its clock was set to zero, by a command or the hardware trigger.
+ */
+#define LPMS_EVENT_TIME_RESET 5
+
+/**
+ * The caller changed settings.
+ */
+#define LPMS_EVENT_SETTINGS_CHANGED 6
+
+/**
+ * The caller stopped the stream.
+ */
+#define LPMS_EVENT_PAUSED 7
+
+/**
+ * The caller started it again.
+ */
+#define LPMS_EVENT_RESUMED 8
+
+/**
+ * The link or file has ended for good.
+ */
+#define LPMS_EVENT_ENDED 9
+
+/**
+ * Sensors that are waited on, timed, read and recorded together. Each keeps its own thread, so one
+ * that fails never stalls the rest. They are told apart by their place, so they may share a bus id.
+ */
+typedef struct lpms_group lpms_group;
+
+/**
  * A procedure that runs on a sensor's thread, such as a firmware upload. Meanwhile the sensor can
  * be read, but other commands fail with LPMS_ERROR_BUSY.
  */
@@ -537,6 +598,11 @@ typedef struct lpms_operation lpms_operation;
  * The ports that lpms_list() found. It never changes.
  */
 typedef struct lpms_port_list lpms_port_list;
+
+/**
+ * A recording under way, on a thread of its own. It gets every sample whether or not the sensor is read.
+ */
+typedef struct lpms_recorder lpms_recorder;
 
 /**
  * The samples that lpms_load() or lpms_decode() gave. It never changes.
@@ -552,6 +618,11 @@ typedef struct lpms_sensor lpms_sensor;
  * The descriptions that lpms_settings() or lpms_sensor_settings() gave. It never changes.
  */
 typedef struct lpms_setting_list lpms_setting_list;
+
+/**
+ * The timings that lpms_measure_timing() found, by ascending bus id. It never changes.
+ */
+typedef struct lpms_timing_list lpms_timing_list;
 
 /**
  * Settings with their values: those that were read, or changes to be made together.
@@ -665,6 +736,28 @@ typedef void (*lpms_sample_callback)(const struct lpms_sample *sample, void *use
  */
 typedef void (*lpms_log_callback)(int32_t level, const char *message, void *user);
 #endif
+
+/**
+ * One thing that happened to a sensor.
+ */
+typedef struct lpms_event {
+    /**
+     * The particulars, for people; may be empty.
+     */
+    char message[1024];
+    /**
+     * When it was noticed, in Unix seconds on the clock of the samples' `host_time`.
+     */
+    double host_time;
+    /**
+     * What happened: an LPMS_EVENT_ number. Later releases may add some.
+     */
+    int32_t kind;
+    /**
+     * Room for later members.
+     */
+    uint32_t reserved[29];
+} lpms_event;
 
 /**
  * How far an operation has come.
@@ -830,6 +923,28 @@ typedef struct lpms_info {
 } lpms_info;
 
 /**
+ * What a recorder has done so far, in whole numbers.
+ */
+typedef struct lpms_recorded {
+    /**
+     * Samples in the file.
+     */
+    double samples;
+    /**
+     * Samples missing between them, whatever the cause.
+     */
+    double lost;
+    /**
+     * The part of `lost` that came from the disk being too slow.
+     */
+    double dropped;
+    /**
+     * Room for later members.
+     */
+    double reserved[13];
+} lpms_recorded;
+
+/**
  * One member of lpms_sample, and its place in a row of doubles.
  */
 typedef struct lpms_column {
@@ -982,6 +1097,91 @@ typedef struct lpms_sim_model {
      */
     uint32_t reserved[7];
 } lpms_sim_model;
+
+/**
+ * The timing of one sensor. What the samples cannot tell is NaN: a CSV file has no host times.
+ */
+typedef struct lpms_timing {
+    /**
+     * What could be done better, one piece of advice on each line.
+     */
+    char advice[2048];
+    /**
+     * How many samples there were.
+     */
+    double samples;
+    /**
+     * How many are missing between them.
+     */
+    double lost;
+    /**
+     * Seconds on the sensor's clock that they span.
+     */
+    double duration;
+    /**
+     * Hz at which the sensor made samples, lost ones included: by the host's clock where `drift`
+     * is known, and otherwise by its own.
+     */
+    double rate;
+    /**
+     * The standard deviation of the steps of `time` between consecutive samples, in s.
+     */
+    double jitter;
+    /**
+     * The standard deviation of the link's delay, in s.
+     */
+    double arrival_jitter;
+    /**
+     * The longest that a sample took beyond the link's fixed delay, in s.
+     */
+    double longest_delay;
+    /**
+     * Parts per million by which the sensor's clock runs faster than the host's. Needs 5 s.
+     */
+    double drift;
+    /**
+     * How often the sensor's clock went back.
+     */
+    double restarts;
+    /**
+     * How many runs of lost samples there were.
+     */
+    double gap_count;
+    /**
+     * How many of them lpms_timing_list_gap() gives: the first 1000.
+     */
+    uint32_t gaps_listed;
+    /**
+     * The sensor's bus id.
+     */
+    uint32_t sensor_id;
+    /**
+     * Room for later members.
+     */
+    double reserved[21];
+} lpms_timing;
+
+/**
+ * A run of lost samples.
+ */
+typedef struct lpms_gap {
+    /**
+     * The `time` of the last sample before it, in s.
+     */
+    double time;
+    /**
+     * Seconds from that sample to the next.
+     */
+    double duration;
+    /**
+     * How many are missing.
+     */
+    uint32_t lost;
+    /**
+     * Room for later members.
+     */
+    uint32_t reserved[11];
+} lpms_gap;
 
 /**
  * The value of one setting, in its unit.
@@ -1207,6 +1407,109 @@ int32_t lpms_set_log_callback(int32_t level, lpms_log_callback callback, void *u
 const char *lpms_last_error(void);
 
 /**
+ * Takes the oldest event that has not been taken and sets `count` to 1, or sets `count` to 0 if
+ * none comes in time. The last 256 are kept. A link or replay that has ended fails once none is left.
+ */
+int32_t lpms_sensor_next_event(struct lpms_sensor *sensor,
+                               int32_t timeout_ms,
+                               struct lpms_event *event,
+                               uint32_t *count);
+
+/**
+ * Opens 1 to 1024 sensors at once, and returns when all stream. If one fails, all are closed.
+ * `addresses` has one address on each line. The caller owns the new handle and ends it with
+ * lpms_group_close().
+ */
+int32_t lpms_group_open(const char *addresses, int32_t timeout_ms, struct lpms_group **group);
+
+/**
+ * Like lpms_group_open(), but returns at once, and goes on with whichever sensors connect.
+ */
+int32_t lpms_group_start(const char *addresses, int32_t timeout_ms, struct lpms_group **group);
+
+/**
+ * Makes a group of `count` sensors that are already open or opening. The caller owns the new
+ * handle, and ends it with lpms_group_free() or lpms_group_close().
+ */
+int32_t lpms_group_new(struct lpms_sensor *const *sensors,
+                       uint32_t count,
+                       struct lpms_group **group);
+
+/**
+ * Closes every sensor as lpms_sensor_close() does, and ends their handles and the group's.
+ */
+int32_t lpms_group_close(struct lpms_group *group);
+
+/**
+ * Ends the group's handle alone. Its sensors stay open, and each must still be closed.
+ */
+int32_t lpms_group_free(struct lpms_group *group);
+
+/**
+ * Gives the number of sensors.
+ */
+int32_t lpms_group_count(const struct lpms_group *group, uint32_t *count);
+
+/**
+ * Gives the handle of sensor number `index`, from 0: always the same one, which
+ * lpms_group_close() ends. Closing it earlier leaves a gap in its place.
+ */
+int32_t lpms_group_sensor(const struct lpms_group *group,
+                          uint32_t index,
+                          struct lpms_sensor **sensor);
+
+/**
+ * Sets `connected` to 1 once all have streamed, or to 0 if some are still connecting. Fails, once
+ * none is connecting any more, with the reasons of those that did not; the others work on.
+ */
+int32_t lpms_group_wait_connected(struct lpms_group *group, int32_t timeout_ms, int32_t *connected);
+
+/**
+ * Waits until any sensor has a sample to read, and sets `index` to its place, or to -1 if the time
+ * ran out. Takes nothing. Fails once all have ended and been read.
+ */
+int32_t lpms_group_wait(struct lpms_group *group, int32_t timeout_ms, int32_t *index);
+
+/**
+ * Reads moments of one timeline at `rate` Hz until `samples` is full or the time is up. A moment is
+ * one sample for each sensor, in the group's order, all with the same `host_time`. `capacity` and
+ * `count` are in samples, and only whole moments are given.
+ *
+ * Orientation is interpolated by slerp and the rest linearly, but never across a lost sample:
+ * there the sensor's `fields` is 0, as it is when its data is more than 0.3 s late. This takes the
+ * samples off the sensors' own queues. Recordings without `host_time` go by `time`.
+ */
+int32_t lpms_group_read(struct lpms_group *group,
+                        double rate,
+                        struct lpms_sample *samples,
+                        uint32_t capacity,
+                        int32_t timeout_ms,
+                        uint32_t *count);
+
+/**
+ * Like lpms_group_read(), but writes each sample as `width` consecutive doubles; see lpms_row_width().
+ */
+int32_t lpms_group_read_rows(struct lpms_group *group,
+                             double rate,
+                             double *rows,
+                             uint32_t capacity,
+                             uint32_t width,
+                             int32_t timeout_ms,
+                             uint32_t *count);
+
+/**
+ * Sets all clocks to zero, within some milliseconds of each other, and waits until they are.
+ * Fails with the reasons of those that could not; the others are reset all the same.
+ */
+int32_t lpms_group_reset_time(struct lpms_group *group);
+
+/**
+ * Like lpms_group_reset_time(), but takes 3 s, in which generation 2 runs its own procedure for a
+ * common origin. `host_time` needs neither.
+ */
+int32_t lpms_group_sync_time(struct lpms_group *group);
+
+/**
  * The library's version, such as "0.1.0". The text is static.
  */
 const char *lpms_version(void);
@@ -1266,6 +1569,12 @@ const char *lpms_role_name(int32_t role);
 const char *lpms_effect_name(int32_t effect);
 
 /**
+ * The name of an LPMS_EVENT_ number, such as "reconnected".
+ * The text is static, and empty for any other number.
+ */
+const char *lpms_event_name(int32_t kind);
+
+/**
  * Gives how far it has come. Never waits.
  */
 int32_t lpms_operation_progress(const struct lpms_operation *operation,
@@ -1322,6 +1631,46 @@ int32_t lpms_port_list_info(const struct lpms_port_list *list,
  * Frees the list and ends its handle.
  */
 int32_t lpms_port_list_free(struct lpms_port_list *list);
+
+/**
+ * Starts recording to `path`: ".csv" in the vendor's layout, or ".mcap", which loses nothing. The
+ * caller owns the new handle and ends it with lpms_recorder_stop(), even after closing the sensor.
+ *
+ * An existing file is kept, with LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes. For ".mcap"
+ * the settings are read first, which pauses the stream briefly.
+ */
+int32_t lpms_sensor_record(struct lpms_sensor *sensor,
+                           const char *path,
+                           int32_t overwrite,
+                           struct lpms_recorder **recorder);
+
+/**
+ * Like lpms_sensor_record(), for all sensors in one file. Where two share a bus id, the later one
+ * is recorded under the next that is free.
+ */
+int32_t lpms_group_record(struct lpms_group *group,
+                          const char *path,
+                          int32_t overwrite,
+                          struct lpms_recorder **recorder);
+
+/**
+ * Gives what is in the file so far. Never waits. Fails if writing has failed, as on a full disk;
+ * the sensors stream on, and what was written still loads.
+ */
+int32_t lpms_recorder_status(const struct lpms_recorder *recorder, struct lpms_recorded *recorded);
+
+/**
+ * Writes what is left, closes the file and gives the last status; `recorded` may be NULL. The
+ * handle and its thread end even if this reports that writing failed.
+ */
+int32_t lpms_recorder_stop(struct lpms_recorder *recorder, struct lpms_recorded *recorded);
+
+/**
+ * Writes the recording at `source` again in the format that the name of `target` asks for, in
+ * constant memory, and sets `count` to the number of samples. An existing file is kept, with
+ * LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes.
+ */
+int32_t lpms_convert(const char *source, const char *target, int32_t overwrite, double *count);
 
 /**
  * How many members lpms_column_get() describes. Later releases may add some at the end.
@@ -1418,7 +1767,8 @@ int32_t lpms_sensor_wait(struct lpms_sensor *sensor,
                          int32_t *ready);
 
 /**
- * Copies the newest sample and sets `count` to 1, or sets `count` to 0 if none has come yet.
+ * Copies the newest sample and sets `count` to 1, or sets `count` to 0 if none has come since the
+ * sensor connected or while it is reconnecting.
  *
  * It never waits, and the queue is untouched; `arrival_time` tells the sample's age. Fails once
  * the link has ended, so that an old sample is not taken for a new one.
@@ -1504,6 +1854,40 @@ uint32_t lpms_sim_model_count(void);
  * Describes simulated model number `index`, from 0; the oldest generation comes first.
  */
 int32_t lpms_sim_model_get(uint32_t index, struct lpms_sim_model *model);
+
+/**
+ * Measures the timing of each sensor at `source`: the path of a recording, or an address, which is
+ * opened and listened to for `duration_ms`. The caller owns the new handle and ends it with
+ * lpms_timing_list_free().
+ */
+int32_t lpms_measure_timing(const char *source,
+                            int32_t duration_ms,
+                            struct lpms_timing_list **list);
+
+/**
+ * Gives the number of sensors.
+ */
+int32_t lpms_timing_list_count(const struct lpms_timing_list *list, uint32_t *count);
+
+/**
+ * Copies the timing of sensor number `index`, from 0.
+ */
+int32_t lpms_timing_list_get(const struct lpms_timing_list *list,
+                             uint32_t index,
+                             struct lpms_timing *timing);
+
+/**
+ * Copies gap number `gap_index` of sensor number `index`, both from 0.
+ */
+int32_t lpms_timing_list_gap(const struct lpms_timing_list *list,
+                             uint32_t index,
+                             uint32_t gap_index,
+                             struct lpms_gap *gap);
+
+/**
+ * Frees the list and ends its handle.
+ */
+int32_t lpms_timing_list_free(struct lpms_timing_list *list);
 
 /**
  * Reads one setting from the sensor, and waits for it. The stream stops for some milliseconds,

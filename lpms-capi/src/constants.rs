@@ -121,6 +121,8 @@ pub const LPMS_STATE_PAUSED: i32 = 2;
 pub const LPMS_STATE_ENDED: i32 = 3;
 /// Another thread is closing the handle.
 pub const LPMS_STATE_CLOSED: i32 = 4;
+/// The link closed or fell silent, and the library is looking for the sensor.
+pub const LPMS_STATE_RECONNECTING: i32 = 5;
 
 /// The protocol or file format settles a correction.
 pub const LPMS_BASIS_PROTOCOL: i32 = 0;
@@ -216,3 +218,24 @@ pub const LPMS_RESTORE_SKIP_SETTINGS: u32 = 1 << 0;
 pub const LPMS_RESTORE_SKIP_CALIBRATION: u32 = 1 << 1;
 /// Write the calibration even though it was measured on another sensor.
 pub const LPMS_RESTORE_FOREIGN_CALIBRATION: u32 = 1 << 2;
+
+/// The first samples have come.
+pub const LPMS_EVENT_CONNECTED: i32 = 0;
+/// The link closed or fell silent, and the library is looking for the sensor.
+pub const LPMS_EVENT_DISCONNECTED: i32 = 1;
+/// The same sensor is back, with the caller's settings.
+pub const LPMS_EVENT_RECONNECTED: i32 = 2;
+/// Another sensor answered in its place, and was left alone.
+pub const LPMS_EVENT_DIFFERENT_SENSOR: i32 = 3;
+/// Its clock restarted unasked, as after a reboot; the caller's settings are applied again.
+pub const LPMS_EVENT_REBOOTED: i32 = 4;
+/// Its clock was set to zero, by a command or the hardware trigger.
+pub const LPMS_EVENT_TIME_RESET: i32 = 5;
+/// The caller changed settings.
+pub const LPMS_EVENT_SETTINGS_CHANGED: i32 = 6;
+/// The caller stopped the stream.
+pub const LPMS_EVENT_PAUSED: i32 = 7;
+/// The caller started it again.
+pub const LPMS_EVENT_RESUMED: i32 = 8;
+/// The link or file has ended for good.
+pub const LPMS_EVENT_ENDED: i32 = 9;

@@ -30,6 +30,10 @@ pub(crate) trait Handle: Sized {
 
     /// Gives `object` a handle that has never been used.
     fn register(object: Self::Object) -> Result<*mut Self> {
+        Self::register_shared(Arc::new(object))
+    }
+
+    fn register_shared(object: Arc<Self::Object>) -> Result<*mut Self> {
         let mut registry = REGISTRY.write();
         let Some(id) = registry.last_id.checked_add(2) else {
             return Err(Error::new(
@@ -38,7 +42,7 @@ pub(crate) trait Handle: Sized {
             ));
         };
         registry.last_id = id;
-        registry.objects.insert(id, Arc::new(object));
+        registry.objects.insert(id, object);
         Ok(ptr::without_provenance_mut(id))
     }
 

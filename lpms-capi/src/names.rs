@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 
 use lpms_core::settings::{Effect, Kind, Role};
-use lpms_core::{Basis, ErrorKind, Likelihood, State, Status};
+use lpms_core::{Basis, ErrorKind, EventKind, Likelihood, State, Status};
 
 use crate::constants::LPMS_OK;
 use crate::text::intern;
@@ -41,6 +41,7 @@ pub extern "C" fn lpms_state_name(state: i32) -> *const c_char {
         State::Paused,
         State::Ended,
         State::Closed,
+        State::Reconnecting,
     ];
     intern(
         all.into_iter()
@@ -121,6 +122,18 @@ pub extern "C" fn lpms_effect_name(effect: i32) -> *const c_char {
         Effect::ALL
             .iter()
             .find(|&&each| each as i32 == effect)
+            .map_or("", |each| each.name()),
+    )
+}
+
+/// The name of an LPMS_EVENT_ number, such as "reconnected".
+/// The text is static, and empty for any other number.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_event_name(kind: i32) -> *const c_char {
+    intern(
+        EventKind::ALL
+            .iter()
+            .find(|&&each| each as i32 == kind)
             .map_or("", |each| each.name()),
     )
 }

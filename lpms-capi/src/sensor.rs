@@ -180,7 +180,8 @@ pub unsafe extern "C" fn lpms_sensor_wait(
     unsafe { query(sensor, ready, "ready", wait) }
 }
 
-/// Copies the newest sample and sets `count` to 1, or sets `count` to 0 if none has come yet.
+/// Copies the newest sample and sets `count` to 1, or sets `count` to 0 if none has come since the
+/// sensor connected or while it is reconnecting.
 ///
 /// It never waits, and the queue is untouched; `arrival_time` tells the sample's age. Fails once
 /// the link has ended, so that an old sample is not taken for a new one.

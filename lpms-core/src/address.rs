@@ -126,6 +126,7 @@ fn driver_options(query: &mut Query) -> Result<driver::Options> {
             "a version such as 1.2.8",
             Version::find_in,
         )?,
+        gives_up: query.flag("reconnect")? == Some(false),
         overrides: Overrides::from_query(query)?,
     })
 }

@@ -70,6 +70,8 @@ pub enum State {
     Ended = 3,
     /// The caller has closed it.
     Closed = 4,
+    /// The link closed or fell silent, and the library is looking for the sensor.
+    Reconnecting = 5,
 }
 
 impl State {
@@ -81,6 +83,7 @@ impl State {
             Self::Paused => "paused",
             Self::Ended => "ended",
             Self::Closed => "closed",
+            Self::Reconnecting => "reconnecting",
         }
     }
 }

@@ -26,7 +26,9 @@ mod conventions;
 mod decode;
 mod driver;
 mod error;
+mod event;
 mod firmware;
+mod group;
 mod info;
 mod link;
 #[doc(hidden)]
@@ -40,14 +42,17 @@ pub mod settings;
 pub mod sim;
 #[cfg(test)]
 mod testing;
+pub mod timing;
 
 pub use conventions::{Basis, Conventions, Correction};
 pub use decode::{Decoded, Decoder, decode};
 pub use driver::{Offset, Progress};
 pub use error::{Error, ErrorKind, Result};
+pub use event::{Event, EventKind};
 pub use firmware::Target;
+pub use group::Group;
 pub use info::{Info, State, Stats, Status};
-pub use recording::load;
+pub use recording::{Recorded, Recorder, convert, load};
 pub use sample::{Column, Fields, STANDARD_GRAVITY, Sample, Scalar};
 pub use sensor::{DEFAULT_OPEN_TIMEOUT, Likelihood, Operation, Port, Restore, Sensor, list};
 

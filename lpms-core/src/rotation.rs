@@ -41,6 +41,17 @@ pub(crate) fn angle_between(a: [f32; 4], b: [f32; 4]) -> f32 {
     unit(a).angle_to(&unit(b)) as f32
 }
 
+/// The orientation at `fraction` of the shortest turn from `from` to `to`.
+pub(crate) fn slerp(from: [f32; 4], to: [f32; 4], fraction: f64) -> [f32; 4] {
+    if from[0].is_nan() || to[0].is_nan() {
+        return [f32::NAN; 4];
+    }
+    let quat = unit(from)
+        .try_slerp(&unit(to), fraction, 1e-12)
+        .unwrap_or(unit(from));
+    [quat.w, quat.i, quat.j, quat.k].map(|part| part as f32)
+}
+
 /// The rotation vector that takes orientation `from` to `to`, in rad and in the sensor's frame.
 pub(crate) fn turn_between(from: [f32; 4], to: [f32; 4]) -> Vector3<f32> {
     (unit(from).inverse() * unit(to)).scaled_axis().cast()

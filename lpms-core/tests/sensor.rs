@@ -221,7 +221,7 @@ mod over_a_pty {
     #[test]
     fn a_pulled_cable_is_an_error_after_the_queued_samples() {
         let pty = serve("");
-        let sensor = open(pty.path());
+        let sensor = open(&format!("{}?reconnect=0", pty.path()));
         drop(pty);
         while sensor.state() != State::Ended {
             thread::sleep(Duration::from_millis(10));

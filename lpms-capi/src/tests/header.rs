@@ -144,6 +144,8 @@ fn every_variant_has_its_number_and_name() {
         variants("driver/actions.rs", "Offset")
     );
     assert_eq!(defined("LPMS_TARGET_"), variants("firmware.rs", "Target"));
+    assert_eq!(defined("LPMS_EVENT_"), variants("event.rs", "EventKind"));
+    assert_eq!(string(lpms_event_name(3)), "different_sensor");
     check("conventions.rs", "Basis", lpms_basis_name);
     check("sensor/discovery.rs", "Likelihood", lpms_likelihood_name);
 }

@@ -8,7 +8,7 @@ use super::Reporter;
 use super::dialect::{Dialect, on_legacy_or_3};
 use super::line::Wire;
 use super::session::Session;
-use crate::protocol::{Legacy, Setter, Version, common, gen3, legacy};
+use crate::protocol::{Action, Gen2, Legacy, Setter, Version, common, gen2, gen3, legacy};
 use crate::{Error, ErrorKind, Result, Sample, Status};
 
 /// An erase of the flash stops the firmware for up to 2 s.
@@ -163,6 +163,31 @@ impl Session {
         Err(self
             .facts
             .lacks("way to reset its clock: it ignored the command"))
+    }
+
+    /// Sets the clock to zero at `moment`, by generation 2's own procedure where it works.
+    pub(crate) async fn sync_time(&mut self, moment: Duration) -> Result<()> {
+        let synchronised = match &self.dialect {
+            Dialect::Two(channel, _) => Some(channel),
+            _ => None,
+        };
+        let send = |action: Action<Gen2>| {
+            synchronised.inspect(|channel| {
+                self.line.wire().intake.expect_restart(moment + FLASH_WAIT);
+                channel.send(&action.request());
+            })
+        };
+        send(gen2::START_SYNC);
+        let waited = self
+            .line
+            .wait_until(moment.saturating_sub(self.line.now()), |_| false)
+            .await;
+        let has_tried = send(gen2::STOP_SYNC).is_some();
+        waited?;
+        if has_tried && self.sees_time_since(moment).await? {
+            return Ok(());
+        }
+        self.reset_time().await
     }
 
     /// Zero is the only value that means the same to every firmware.

@@ -5,7 +5,7 @@ use super::dialect::{Dialect, on_channel, on_legacy_or_3};
 use super::session::Session;
 use crate::protocol::{Payload, common};
 use crate::settings::{self, Change, Effect, Facts, Generation, Role, Row, Setting, Source, Value};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, EventKind, Result};
 
 /// A write is repeated until it reads back, because requests and ACKs get lost.
 const WRITE_ATTEMPTS: usize = 3;
@@ -150,7 +150,10 @@ impl Session {
         if outcome.is_ok() {
             // A change after which no data can be read, such as to ASCII output, is undone too.
             match self.configure().await {
-                Ok(()) => return outcome,
+                Ok(()) => {
+                    self.remember(&changes);
+                    return outcome;
+                }
                 Err(error) => outcome = Err(error),
             }
         }
@@ -162,6 +165,16 @@ impl Session {
                 format!("{error}; some settings may have changed"),
             ),
         })
+    }
+
+    /// Notes `changes` for after a reboot, and tells of them.
+    fn remember(&mut self, changes: &[Change]) {
+        let mut descriptions = Vec::new();
+        for Change { row, value, .. } in changes {
+            self.memory.note_wish(row.name, value);
+            descriptions.push(format!("{}={value}", row.name));
+        }
+        self.announce(EventKind::SettingsChanged, descriptions.join(" "));
     }
 
     async fn undo(&mut self, earlier: &[(&'static Row, Value)]) -> Result<()> {

@@ -12,6 +12,9 @@ const BUCKETS: usize = 240;
 const SMOOTHING: f64 = 1.0;
 /// The oldest firmware's clock can be off by this fraction; crystals are a thousand times better.
 const MAX_DRIFT: f64 = 0.5;
+/// Samples that are this many seconds late, for this many seconds on end, show a clock that lost time.
+const LATE: f64 = 0.25;
+const STAYING_LATE: f64 = 2.0;
 /// Keeps `host_time` increasing, in seconds.
 const SMALLEST_STEP: f64 = 1e-6;
 
@@ -31,6 +34,8 @@ pub(super) struct HostClock {
     /// The offset last given out.
     output: Option<Point>,
     last_host_time: f64,
+    /// The arrival of the first in an unbroken run of late samples.
+    late_since: Option<f64>,
     /// Kept between fits so that they do not allocate.
     hull: Vec<Point>,
 }
@@ -52,6 +57,9 @@ impl HostClock {
             time,
             offset: arrival - time,
         };
+        if self.is_left_behind(seen, arrival) {
+            self.restart();
+        }
         self.remember(seen);
         let (anchor, drift) = self.line.get_or_insert((seen, 0.0));
         if seen.offset < anchor.offset + *drift * (time - anchor.time) {
@@ -67,6 +75,19 @@ impl HostClock {
         self.output = Some(Point { time, offset });
         self.last_host_time = (time + offset).max(self.last_host_time + SMALLEST_STEP);
         self.last_host_time
+    }
+
+    /// Whether the sensor's clock has lost time, as generation 1's does while it writes its flash.
+    /// After a stall of the link the late samples come at once; these stay late.
+    fn is_left_behind(&mut self, seen: Point, arrival: f64) -> bool {
+        if self
+            .output
+            .is_none_or(|output| seen.offset - output.offset < LATE)
+        {
+            self.late_since = None;
+            return false;
+        }
+        arrival - *self.late_since.get_or_insert(arrival) > STAYING_LATE
     }
 
     fn remember(&mut self, seen: Point) {

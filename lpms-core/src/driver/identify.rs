@@ -24,8 +24,13 @@ pub(crate) async fn probe(line: Line, timeout: Duration) -> Result<Info> {
 
 /// Finds and identifies the sensor, and leaves it in command mode. The [`Info`] is filled up to `baud`.
 pub(super) async fn identify(line: &Line, options: &Options) -> Result<(Dialect, Info)> {
+    find_sensor(&Channel::new(line), options).await?;
+    identify_found(line, options).await
+}
+
+/// Like [`identify`], for a sensor that is already in command mode.
+pub(super) async fn identify_found(line: &Line, options: &Options) -> Result<(Dialect, Info)> {
     let channel = Channel::new(line);
-    find_sensor(&channel, options).await?;
     let mut info = Info {
         baud: line.wire().baud,
         ..Info::default()

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::{HeldPacket, Offset, Options, Output, Packet, Pipeline};
 use crate::protocol::{Format, Frame};
-use crate::{Info, Result, Sample};
+use crate::{EventKind, Info, Result, Sample};
 
 /// Covers seconds of the fastest stream; later packets are dropped and show as lost.
 const MAX_HELD: usize = 4096;
@@ -43,6 +43,8 @@ pub(super) struct Intake {
     /// Until this Unix time in seconds, a restart of the sensor's clock is of our own making.
     restart_expected_until: f64,
     trigger_armed: bool,
+    /// When the last sample came, in Unix seconds.
+    last_arrival: f64,
 }
 
 impl Intake {
@@ -56,13 +58,21 @@ impl Intake {
         if let Some(silence) = self
             .pipeline
             .as_ref()
+            .filter(|_| self.held.is_none())
             .and_then(|pipeline| pipeline.restart_after(packet))
         {
             // A reboot may have changed the settings. It takes time, which a trigger does not.
             let commanded = arrival < std::mem::take(&mut self.restart_expected_until);
             let triggered =
                 !commanded && std::mem::take(&mut self.trigger_armed) && silence < LONGEST_PERIOD;
-            if !commanded && !triggered {
+            if commanded || triggered {
+                let cause = if commanded {
+                    "by command"
+                } else {
+                    "by the hardware trigger"
+                };
+                outputs.push_back(Output::Event(EventKind::TimeReset, cause.into()));
+            } else {
                 self.hold();
             }
         }
@@ -100,6 +110,7 @@ impl Intake {
         if self.delivery != Delivery::PolledAside {
             outputs.push_back(Output::Sample(sample));
         }
+        self.last_arrival = sample.arrival_time;
         self.newest = Some(sample);
     }
 
@@ -123,6 +134,19 @@ impl Intake {
     /// Like [`hold`](Self::hold), but forgets the packets and the id so far, since they are about to change.
     pub(super) fn suspend(&mut self) {
         (self.held, self.id) = (Some(Vec::new()), None);
+    }
+
+    /// Like [`suspend`](Self::suspend), for a sensor that was away and may have rebooted unseen.
+    pub(super) fn suspend_after_absence(&mut self) {
+        self.suspend();
+        if let Some(pipeline) = &mut self.pipeline {
+            pipeline.note_absence();
+        }
+    }
+
+    /// The time since the Unix epoch at which the last sample came.
+    pub(super) fn last_arrival(&self) -> Duration {
+        Duration::try_from_secs_f64(self.last_arrival).unwrap_or_default()
     }
 
     pub(super) fn expect_restart(&mut self, until: Duration) {

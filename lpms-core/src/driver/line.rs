@@ -81,6 +81,8 @@ pub(super) struct Wire {
     pub(super) found_streaming: Option<bool>,
     /// The mode that we last asked for: true for stream mode.
     pub(super) asked_to_stream: Option<bool>,
+    /// Makes every wait fail until it is taken.
+    pub(super) link_error: Option<Error>,
     deframer: Deframer,
     bad_frames_seen: u64,
     stall_at: Option<Duration>,
@@ -195,6 +197,19 @@ impl Line {
         wire.bad_frames_seen = 0;
     }
 
+    pub(super) fn take_link_error(&self) -> Option<Error> {
+        self.wire().link_error.take()
+    }
+
+    /// Closes the link and opens it afresh.
+    pub(super) async fn reopen(&self) -> Result<()> {
+        self.take_link_error();
+        self.output(Output::Reopen);
+        self.wait_until(Duration::from_millis(1), |_| false)
+            .await
+            .map(drop)
+    }
+
     /// Makes every wait fail with [`ErrorKind::Timeout`] once `limit` has passed from now.
     pub(super) fn set_limit(&self, limit: Option<Duration>) {
         let mut wire = self.wire();
@@ -220,6 +235,8 @@ impl Line {
             let has_passed = |time: Option<Duration>| time.is_some_and(|time| time <= now);
             if wire.cancelled && !wire.shielded {
                 Poll::Ready(Err(Error::closed()))
+            } else if let Some(error) = wire.link_error.clone() {
+                Poll::Ready(Err(error))
             } else if let Some(value) = ready(&mut wire) {
                 Poll::Ready(Ok(Some(value)))
             } else if has_passed(wire.limit) {

@@ -17,6 +17,7 @@ mod intake;
 mod line;
 mod pipeline;
 mod progress;
+mod recovery;
 mod search;
 mod session;
 mod survey;
@@ -40,7 +41,7 @@ pub(crate) use session::{Session, serve};
 
 use crate::conventions::Overrides;
 use crate::protocol::Version;
-use crate::{Conventions, Info, Result, Sample, State};
+use crate::{Conventions, Error, EventKind, Info, Result, Sample, State};
 
 /// What an address says about how to talk to a sensor.
 #[derive(Clone, Debug, Default)]
@@ -53,6 +54,8 @@ pub(crate) struct Options {
     pub(crate) poll_rate: Option<f64>,
     /// The firmware of a generation 1 or 2 sensor that does not report it.
     pub(crate) assumed_firmware: Option<Version>,
+    /// End at the first loss of the link, instead of reconnecting.
+    pub(crate) gives_up: bool,
     pub(crate) overrides: Overrides,
 }
 
@@ -60,6 +63,9 @@ pub(crate) struct Options {
 pub(crate) enum Output {
     Transmit(Vec<u8>),
     SetBaud(u32),
+    /// Close the link and open it afresh. Report a failure through [`Driver::link_failed`].
+    Reopen,
+    Event(EventKind, String),
     Sample(Sample),
     BadFrames(u64),
     Info(Box<Info>),
@@ -129,6 +135,11 @@ impl<T: 'static> Driver<T> {
     /// Makes the task tidy up and end, from the next [`advance`](Self::advance) on.
     pub(crate) fn cancel(&mut self) {
         self.line.wire().cancel();
+    }
+
+    /// Tells the task, at the next [`advance`](Self::advance), that the link is gone.
+    pub(crate) fn link_failed(&mut self, cause: Error) {
+        self.line.wire().link_error = Some(cause);
     }
 
     pub(crate) fn next_output(&mut self) -> Option<Output> {

@@ -133,6 +133,10 @@ impl Pipeline {
         Ok(pipeline)
     }
 
+    pub(super) fn note_absence(&mut self) {
+        self.timeline.note_absence();
+    }
+
     pub(super) fn note_offset(&mut self, offset: Option<Offset>) {
         self.check.note_offset(offset);
     }

@@ -20,30 +20,52 @@ const SILENCE: Duration = Duration::from_millis(250);
 const WHOLE_PACKET: Duration = Duration::from_millis(200);
 /// So many bytes without a packet cannot be a stream at the right rate.
 const HOPELESS_BYTES: usize = 2048;
+/// The wait for an ACK where a sensor is unlikely.
+const QUICK: Duration = Duration::from_millis(110);
 /// The wait for an ACK from a sensor known to be there. Up to 2 kB of data may precede it.
 const PATIENT: Duration = Duration::from_millis(500);
 
 /// Leaves the line at the sensor's baud rate and address, and the sensor in command mode.
 pub(super) async fn find_sensor(channel: &Channel<Common>, options: &Options) -> Result<()> {
-    channel.line.wire().only_id = options.id;
-    let rates = options
-        .baud
-        .as_ref()
-        .map_or(&BAUD_RATES[..], std::slice::from_ref);
-    let mut search = Search {
-        channel,
-        line: &channel.line,
-        id: options.id,
-        rates,
-        tried: Vec::new(),
-        noise: 0,
-        echoes: 0,
-    };
+    let mut search = Search::new(channel, options);
     match search.run().await {
         Ok(true) => Ok(()),
         Err(error) if error.kind() != ErrorKind::Timeout => Err(error),
         Ok(false) | Err(_) => Err(search.verdict()),
     }
+}
+
+/// Like [`find_sensor`], for one that was last at `baud` and may return at any moment. Gives up
+/// within about a second, so each `attempt` tries only one other rate.
+pub(super) async fn call_again(
+    channel: &Channel<Common>,
+    options: &Options,
+    baud: u32,
+    attempt: usize,
+) -> Result<()> {
+    let mut search = Search::new(channel, options);
+    let other = search.rates[attempt % search.rates.len()];
+    let wait = QUICK.max(2 * channel.line.wire().round_trip).min(PATIENT);
+    let address = channel.line.wire().address;
+    for (rate, addresses) in [(baud, &[0, address][..]), (other, &[0])] {
+        search.tune(rate);
+        if search.hears_stream().await? || search.hears_elsewhere(rate).await? == Some(true) {
+            return search
+                .interrupt_stream()
+                .await?
+                .then_some(())
+                .ok_or_else(|| search.verdict());
+        }
+        let flushing = if attempt > 0 && rate == baud {
+            channel.flush_receiver()
+        } else {
+            Duration::ZERO
+        };
+        if search.knock(addresses, wait + flushing).await? {
+            return Ok(());
+        }
+    }
+    Err(search.verdict())
 }
 
 /// Whether a sensor streams at a factory baud rate. Sends nothing.
@@ -81,7 +103,40 @@ struct Search<'a> {
     echoes: usize,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(channel: &'a Channel<Common>, options: &'a Options) -> Self {
+        channel.line.wire().only_id = options.id;
+        let rates = options
+            .baud
+            .as_ref()
+            .map_or(&BAUD_RATES[..], std::slice::from_ref);
+        Self {
+            channel,
+            line: &channel.line,
+            id: options.id,
+            rates,
+            tried: Vec::new(),
+            noise: 0,
+            echoes: 0,
+        }
+    }
+
+    /// If noise came at `baud`, whether a stream is heard at another rate, where the line then stays.
+    /// Bytes sent at a wrong rate can overrun a generation 1 sensor's memory, so this goes by ear alone.
+    async fn hears_elsewhere(&mut self, baud: u32) -> Result<Option<bool>> {
+        if self.line.heard().bytes == 0 {
+            return Ok(None);
+        }
+        for &other in self.rates.iter().filter(|&&other| other != baud) {
+            self.tune(other);
+            if self.hears_stream().await? {
+                return Ok(Some(true));
+            }
+        }
+        self.tune(baud);
+        Ok(Some(false))
+    }
+
     async fn run(&mut self) -> Result<bool> {
         let mut listened_everywhere = false;
         for (index, &baud) in self.rates.iter().enumerate() {
@@ -90,20 +145,16 @@ impl Search<'_> {
                 if self.hears_stream().await? {
                     return self.interrupt_stream().await;
                 }
-                // Something is talking. Bytes sent at a wrong rate can overrun a generation 1
-                // sensor's memory, so try to find the rate by ear alone.
-                if self.line.heard().bytes > 0 {
-                    for &other in self.rates.iter().filter(|&&other| other != baud) {
-                        self.tune(other);
-                        if self.hears_stream().await? {
-                            return self.interrupt_stream().await;
-                        }
-                    }
-                    listened_everywhere = true;
-                    self.tune(baud);
+                match self.hears_elsewhere(baud).await? {
+                    Some(true) => return self.interrupt_stream().await,
+                    outcome => listened_everywhere = outcome.is_some(),
                 }
             }
-            let wait = Duration::from_millis(if index < FACTORY_RATES { 250 } else { 110 });
+            let wait = if index < FACTORY_RATES {
+                PATIENT / 2
+            } else {
+                QUICK
+            };
             if self.knock(&[0, 1, 0], wait).await? {
                 return Ok(true);
             }

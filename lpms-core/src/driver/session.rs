@@ -1,11 +1,13 @@
 //! A connected sensor: its mode, its format, and the jobs that other threads ask of it.
 
+use std::convert::Infallible;
 use std::time::Duration;
 
 use super::channel::Channel;
 use super::dialect::Dialect;
 use super::identify::identify;
 use super::intake::Delivery;
+use super::recovery::Memory;
 use super::{Job, Line, Options, Output};
 use crate::protocol::{Cadence, Common, Format};
 use crate::settings::Facts;
@@ -15,6 +17,8 @@ use crate::{DEFAULT_OPEN_TIMEOUT, Error, ErrorKind, Result, Sample, State, Statu
 /// decide the layout, the tick and the signs.
 const SURVEY_PACKETS: usize = 8;
 const SURVEY_TIME: Duration = Duration::from_millis(250);
+/// A sensor that gives no sample for this long, and for five periods, is gone.
+const SILENCE: Duration = Duration::from_secs(1);
 const POLL_WAIT: Duration = Duration::from_millis(300);
 const POLL_ATTEMPTS: usize = 3;
 
@@ -38,7 +42,10 @@ pub(crate) struct Session {
     pub(super) dialect: Dialect,
     pub(super) facts: Facts,
     pub(super) options: Options,
-    paused: bool,
+    /// As the address gave them.
+    pub(super) first_options: Options,
+    pub(super) memory: Memory,
+    pub(super) paused: bool,
     /// When the next sample is due, if the driver polls.
     next_poll: Duration,
 }
@@ -57,6 +64,8 @@ impl Session {
             modes,
             dialect,
             facts: Facts::new(info, options.poll_rate.is_some()),
+            first_options: options.clone(),
+            memory: Memory::default(),
             options,
             paused: false,
             next_poll: line.now(),
@@ -68,10 +77,36 @@ impl Session {
 
     async fn run(&mut self) -> Result<()> {
         loop {
+            let Err(error) = self.work().await;
+            match error.kind() {
+                ErrorKind::Closed => return Err(error),
+                _ if self.options.gives_up => return Err(error),
+                _ => self.reconnect(&error).await?,
+            }
+        }
+    }
+
+    /// Streams and runs jobs for as long as the sensor is there.
+    async fn work(&mut self) -> Result<Infallible> {
+        let mut alive_at = self.line.now();
+        loop {
+            let now = self.line.now();
+            let last_sample = self.line.wire().intake.last_arrival();
+            alive_at = alive_at.max(last_sample);
+            let patience = SILENCE
+                .max(Duration::try_from_secs_f64(5.0 / self.facts.info.rate).unwrap_or(SILENCE));
+            if !self.paused && now >= alive_at + patience {
+                return Err(Error::new(
+                    ErrorKind::Silent,
+                    "the sensor has fallen silent; check its power and the link",
+                ));
+            }
             let poll_period = self.poll_period().filter(|_| !self.paused);
-            let idle = poll_period.map_or(Duration::MAX, |_| {
-                self.next_poll.saturating_sub(self.line.now())
-            });
+            let idle = match poll_period {
+                _ if self.paused => Duration::MAX,
+                Some(_) => self.next_poll.saturating_sub(now),
+                None => alive_at + patience - now,
+            };
             let work = self
                 .line
                 .wait(idle, |wire| match wire.intake.is_in_doubt() {
@@ -82,8 +117,9 @@ impl Session {
                 (Some(Work::Job(job)), _) => {
                     let reply = job(self).await;
                     self.line.output(Output::Reply(reply));
+                    alive_at = self.line.now();
                 }
-                (Some(Work::Reconfigure), _) => self.reconfigure().await?,
+                (Some(Work::Reconfigure), _) => self.recover_from_reboot().await?,
                 (None, Some(period)) => self.poll_on_schedule(period).await?,
                 (None, None) => {}
             }
@@ -130,6 +166,7 @@ impl Session {
 
     /// Finds the sensor again when it has gone back to its default id and baud rate.
     pub(super) async fn find_after_reset(&mut self) -> Result<()> {
+        self.memory.forget_wishes();
         self.options.baud = None;
         self.options.id = self
             .options
@@ -173,6 +210,7 @@ impl Session {
             }
         }
         self.facts.info.calibrated = calibrated;
+        self.memory.note_seen(&self.facts.info, format.calibration);
         let wire = &mut *self.line.wire();
         wire.intake.start(
             &format,
@@ -192,15 +230,6 @@ impl Session {
         }
         self.next_poll = self.line.now() + self.poll_period().unwrap_or_default();
         Ok(())
-    }
-
-    /// After a reboot the sensor runs on its saved settings, which may not be the ones we read.
-    async fn reconfigure(&mut self) -> Result<()> {
-        log::info!(
-            "the sensor's clock restarted or its packets changed; reading its configuration again"
-        );
-        self.modes.stop_stream().await?;
-        self.configure().await
     }
 
     async fn fetch_packet(&self) -> Result<()> {

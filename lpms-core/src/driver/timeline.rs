@@ -4,6 +4,8 @@ use crate::protocol::{Cadence, Format, Stamp};
 
 /// If the sensor's clock gains this many seconds on the host's between two packets, it was set.
 const JUMP: f64 = 60.0;
+/// Seconds by which the sensor's and the host's count of an absence may differ.
+const ABSENCE_SLACK: f64 = 0.4;
 /// Seconds by which a link can hold a packet back without having lost any.
 const LINK_JITTER: f64 = 0.02;
 /// The relative error of the firmware's own `f32` step length.
@@ -34,6 +36,8 @@ pub(super) struct Timeline {
     unreported: f64,
     /// The next stamp does not continue the last.
     has_jumped: bool,
+    /// The next packet is the first of a new stream, and so was not held up on its way.
+    was_absent: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -80,6 +84,7 @@ impl Timeline {
             last: None,
             unreported: 0.0,
             has_jumped: false,
+            was_absent: false,
         }
     }
 
@@ -91,6 +96,7 @@ impl Timeline {
         // The firmware keeps its count of steps when their length changes, so its clock jumps.
         self.has_jumped =
             earlier.has_jumped || self.stamp.steps_per_second() != earlier.stamp.steps_per_second();
+        self.was_absent = earlier.was_absent;
         self.shift = earlier.shift;
         self.unreported = earlier.unreported;
         self.last = earlier.last.map(|last| Last {
@@ -98,6 +104,10 @@ impl Timeline {
             periods: 0.0,
             ..last
         });
+    }
+
+    pub(super) fn note_absence(&mut self) {
+        self.was_absent = true;
     }
 
     /// In Hz, if known.
@@ -124,6 +134,9 @@ impl Timeline {
         let (step, waited) = (reading - last.reading, arrival - last.arrival);
         if step > waited + JUMP || self.has_jumped {
             Step::Jump
+        } else if self.was_absent && (0.0..0.99 * waited - ABSENCE_SLACK).contains(&step) {
+            // It rebooted, and has since run for longer than it had before.
+            Step::Jump
         } else if step >= 0.0 {
             Step::Forward
         } else if step + self.stamp.span() < waited.max(0.0) + JUMP {
@@ -141,7 +154,7 @@ impl Timeline {
             .last
             .as_ref()
             .map(|last| self.classify(last, seconds + self.shift, arrival));
-        self.has_jumped = false;
+        (self.has_jumped, self.was_absent) = (false, false);
         match step {
             Some(Step::Wrap) => self.shift += self.stamp.span(),
             Some(Step::Back | Step::Jump) => self.shift = 0.0,

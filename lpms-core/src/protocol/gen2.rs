@@ -2,12 +2,17 @@
 
 use super::legacy::{self, Config, Scales, StoredCalibration};
 use super::{
-    Cadence, Format, Gen2, Getter, HostCalibration, Layout, Precision, Quantity, Stamp, Version,
+    Action, Cadence, Format, Gen2, Getter, HostCalibration, Layout, Precision, Quantity, Stamp,
+    Version,
 };
 use crate::{Conventions, Correction};
 
 pub(crate) const SERIAL_NUMBER: Getter<Gen2, String> = Getter::new(90, "serial number");
 pub(crate) const DEVICE_NAME: Getter<Gen2, String> = Getter::new(91, "device name");
+
+/// Holds the clock until [`STOP_SYNC`] releases it.
+pub(crate) const START_SYNC: Action<Gen2> = Action::new(96);
+pub(crate) const STOP_SYNC: Action<Gen2> = Action::new(97);
 
 /// What firmware that does not give its version is taken for.
 pub(crate) const NEWEST: Version = Version::new(2, 2, 2);

@@ -1,12 +1,17 @@
 //! Recordings on disk, read into the one convention of [`Sample`].
 
 mod csv;
+mod recorder;
+mod writer;
+
+pub use recorder::{Recorded, Recorder};
+pub use writer::convert;
 
 use std::fmt;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use crate::{Conventions, Error, ErrorKind, Fields, Result, Sample};
+use crate::{Conventions, Error, ErrorKind, Fields, Info, Result, Sample};
 
 /// The largest file that [`load`] takes.
 const MAX_LOAD_BYTES: u64 = 8 << 30;
@@ -27,6 +32,21 @@ pub struct Summary {
     pub fields: Fields,
     /// How the file's signs were turned into the library's.
     pub conventions: Conventions,
+}
+
+impl Summary {
+    /// What it says about its first sensor.
+    pub(crate) fn to_info(&self) -> Info {
+        Info {
+            generation: self.generation.unwrap_or(0),
+            sensor_id: self.sensor_ids.first().copied().unwrap_or(0),
+            rate: self.rate.unwrap_or(0.0),
+            fields: self.fields,
+            calibrated: true,
+            conventions: self.conventions,
+            ..Info::default()
+        }
+    }
 }
 
 /// Reads a whole recording, rows in file order.

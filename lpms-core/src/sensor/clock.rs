@@ -6,7 +6,7 @@ use std::time::{Duration, Instant, SystemTime};
 use parking_lot::Mutex;
 
 /// The monotonic clock, tied to the wall clock at one moment.
-pub(super) struct Clock {
+pub(crate) struct Clock {
     tied_at: Instant,
     unix_time: Duration,
 }
@@ -14,7 +14,7 @@ pub(super) struct Clock {
 impl Clock {
     /// The clock that all open sensors share, so that their times compare. It is tied to the wall
     /// clock afresh whenever none is open.
-    pub(super) fn shared() -> Arc<Self> {
+    pub(crate) fn shared() -> Arc<Self> {
         static CURRENT: Mutex<Weak<Clock>> = Mutex::new(Weak::new());
 
         let mut current = CURRENT.lock();
@@ -30,22 +30,28 @@ impl Clock {
     }
 
     /// The time since the Unix epoch.
-    pub(super) fn now(&self) -> Duration {
+    pub(crate) fn now(&self) -> Duration {
         self.unix_time + self.tied_at.elapsed()
     }
 }
 
 /// When a wait ends; never, for a timeout too long to represent.
 #[derive(Clone, Copy)]
-pub(super) struct Deadline(Option<Instant>);
+pub(crate) struct Deadline(Option<Instant>);
 
 impl Deadline {
-    pub(super) fn after(timeout: Duration) -> Self {
+    pub(crate) fn after(timeout: Duration) -> Self {
         Self(Instant::now().checked_add(timeout))
     }
 
+    pub(crate) fn remaining(self) -> Duration {
+        self.0.map_or(Duration::MAX, |deadline| {
+            deadline.saturating_duration_since(Instant::now())
+        })
+    }
+
     /// Sleeps until `condition` is notified. False, without sleeping, if the time is up.
-    pub(super) fn sleep<T>(
+    pub(crate) fn sleep<T>(
         self,
         condition: &parking_lot::Condvar,
         guard: &mut parking_lot::MutexGuard<'_, T>,

@@ -3,8 +3,10 @@
 use std::fmt::Write as _;
 use std::{panic, thread};
 
+use super::connection::Connection;
 use super::{DEFAULT_OPEN_TIMEOUT, live, threads};
-use crate::link::{self, FTDI, SerialPort};
+use crate::address::Device;
+use crate::link::{self, FTDI};
 use crate::{Error, ErrorKind, Info, Result, driver};
 
 const SILICON_LABS: u16 = 0x10C4;
@@ -135,8 +137,8 @@ fn run_on<T: 'static>(
     port: &Port,
     task: impl AsyncFnOnce(driver::Line) -> Result<T> + 'static,
 ) -> Result<T> {
-    let mut link = SerialPort::open(&port.address)?;
-    live::drive(&mut link, None, task).map_err(|error| error.about(&port.address))
+    let connection = Connection::open(&Device::Serial(port.address.clone()))?;
+    live::drive(connection, None, task).map_err(|error| error.about(&port.address))
 }
 
 /// The USB serial number of the port at `address`, which may be a link such as those in `/dev/serial`.
@@ -151,6 +153,15 @@ pub(super) fn usb_serial_number(address: &str) -> Option<String> {
         .into_iter()
         .find(|port| device == std::path::Path::new(&port.address))?;
     Some(port.serial_number).filter(|serial_number| !serial_number.is_empty())
+}
+
+/// The present name of a port that was `last_name`. Cheap bridges share a serial number, and then
+/// the name must do.
+pub(super) fn find_again(ports: &[Port], serial_number: &str, last_name: &str) -> Result<String> {
+    match by_serial_number(ports, serial_number) {
+        Err(error) if error.kind() == ErrorKind::Ambiguous => Ok(last_name.to_owned()),
+        outcome => outcome,
+    }
 }
 
 /// The port with this USB serial number, in any letter case.
@@ -291,6 +302,23 @@ mod tests {
                 .to_string()
                 .contains("COM4 (USB 10c4:ea60 lpmscu2000573)"),
             "{error}"
+        );
+    }
+
+    #[test]
+    fn a_port_is_found_again_under_a_new_name() {
+        let ports = [
+            usb("COM3", 0x10C4, 0xEA60, "0001"),
+            usb("COM5", 0x10C4, 0xEA60, "0001"),
+            usb("COM7", 0x10C4, 0xEA60, "LPMSCU2000573"),
+        ];
+        assert_eq!(find_again(&ports, "LPMSCU2000573", "COM3").unwrap(), "COM7");
+        assert_eq!(find_again(&ports, "0001", "COM5").unwrap(), "COM5");
+        assert_eq!(
+            find_again(&ports[..2], "LPMSCU2000573", "COM3")
+                .unwrap_err()
+                .kind(),
+            ErrorKind::NotFound
         );
     }
 

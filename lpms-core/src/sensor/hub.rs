@@ -1,17 +1,20 @@
 //! All that a sensor's thread shares with the handle.
 
+use std::collections::VecDeque;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::Waker;
 use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
-use super::clock::Deadline;
+use super::clock::{Clock, Deadline};
+use super::observers::{Observer, Observers};
 use super::queue::Queue;
 use super::rate_meter::RateMeter;
 use crate::address::Address;
 use crate::driver::Job;
-use crate::{Conventions, Error, ErrorKind, Info, Result, Sample, State, Stats};
+use crate::{Conventions, Error, ErrorKind, Event, EventKind, Info, Result, Sample, State, Stats};
 
 /// What the queue is sized for when the rate is unknown, in Hz.
 const ASSUMED_RATE: f64 = 400.0;
@@ -19,6 +22,9 @@ const ASSUMED_RATE: f64 = 400.0;
 const HIGHEST_RATE: f64 = 2000.0;
 /// Holds the samples that were kept back while connecting.
 const SMALLEST_QUEUE: usize = 16;
+
+/// Older events that nobody has taken are dropped.
+const MAX_EVENTS: usize = 256;
 
 pub(super) struct Hub {
     pub(super) queue: Queue,
@@ -42,6 +48,9 @@ struct Facts {
     meter: RateMeter,
     /// The operation that has the sensor to itself.
     reserved_by: Option<&'static str>,
+    events: VecDeque<Event>,
+    observers: Observers,
+    clock: Arc<Clock>,
 }
 
 /// What the handle tells the thread.
@@ -54,6 +63,21 @@ struct Mail {
 }
 
 impl Facts {
+    fn announce(&mut self, kind: EventKind, message: String) {
+        let event = Event {
+            kind,
+            host_time: self.clock.now().as_secs_f64(),
+            message,
+        };
+        self.observers
+            .iter()
+            .for_each(|observer| observer.event(&event));
+        if self.events.len() == MAX_EVENTS {
+            self.events.pop_front();
+        }
+        self.events.push_back(event);
+    }
+
     fn check_unreserved(&self) -> Result<()> {
         self.reserved_by.map_or(Ok(()), |title| {
             Err(Error::new(
@@ -82,6 +106,9 @@ impl Hub {
             latest: None,
             meter: RateMeter::new(),
             reserved_by: None,
+            events: VecDeque::new(),
+            observers: Observers::default(),
+            clock: Clock::shared(),
         };
         Self {
             queue: Queue::new(),
@@ -105,15 +132,44 @@ impl Hub {
         Ok(true)
     }
 
-    /// Waits for the end of the thread's work, and gives the reason.
-    pub(super) fn wait_ended(&self) -> Error {
+    /// Why a job was dropped undone.
+    pub(super) fn interruption(&self) -> Error {
+        self.check_alive().err().unwrap_or_else(|| {
+            Error::new(
+                ErrorKind::Disconnected,
+                "the sensor is away; try again once it has reconnected",
+            )
+        })
+    }
+
+    pub(super) fn next_event(&self, timeout: Duration) -> Result<Option<Event>> {
+        let deadline = Deadline::after(timeout);
         let mut facts = self.facts.lock();
         loop {
-            match facts.check_alive() {
-                Ok(()) => self.state_changed.wait(&mut facts),
-                Err(reason) => return reason,
+            if let Some(event) = facts
+                .events
+                .pop_front()
+                .filter(|_| facts.state != State::Closed)
+            {
+                return Ok(Some(event));
+            }
+            facts.check_alive()?;
+            if !deadline.sleep(&self.state_changed, &mut facts) {
+                return Ok(None);
             }
         }
+    }
+
+    /// With `backlog`, it is first shown the samples that are queued.
+    pub(super) fn observe(&self, observer: &Arc<dyn Observer>, backlog: bool) {
+        let mut facts = self.facts.lock();
+        if facts.was_connected || facts.stats.received > 0 {
+            observer.info(&facts.info);
+        }
+        if backlog {
+            self.queue.peek(|sample| observer.sample(sample));
+        }
+        facts.observers.add(observer);
     }
 
     pub(super) fn check_alive(&self) -> Result<()> {
@@ -195,11 +251,15 @@ impl Hub {
 
     pub(super) fn submit(&self, job: Job) -> Result<()> {
         let accepted = self.post(|mail| (!mail.closed).then(|| mail.jobs.push(job)));
-        accepted.ok_or_else(|| self.wait_ended())
+        accepted.ok_or_else(|| self.interruption())
     }
 
     pub(super) fn close(&self) {
         let mut facts = self.facts.lock();
+        self.queue.end(Error::closed());
+        if facts.reason.is_none() {
+            facts.announce(EventKind::Ended, Error::closed().to_string());
+        }
         (facts.state, facts.reason) = (State::Closed, Some(Error::closed()));
         drop(facts);
         self.end(Error::closed());
@@ -208,12 +268,13 @@ impl Hub {
     /// Records why nothing more will come, and releases everyone who waits.
     pub(super) fn end(&self, reason: Error) {
         let mut facts = self.facts.lock();
+        self.queue.end(reason.clone());
         if facts.reason.is_none() {
-            (facts.state, facts.reason) = (State::Ended, Some(reason.clone()));
+            facts.announce(EventKind::Ended, reason.to_string());
+            (facts.state, facts.reason) = (State::Ended, Some(reason));
         }
         drop(facts);
         self.state_changed.notify_all();
-        self.queue.end(reason);
         self.post(|mail| {
             mail.closed = true;
             mail.jobs.clear();
@@ -249,11 +310,49 @@ impl Hub {
 
     pub(super) fn set_state(&self, state: State) {
         let mut facts = self.facts.lock();
-        if facts.reason.is_none() {
-            facts.state = state;
-            facts.was_connected = true;
-            self.state_changed.notify_all();
+        if facts.reason.is_some() {
+            return;
         }
+        let event = match (std::mem::replace(&mut facts.state, state), state) {
+            (State::Connecting, _) => Some(EventKind::Connected),
+            (State::Reconnecting, _) => Some(EventKind::Reconnected),
+            (State::Streaming, State::Paused) => Some(EventKind::Paused),
+            (State::Paused, State::Streaming) => Some(EventKind::Resumed),
+            _ => None,
+        };
+        facts.was_connected = true;
+        facts.stats.reconnects += u64::from(event == Some(EventKind::Reconnected));
+        if state == State::Reconnecting {
+            facts.latest = None;
+        }
+        if let Some(kind) = event {
+            facts.announce(kind, String::new());
+        }
+        self.state_changed.notify_all();
+    }
+
+    pub(super) fn announce(&self, kind: EventKind, message: String) {
+        let is_trouble = matches!(
+            kind,
+            EventKind::Disconnected | EventKind::DifferentSensor | EventKind::Rebooted
+        );
+        let level = if is_trouble {
+            log::Level::Warn
+        } else {
+            log::Level::Debug
+        };
+        let address = self.info().address;
+        log::log!(level, "{address}: {}: {message}", kind.name());
+        self.facts.lock().announce(kind, message);
+        self.state_changed.notify_all();
+    }
+
+    pub(super) fn is_observer_behind(&self) -> bool {
+        self.facts
+            .lock()
+            .observers
+            .iter()
+            .any(|observer| observer.is_behind())
     }
 
     pub(super) fn set_address(&self, address: &str) {
@@ -274,6 +373,10 @@ impl Hub {
             address: std::mem::take(&mut facts.info.address),
             ..info
         };
+        facts
+            .observers
+            .iter()
+            .for_each(|observer| observer.info(&facts.info));
     }
 
     pub(super) fn set_conventions(&self, conventions: Conventions) {
@@ -291,7 +394,10 @@ impl Hub {
         facts.info.fields |= sample.fields;
         facts.latest = Some(sample);
         facts.meter.count();
-        drop(facts);
         self.queue.push(sample);
+        facts
+            .observers
+            .iter()
+            .for_each(|observer| observer.sample(&sample));
     }
 }

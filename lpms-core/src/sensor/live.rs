@@ -4,84 +4,120 @@ use std::io;
 use std::time::Duration;
 
 use super::clock::Clock;
-use super::discovery::{self, list};
+use super::connection::Connection;
 use super::hub::Hub;
 use crate::address::Device;
 use crate::driver::{self, Driver, Line, Output};
-use crate::link::{Link, SerialPort, Simulated};
+use crate::link::Link;
 use crate::{Error, ErrorKind, Result};
 
-/// Serves `device` until the handle is closed or the link is gone.
+/// Serves `device` until the handle is closed or the sensor is gone for good.
 pub(super) fn run(
     hub: &Hub,
     device: &Device,
     options: driver::Options,
     timeout: Duration,
 ) -> Result<()> {
-    let mut link = open(hub, device)?;
-    hub.set_waker(link.waker());
-    let outcome = drive(&mut *link, Some(hub), async move |line| {
+    let outcome = drive(Connection::open(device)?, Some(hub), async move |line| {
         driver::serve(line, options, timeout).await
     });
     outcome.map_err(|error| error.about(hub.info().address))
 }
 
-fn open(hub: &Hub, device: &Device) -> Result<Box<dyn Link>> {
-    let port = match device {
-        Device::Simulated(config) => return Ok(Box::new(Simulated::new((**config).clone()))),
-        Device::Serial(port) => port.clone(),
-        Device::Usb(serial_number) => discovery::by_serial_number(&list(false)?, serial_number)?,
-        Device::Only => discovery::only_sensor(&list(false)?)?,
-    };
-    hub.set_address(&port);
-    Ok(Box::new(SerialPort::open(&port)?))
-}
-
-/// Runs `task` over `link` to its end, exchanging jobs and samples with `hub` if there is one.
+/// Runs `task` over `connection` to its end, exchanging jobs and samples with `hub` if there is one.
 pub(super) fn drive<T: 'static>(
-    link: &mut dyn Link,
+    connection: Connection,
     hub: Option<&Hub>,
     task: impl AsyncFnOnce(Line) -> Result<T> + 'static,
 ) -> Result<T> {
     let clock = Clock::shared();
-    let mut driver = Driver::new(clock.now(), task);
+    let mut pump = Pump {
+        driver: Driver::new(clock.now(), task),
+        connection,
+        hub,
+    };
+    pump.introduce_link();
     let mut buffer = [0; 4096];
+    let mut now = clock.now();
     loop {
-        while let Some(output) = driver.next_output() {
-            handle(output, link, hub).map_err(disconnected)?;
-        }
-        if let Some(outcome) = driver.take_outcome() {
+        let outputs = pump.handle_outputs();
+        if let Some(outcome) = pump.driver.take_outcome() {
             return outcome;
         }
-        let mut count = 0;
-        if let Some((jobs, closed)) = hub.and_then(Hub::take_mail) {
-            jobs.into_iter().for_each(|job| driver.submit(job));
-            if closed {
-                driver.cancel();
+        let count = match outputs.and_then(|()| pump.read(&mut buffer, now)) {
+            Ok(count) => count,
+            Err(error) => {
+                pump.connection.close();
+                pump.introduce_link();
+                pump.driver.link_failed(error);
+                0
             }
-        } else {
-            let timeout = driver
-                .deadline()
-                .map(|deadline| deadline.saturating_sub(clock.now()));
-            count = link.read(&mut buffer, timeout).map_err(disconnected)?;
-        }
-        driver.advance(&buffer[..count], clock.now());
+        };
+        now = clock.now();
+        pump.driver.advance(&buffer[..count], now);
     }
 }
 
-fn handle(output: Output, link: &mut dyn Link, hub: Option<&Hub>) -> io::Result<()> {
-    match (output, hub) {
-        (Output::Transmit(bytes), _) => link.write(&bytes)?,
-        (Output::SetBaud(baud), _) => link.set_baud(baud)?,
-        (Output::Reply(reply), _) => reply(),
-        (Output::Sample(sample), Some(hub)) => hub.publish(sample),
-        (Output::BadFrames(count), Some(hub)) => hub.count_bad_frames(count),
-        (Output::Info(info), Some(hub)) => hub.set_info(*info),
-        (Output::Conventions(conventions), Some(hub)) => hub.set_conventions(conventions),
-        (Output::State(state), Some(hub)) => hub.set_state(state),
-        (_, None) => {}
+struct Pump<'a, T> {
+    driver: Driver<T>,
+    connection: Connection,
+    hub: Option<&'a Hub>,
+}
+
+impl<T: 'static> Pump<'_, T> {
+    fn introduce_link(&self) {
+        if let Some(hub) = self.hub {
+            hub.set_waker(self.connection.waker());
+            self.connection
+                .port_name()
+                .inspect(|name| hub.set_address(name));
+        }
     }
-    Ok(())
+
+    /// Handles them all even if the link fails, so that no sample or reply is lost with it.
+    fn handle_outputs(&mut self) -> Result<()> {
+        let mut outcome = Ok(());
+        while let Some(output) = self.driver.next_output() {
+            outcome = outcome.and(self.handle(output));
+        }
+        outcome
+    }
+
+    fn handle(&mut self, output: Output) -> Result<()> {
+        match (output, self.hub) {
+            (Output::Transmit(bytes), _) => self.connection.write(&bytes).map_err(disconnected)?,
+            (Output::SetBaud(baud), _) => self.connection.set_baud(baud).map_err(disconnected)?,
+            (Output::Reopen, _) => {
+                self.connection.reopen()?;
+                self.introduce_link();
+            }
+            (Output::Reply(reply), _) => reply(),
+            (Output::Sample(sample), Some(hub)) => hub.publish(sample),
+            (Output::BadFrames(count), Some(hub)) => hub.count_bad_frames(count),
+            (Output::Info(info), Some(hub)) => hub.set_info(*info),
+            (Output::Conventions(conventions), Some(hub)) => hub.set_conventions(conventions),
+            (Output::State(state), Some(hub)) => hub.set_state(state),
+            (Output::Event(kind, message), Some(hub)) => hub.announce(kind, message),
+            (_, None) => {}
+        }
+        Ok(())
+    }
+
+    /// Passes on the handle's mail, or else waits for bytes.
+    fn read(&mut self, buffer: &mut [u8], now: Duration) -> Result<usize> {
+        let Some((jobs, closed)) = self.hub.and_then(Hub::take_mail) else {
+            let timeout = self
+                .driver
+                .deadline()
+                .map(|deadline| deadline.saturating_sub(now));
+            return self.connection.read(buffer, timeout).map_err(disconnected);
+        };
+        jobs.into_iter().for_each(|job| self.driver.submit(job));
+        if closed {
+            self.driver.cancel();
+        }
+        Ok(0)
+    }
 }
 
 fn disconnected(cause: io::Error) -> Error {

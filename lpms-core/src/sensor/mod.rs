@@ -2,34 +2,39 @@
 
 mod callback;
 mod clock;
+mod connection;
 mod control;
 mod discovery;
 mod hub;
 mod live;
 mod maintenance;
+mod observers;
 mod operation;
 mod queue;
 mod rate_meter;
 mod replay;
 mod reply;
-mod threads;
+pub(crate) mod threads;
 
 use std::panic::{self, AssertUnwindSafe};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::Duration;
 
 use parking_lot::Mutex;
 
+pub(crate) use self::clock::{Clock, Deadline};
 pub use self::discovery::{Likelihood, Port, list};
 pub use self::maintenance::Restore;
+pub(crate) use self::observers::Observer;
 pub use self::operation::Operation;
 
 use self::callback::Callbacks;
 use self::hub::Hub;
 use crate::address::{Address, Source};
 use crate::driver::{self, Session};
-use crate::{Error, ErrorKind, Info, Result, Sample, State, Stats, Status};
+use crate::{Error, ErrorKind, Event, Info, Result, Sample, State, Stats, Status};
 
 /// A time limit for [`Sensor::open`] that covers the search of every baud rate.
 pub const DEFAULT_OPEN_TIMEOUT: Duration = Duration::from_secs(10);
@@ -40,7 +45,7 @@ pub const DEFAULT_OPEN_TIMEOUT: Duration = Duration::from_secs(10);
 /// thread. Dropping the sensor closes it.
 pub struct Sensor {
     hub: Arc<Hub>,
-    is_replay: bool,
+    replayed_file: Option<PathBuf>,
     worker: Mutex<Option<JoinHandle<()>>>,
     callbacks: Callbacks,
 }
@@ -66,7 +71,10 @@ impl Sensor {
     /// [`close`](Self::close) cancels.
     pub fn start(address: &str, timeout: Duration) -> Result<Self> {
         let address = Address::parse(address)?;
-        let is_replay = matches!(address.source, Source::Replay(_));
+        let replayed_file = match &address.source {
+            Source::Replay(replay) => Some(replay.path.clone()),
+            Source::Live(..) => None,
+        };
         let hub = Arc::new(Hub::new(&address));
         let worker = threads::spawn("lpms-sensor", {
             let hub = Arc::clone(&hub);
@@ -74,7 +82,7 @@ impl Sensor {
         })?;
         Ok(Self {
             hub,
-            is_replay,
+            replayed_file,
             worker: Mutex::new(Some(worker)),
             callbacks: Callbacks::default(),
         })
@@ -126,7 +134,7 @@ impl Sensor {
     }
 
     /// The newest sample, if any has come. The queue is untouched; `arrival_time` tells its age.
-    /// Fails once the link has ended, so that an old sample is not taken for a new one.
+    /// It is `None` while reconnecting, and fails once the link has ended, so that an old sample is not taken for a new one.
     pub fn latest(&self) -> Result<Option<Sample>> {
         self.hub.latest()
     }
@@ -134,7 +142,7 @@ impl Sensor {
     /// Stops the stream. What is queued stays readable, and the gap shows in the next sample's `lost`.
     /// A replay holds its place and loses nothing.
     pub fn pause(&self) -> Result<()> {
-        if self.is_replay {
+        if self.is_replay() {
             return self.hub.hold_replay(true);
         }
         self.ask(async |session| session.pause().await)
@@ -142,7 +150,7 @@ impl Sensor {
 
     /// Starts the stream again after [`pause`](Self::pause).
     pub fn resume(&self) -> Result<()> {
-        if self.is_replay {
+        if self.is_replay() {
             return self.hub.hold_replay(false);
         }
         self.ask(async |session| session.resume().await)
@@ -176,6 +184,12 @@ impl Sensor {
         self.hub.state()
     }
 
+    /// Takes the oldest event that has not been taken, waiting for one until `timeout`. The last 256
+    /// are kept. A link or file that has ended is an error once none is left.
+    pub fn next_event(&self, timeout: Duration) -> Result<Option<Event>> {
+        self.hub.next_event(timeout)
+    }
+
     /// Calls `callback` with every sample, oldest first, in place of any earlier callback.
     ///
     /// It runs on a thread of its own, which takes the samples off the queue as [`read`](Self::read)
@@ -197,15 +211,41 @@ impl Sensor {
         self.clear_callback();
     }
 
+    /// Lets the thread tidy up without waiting for it.
+    pub(crate) fn begin_closing(&self) {
+        self.hub.close();
+    }
+
+    /// A replay's samples that are still queued count as new, since it runs ahead of its reader.
+    pub(crate) fn observe(&self, observer: &Arc<dyn Observer>) {
+        self.hub.observe(observer, self.is_replay());
+    }
+
+    pub(crate) fn replayed_file(&self) -> Option<&Path> {
+        self.replayed_file.as_deref()
+    }
+
+    pub(crate) fn is_replay(&self) -> bool {
+        self.replayed_file.is_some()
+    }
+
+    /// Fails with the reason why it has ended.
+    pub(crate) fn check_alive(&self) -> Result<()> {
+        self.hub.check_alive()
+    }
+
     fn check_live(&self) -> Result<()> {
-        if self.is_replay && self.state() != State::Closed {
+        if self.is_replay() && self.state() != State::Closed {
             return Err(Error::new(
                 ErrorKind::Unsupported,
                 "a replay has no sensor to ask; use read",
             ));
         }
         self.wait_connected(Duration::MAX)?;
-        self.hub.check_alive()
+        match self.state() {
+            State::Streaming | State::Paused => Ok(()),
+            _ => Err(self.hub.interruption()),
+        }
     }
 
     /// Runs `job` on the sensor's thread and waits for its result.
@@ -213,14 +253,37 @@ impl Sensor {
         &self,
         job: impl AsyncFnOnce(&mut Session) -> Result<T> + Send + 'static,
     ) -> Result<T> {
+        self.request(job)?.wait()
+    }
+
+    /// Starts `job` on the sensor's thread.
+    pub(crate) fn request<T: Send + 'static>(
+        &self,
+        job: impl AsyncFnOnce(&mut Session) -> Result<T> + Send + 'static,
+    ) -> Result<Request<'_, T>> {
         self.check_live()?;
         self.hub.check_unreserved()?;
         let (sender, receiver) = reply::channel();
         self.hub
             .submit(driver::job(job, move |result| sender.send(result)))?;
-        receiver
+        Ok(Request {
+            receiver,
+            hub: &self.hub,
+        })
+    }
+}
+
+/// A job under way.
+pub(crate) struct Request<'a, T> {
+    receiver: reply::Receiver<Result<T>>,
+    hub: &'a Hub,
+}
+
+impl<T> Request<'_, T> {
+    pub(crate) fn wait(self) -> Result<T> {
+        self.receiver
             .wait()
-            .unwrap_or_else(|| Err(self.hub.wait_ended()))
+            .unwrap_or_else(|| Err(self.hub.interruption()))
     }
 }
 

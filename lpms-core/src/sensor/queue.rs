@@ -172,6 +172,11 @@ impl Queue {
         self.filled.notify_all();
     }
 
+    /// Shows every queued sample, and takes none.
+    pub(super) fn peek(&self, look: impl FnMut(&Sample)) {
+        self.inner.lock().samples.iter().for_each(look);
+    }
+
     /// How many samples are queued, and how many were ever dropped.
     pub(super) fn counts(&self) -> (u64, u64) {
         let inner = self.inner.lock();

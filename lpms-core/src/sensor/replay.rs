@@ -51,14 +51,10 @@ fn describe(summary: &Summary, replay: &Replay) -> Result<Info> {
         let message = format!("it holds no sensor with id {id}, only {ids:?}");
         return Err(Error::new(ErrorKind::NotFound, message).about(replay.path.display()));
     }
+    let info = summary.to_info();
     Ok(Info {
-        generation: summary.generation.unwrap_or(0),
-        sensor_id: replay.id.or(ids.first().copied()).unwrap_or(0),
-        rate: summary.rate.unwrap_or(0.0),
-        fields: summary.fields,
-        calibrated: true,
-        conventions: summary.conventions,
-        ..Info::default()
+        sensor_id: replay.id.unwrap_or(info.sensor_id),
+        ..info
     })
 }
 
@@ -92,6 +88,9 @@ impl<'a> Player<'a> {
         if self.speed == 0.0 || sample.time.is_nan() {
             self.hub.queue.wait_for_room();
             self.wait_until(0.0)?;
+            while self.hub.is_observer_behind() {
+                self.wait_until(self.now() + 0.001)?;
+            }
         } else {
             let (position, at) = self.position.unwrap_or((sample.time, self.now()));
             let position = if sample.time < position - Self::RESTART {

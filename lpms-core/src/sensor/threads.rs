@@ -13,7 +13,7 @@ thread_local! {
     static OWN_THREAD: Cell<Option<ThreadId>> = const { Cell::new(None) };
 }
 
-pub(super) fn spawn<T: Send + 'static>(
+pub(crate) fn spawn<T: Send + 'static>(
     name: &str,
     body: impl FnOnce() -> T + Send + 'static,
 ) -> Result<JoinHandle<T>> {
@@ -26,13 +26,13 @@ pub(super) fn spawn<T: Send + 'static>(
         .map_err(|cause| Error::io("start a thread", cause))
 }
 
-pub(super) fn is_current(id: ThreadId) -> bool {
+pub(crate) fn is_current(id: ThreadId) -> bool {
     OWN_THREAD.get() == Some(id)
 }
 
 /// Waits for the thread in `slot`, or for whoever is already joining it. A thread never waits for
 /// itself.
-pub(super) fn join(slot: &Mutex<Option<JoinHandle<()>>>) {
+pub(crate) fn join(slot: &Mutex<Option<JoinHandle<()>>>) {
     let mut slot = slot.lock();
     if let Some(thread) = slot.take_if(|thread| !is_current(thread.thread().id()))
         && thread.join().is_err()

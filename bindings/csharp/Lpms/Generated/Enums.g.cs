@@ -144,6 +144,9 @@ namespace Lpms
         Ended = 3,
         /// <summary>Another thread is closing the handle.</summary>
         Closed = 4,
+        /// <summary>The link closed or fell silent, and the library is looking for the
+        /// sensor.</summary>
+        Reconnecting = 5,
     }
 
     /// <summary>Why a correction of signs or frames is applied, or is not.</summary>

@@ -24,6 +24,16 @@ namespace Lpms
         internal const int LPMS_VALUE_TEXT = 2;
         internal const int LPMS_VALUE_WORDS = 3;
         internal const int LPMS_VALUE_NUMBERS = 4;
+        internal const int LPMS_EVENT_CONNECTED = 0;
+        internal const int LPMS_EVENT_DISCONNECTED = 1;
+        internal const int LPMS_EVENT_RECONNECTED = 2;
+        internal const int LPMS_EVENT_DIFFERENT_SENSOR = 3;
+        internal const int LPMS_EVENT_REBOOTED = 4;
+        internal const int LPMS_EVENT_TIME_RESET = 5;
+        internal const int LPMS_EVENT_SETTINGS_CHANGED = 6;
+        internal const int LPMS_EVENT_PAUSED = 7;
+        internal const int LPMS_EVENT_RESUMED = 8;
+        internal const int LPMS_EVENT_ENDED = 9;
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sensor_save(SensorHandle @sensor);
@@ -89,6 +99,48 @@ namespace Lpms
         internal static extern byte* lpms_last_error();
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_next_event(SensorHandle @sensor, int @timeout_ms, lpms_event* @event, uint* @count);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_open(byte[] @addresses, int @timeout_ms, out GroupHandle @group);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_start(byte[] @addresses, int @timeout_ms, out GroupHandle @group);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_new(SensorHandle @const, uint @count, out GroupHandle @group);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_close(IntPtr @group);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_free(IntPtr @group);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_count(GroupHandle @group, uint* @count);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_sensor(GroupHandle @group, uint @index, out SensorHandle @sensor);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_wait_connected(GroupHandle @group, int @timeout_ms, int* @connected);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_wait(GroupHandle @group, int @timeout_ms, int* @index);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_read(GroupHandle @group, double @rate, Sample* @samples, uint @capacity, int @timeout_ms, uint* @count);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_read_rows(GroupHandle @group, double @rate, double* @rows, uint @capacity, uint @width, int @timeout_ms, uint* @count);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_reset_time(GroupHandle @group);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_sync_time(GroupHandle @group);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern byte* lpms_version();
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
@@ -119,6 +171,9 @@ namespace Lpms
         internal static extern byte* lpms_effect_name(int @effect);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern byte* lpms_event_name(int @kind);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_operation_progress(OperationHandle @operation, lpms_progress* @progress);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
@@ -144,6 +199,21 @@ namespace Lpms
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_port_list_free(IntPtr @list);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_record(SensorHandle @sensor, byte[] @path, int @overwrite, out RecorderHandle @recorder);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_record(GroupHandle @group, byte[] @path, int @overwrite, out RecorderHandle @recorder);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_recorder_status(RecorderHandle @recorder, lpms_recorded* @recorded);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_recorder_stop(RecorderHandle @recorder, lpms_recorded* @recorded);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_convert(byte[] @source, byte[] @target, int @overwrite, double* @count);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern uint lpms_column_count();
@@ -222,6 +292,21 @@ namespace Lpms
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sim_model_get(uint @index, lpms_sim_model* @model);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_measure_timing(byte[] @source, int @duration_ms, out TimingListHandle @list);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_timing_list_count(TimingListHandle @list, uint* @count);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_timing_list_get(TimingListHandle @list, uint @index, lpms_timing* @timing);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_timing_list_gap(TimingListHandle @list, uint @index, uint @gap_index, lpms_gap* @gap);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_timing_list_free(IntPtr @list);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sensor_get(SensorHandle @sensor, byte[] @name, lpms_value* @value);

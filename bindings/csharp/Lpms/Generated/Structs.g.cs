@@ -64,6 +64,34 @@ namespace Lpms
     }
 
     [StructLayout(LayoutKind.Sequential)]
+    internal unsafe struct lpms_event
+    {
+        public fixed byte @message[1024];
+        public double @host_time;
+        public int @kind;
+        public fixed uint @reserved[29];
+    }
+
+    /// <summary>One thing that happened to a sensor.</summary>
+    public sealed partial class Event
+    {
+        internal unsafe Event(lpms_event* raw)
+        {
+            Message = Utf8.Decode(raw->@message);
+            HostTime = raw->@host_time;
+            Kind = raw->@kind;
+        }
+
+        /// <summary>The particulars, for people; may be empty.</summary>
+        public string Message { get; }
+        /// <summary>When it was noticed, in Unix seconds on the clock of the samples'
+        /// <c>host_time</c>.</summary>
+        public double HostTime { get; }
+        /// <summary>What happened: an LPMS_EVENT_ number. Later releases may add some.</summary>
+        public int Kind { get; }
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
     internal unsafe struct lpms_progress
     {
         public fixed byte @stage[128];
@@ -247,6 +275,33 @@ namespace Lpms
     }
 
     [StructLayout(LayoutKind.Sequential)]
+    internal unsafe struct lpms_recorded
+    {
+        public double @samples;
+        public double @lost;
+        public double @dropped;
+        public fixed double @reserved[13];
+    }
+
+    /// <summary>What a recorder has done so far, in whole numbers.</summary>
+    public sealed partial class Recorded
+    {
+        internal unsafe Recorded(lpms_recorded* raw)
+        {
+            Samples = raw->@samples;
+            Lost = raw->@lost;
+            Dropped = raw->@dropped;
+        }
+
+        /// <summary>Samples in the file.</summary>
+        public double Samples { get; }
+        /// <summary>Samples missing between them, whatever the cause.</summary>
+        public double Lost { get; }
+        /// <summary>The part of <c>lost</c> that came from the disk being too slow.</summary>
+        public double Dropped { get; }
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
     internal unsafe struct lpms_column
     {
         public fixed byte @name[32];
@@ -425,6 +480,104 @@ namespace Lpms
         public string Description { get; }
         /// <summary>The protocol generation: 1, 2 or 3.</summary>
         public uint Generation { get; }
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
+    internal unsafe struct lpms_timing
+    {
+        public fixed byte @advice[2048];
+        public double @samples;
+        public double @lost;
+        public double @duration;
+        public double @rate;
+        public double @jitter;
+        public double @arrival_jitter;
+        public double @longest_delay;
+        public double @drift;
+        public double @restarts;
+        public double @gap_count;
+        public uint @gaps_listed;
+        public uint @sensor_id;
+        public fixed double @reserved[21];
+    }
+
+    /// <summary>The timing of one sensor. What the samples cannot tell is NaN: a CSV file has
+    /// no host times.</summary>
+    public sealed partial class Timing
+    {
+        internal unsafe Timing(lpms_timing* raw)
+        {
+            Advice = Utf8.Decode(raw->@advice);
+            Samples = raw->@samples;
+            Lost = raw->@lost;
+            Duration = raw->@duration;
+            Rate = raw->@rate;
+            Jitter = raw->@jitter;
+            ArrivalJitter = raw->@arrival_jitter;
+            LongestDelay = raw->@longest_delay;
+            Drift = raw->@drift;
+            Restarts = raw->@restarts;
+            GapCount = raw->@gap_count;
+            GapsListed = raw->@gaps_listed;
+            SensorId = raw->@sensor_id;
+        }
+
+        /// <summary>What could be done better, one piece of advice on each line.</summary>
+        public string Advice { get; }
+        /// <summary>How many samples there were.</summary>
+        public double Samples { get; }
+        /// <summary>How many are missing between them.</summary>
+        public double Lost { get; }
+        /// <summary>Seconds on the sensor's clock that they span.</summary>
+        public double Duration { get; }
+        /// <summary>Hz at which the sensor made samples, lost ones included: by the host's clock
+        /// where <c>drift</c> is known, and otherwise by its own.</summary>
+        public double Rate { get; }
+        /// <summary>The standard deviation of the steps of <c>time</c> between consecutive samples,
+        /// in s.</summary>
+        public double Jitter { get; }
+        /// <summary>The standard deviation of the link's delay, in s.</summary>
+        public double ArrivalJitter { get; }
+        /// <summary>The longest that a sample took beyond the link's fixed delay, in s.</summary>
+        public double LongestDelay { get; }
+        /// <summary>Parts per million by which the sensor's clock runs faster than the host's.
+        /// Needs 5 s.</summary>
+        public double Drift { get; }
+        /// <summary>How often the sensor's clock went back.</summary>
+        public double Restarts { get; }
+        /// <summary>How many runs of lost samples there were.</summary>
+        public double GapCount { get; }
+        /// <summary>How many of them lpms_timing_list_gap() gives: the first 1000.</summary>
+        public uint GapsListed { get; }
+        /// <summary>The sensor's bus id.</summary>
+        public uint SensorId { get; }
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
+    internal unsafe struct lpms_gap
+    {
+        public double @time;
+        public double @duration;
+        public uint @lost;
+        public fixed uint @reserved[11];
+    }
+
+    /// <summary>A run of lost samples.</summary>
+    public sealed partial class Gap
+    {
+        internal unsafe Gap(lpms_gap* raw)
+        {
+            Time = raw->@time;
+            Duration = raw->@duration;
+            Lost = raw->@lost;
+        }
+
+        /// <summary>The <c>time</c> of the last sample before it, in s.</summary>
+        public double Time { get; }
+        /// <summary>Seconds from that sample to the next.</summary>
+        public double Duration { get; }
+        /// <summary>How many are missing.</summary>
+        public uint Lost { get; }
     }
 
     [StructLayout(LayoutKind.Sequential)]

@@ -6,7 +6,9 @@ use std::time::Duration;
 use crate::address::{Address, Device as Target, Source};
 use crate::driver::{self, Driver, Options, Output, Session};
 use crate::sim::Device;
-use crate::{DEFAULT_OPEN_TIMEOUT, Error, Fields, Info, Result, Sample, State, rotation};
+use crate::{
+    DEFAULT_OPEN_TIMEOUT, Error, EventKind, Fields, Info, Result, Sample, State, rotation,
+};
 
 /// The Unix time at which the simulated sensor is switched on.
 pub(super) const EPOCH: Duration = Duration::from_secs(1_800_000_000);
@@ -28,6 +30,7 @@ pub(super) struct Rig {
     pub(super) sent: Vec<(u32, Vec<u8>)>,
     baud: u32,
     pub(super) samples: Vec<Sample>,
+    pub(super) events: Vec<EventKind>,
     pub(super) bad_frames: u64,
     pub(super) info: Info,
     pub(super) state: State,
@@ -59,6 +62,7 @@ impl Rig {
             sent: Vec::new(),
             baud: 0,
             samples: Vec::new(),
+            events: Vec::new(),
             bad_frames: 0,
             info: Info::default(),
             state: State::Connecting,
@@ -184,6 +188,8 @@ impl Rig {
                 Output::Conventions(conventions) => self.info.conventions = conventions,
                 Output::State(state) => self.state = state,
                 Output::Reply(reply) => reply(),
+                Output::Event(kind, _) => self.events.push(kind),
+                Output::Reopen => {}
             }
         }
         if let Some(outcome) = self.driver.take_outcome() {

@@ -14,6 +14,9 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod titles;
+mod writer;
+
+pub(super) use self::writer::VendorWriter;
 
 use std::fmt::Display;
 use std::io::{Read, Seek, Take};

@@ -1,0 +1,72 @@
+//! Things that happen to a sensor between its samples.
+
+/// What happened. Numbers and names never change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[repr(i32)]
+pub enum EventKind {
+    /// The first samples have come.
+    Connected = 0,
+    /// The link closed or fell silent, and the library is looking for the sensor.
+    Disconnected = 1,
+    /// The same sensor is back, with the caller's settings.
+    Reconnected = 2,
+    /// Another sensor answered in its place, and was left alone.
+    DifferentSensor = 3,
+    /// Its clock restarted unasked, as after a reboot; the caller's settings are applied again.
+    Rebooted = 4,
+    /// Its clock was set to zero, by a command or the hardware trigger.
+    TimeReset = 5,
+    /// The caller changed settings.
+    SettingsChanged = 6,
+    /// The caller stopped the stream.
+    Paused = 7,
+    /// The caller started it again.
+    Resumed = 8,
+    /// The link or file has ended for good.
+    Ended = 9,
+}
+
+impl EventKind {
+    /// Every kind, in the order of its number.
+    pub const ALL: &'static [Self] = &[
+        Self::Connected,
+        Self::Disconnected,
+        Self::Reconnected,
+        Self::DifferentSensor,
+        Self::Rebooted,
+        Self::TimeReset,
+        Self::SettingsChanged,
+        Self::Paused,
+        Self::Resumed,
+        Self::Ended,
+    ];
+
+    /// The name in `snake_case`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Connected => "connected",
+            Self::Disconnected => "disconnected",
+            Self::Reconnected => "reconnected",
+            Self::DifferentSensor => "different_sensor",
+            Self::Rebooted => "rebooted",
+            Self::TimeReset => "time_reset",
+            Self::SettingsChanged => "settings_changed",
+            Self::Paused => "paused",
+            Self::Resumed => "resumed",
+            Self::Ended => "ended",
+        }
+    }
+}
+
+/// One thing that happened to a sensor.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// What happened.
+    pub kind: EventKind,
+    /// When it was noticed, in Unix seconds on the clock of the samples' `host_time`.
+    pub host_time: f64,
+    /// The particulars, for people; may be empty.
+    pub message: String,
+}
