@@ -12,7 +12,7 @@ fn main() -> Result<()> {
     // These last until the power is cut; `sensor.save()` would keep them.
     sensor.set_many([("rate", 50.into()), ("acc_range", 8.into())])?;
     println!(
-        "now {} Hz and {} g",
+        "rate {} Hz, acc_range {} g",
         sensor.get("rate")?,
         sensor.get("acc_range")?
     );

@@ -1,8 +1,11 @@
 //! Prints what every other language's program must print too; `tests/conformance/run` has the format.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
-use lpms_core::{DEFAULT_OPEN_TIMEOUT, Result, Sample, Sensor, decode, load};
+use lpms_core::{
+    DEFAULT_OPEN_TIMEOUT, Group, Result, Sample, Sensor, convert, decode, load, timing,
+};
 
 const PACKET: &[u8] = b":\x01\x00\x09\x00\x08\x00\xE8\x03\x00\x00\x00\x00\xC8\x41\x06\x02\r\n";
 
@@ -69,7 +72,35 @@ fn main() -> Result<()> {
     let sensor = open("sim:")?;
     let info = sensor.info();
     println!("sim {} {} {}", info.generation, info.model, info.firmware);
-    control(&sensor, &file)
+    control(&sensor, &file)?;
+    many_and_long(&sensor, &file)
+}
+
+fn many_and_long(sensor: &Sensor, file: &str) -> Result<()> {
+    println!(
+        "event {}",
+        sensor
+            .next_event(Duration::ZERO)?
+            .map_or(-1, |event| event.kind as i32)
+    );
+    let replay = format!("replay:{file}?speed=0");
+    let moments =
+        Group::open([&replay, &replay], DEFAULT_OPEN_TIMEOUT)?.read(40.0, 3, Duration::MAX)?;
+    moments
+        .iter()
+        .for_each(|sample| print_row("aligned", sample));
+    let copy =
+        PathBuf::from(std::env::var_os("LPMS_SCRATCH").unwrap_or_default()).join("conformance.csv");
+    println!("convert {}", convert(file, &copy, true)?);
+    print_error("no_overwrite", convert(file, &copy, false));
+    let timing = timing::measure(file, Duration::ZERO)?.remove(0);
+    println!(
+        "timing {} {} {}",
+        timing.samples,
+        timing.lost,
+        timing.gaps.len()
+    );
+    Ok(())
 }
 
 fn control(sensor: &Sensor, file: &str) -> Result<()> {
