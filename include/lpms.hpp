@@ -7,16 +7,20 @@
 #define LPMS_HPP
 
 #include "lpms/error.hpp"
+#include "lpms/event.hpp"
 #include "lpms/files.hpp"
+#include "lpms/group.hpp"
 #include "lpms/info.hpp"
 #include "lpms/keys.hpp"
 #include "lpms/log.hpp"
 #include "lpms/operation.hpp"
 #include "lpms/ports.hpp"
+#include "lpms/recorder.hpp"
 #include "lpms/sample.hpp"
 #include "lpms/sensor.hpp"
 #include "lpms/settings.hpp"
 #include "lpms/timeout.hpp"
+#include "lpms/timing.hpp"
 #include "lpms/value.hpp"
 
 #endif

@@ -26,6 +26,7 @@ enum class State : std::int32_t {
     paused = LPMS_STATE_PAUSED,
     ended = LPMS_STATE_ENDED,
     closed = LPMS_STATE_CLOSED,
+    reconnecting = LPMS_STATE_RECONNECTING,
 };
 
 /// The state's name, such as "paused".

@@ -15,11 +15,13 @@
 
 #include "connection.hpp"
 #include "error.hpp"
+#include "event.hpp"
 #include "files.hpp"
 #include "flags.hpp"
 #include "info.hpp"
 #include "key.hpp"
 #include "operation.hpp"
+#include "recorder.hpp"
 #include "sample.hpp"
 #include "settings.hpp"
 #include "timeout.hpp"
@@ -111,7 +113,7 @@ public:
         return query<std::int32_t>(lpms_sensor_wait, at_most_u32(count), timeout.native()) != 0;
     }
 
-    /// The newest sample, if one has come. Never waits, and leaves the queue alone.
+    /// The newest sample, if one has come and the link is up. Never waits, and takes nothing.
     std::optional<Sample> latest() const {
         Sample sample{};
         return query<std::uint32_t>(lpms_sensor_latest, &sample) ? std::optional(sample)
@@ -120,6 +122,23 @@ public:
 
     /// Waits for a sample measured now, even from a paused sensor. A replay cannot be polled.
     Sample poll() { return query<Sample>(lpms_sensor_poll); }
+
+    /// Takes the oldest of the last 256 events, or nothing if the time runs out first. A link or
+    /// replay that has ended throws once none is left.
+    [[nodiscard]] std::optional<Event> next_event(Timeout timeout = forever) {
+        lpms_event raw{};
+        if (!query<std::uint32_t>(lpms_sensor_next_event, timeout.native(), &raw)) {
+            return std::nullopt;
+        }
+        return Event{static_cast<EventKind>(raw.kind), raw.host_time, raw.message};
+    }
+
+    /// Starts recording to `path`: ".csv" in the vendor's layout, or ".mcap", which loses nothing.
+    /// For ".mcap" the settings are read first, which pauses the stream briefly.
+    Recorder record(const std::filesystem::path &path, Overwrite overwrite = Overwrite::no) {
+        return Recorder(query<lpms_recorder *>(lpms_sensor_record, detail::utf8(path).c_str(),
+                                               overwrite == Overwrite::yes));
+    }
 
     /// Stops the stream. What is queued stays readable, and the gap shows in the next `lost`.
     void pause() { command(lpms_sensor_pause); }
@@ -276,6 +295,13 @@ public:
     }
 
 private:
+    friend class Group;
+
+    struct Adopt {};
+    Sensor(Adopt, lpms_sensor *handle) : connection_(std::make_shared<detail::Connection>()) {
+        connection_->handle = handle;
+    }
+
     Sensor(decltype(&lpms_sensor_open) open, const std::string &address, Timeout timeout)
         : connection_(std::make_shared<detail::Connection>()) {
         detail::check(

@@ -8,7 +8,7 @@ set(CMAKE_CXX_STANDARD 17)
 
 find_package(lpms 0.1 REQUIRED)
 
-foreach(example stream list_ports load_recording configure)
+foreach(example stream list_ports load_recording configure record)
   foreach(language c cpp)
     add_executable(${example}_${language} ${example}.${language})
     target_link_libraries(${example}_${language} PRIVATE lpms::lpms)

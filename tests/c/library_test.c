@@ -22,6 +22,10 @@ static void struct_sizes_never_change(void) {
     CHECK(sizeof(lpms_progress) == 256);
     CHECK(sizeof(lpms_setting) == 2560);
     CHECK(sizeof(lpms_value) == 1280);
+    CHECK(sizeof(lpms_event) == 1152);
+    CHECK(sizeof(lpms_recorded) == 128);
+    CHECK(sizeof(lpms_timing) == 2304);
+    CHECK(sizeof(lpms_gap) == 64);
 }
 
 static void numbers_have_names(void) {

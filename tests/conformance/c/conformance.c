@@ -100,6 +100,35 @@ static void control(lpms_sensor *sensor, const char *file) {
     must(lpms_operation_free(calibration));
 }
 
+static void groups_and_files(const char *file) {
+    const char *scratch = getenv("LPMS_SCRATCH");
+    char addresses[8192];
+    lpms_group *group;
+    lpms_sample samples[6];
+    lpms_timing_list *list;
+    lpms_timing timing;
+    uint32_t count;
+    double converted;
+
+    snprintf(addresses, sizeof addresses, "replay:%s?speed=0\nreplay:%s?speed=0", file, file);
+    must(lpms_group_open(addresses, LPMS_WAIT_FOREVER, &group));
+    must(lpms_group_read(group, 40, samples, 6, LPMS_WAIT_FOREVER, &count));
+    must(lpms_group_close(group));
+    for (uint32_t i = 0; i < count; i++) {
+        print_row("aligned", &samples[i]);
+    }
+
+    const char *out = scratch ? around("%s/conformance.csv", scratch) : NULL;
+    must(lpms_convert(file, out, 1, &converted));
+    printf("convert %.0f\n", converted);
+    print_error("no_overwrite", lpms_convert(file, out, 0, &converted));
+
+    must(lpms_measure_timing(file, 0, &list));
+    must(lpms_timing_list_get(list, 0, &timing));
+    must(lpms_timing_list_free(list));
+    printf("timing %.0f %.0f %u\n", timing.samples, timing.lost, timing.gaps_listed);
+}
+
 int main(int argc, char **argv) {
     const char *file = argc > 1 ? argv[1] : "";
     lpms_sensor *sensor;
@@ -107,6 +136,7 @@ int main(int argc, char **argv) {
     lpms_sample sample;
     lpms_info info;
     lpms_stats stats;
+    lpms_event event;
     uint32_t count;
     int32_t status;
 
@@ -138,5 +168,8 @@ int main(int argc, char **argv) {
     must(lpms_sensor_info(sensor, &info));
     printf("sim %u %s %s\n", info.generation, info.model, info.firmware);
     control(sensor, file);
+    must(lpms_sensor_next_event(sensor, LPMS_WAIT_FOREVER, &event, &count));
+    printf("event %d\n", (int)event.kind);
+    groups_and_files(file);
     return lpms_sensor_close(sensor);
 }

@@ -3,6 +3,7 @@
 #include <cinttypes>
 #include <cmath>
 #include <cstdio>
+#include <cstdlib>
 #include <cstring>
 
 #include <lpms.hpp>
@@ -70,6 +71,27 @@ void control(lpms::Sensor &sensor, const std::string &file) {
     print_error("cancelled", [&] { calibration.wait(); });
 }
 
+void groups_and_files(const std::string &file) {
+    const std::string replay = "replay:" + file + "?speed=0";
+    for (const lpms::Moment &moment : lpms::Group({replay, replay}).read(40, 3)) {
+        for (const lpms::Sample &sample : moment) {
+            print_row("aligned", sample);
+        }
+    }
+
+    const char *scratch = std::getenv("LPMS_SCRATCH");
+    if (!scratch) {
+        throw std::runtime_error("LPMS_SCRATCH must name a folder");
+    }
+    const auto out = std::filesystem::path(scratch) / "conformance.csv";
+    std::printf("convert %" PRIu64 "\n", lpms::convert(file, out, lpms::Overwrite::yes));
+    print_error("no_overwrite", [&] { lpms::convert(file, out); });
+
+    const lpms::Timing timing = lpms::measure_timing(file).at(0);
+    std::printf("timing %" PRIu64 " %" PRIu64 " %zu\n", timing.samples, timing.lost,
+                timing.gaps.size());
+}
+
 } // namespace
 
 int main(int, char **argv) {
@@ -109,4 +131,6 @@ int main(int, char **argv) {
     const lpms::Info sim = sensor.info();
     std::printf("sim %u %s %s\n", sim.generation, sim.model.c_str(), sim.firmware.c_str());
     control(sensor, file);
+    std::printf("event %d\n", static_cast<int>(sensor.next_event().value().kind));
+    groups_and_files(file);
 }
