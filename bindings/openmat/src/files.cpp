@@ -57,16 +57,23 @@ int32_t with_backup(Console &console, const std::function<int32_t(const char *)>
     return result;
 }
 
-int32_t save_calibration(lpms_sensor *sensor, const fs::path &path) {
+int32_t write_as(const char *extension, const fs::path &path,
+                 const std::function<int32_t(const char *)> &write) {
     const fs::path target = fs::weakly_canonical(path);
     if (path.empty() || (fs::exists(target) && !fs::is_regular_file(target)))
         throw std::runtime_error('"' + path.u8string() + "\" is not a file");
-    // lpms chooses the format by the name.
-    const fs::path draft = target.parent_path() / (unique_name() + ".xml");
-    const int32_t result = lpms_sensor_backup(sensor, draft.u8string().c_str(), 0);
+    if (target.extension() == extension)
+        return write(target.u8string().c_str());
+    const fs::path draft = target.parent_path() / (unique_name() + extension);
+    const int32_t result = write(draft.u8string().c_str());
     if (result == LPMS_OK)
         fs::rename(draft, target);
     return result;
+}
+
+int32_t save_calibration(lpms_sensor *sensor, const fs::path &path) {
+    return write_as(".xml", path,
+                    [&](const char *name) { return lpms_sensor_backup(sensor, name, 1); });
 }
 
 } // namespace openmat

@@ -18,4 +18,9 @@ int32_t with_backup(Console &console, const std::function<int32_t(const char *)>
 // Writes the vendor's XML, whatever `path` ends in. An earlier file stays until that has worked.
 int32_t save_calibration(lpms_sensor *sensor, const std::filesystem::path &path);
 
+// lpms chooses a format by the name, so `write` gets one that ends in `extension`. The file then
+// takes the place of `path`, even while it is still open.
+int32_t write_as(const char *extension, const std::filesystem::path &path,
+                 const std::function<int32_t(const char *)> &write);
+
 } // namespace openmat

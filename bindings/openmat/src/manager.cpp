@@ -1,10 +1,13 @@
 #include <atomic>
+#include <chrono>
+#include <future>
 #include <list>
 #include <mutex>
 
 #include "LpmsSensorManagerI.h"
 #include "address.h"
 #include "sensor.h"
+#include "together.h"
 
 namespace openmat {
 namespace {
@@ -75,19 +78,39 @@ public:
         return devices_;
     }
 
-    bool saveSensorData(const char *) override { return console_.unavailable(__func__); }
-    void stopSaveSensorData() override { console_.unavailable(__func__); }
-    bool isRecordingActive() override { return console_.unavailable(__func__); }
+    bool saveSensorData(const char *path) override {
+        return recording_.start(workers(), absolute_path(path));
+    }
+    void stopSaveSensorData() override { recording_.stop(); }
+    bool isRecordingActive() override { return recording_.is_active(); }
+
+    void syncSensors() override {
+        Workers all = workers();
+        const std::lock_guard lock(mutex_);
+        if (!sync_.valid() || sync_.wait_for(std::chrono::seconds(0)) == std::future_status::ready)
+            sync_ = std::async(std::launch::async, sync_clocks, std::move(all), std::ref(console_));
+    }
+
     bool isCanPresent() override { return console_.unavailable(__func__); }
     void setCanBaudrate(int) override { console_.unavailable(__func__); }
 
 private:
+    Workers workers() {
+        const std::lock_guard lock(mutex_);
+        Workers all;
+        for (const Sensor &sensor : sensors_)
+            all.push_back(sensor.worker());
+        return all;
+    }
+
     Console console_{"LpSensor", true};
     std::atomic<int> baud_index_{SELECT_LPMS_UART_BAUDRATE_115200};
     std::atomic<int> thread_timing_{500};
     std::mutex mutex_;
     LpmsDeviceList devices_;
     std::list<Sensor> sensors_;
+    Recording recording_{console_};
+    std::future<void> sync_;
 };
 
 } // namespace

@@ -24,6 +24,8 @@ public:
     Sensor &operator=(const Sensor &) = delete;
     ~Sensor() { close(); }
 
+    const std::shared_ptr<Worker> &worker() const { return worker_; }
+
     int getConnectionStatus() override { return worker_->state().connection; }
     int getSensorStatus() override {
         if (is_pending(recall(upload_)))

@@ -22,6 +22,12 @@ bool is_final(int32_t error) {
            error == LPMS_ERROR_END_OF_DATA;
 }
 
+bool is_interrupted(lpms_sensor *sensor) {
+    int32_t state = LPMS_STATE_CLOSED;
+    lpms_sensor_state(sensor, &state);
+    return state == LPMS_STATE_RECONNECTING;
+}
+
 } // namespace
 
 Worker::Worker(std::string device_id, std::vector<std::string> addresses, bool verbose)
@@ -71,7 +77,7 @@ void Worker::flush() {
 
 std::optional<int32_t> Worker::ask(const Command &command) {
     const std::lock_guard turn(turn_);
-    if (!sensor_ || operation_runs(0))
+    if (!sensor_ || operation_runs(0) || is_interrupted(sensor_))
         return std::nullopt;
     return command(sensor_);
 }
@@ -94,6 +100,10 @@ void Worker::override_id(std::optional<int> bus_id) {
     update([&] { state_.id_override = bus_id; });
 }
 
+void Worker::restart_count() {
+    update([&] { frames_ = 0; });
+}
+
 void Worker::restart_count_with_clock() {
     update([&] { restart_count_ = true; });
 }
@@ -104,6 +114,14 @@ std::optional<lpms_info> Worker::info() {
     if (state_.info && sensor_ && lpms_sensor_info(sensor_, &info) == LPMS_OK)
         return info;
     return state_.info;
+}
+
+lpms_sensor *Worker::await_handle() {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] {
+        return sensor_ || stopping_ || state_.connection != SENSOR_CONNECTION_CONNECTING;
+    });
+    return stopping_ ? nullptr : sensor_;
 }
 
 Worker::State Worker::state() {
@@ -168,7 +186,9 @@ void Worker::run() {
 
         std::unique_lock lock(mutex_);
         state_.connection = connected ? SENSOR_CONNECTION_INTERRUPTED : SENSOR_CONNECTION_FAILED;
-        if (is_final(result) || changed_.wait_for(lock, retry_pause, [&] { return stopping_; })) {
+        changed_.notify_all();
+        if (connected || is_final(result) ||
+            changed_.wait_for(lock, retry_pause, [&] { return stopping_; })) {
             finished_ = true;
             for (const Task &task : std::exchange(tasks_, {})) {
                 console.report(task.name + ": not carried out, as the sensor is not connected");
@@ -192,6 +212,7 @@ int32_t Worker::connect(const std::string &address, lpms_sensor **sensor) {
 
 int32_t Worker::stream(lpms_sensor *sensor) {
     while (!stopping()) {
+        take_events(sensor);
         flush();
         const bool paused = state().paused;
         lpms_sample sample;
@@ -203,17 +224,31 @@ int32_t Worker::stream(lpms_sensor *sensor) {
             result = lpms_sensor_info(sensor, &info);
         if (result != LPMS_OK)
             return result;
+        const bool interrupted = !count && is_interrupted(sensor);
         if (count)
             publish(sample, info);
+        if (interrupted)
+            update([&] { state_.connection = SENSOR_CONNECTION_INTERRUPTED; });
         if (paused) {
             std::unique_lock lock(mutex_);
             state_.info = info;
-            state_.connection = SENSOR_CONNECTION_CONNECTED;
+            if (!interrupted)
+                state_.connection = SENSOR_CONNECTION_CONNECTED;
             changed_.wait_for(lock, std::chrono::milliseconds(slice_ms),
                               [&] { return stopping_ || !state_.paused; });
         }
     }
     return LPMS_OK;
+}
+
+void Worker::take_events(lpms_sensor *sensor) {
+    lpms_event event;
+    for (uint32_t count; lpms_sensor_next_event(sensor, 0, &event, &count) == LPMS_OK && count;) {
+        if (event.kind == LPMS_EVENT_DISCONNECTED || event.kind == LPMS_EVENT_DIFFERENT_SENSOR)
+            console.report(std::string(lpms_event_name(event.kind)) + ": " + event.message);
+        if (event.kind == LPMS_EVENT_RECONNECTED || event.kind == LPMS_EVENT_REBOOTED)
+            update([&] { ++state_.revision; });
+    }
 }
 
 void Worker::attach(lpms_sensor *sensor) {
@@ -224,7 +259,6 @@ void Worker::attach(lpms_sensor *sensor) {
     });
 }
 
-// After a lost link, the commands that are left wait for the next connection.
 void Worker::detach() {
     const std::lock_guard turn(turn_);
     for (;; operation_runs(slice_ms)) {
@@ -241,7 +275,7 @@ void Worker::detach() {
 }
 
 void Worker::run_tasks() {
-    while (!operation_runs(0)) {
+    while (!operation_runs(0) && !is_interrupted(sensor_)) {
         {
             const std::lock_guard lock(mutex_);
             if (tasks_.empty())
@@ -295,13 +329,13 @@ void Worker::publish(const lpms_sample &sample, const lpms_info &info) {
 
     const ImuData &previous = state_.newest;
     data.openMatId = state_.id_override.value_or(data.openMatId);
-    data.frameCount = previous.frameCount % INT_MAX + 1;
     if (data.timeStamp < previous.timeStamp) {
         if (std::exchange(restart_count_, false))
-            data.frameCount = 1;
+            frames_ = 0;
     } else if (previous.frameCount > 0) {
         state_.interval_ms = static_cast<float>((data.timeStamp - previous.timeStamp) * 1000);
     }
+    data.frameCount = frames_ = frames_ % INT_MAX + 1;
     state_.newest = data;
     state_.info = info;
     // Not before the first sample, because programs read as soon as they see this.

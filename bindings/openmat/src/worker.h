@@ -18,7 +18,8 @@
 
 namespace openmat {
 
-// One sensor's thread: connects, retries, carries out commands and queues the samples.
+// One sensor's thread: tries until it connects, carries out commands and queues the samples.
+// lpms itself finds a sensor again that has been connected once.
 class Worker : public std::enable_shared_from_this<Worker> {
 public:
     // Gives an lpms result.
@@ -64,9 +65,13 @@ public:
     void set_paused(bool paused);
     void set_callback(LpmsCallback callback);
     void override_id(std::optional<int> id);
-    // Counts frames from 1 again when the sensor's clock next goes back.
+    // Counts frames from 1 again.
+    void restart_count();
+    // The same when the sensor's clock next goes back.
     void restart_count_with_clock();
 
+    // Waits for an attempt to connect that is under way. Null if there is no connection.
+    lpms_sensor *await_handle();
     State state();
     // Unlike state().info, it shows a change before the next sample does.
     std::optional<lpms_info> info();
@@ -88,6 +93,7 @@ private:
     void run();
     int32_t connect(const std::string &address, lpms_sensor **sensor);
     int32_t stream(lpms_sensor *sensor);
+    void take_events(lpms_sensor *sensor);
     void attach(lpms_sensor *sensor);
     void detach();
     // These need turn_.
@@ -120,6 +126,7 @@ private:
     std::deque<ImuData> queue_;
     std::deque<Task> tasks_;
     LpmsCallback callback_ = nullptr;
+    int frames_ = 0;
     bool restart_count_ = false;
     bool stopping_ = false;
     bool finished_ = false;

@@ -217,10 +217,8 @@ LPWRAPPER_API(void) resetOrientationOffset(const char *id) {
 
 LPWRAPPER_API(void) syncSensors() {
     const Locked wrapper;
-    for (const auto &entry : wrapper->sensors)
-        entry.second->startSync();
-    for (const auto &entry : wrapper->sensors)
-        entry.second->stopSync();
+    if (wrapper->manager)
+        wrapper->manager->syncSensors();
 }
 
 LPWRAPPER_API(ImuData *) getSensorData(const char *id) {

@@ -35,12 +35,20 @@ public:
     virtual void stopListDevices() = 0;
     virtual LpmsDeviceList getDeviceList() = 0;
 
-    // From here on, a call only reports that it is unavailable, and a result is false.
+    // Records the connected sensors to one file in the vendor's CSV, whatever its name, in place of
+    // any earlier file. Waits for those that are connecting. False if a recording is under way, no
+    // sensor is connected or the file will not open.
     virtual bool saveSensorData(const char *path) = 0;
     virtual void stopSaveSensorData() = 0;
     virtual bool isRecordingActive() = 0;
+
+    // These two only report that they are unavailable, and the result is false.
     virtual bool isCanPresent() = 0;
     virtual void setCanBaudrate(int rate) = 0;
+
+    // Returns at once, and gives the connected sensors' clocks a common origin within about 3 s.
+    // The vendor has this call in its C wrapper only.
+    virtual void syncSensors() = 0;
 
     // The reference manual's spellings.
     LpmsSensorI *addSensor(int deviceType, const std::string &deviceId) {
