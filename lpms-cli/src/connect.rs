@@ -1,10 +1,11 @@
 //! The arguments that name a sensor, shared by every command that opens one.
 
 use std::io::{self, IsTerminal};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use lpms_core::{DEFAULT_OPEN_TIMEOUT, Sensor};
+use lpms_core::{DEFAULT_OPEN_TIMEOUT, Group, Sensor};
 
 use crate::failure::{Failure, Result};
 use crate::{interrupt, messages, numbers};
@@ -43,6 +44,17 @@ pub(crate) struct NamedConnection {
     timeout: Timeout,
 }
 
+/// Any number of sensors, to be opened as a group.
+#[derive(Debug, Args)]
+pub(crate) struct Connections {
+    /// Serial ports, usb:SERIAL, replay:FILE or sim:MODEL; "" for the one attached LPMS
+    #[arg(value_name = "ADDRESS", long_help = ADDRESS_HELP)]
+    addresses: Vec<String>,
+
+    #[command(flatten)]
+    timeout: Timeout,
+}
+
 #[derive(Debug, Args)]
 pub(crate) struct Timeout {
     /// Give up connecting after this long [default: 10]
@@ -66,23 +78,49 @@ impl NamedConnection {
     }
 }
 
+impl Connections {
+    pub(crate) fn are_several(&self) -> bool {
+        self.addresses.len() > 1
+    }
+
+    /// Returns the group once all stream. If one fails, all are closed.
+    pub(crate) fn open(&self) -> Result<Group> {
+        if !self.are_several() {
+            // Opened alone, its errors name no place in a group.
+            let address = self.addresses.first().map_or("", String::as_str);
+            return Ok(Group::new(vec![Arc::new(self.timeout.open(address)?)])?);
+        }
+        let group = Group::start(&self.addresses, self.timeout.limit())?;
+        self.timeout.wait(|tick| group.wait_connected(tick))?;
+        Ok(group)
+    }
+}
+
 impl Timeout {
     /// Returns the sensor once it streams. Ctrl-C cancels the attempt and releases the port.
     pub(crate) fn open(&self, address: &str) -> Result<Sensor> {
-        let timeout = self.timeout.unwrap_or(DEFAULT_OPEN_TIMEOUT);
-        let sensor = Sensor::start(address, timeout)?;
+        let sensor = Sensor::start(address, self.limit())?;
+        self.wait(|tick| sensor.wait_connected(tick))?;
+        Ok(sensor)
+    }
+
+    fn limit(&self) -> Duration {
+        self.timeout.unwrap_or(DEFAULT_OPEN_TIMEOUT)
+    }
+
+    fn wait(&self, wait_connected: impl Fn(Duration) -> lpms_core::Result<bool>) -> Result<()> {
         let mut notice_due = io::stderr()
             .is_terminal()
             .then(|| Instant::now() + PATIENCE);
-        while !sensor.wait_connected(interrupt::TICK)? {
+        while !wait_connected(interrupt::TICK)? {
             interrupt::check()?;
             if notice_due.take_if(|due| Instant::now() >= *due).is_some() {
                 messages::say(format_args!(
                     "Connecting, for up to {} s; Ctrl-C cancels",
-                    timeout.as_secs_f64()
+                    self.limit().as_secs_f64()
                 ));
             }
         }
-        Ok(sensor)
+        Ok(())
     }
 }

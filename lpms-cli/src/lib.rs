@@ -7,6 +7,7 @@
 mod change;
 mod commands;
 mod connect;
+mod events;
 mod failure;
 mod interrupt;
 mod live;
@@ -30,7 +31,7 @@ Examples:
   lpms stream sim:              Watch a simulated sensor
   lpms list --probe             Find the attached sensors
   lpms info /dev/ttyUSB0        See what one is
-  lpms stream COM3 > out.csv    Save its samples
+  lpms record COM3 -o out.csv   Record its samples
   lpms set COM3 rate=200        Change a setting
 
 `lpms COMMAND --help` says more about each command.";

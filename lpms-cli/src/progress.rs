@@ -6,6 +6,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use lpms_core::{Operation, Progress};
 
 use crate::failure::Result;
+use crate::output::text::printable;
 use crate::{interrupt, messages, signals};
 
 const TEMPLATE: &str = "{msg:12} {bar:40} {pos:>3}%";
@@ -25,7 +26,7 @@ pub(crate) fn above_bar<T>(write: impl FnOnce() -> T) -> T {
 /// Shows `operation` until it ends. Ctrl-C cancels it, and however often that is pressed, the
 /// operation gets the time to leave the sensor in a safe state.
 pub(crate) fn follow(operation: &Operation) -> Result<()> {
-    let mut display = Display::start();
+    let mut display = Display::start(TEMPLATE);
     let mut cancelling = false;
     while !operation.wait(interrupt::TICK)? {
         display.show(operation.progress());
@@ -41,14 +42,29 @@ pub(crate) fn follow(operation: &Operation) -> Result<()> {
     Ok(())
 }
 
+/// One line that is redrawn on a terminal and absent elsewhere.
+pub(crate) struct StatusLine(Display);
+
+impl StatusLine {
+    pub(crate) fn start() -> Self {
+        Self(Display::start("{wide_msg}"))
+    }
+
+    pub(crate) fn show(&self, text: impl FnOnce() -> String) {
+        if let Display::Bar(bar) = &self.0 {
+            bar.set_message(printable(&text()));
+        }
+    }
+}
+
 enum Display {
     Bar(ProgressBar),
     Lines { last: Option<(&'static str, u64)> },
 }
 
 impl Display {
-    fn start() -> Self {
-        let style = ProgressStyle::with_template(TEMPLATE).expect("the template is valid");
+    fn start(template: &str) -> Self {
+        let style = ProgressStyle::with_template(template).expect("the template is valid");
         let bar = ProgressBar::new(100).with_style(style);
         if bar.is_hidden() {
             return Self::Lines { last: None };

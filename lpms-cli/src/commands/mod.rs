@@ -2,6 +2,7 @@
 
 mod backup;
 mod calibrate;
+mod convert;
 mod decode;
 mod factory_reset;
 mod firmware;
@@ -9,6 +10,7 @@ mod get;
 mod info;
 mod list;
 mod offset;
+mod record;
 mod reset_time;
 mod restore;
 mod save;
@@ -17,6 +19,7 @@ mod set;
 mod settings;
 mod sim;
 mod stream;
+mod timing;
 mod trigger;
 
 use crate::failure::Result;
@@ -26,6 +29,9 @@ pub(crate) enum Command {
     List(list::Args),
     Info(info::Args),
     Stream(stream::Args),
+    Record(record::Args),
+    Convert(convert::Args),
+    Timing(timing::Args),
     Get(get::Args),
     Set(set::Args),
     Settings(settings::Args),
@@ -49,6 +55,9 @@ impl Command {
             Self::List(args) => list::run(&args),
             Self::Info(args) => info::run(&args),
             Self::Stream(args) => stream::run(&args),
+            Self::Record(args) => record::run(&args),
+            Self::Convert(args) => convert::run(args),
+            Self::Timing(args) => timing::run(&args),
             Self::Get(args) => get::run(&args),
             Self::Set(args) => set::run(&args),
             Self::Settings(args) => settings::run(&args),

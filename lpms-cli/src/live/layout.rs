@@ -28,6 +28,8 @@ pub(super) enum Activity {
     Streaming { rate: f64 },
     /// Nothing has come for this long.
     Silent(Duration),
+    /// The link is gone, and nothing has come for this long.
+    Reconnecting(Duration),
     #[default]
     Ended,
 }
@@ -38,6 +40,7 @@ pub(super) struct Scene {
     pub(super) info: Info,
     pub(super) activity: Activity,
     pub(super) tally: Tally,
+    pub(super) reconnects: u64,
     pub(super) sample: Sample,
 }
 
@@ -104,15 +107,17 @@ impl Scene {
     }
 
     fn health(&self) -> Vec<String> {
+        let alarm = |what, since: Duration| {
+            let text = format!("○ {what} for {} s", since.as_secs());
+            style(text).red().bold().to_string()
+        };
         let state = match self.activity {
             Activity::Streaming { rate } if rate > 0.0 => {
                 format!("{} {rate:5.1} Hz", style("● streaming").green())
             }
             Activity::Streaming { .. } => style("● streaming").green().to_string(),
-            Activity::Silent(silence) => style(format!("○ no data for {} s", silence.as_secs()))
-                .red()
-                .bold()
-                .to_string(),
+            Activity::Silent(silence) => alarm("no data", silence),
+            Activity::Reconnecting(silence) => alarm("reconnecting", silence),
             Activity::Ended => dim("■ stopped"),
         };
         let fault = |count, text| {
@@ -127,12 +132,19 @@ impl Scene {
             lost,
             bad_frames,
         } = self.tally;
-        vec![
+        let mut items = vec![
             state,
             counted(samples, "sample"),
             fault(lost, format!("{lost} lost")),
             fault(bad_frames, counted(bad_frames, "bad frame")),
-        ]
+        ];
+        if self.reconnects > 0 {
+            items.push(fault(
+                self.reconnects,
+                counted(self.reconnects, "reconnection"),
+            ));
+        }
+        items
     }
 
     fn orientation(&self, width: usize) -> Vec<(Rank, String)> {
@@ -267,7 +279,7 @@ impl Scene {
     /// Old values fade, so that they are not taken for new ones.
     fn ink(&self) -> Style {
         match self.activity {
-            Activity::Silent(_) => Style::new().dim(),
+            Activity::Silent(_) | Activity::Reconnecting(_) => Style::new().dim(),
             _ => Style::new(),
         }
     }
@@ -302,6 +314,7 @@ mod tests {
     fn scene() -> Scene {
         let mut scene = Scene {
             activity: Activity::Streaming { rate: 99.96 },
+            reconnects: 0,
             ..Scene::default()
         };
         scene.info.model = "LPMS-CU2".into();

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use console::Term;
-use lpms_core::{Sample, Sensor};
+use lpms_core::{Sample, Sensor, State};
 
 use self::layout::{Activity, Scene};
 use crate::failure::Result;
@@ -81,11 +81,12 @@ impl LiveDisplay {
         }
         self.next_frame = (self.next_frame + FRAME_INTERVAL).max(now + FRAME_INTERVAL / 2);
         self.scene.info = sensor.info();
-        self.scene.activity = activity(
-            now - self.last_arrival,
-            self.scene.info.rate,
-            sensor.stats().rate,
-        );
+        let (stats, silence) = (sensor.stats(), now - self.last_arrival);
+        self.scene.reconnects = stats.reconnects;
+        self.scene.activity = match sensor.state() {
+            State::Reconnecting => Activity::Reconnecting(silence),
+            _ => activity(silence, self.scene.info.rate, stats.rate),
+        };
 
         let lines = self.lines();
         let back_to_top = if lines.len() > 1 {

@@ -58,10 +58,30 @@ impl RowWriter {
         })
     }
 
+    /// For [`push_placed`](Self::push_placed): every row starts with `place`.
+    pub(crate) fn with_places(format: RowFormat) -> Result<Self> {
+        let mut writer = Self::new(format)?;
+        if format == RowFormat::Csv {
+            writer.pending.insert_str(0, "place,");
+        }
+        Ok(writer)
+    }
+
+    /// Adds a sample of the sensor at `place` in a group.
+    pub(crate) fn push_placed(&mut self, place: usize, sample: &Sample) {
+        match self.format {
+            RowFormat::Csv => {
+                self.pending += &format!("{place},");
+                push_csv(&mut self.pending, sample);
+            }
+            RowFormat::Json => push_json(&mut self.pending, &format!("\"place\":{place},"), sample),
+        }
+    }
+
     pub(crate) fn push(&mut self, sample: &Sample) {
         match self.format {
             RowFormat::Csv => push_csv(&mut self.pending, sample),
-            RowFormat::Json => push_json(&mut self.pending, sample),
+            RowFormat::Json => push_json(&mut self.pending, "", sample),
         }
     }
 
@@ -101,8 +121,10 @@ fn push_csv(text: &mut String, sample: &Sample) {
     text.push('\n');
 }
 
-fn push_json(text: &mut String, sample: &Sample) {
-    let mut opening = "{\"";
+/// `leading` is any members that come before the sample's, each with its comma.
+fn push_json(text: &mut String, leading: &str, sample: &Sample) {
+    text.extend(["{", leading]);
+    let mut opening = "\"";
     for (column, values) in by_column(&sample.to_row()) {
         text.extend([mem::replace(&mut opening, ",\""), column.name, "\":"]);
         if column.elements.is_empty() {
@@ -168,7 +190,7 @@ mod tests {
     #[test]
     fn json_has_arrays_and_nulls() {
         let mut line = String::new();
-        push_json(&mut line, &sample());
+        push_json(&mut line, "", &sample());
         let object: Value = serde_json::from_str(&line).unwrap();
         assert_eq!(object.as_object().unwrap().len(), Sample::COLUMNS.len());
         assert_eq!(object["gyr"], json!([0.1, -1e-10, null]));

@@ -32,7 +32,8 @@ fn a_terminal_gets_the_display_which_says_when_data_stops() {
     wait_for("streaming");
     wait_for("pitch");
     simulator.process.signal(libc::SIGSTOP);
-    wait_for("no data for");
+    // Either "no data" or "reconnecting", whichever is noticed first.
+    wait_for("○ ");
     simulator.process.signal(libc::SIGCONT);
     wait_for("streaming");
     stream.signal(libc::SIGINT);

@@ -5,15 +5,20 @@ mod common;
 #[cfg(unix)]
 mod control;
 mod decode;
+mod groups;
 mod info;
 mod live;
 #[cfg(unix)]
 mod maintenance;
 #[cfg(unix)]
 mod pty;
+#[cfg(unix)]
+mod reconnection;
+mod record;
 mod settings;
 #[cfg(unix)]
 mod stopping;
 mod stream;
 mod support;
+mod timing;
 mod usage;

@@ -155,7 +155,8 @@ fn a_harmful_request_is_reported_on_exit() {
 #[test]
 fn a_pulled_cable_is_an_error_after_the_summary() {
     let simulator = Simulator::start("lpms-cu3");
-    let mut stream = Running::start(&["stream", &simulator.port, "--json"]);
+    let address = format!("{}?reconnect=0", simulator.port);
+    let mut stream = Running::start(&["stream", &address, "--json"]);
     stream.line();
     let port = simulator.port.clone();
     simulator.stop();

@@ -61,6 +61,18 @@ impl Group {
 }
 
 impl Recorder {
+    /// Fails as recording to `path` would if its extension is unknown or the file is in the way, so
+    /// that a program can refuse before it opens any sensor. It writes nothing.
+    pub fn check_target(path: impl AsRef<Path>, overwrite: bool) -> Result<()> {
+        let path = path.as_ref();
+        Format::of(path)?;
+        if !overwrite && path.symlink_metadata().is_ok() {
+            let error = Error::new(ErrorKind::AlreadyExists, "the file exists");
+            return Err(error.about(path.display()));
+        }
+        Ok(())
+    }
+
     fn start(sensors: &[&Sensor], path: &Path, overwrite: bool) -> Result<Self> {
         if let [only] = sensors {
             only.wait_connected(Duration::MAX)?;

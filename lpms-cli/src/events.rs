@@ -1,0 +1,31 @@
+//! Telling on stderr what happens to sensors between their samples.
+
+use std::time::Duration;
+
+use lpms_core::{EventKind, Group};
+
+use crate::messages;
+
+/// Writes a line for each new event that the user does not hear of in another way.
+pub(crate) fn report(group: &Group) {
+    for sensor in group.sensors() {
+        while let Ok(Some(event)) = sensor.next_event(Duration::ZERO) {
+            match event.kind {
+                EventKind::Connected => {}
+                // The library logs these as warnings.
+                EventKind::Disconnected | EventKind::DifferentSensor | EventKind::Rebooted => {}
+                // The command ends with it.
+                EventKind::Ended if group.sensors().len() == 1 => {}
+                kind => {
+                    let colon = if event.message.is_empty() { "" } else { ": " };
+                    messages::say(format_args!(
+                        "lpms: {}: {}{colon}{}",
+                        sensor.info().address,
+                        kind.name(),
+                        event.message
+                    ));
+                }
+            }
+        }
+    }
+}
