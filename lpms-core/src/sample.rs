@@ -251,6 +251,53 @@ impl Sample {
         ]
     }
 
+    /// As [`outputs`](Self::outputs), to change them.
+    pub(crate) fn outputs_mut(&mut self) -> [&mut [f32]; 14] {
+        use std::slice::from_mut;
+        [
+            &mut self.gyr,
+            &mut self.acc,
+            &mut self.mag,
+            &mut self.gyr_raw,
+            &mut self.acc_raw,
+            &mut self.mag_raw,
+            &mut self.quat,
+            &mut self.euler,
+            &mut self.lin_acc,
+            &mut self.ang_vel,
+            from_mut(&mut self.pressure),
+            from_mut(&mut self.altitude),
+            from_mut(&mut self.temperature),
+            from_mut(&mut self.heave),
+        ]
+    }
+
+    /// The inverse of [`to_row`](Self::to_row).
+    pub(crate) fn from_row(row: &[f64; Self::ROW_WIDTH]) -> Self {
+        let [
+            time,
+            host_time,
+            arrival_time,
+            id,
+            fields,
+            lost,
+            ref outputs @ ..,
+        ] = *row;
+        let mut sample = Self {
+            time,
+            host_time,
+            arrival_time,
+            sensor_id: id as u32,
+            fields: Fields::from_bits_truncate(fields as u32),
+            lost: lost as u32,
+            ..Self::EMPTY
+        };
+        for (slot, &value) in sample.outputs_mut().into_iter().flatten().zip(outputs) {
+            *slot = value as f32;
+        }
+        sample
+    }
+
     /// The last step of every decoder: derives `quat` or `euler` where only the other is present,
     /// and sets `fields` to the outputs that are not NaN.
     #[inline]

@@ -1,7 +1,11 @@
 //! Recordings on disk, read into the one convention of [`Sample`].
 
+mod census;
 mod csv;
+mod entry;
+mod mcap;
 mod recorder;
+mod source;
 mod writer;
 
 pub use recorder::{Recorded, Recorder};
@@ -11,12 +15,15 @@ use std::fmt;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use crate::{Conventions, Error, ErrorKind, Fields, Info, Result, Sample};
+use self::entry::Entry;
+use self::source::Source;
+use crate::{Conventions, Correction, Error, ErrorKind, Fields, Info, Result, Sample};
 
 /// The largest file that [`load`] takes.
 const MAX_LOAD_BYTES: u64 = 8 << 30;
 /// The most samples that [`load`] returns.
 const MAX_LOAD_SAMPLES: usize = 50_000_000;
+const MAX_SENSORS: usize = 1024;
 
 /// What a recording holds.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,24 +39,37 @@ pub struct Summary {
     pub fields: Fields,
     /// How the file's signs were turned into the library's.
     pub conventions: Conventions,
+    /// In the order of `sensor_ids`.
+    pub(crate) sensors: Vec<Info>,
 }
 
 impl Summary {
-    /// What it says about its first sensor.
-    pub(crate) fn to_info(&self) -> Info {
-        Info {
-            generation: self.generation.unwrap_or(0),
-            sensor_id: self.sensor_ids.first().copied().unwrap_or(0),
-            rate: self.rate.unwrap_or(0.0),
-            fields: self.fields,
-            calibrated: true,
-            conventions: self.conventions,
-            ..Info::default()
+    fn of(sensors: Vec<Info>) -> Self {
+        let known = || sensors.iter().filter(|info| info.generation != 0);
+        let typical = known().next().or(sensors.first());
+        let mut conventions = typical.map(|info| info.conventions).unwrap_or_default();
+        let generation = known()
+            .next()
+            .map(|info| info.generation)
+            .filter(|&first| known().all(|info| info.generation == first));
+        if known().any(|info| {
+            info.conventions.negate_lin_acc.applied != conventions.negate_lin_acc.applied
+        }) {
+            conventions.negate_lin_acc = Correction::assumed(false);
+        }
+        let rates = sensors.iter().map(|info| info.rate);
+        Self {
+            generation,
+            sensor_ids: sensors.iter().map(|info| info.sensor_id).collect(),
+            rate: rates.filter(|&rate| rate > 0.0).reduce(f64::max),
+            fields: sensors.iter().map(|info| info.fields).collect(),
+            conventions,
+            sensors,
         }
     }
 }
 
-/// Reads a whole recording, rows in file order.
+/// Reads a whole recording, CSV or MCAP as its content shows, in file order.
 ///
 /// # Errors
 ///
@@ -61,7 +81,7 @@ pub fn load(path: impl AsRef<Path>) -> Result<Vec<Sample>> {
     let samples = if size > MAX_LOAD_BYTES {
         Err(too_large_to_load(format!("{} GiB", MAX_LOAD_BYTES >> 30)))
     } else {
-        csv::load(file, &path.display(), MAX_LOAD_SAMPLES)
+        source::load(file, size, &path.display())
     };
     samples.map_err(|error| error.about(path.display()))
 }
@@ -72,7 +92,7 @@ pub fn load(path: impl AsRef<Path>) -> Result<Vec<Sample>> {
 pub struct Reader {
     path: PathBuf,
     summary: Summary,
-    samples: Option<csv::Samples<File>>,
+    source: Option<Source>,
 }
 
 impl Reader {
@@ -83,13 +103,13 @@ impl Reader {
     /// [`ErrorKind::BadFile`] names the line and the cause.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let (file, _) = open_file(path)?;
-        let (samples, summary) = csv::Samples::open(file, &path.display())
+        let (file, size) = open_file(path)?;
+        let (source, summary) = Source::open(file, size, &path.display())
             .map_err(|error| error.about(path.display()))?;
         Ok(Self {
             path: path.to_owned(),
             summary,
-            samples: Some(samples),
+            source: Some(source),
         })
     }
 
@@ -97,17 +117,28 @@ impl Reader {
     pub fn summary(&self) -> &Summary {
         &self.summary
     }
+
+    /// The next sample, event or description of a sensor.
+    fn next_entry(&mut self) -> Option<Result<Entry>> {
+        let item = self.source.as_mut()?.read().transpose();
+        if !matches!(item, Some(Ok(_))) {
+            self.source = None;
+        }
+        Some(item?.map_err(|error| error.about(self.path.display())))
+    }
 }
 
 impl Iterator for Reader {
     type Item = Result<Sample>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let item = self.samples.as_mut()?.read().transpose();
-        if !matches!(item, Some(Ok(_))) {
-            self.samples = None;
+        loop {
+            match self.next_entry()? {
+                Ok(Entry::Sample(sample)) => return Some(Ok(sample)),
+                Ok(_) => {}
+                Err(error) => return Some(Err(error)),
+            }
         }
-        Some(item?.map_err(|error| error.about(self.path.display())))
     }
 }
 
@@ -128,6 +159,23 @@ fn open_file(path: &Path) -> Result<(File, u64)> {
         return Err(bad_file("this is a folder; name a recording in it").about(path.display()));
     }
     Ok((File::open(path).map_err(failed)?, metadata.len()))
+}
+
+/// Adds to the samples being loaded, of which there may be `limit`.
+#[inline]
+fn keep(samples: &mut Vec<Sample>, sample: &Sample, limit: usize) -> Result<()> {
+    if samples.len() == limit {
+        return Err(too_large_to_load(format_args!("{limit} samples")));
+    }
+    samples
+        .try_reserve(1)
+        .map_err(|_| too_large_to_load("this computer's memory"))?;
+    samples.push(*sample);
+    Ok(())
+}
+
+fn read_failed(cause: std::io::Error) -> Error {
+    Error::io("read the file", cause)
 }
 
 fn bad_file(message: impl Into<String>) -> Error {

@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
+use super::entry::{Entry, Setting};
 use super::writer::{self, Format, Writer};
 use crate::sensor::{Observer, threads};
-use crate::settings::Value;
 use crate::{Error, ErrorKind, Event, Group, Info, Result, Sample, Sensor, State};
 
 /// How often the file is brought up to date, which bounds what a killed process loses.
@@ -145,7 +145,7 @@ impl Drop for Recorder {
     }
 }
 
-type Settings = Vec<(&'static str, Value)>;
+type Settings = Vec<Setting>;
 
 /// Asks all at once, so that their pauses overlap. A sensor that cannot answer is recorded without.
 fn read_settings(sensors: &[&Sensor]) -> Vec<Settings> {
@@ -164,19 +164,11 @@ fn read_settings(sensors: &[&Sensor]) -> Vec<Settings> {
             outcome
                 .inspect_err(|error| log::debug!("recording without settings: {error}"))
                 .unwrap_or_default()
+                .into_iter()
+                .map(|(name, value)| (name.to_owned(), value))
+                .collect()
         })
         .collect()
-}
-
-#[derive(Debug)]
-#[allow(
-    clippy::large_enum_variant,
-    reason = "nearly all are samples, and a box would allocate"
-)]
-enum Entry {
-    Sample(Sample),
-    Event(u32, Event),
-    Sensor(u32, Box<Info>, Settings),
 }
 
 #[derive(Debug)]
@@ -268,13 +260,9 @@ impl Shared {
 
             let (mut samples, mut lost) = (0, 0);
             for entry in entries.drain(..) {
-                match entry {
-                    Entry::Sample(sample) => {
-                        writer.sample(&sample)?;
-                        (samples, lost) = (samples + 1, lost + u64::from(sample.lost));
-                    }
-                    Entry::Event(id, event) => writer.event(id, &event)?,
-                    Entry::Sensor(id, info, settings) => writer.sensor(id, &info, &settings)?,
+                writer.entry(&entry)?;
+                if let Entry::Sample(sample) = entry {
+                    (samples, lost) = (samples + 1, lost + u64::from(sample.lost));
                 }
             }
             if stopped {

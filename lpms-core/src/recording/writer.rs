@@ -4,18 +4,26 @@ use std::fs::{self, File};
 use std::io;
 use std::path::Path;
 
-use super::{Reader, csv};
-use crate::settings::Value;
+use super::entry::{Entry, Setting};
+use super::{Reader, csv, mcap};
 use crate::{Error, ErrorKind, Event, Info, Result, Sample};
 
 pub(super) trait Writer: Send {
     /// Describes the sensor whose samples carry `id`, before its first sample and after each change.
     /// `settings` is empty where they were not read.
-    fn sensor(&mut self, id: u32, info: &Info, settings: &[(&str, Value)]) -> io::Result<()>;
+    fn sensor(&mut self, id: u32, info: &Info, settings: &[Setting]) -> io::Result<()>;
 
     fn sample(&mut self, sample: &Sample) -> io::Result<()>;
 
     fn event(&mut self, id: u32, event: &Event) -> io::Result<()>;
+
+    fn entry(&mut self, entry: &Entry) -> io::Result<()> {
+        match entry {
+            Entry::Sample(sample) => self.sample(sample),
+            Entry::Event(id, event) => self.event(*id, event),
+            Entry::Sensor(id, info, settings) => self.sensor(*id, info, settings),
+        }
+    }
 
     /// Hands all so far to the system, in a form that loads even if nothing follows.
     fn flush(&mut self) -> io::Result<()>;
@@ -27,6 +35,7 @@ pub(super) trait Writer: Send {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Format {
     Csv,
+    Mcap,
 }
 
 impl Format {
@@ -36,6 +45,7 @@ impl Format {
             .map(|extension| extension.to_ascii_lowercase())
         {
             Some(extension) if extension == "csv" => Ok(Self::Csv),
+            Some(extension) if extension == "mcap" => Ok(Self::Mcap),
             _ => Err(Error::new(
                 ErrorKind::InvalidArgument,
                 "the name of a recording must end in .csv or .mcap",
@@ -58,6 +68,7 @@ impl Format {
         .map_err(failed)?;
         match self {
             Self::Csv => Ok(Box::new(csv::VendorWriter::new(file).map_err(failed)?)),
+            Self::Mcap => Ok(Box::new(mcap::McapWriter::new(file).map_err(failed)?)),
         }
     }
 }
@@ -82,26 +93,13 @@ pub fn convert(source: impl AsRef<Path>, target: impl AsRef<Path>, overwrite: bo
     let (source, target) = (source.as_ref(), target.as_ref());
     let format = Format::of(target)?;
     check_distinct(source, target)?;
-    let reader = Reader::open(source)?;
+    let mut reader = Reader::open(source)?;
     let mut writer = format.create(target, overwrite)?;
     let failed = |cause| Error::io(format_args!("write {}", target.display()), cause);
-    let summary = reader.summary();
-    for &sensor_id in &summary.sensor_ids {
-        writer
-            .sensor(
-                sensor_id,
-                &Info {
-                    sensor_id,
-                    ..summary.to_info()
-                },
-                &[],
-            )
-            .map_err(failed)?;
-    }
     let mut count = 0;
-    for sample in reader {
-        writer.sample(&sample?).map_err(failed)?;
-        count += 1;
+    while let Some(entry) = reader.next_entry().transpose()? {
+        writer.entry(&entry).map_err(failed)?;
+        count += u64::from(matches!(entry, Entry::Sample(_)));
     }
     writer.finish().map(|()| count).map_err(failed)
 }

@@ -27,7 +27,8 @@ pub(super) fn run(hub: &Hub, replay: &Replay) -> Result<()> {
         for sample in reader {
             let mut sample = sample?;
             if replay.id.is_none_or(|id| id == sample.sensor_id) {
-                (earliest, latest) = (earliest.min(sample.time), latest.max(sample.time));
+                let moment = moment_of(&sample);
+                (earliest, latest) = (earliest.min(moment), latest.max(moment));
                 if shift > 0.0 {
                     sample.time += shift;
                     sample.host_time += shift;
@@ -51,11 +52,23 @@ fn describe(summary: &Summary, replay: &Replay) -> Result<Info> {
         let message = format!("it holds no sensor with id {id}, only {ids:?}");
         return Err(Error::new(ErrorKind::NotFound, message).about(replay.path.display()));
     }
-    let info = summary.to_info();
-    Ok(Info {
-        sensor_id: replay.id.unwrap_or(info.sensor_id),
-        ..info
-    })
+    let mut sensors = summary.sensors.iter();
+    let chosen = sensors.find(|info| replay.id.is_none_or(|id| id == info.sensor_id));
+    let mut info = chosen.cloned().unwrap_or_default();
+    if replay.id.is_none() {
+        (info.fields, info.rate) = (summary.fields, summary.rate.unwrap_or(0.0));
+    }
+    Ok(info)
+}
+
+/// Where a sample lies in its recording. Each sensor has a clock of its own, so only the host's
+/// puts several in order.
+fn moment_of(sample: &Sample) -> f64 {
+    if sample.host_time.is_finite() {
+        sample.host_time
+    } else {
+        sample.time
+    }
 }
 
 /// Releases samples when they are due.
@@ -85,22 +98,23 @@ impl<'a> Player<'a> {
     }
 
     fn play(&mut self, mut sample: Sample) -> Result<()> {
-        if self.speed == 0.0 || sample.time.is_nan() {
+        let moment = moment_of(&sample);
+        if self.speed == 0.0 || !moment.is_finite() {
             self.hub.queue.wait_for_room();
             self.wait_until(0.0)?;
             while self.hub.is_observer_behind() {
                 self.wait_until(self.now() + 0.001)?;
             }
         } else {
-            let (position, at) = self.position.unwrap_or((sample.time, self.now()));
-            let position = if sample.time < position - Self::RESTART {
-                sample.time
+            let (position, at) = self.position.unwrap_or((moment, self.now()));
+            let position = if moment < position - Self::RESTART {
+                moment
             } else {
                 position
             };
-            let due = at + (sample.time - position) / self.speed;
+            let due = at + (moment - position) / self.speed;
             let paused = self.wait_until(due)?;
-            self.position = Some((position.max(sample.time), due.max(at) + paused));
+            self.position = Some((position.max(moment), due.max(at) + paused));
             if sample.host_time.is_nan() {
                 (sample.host_time, sample.arrival_time) = (due + paused, self.now());
             }

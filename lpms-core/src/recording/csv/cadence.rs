@@ -31,14 +31,14 @@ impl Clock {
 }
 
 /// A histogram of the steps between timestamps, whose size does not grow with the file.
-pub(super) struct Steps {
+pub(in crate::recording) struct Steps {
     clock: Clock,
     bins: Vec<Bin>,
     repeats: u64,
 }
 
 impl Steps {
-    pub(super) fn new() -> Self {
+    pub(in crate::recording) fn new() -> Self {
         Self {
             clock: Clock::default(),
             bins: vec![Bin::default(); BINS],
@@ -46,7 +46,7 @@ impl Steps {
         }
     }
 
-    pub(super) fn add(&mut self, time: f64) {
+    pub(in crate::recording) fn add(&mut self, time: f64) {
         let Some((step, 0)) = self.clock.advance(time) else {
             return;
         };
@@ -61,7 +61,7 @@ impl Steps {
     }
 
     /// `None` if time never advances.
-    pub(super) fn cadence(&self) -> Option<Cadence> {
+    pub(in crate::recording) fn cadence(&self) -> Option<Cadence> {
         let used = || self.bins.iter().filter(|bin| bin.count > 0);
         let mean = |bin: &Bin| bin.seconds / bin.count as f64;
         // The lower quartile is a single step even if most samples are missing.
@@ -96,7 +96,7 @@ fn prefer_whole(rate: f64) -> f64 {
 }
 
 /// Counts the samples missing from a sensor's timestamps.
-pub(super) struct Cadence {
+pub(in crate::recording) struct Cadence {
     /// In Hz.
     pub rate: f64,
     /// The usual step of the timestamp in s: one period, unless the timestamps are coarser.
@@ -106,7 +106,7 @@ pub(super) struct Cadence {
 
 impl Cadence {
     /// How many samples are missing just before the one at `time`.
-    pub(super) fn lost_before(&mut self, time: f64) -> u32 {
+    pub(in crate::recording) fn lost_before(&mut self, time: f64) -> u32 {
         self.clock.advance(time).map_or(0, |(step, untimed)| {
             // The cast saturates, so a backward step is no loss.
             (((step - self.tick) * self.rate + 0.5) as u32).saturating_sub(untimed)

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::recording::{bad_file, too_large};
 
 /// As many as a spreadsheet has.
-const MAX_COLUMNS: usize = 16_384;
+pub(super) const MAX_COLUMNS: usize = 16_384;
 
 /// A column that is read.
 pub(super) struct Column {

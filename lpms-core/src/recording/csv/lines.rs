@@ -1,13 +1,13 @@
 //! Bytes to lines, whatever the encoding and the line ends.
 
-use std::io::{self, Chain, Cursor, Read};
+use std::io::{Chain, Cursor, Read};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
 use super::cells::SEPARATORS;
-use crate::recording::{bad_file, too_large};
-use crate::{Error, Result};
+use crate::Result;
+use crate::recording::{bad_file, read_failed, too_large};
 
 const MAX_LINE_BYTES: usize = 1 << 20;
 const SNIFFED_BYTES: u64 = 1024;
@@ -118,10 +118,6 @@ pub(super) fn decode(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
         |_| WINDOWS_1252.decode_without_bom_handling(bytes).0,
         Into::into,
     )
-}
-
-fn read_failed(cause: io::Error) -> Error {
-    Error::io("read the file", cause)
 }
 
 /// The kind of UTF-16 that a file starting with `head` is in, or `None` for 8-bit text.

@@ -10,12 +10,15 @@ mod header;
 mod lines;
 mod rows;
 mod signs;
+mod stream;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod titles;
 mod writer;
 
+pub(super) use self::cadence::Steps;
+pub(super) use self::stream::{StreamRows, is_stream};
 pub(super) use self::writer::VendorWriter;
 
 use std::fmt::Display;
@@ -23,22 +26,13 @@ use std::io::{Read, Seek, Take};
 
 use self::rows::Rows;
 use self::survey::{Findings, Survey};
-use super::{Summary, too_large_to_load};
+use super::{Summary, keep};
 use crate::{Error, Result, Sample};
 
 /// Reads every sample, parsing the text once. `name` stands for the file in warnings.
 pub(super) fn load(source: impl Read, name: &dyn Display, limit: usize) -> Result<Vec<Sample>> {
     let mut samples = Vec::new();
-    let mut findings = survey(source, name, |sample| {
-        if samples.len() == limit {
-            return Err(too_large_to_load(format_args!("{limit} samples")));
-        }
-        samples
-            .try_reserve(1)
-            .map_err(|_| too_large_to_load("this computer's memory"))?;
-        samples.push(*sample);
-        Ok(())
-    })?;
+    let mut findings = survey(source, name, |sample| keep(&mut samples, sample, limit))?;
     for sample in &mut samples {
         findings.finish(sample)?;
     }
@@ -60,7 +54,7 @@ impl<R: Read + Seek> Samples<R> {
         let surveyed = source.stream_position().map_err(failed)?;
         source.rewind().map_err(failed)?;
         let rows = Rows::open(source.take(surveyed))?;
-        let summary = findings.summary();
+        let summary = Summary::of(findings.sensors());
         Ok((Self { rows, findings }, summary))
     }
 

@@ -5,10 +5,8 @@ use std::slice::from_mut;
 
 use super::cadence::{Cadence, Steps};
 use super::signs::{Evidence, QuatOrder, is_nonzero};
-use crate::recording::{Summary, bad_file, too_large};
-use crate::{Basis, Conventions, Correction, Fields, Result, Sample, rotation};
-
-const MAX_SENSORS: usize = 1024;
+use crate::recording::{MAX_SENSORS, bad_file, too_large};
+use crate::{Basis, Conventions, Correction, Fields, Info, Result, Sample, rotation};
 
 /// Gathers evidence from rows as the file states them.
 pub(super) struct Survey {
@@ -153,34 +151,38 @@ impl Findings {
         Ok(())
     }
 
-    pub(super) fn summary(&self) -> Summary {
-        let sensors = || self.sensors.values();
-        let mut generations = sensors().filter_map(|sensor| sensor.generation);
-        let mut fields: Fields = sensors().map(|sensor| sensor.live).collect();
+    pub(super) fn sensors(&self) -> Vec<Info> {
+        self.sensors
+            .iter()
+            .map(|(&id, sensor)| sensor.to_info(id))
+            .collect()
+    }
+}
+
+impl Decided {
+    fn to_info(&self, sensor_id: u32) -> Info {
+        let mut fields = self.live;
         if fields.intersects(Fields::QUAT | Fields::EULER) {
             fields |= Fields::QUAT | Fields::EULER;
         }
-        let generation = generations
-            .next()
-            .filter(|&first| generations.all(|g| g == first));
-        Summary {
-            generation,
+        Info {
+            generation: self.generation.unwrap_or(0),
+            sensor_id,
+            rate: self.cadence.as_ref().map_or(0.0, |cadence| cadence.rate),
+            fields,
+            calibrated: true,
             conventions: Conventions {
                 negate_acc: Correction::known(true),
                 conjugate_quat: Correction::known(true),
-                negate_lin_acc: generation.map_or(Correction::assumed(false), |generation| {
-                    Correction {
+                negate_lin_acc: self
+                    .generation
+                    .map_or(Correction::assumed(false), |generation| Correction {
                         applied: generation == 1,
                         basis: Basis::Data,
-                    }
-                }),
+                    }),
                 ..Conventions::default()
             },
-            sensor_ids: self.sensors.keys().copied().collect(),
-            rate: sensors()
-                .filter_map(|sensor| Some(sensor.cadence.as_ref()?.rate))
-                .reduce(f64::max),
-            fields,
+            ..Info::default()
         }
     }
 }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 
+use crate::recording::entry::Setting;
 use crate::recording::writer::Writer;
-use crate::settings::Value;
 use crate::{Event, Info, STANDARD_GRAVITY, Sample, rotation};
 
 const HEADER: &str = "SensorId, TimeStamp (s), FrameNumber, AccX (g), AccY (g), AccZ (g), GyroX (deg/s), GyroY (deg/s), \
@@ -59,7 +59,7 @@ impl Sensor {
 }
 
 impl<W: Write + Send> Writer for VendorWriter<W> {
-    fn sensor(&mut self, id: u32, info: &Info, _: &[(&str, Value)]) -> io::Result<()> {
+    fn sensor(&mut self, id: u32, info: &Info, _: &[Setting]) -> io::Result<()> {
         self.sensors.entry(id).or_default().generation = info.generation;
         Ok(())
     }

@@ -1,0 +1,99 @@
+//! A sample as the standard ROS 2 messages. Its signs and frames are already those of REP 145.
+
+use super::cdr::Encoder;
+use crate::Sample;
+
+pub(super) const NANOSECONDS: u64 = 1_000_000_000;
+const TESLA_PER_MICROTESLA: f64 = 1e-6;
+
+/// A message type: its name, its fields, and the types that they use.
+pub(super) struct Schema {
+    pub name: &'static str,
+    pub fields: &'static str,
+    pub uses: &'static [Schema],
+}
+
+impl Schema {
+    /// The type and all that it uses, in MCAP's `ros2msg` encoding.
+    pub(super) fn definition(&self) -> String {
+        let used = self.uses.iter().map(|Self { name, fields, .. }| {
+            format!("{:=<80}\nMSG: {}\n{fields}", "", name.replace("/msg/", "/"))
+        });
+        self.fields.to_owned() + &used.collect::<String>()
+    }
+}
+
+const TIME: Schema = Schema {
+    name: "builtin_interfaces/msg/Time",
+    fields: "int32 sec\nuint32 nanosec\n",
+    uses: &[],
+};
+const HEADER: Schema = Schema {
+    name: "std_msgs/msg/Header",
+    fields: "builtin_interfaces/Time stamp\nstring frame_id\n",
+    uses: &[],
+};
+const QUATERNION: Schema = Schema {
+    name: "geometry_msgs/msg/Quaternion",
+    fields: "float64 x 0\nfloat64 y 0\nfloat64 z 0\nfloat64 w 1\n",
+    uses: &[],
+};
+const VECTOR: Schema = Schema {
+    name: "geometry_msgs/msg/Vector3",
+    fields: "float64 x\nfloat64 y\nfloat64 z\n",
+    uses: &[],
+};
+pub(super) const IMU: Schema = Schema {
+    name: "sensor_msgs/msg/Imu",
+    fields: "\
+std_msgs/Header header
+geometry_msgs/Quaternion orientation
+float64[9] orientation_covariance
+geometry_msgs/Vector3 angular_velocity
+float64[9] angular_velocity_covariance
+geometry_msgs/Vector3 linear_acceleration
+float64[9] linear_acceleration_covariance
+",
+    uses: &[HEADER, TIME, QUATERNION, VECTOR],
+};
+pub(super) const MAGNETIC_FIELD: Schema = Schema {
+    name: "sensor_msgs/msg/MagneticField",
+    fields: "\
+std_msgs/Header header
+geometry_msgs/Vector3 magnetic_field
+float64[9] magnetic_field_covariance
+",
+    uses: &[HEADER, TIME, VECTOR],
+};
+
+/// `stamp` is in nanoseconds.
+pub(super) fn put_header<'a>(out: &'a mut Encoder, stamp: u64, frame: &str) -> &'a mut Encoder {
+    let seconds = (stamp / NANOSECONDS).min(i32::MAX as u64);
+    out.u32(seconds as u32)
+        .u32((stamp % NANOSECONDS) as u32)
+        .text(frame)
+}
+
+pub(super) fn put_imu(out: &mut Encoder, sample: &Sample) {
+    let [w, x, y, z] = sample.quat;
+    put_estimate(out, [x, y, z, w], [0.0, 0.0, 0.0, 1.0], 1.0);
+    put_estimate(out, sample.gyr, [0.0; 3], 1.0);
+    put_estimate(out, sample.acc, [0.0; 3], 1.0);
+}
+
+pub(super) fn put_magnetic_field(out: &mut Encoder, sample: &Sample) {
+    put_estimate(out, sample.mag, [0.0; 3], TESLA_PER_MICROTESLA);
+}
+
+/// An output and its covariance, in which zeros mean "unknown" and a leading -1 "absent".
+fn put_estimate<const N: usize>(out: &mut Encoder, values: [f32; N], neutral: [f32; N], unit: f64) {
+    let (values, mark) = if values[0].is_nan() {
+        (neutral, -1.0)
+    } else {
+        (values, 0.0)
+    };
+    let values = values.into_iter().map(|value| f64::from(value) * unit);
+    for number in values.chain([mark]).chain([0.0; 8]) {
+        out.f64(number);
+    }
+}
