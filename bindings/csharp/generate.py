@@ -48,6 +48,7 @@ ENUMS = {
     "LPMS_OFFSET_": ("Offset", "Which angles an orientation offset zeroes."),
     "LPMS_TARGET_": ("UploadTarget", "What an upload replaces."),
     "LPMS_RESTORE_": ("RestoreOptions", "What a restore leaves out or allows."),
+    "LPMS_EVENT_": ("EventKind", "What happened to a sensor."),
 }
 
 # The type of each kind of setting, where {} is the enum of its words.
@@ -64,6 +65,8 @@ KEY_TYPES = {
 }
 # The enums that are not named after their setting.
 WORD_ENUMS = {"outputs": "Output", "can_mapping": "CanChannel"}
+# The classes that are not named after their struct. UnityEngine has an Event of its own.
+CLASSES = {"lpms_event": "SensorEvent"}
 
 # Members that C# has a better type for than C, as patterns of "struct.member". The first wins.
 MEMBER_TYPES = {
@@ -78,6 +81,8 @@ MEMBER_TYPES = {
     r"lpms_setting\.role": "SettingRole",
     r"lpms_setting\.effect": "Effect",
     r"lpms_stats\.(received|lost|bad_frames|overflowed|reconnects|queued)": "long",
+    r"lpms_event\.kind": "EventKind",
+    r"lpms_(recorded|timing)\.(samples|lost|dropped|restarts|gap_count)": "long",
 }
 
 # What the header's comments mention, as C# spells it.
@@ -178,7 +183,7 @@ def record(struct: re.Match[str]) -> list[str]:
     for member in members(struct):
         fixed, size = ("fixed ", f"[{member.length}]") if member.length else ("", "")
         fields += [f"public {fixed}{member.raw_type} @{member.name}{size};"]
-        if member.name == "reserved":
+        if member.name in ("reserved", "gaps_listed"):
             continue
         kind, value = member.public_type, f"raw->@{member.name}"
         if kind == "string":
@@ -194,7 +199,7 @@ def record(struct: re.Match[str]) -> list[str]:
             value = f"({kind}){value}"
         copies += [f"{pascal(member.name)} = {value};"]
         properties += [*summary(member.doc), f"public {kind} {pascal(member.name)} {{ get; }}"]
-    name = pascal(struct["name"])
+    name = CLASSES.get(struct["name"], pascal(struct["name"]))
     constructor = block(f"internal unsafe {name}({struct['name']}* raw)", copies)
     layout = [
         "[StructLayout(LayoutKind.Sequential)]",
@@ -214,16 +219,18 @@ def signature(function: re.Match[str], handles: set[str]) -> str:
     """The C# signature of a function or a callback."""
 
     def convert(c_type: str) -> str:
+        if "*const *" in c_type:
+            return "IntPtr[]"
         base, stars = re.findall(r"\w+", c_type)[-1], "*" * c_type.count("*")
         if base not in handles:
             return (SCALARS | {"lpms_sample": "Sample"}).get(base, base) + stars
         # A SafeHandle cannot be marshalled while it is being released.
-        if function["name"].endswith(("_close", "_free")):
+        if function["name"].endswith(("_close", "_free", "_stop")):
             return "IntPtr"
         return f"{'out ' * (stars == '**')}{pascal(base)}Handle"
 
     parameters = []
-    for parameter in find(r"(?P<type>\w[\w ]*[ *]+)(?P<name>\w+)", function["parameters"]):
+    for parameter in find(r"(?P<type>\w[\w *]*[ *])(?P<name>\w+)", function["parameters"]):
         text_in = function.re.pattern == FUNCTION and parameter["type"] == "const char *"
         kind = "byte[]" if text_in else convert(parameter["type"])
         parameters += [f"{kind} @{parameter['name']}"]

@@ -57,6 +57,22 @@ namespace Lpms
         }
     }
 
+    // A group has no thread, and each of its sensors has a handle of its own that closes it.
+    internal sealed class GroupHandle : LibraryHandle
+    {
+        protected override bool ReleaseHandle() => Native.lpms_group_free(handle) == Native.LPMS_OK;
+    }
+
+    internal sealed unsafe class RecorderHandle : LibraryHandle
+    {
+        protected override bool ReleaseHandle() => Native.lpms_recorder_stop(handle, null) == Native.LPMS_OK;
+    }
+
+    internal sealed class TimingListHandle : LibraryHandle
+    {
+        protected override bool ReleaseHandle() => Native.lpms_timing_list_free(handle) == Native.LPMS_OK;
+    }
+
     internal sealed class PortListHandle : LibraryHandle
     {
         protected override bool ReleaseHandle() => Native.lpms_port_list_free(handle) == Native.LPMS_OK;

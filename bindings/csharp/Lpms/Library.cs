@@ -63,6 +63,34 @@ namespace Lpms
             }
         }
 
+        /// <summary>
+        /// Writes a recording again in the format that the name of <paramref name="target"/> asks for,
+        /// in constant memory, and returns the number of samples.
+        /// </summary>
+        public static long Convert(string source, string target, bool overwrite = false)
+        {
+            double count;
+            Native.Check(Native.lpms_convert(
+                Utf8.Encode(source, nameof(source)), Utf8.Encode(target, nameof(target)), overwrite ? 1 : 0, &count));
+            return (long)count;
+        }
+
+        /// <summary>Measures the rate, jitter, gaps and drift of each sensor, by ascending bus id.</summary>
+        /// <param name="source">The path of a recording, or an address to open.</param>
+        /// <param name="duration">How long to listen to an address; by default 10 s.</param>
+        public static IReadOnlyList<Timing> MeasureTiming(string source, TimeSpan? duration = null)
+        {
+            int listen = Native.Milliseconds(duration, byDefault: 10000);
+            Native.Require(listen != Native.LPMS_WAIT_FOREVER, "`duration` must be less than 24 days");
+            Native.Check(Native.lpms_measure_timing(Utf8.Encode(source, nameof(source)), listen, out TimingListHandle list));
+            using (list)
+            {
+                uint count;
+                Native.Check(Native.lpms_timing_list_count(list, &count));
+                return Collect(count, index => Timing.From(list, index));
+            }
+        }
+
         /// <summary>Decodes bytes that were captured from a sensor.</summary>
         /// <param name="data">The capture.</param>
         /// <param name="generation">The sensor's protocol generation: 1, 2 or 3.</param>
@@ -123,7 +151,7 @@ namespace Lpms
             return samples;
         }
 
-        private static T[] Collect<T>(uint count, Func<uint, T> item)
+        internal static T[] Collect<T>(uint count, Func<uint, T> item)
         {
             var items = new T[count];
             for (uint index = 0; index < count; index++)

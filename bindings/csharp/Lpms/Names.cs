@@ -25,6 +25,9 @@ namespace Lpms
         /// <summary>Such as "after_reboot".</summary>
         public static string Name(this Effect effect) => Utf8.Decode(Native.lpms_effect_name((int)effect));
 
+        /// <summary>Such as "reconnected".</summary>
+        public static string Name(this EventKind kind) => Utf8.Decode(Native.lpms_event_name((int)kind));
+
         /// <summary>Such as "model".</summary>
         public static string Name(this Basis basis) => Utf8.Decode(Native.lpms_basis_name((int)basis));
 

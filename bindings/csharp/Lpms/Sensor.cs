@@ -11,7 +11,7 @@ namespace Lpms
         private readonly SensorHandle handle;
         private readonly SampleHook hook;
 
-        private Sensor(SensorHandle handle)
+        internal Sensor(SensorHandle handle)
         {
             this.handle = handle;
             handle.CloseWithDomain();
@@ -53,6 +53,8 @@ namespace Lpms
 
         /// <summary>What the latest callback threw, which removed it; otherwise null.</summary>
         public Exception CallbackError => hook.Error;
+
+        internal IntPtr RawHandle => handle.DangerousGetHandle();
 
         /// <summary>Connects, and returns once the sensor streams. No setting is changed.</summary>
         /// <param name="address">Such as "COM3", "replay:walk.csv" or "sim:"; empty for the one attached sensor.</param>
@@ -161,6 +163,31 @@ namespace Lpms
             return sample;
         }
 
+        /// <summary>
+        /// Takes the oldest event, or gives null if none comes in time. The last 256 are kept. A link
+        /// or replay that has ended throws once none is left.
+        /// </summary>
+        public SensorEvent NextEvent(TimeSpan? timeout = null)
+        {
+            lpms_event next;
+            uint count;
+            Native.Check(Native.lpms_sensor_next_event(handle, Native.Milliseconds(timeout), &next, &count));
+            return count == 0 ? null : new SensorEvent(&next);
+        }
+
+        /// <summary>Starts recording. The sensor can be read as before.</summary>
+        /// <param name="path">
+        /// Ends in ".csv" for the vendor's layout, or in ".mcap", which loses nothing and pauses the
+        /// stream briefly to read the settings.
+        /// </param>
+        /// <param name="overwrite">Whether an existing file is replaced.</param>
+        public Recorder Record(string path, bool overwrite = false)
+        {
+            byte[] text = Utf8.Encode(path, nameof(path));
+            Native.Check(Native.lpms_sensor_record(handle, text, overwrite ? 1 : 0, out RecorderHandle recorder));
+            return new Recorder(recorder, this);
+        }
+
         /// <summary>Stops the stream. The gap shows in the next sample's <see cref="Sample.lost"/>.</summary>
         public void Pause() => Native.Check(Native.lpms_sensor_pause(handle));
 
@@ -200,7 +227,7 @@ namespace Lpms
             hook.Forget();
         }
 
-        private static int OpenTimeout(TimeSpan? timeout) =>
+        internal static int OpenTimeout(TimeSpan? timeout) =>
             Native.Milliseconds(timeout, Native.LPMS_DEFAULT_OPEN_TIMEOUT_MS);
     }
 }

@@ -1,4 +1,5 @@
 using System;
+using System.IO;
 using System.Linq;
 using Lpms;
 
@@ -41,7 +42,24 @@ internal static class Conformance
         {
             Console.WriteLine($"sim {sim.Info.Generation} {sim.Info.Model} {sim.Info.Firmware}");
             Control(sim, file);
+            Console.WriteLine($"event {(int)sim.NextEvent().Kind}");
         }
+        AlignAndConvert(file);
+    }
+
+    private static void AlignAndConvert(string file)
+    {
+        using (SensorGroup group = SensorGroup.Open(Enumerable.Repeat($"replay:{file}?speed=0", 2)))
+        {
+            var moments = new Sample[3, 2];
+            group.Read(40, moments);
+            PrintRows("aligned", moments.Cast<Sample>().ToArray());
+        }
+        string target = Path.Combine(Environment.GetEnvironmentVariable("LPMS_SCRATCH"), "conformance.csv");
+        Console.WriteLine($"convert {Library.Convert(file, target, overwrite: true)}");
+        PrintError("no_overwrite", () => Library.Convert(file, target));
+        Timing timing = Library.MeasureTiming(file)[0];
+        Console.WriteLine($"timing {timing.Samples} {timing.Lost} {timing.Gaps.Count}");
     }
 
     private static void Control(Sensor sim, string file)

@@ -283,4 +283,31 @@ namespace Lpms
         /// <summary>Write the calibration even though it was measured on another sensor.</summary>
         ForeignCalibration = 1 << 2,
     }
+
+    /// <summary>What happened to a sensor.</summary>
+    public enum EventKind
+    {
+        /// <summary>The first samples have come.</summary>
+        Connected = 0,
+        /// <summary>The link closed or fell silent, and the library is looking for the
+        /// sensor.</summary>
+        Disconnected = 1,
+        /// <summary>The same sensor is back, with the caller's settings.</summary>
+        Reconnected = 2,
+        /// <summary>Another sensor answered in its place, and was left alone.</summary>
+        DifferentSensor = 3,
+        /// <summary>Its clock restarted unasked, as after a reboot; the caller's settings are
+        /// applied again.</summary>
+        Rebooted = 4,
+        /// <summary>Its clock was set to zero, by a command or the hardware trigger.</summary>
+        TimeReset = 5,
+        /// <summary>The caller changed settings.</summary>
+        SettingsChanged = 6,
+        /// <summary>The caller stopped the stream.</summary>
+        Paused = 7,
+        /// <summary>The caller started it again.</summary>
+        Resumed = 8,
+        /// <summary>The link or file has ended for good.</summary>
+        Ended = 9,
+    }
 }

@@ -24,16 +24,6 @@ namespace Lpms
         internal const int LPMS_VALUE_TEXT = 2;
         internal const int LPMS_VALUE_WORDS = 3;
         internal const int LPMS_VALUE_NUMBERS = 4;
-        internal const int LPMS_EVENT_CONNECTED = 0;
-        internal const int LPMS_EVENT_DISCONNECTED = 1;
-        internal const int LPMS_EVENT_RECONNECTED = 2;
-        internal const int LPMS_EVENT_DIFFERENT_SENSOR = 3;
-        internal const int LPMS_EVENT_REBOOTED = 4;
-        internal const int LPMS_EVENT_TIME_RESET = 5;
-        internal const int LPMS_EVENT_SETTINGS_CHANGED = 6;
-        internal const int LPMS_EVENT_PAUSED = 7;
-        internal const int LPMS_EVENT_RESUMED = 8;
-        internal const int LPMS_EVENT_ENDED = 9;
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sensor_save(SensorHandle @sensor);
@@ -108,7 +98,7 @@ namespace Lpms
         internal static extern int lpms_group_start(byte[] @addresses, int @timeout_ms, out GroupHandle @group);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
-        internal static extern int lpms_group_new(SensorHandle @const, uint @count, out GroupHandle @group);
+        internal static extern int lpms_group_new(IntPtr[] @sensors, uint @count, out GroupHandle @group);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_group_close(IntPtr @group);
@@ -210,7 +200,7 @@ namespace Lpms
         internal static extern int lpms_recorder_status(RecorderHandle @recorder, lpms_recorded* @recorded);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
-        internal static extern int lpms_recorder_stop(RecorderHandle @recorder, lpms_recorded* @recorded);
+        internal static extern int lpms_recorder_stop(IntPtr @recorder, lpms_recorded* @recorded);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_convert(byte[] @source, byte[] @target, int @overwrite, double* @count);

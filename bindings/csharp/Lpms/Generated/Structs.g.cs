@@ -73,13 +73,13 @@ namespace Lpms
     }
 
     /// <summary>One thing that happened to a sensor.</summary>
-    public sealed partial class Event
+    public sealed partial class SensorEvent
     {
-        internal unsafe Event(lpms_event* raw)
+        internal unsafe SensorEvent(lpms_event* raw)
         {
             Message = Utf8.Decode(raw->@message);
             HostTime = raw->@host_time;
-            Kind = raw->@kind;
+            Kind = (EventKind)raw->@kind;
         }
 
         /// <summary>The particulars, for people; may be empty.</summary>
@@ -87,8 +87,8 @@ namespace Lpms
         /// <summary>When it was noticed, in Unix seconds on the clock of the samples'
         /// <c>host_time</c>.</summary>
         public double HostTime { get; }
-        /// <summary>What happened: an LPMS_EVENT_ number. Later releases may add some.</summary>
-        public int Kind { get; }
+        /// <summary>What happened: an EventKind number. Later releases may add some.</summary>
+        public EventKind Kind { get; }
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -288,17 +288,17 @@ namespace Lpms
     {
         internal unsafe Recorded(lpms_recorded* raw)
         {
-            Samples = raw->@samples;
-            Lost = raw->@lost;
-            Dropped = raw->@dropped;
+            Samples = (long)raw->@samples;
+            Lost = (long)raw->@lost;
+            Dropped = (long)raw->@dropped;
         }
 
         /// <summary>Samples in the file.</summary>
-        public double Samples { get; }
+        public long Samples { get; }
         /// <summary>Samples missing between them, whatever the cause.</summary>
-        public double Lost { get; }
+        public long Lost { get; }
         /// <summary>The part of <c>lost</c> that came from the disk being too slow.</summary>
-        public double Dropped { get; }
+        public long Dropped { get; }
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -508,26 +508,25 @@ namespace Lpms
         internal unsafe Timing(lpms_timing* raw)
         {
             Advice = Utf8.Decode(raw->@advice);
-            Samples = raw->@samples;
-            Lost = raw->@lost;
+            Samples = (long)raw->@samples;
+            Lost = (long)raw->@lost;
             Duration = raw->@duration;
             Rate = raw->@rate;
             Jitter = raw->@jitter;
             ArrivalJitter = raw->@arrival_jitter;
             LongestDelay = raw->@longest_delay;
             Drift = raw->@drift;
-            Restarts = raw->@restarts;
-            GapCount = raw->@gap_count;
-            GapsListed = raw->@gaps_listed;
+            Restarts = (long)raw->@restarts;
+            GapCount = (long)raw->@gap_count;
             SensorId = raw->@sensor_id;
         }
 
         /// <summary>What could be done better, one piece of advice on each line.</summary>
         public string Advice { get; }
         /// <summary>How many samples there were.</summary>
-        public double Samples { get; }
+        public long Samples { get; }
         /// <summary>How many are missing between them.</summary>
-        public double Lost { get; }
+        public long Lost { get; }
         /// <summary>Seconds on the sensor's clock that they span.</summary>
         public double Duration { get; }
         /// <summary>Hz at which the sensor made samples, lost ones included: by the host's clock
@@ -544,11 +543,9 @@ namespace Lpms
         /// Needs 5 s.</summary>
         public double Drift { get; }
         /// <summary>How often the sensor's clock went back.</summary>
-        public double Restarts { get; }
+        public long Restarts { get; }
         /// <summary>How many runs of lost samples there were.</summary>
-        public double GapCount { get; }
-        /// <summary>How many of them lpms_timing_list_gap() gives: the first 1000.</summary>
-        public uint GapsListed { get; }
+        public long GapCount { get; }
         /// <summary>The sensor's bus id.</summary>
         public uint SensorId { get; }
     }

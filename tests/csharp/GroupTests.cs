@@ -1,0 +1,138 @@
+using System;
+using System.IO;
+using System.Linq;
+using System.Threading;
+using System.Threading.Tasks;
+using Lpms;
+using static Check;
+
+internal static class GroupTests
+{
+    private static readonly string[] Sims = { "sim:lpms-cu2", "sim:lpms-cu3" };
+
+    public static void EventsComeInOrder()
+    {
+        using (Sensor sensor = Sensor.Open("sim:", Patience))
+        {
+            Equal("connected", sensor.NextEvent().Kind.Name());
+            sensor.Pause();
+            Equal(EventKind.Paused, sensor.NextEvent(Patience).Kind);
+            Equal(null, sensor.NextEvent(TimeSpan.Zero));
+        }
+    }
+
+    public static void ReadsMomentsBySensors()
+    {
+        using (SensorGroup group = SensorGroup.Open(new[] { Replay, Replay }))
+        {
+            Sample[] whole = Library.Load(Walk);
+            var moments = new Sample[2, 2];
+            Equal(2, group.Read(50, moments));
+            Near(whole[2].acc.x, whole[2].acc.y, whole[2].acc.z, moments[1, 0].acc);
+            Equal(moments[1, 0].acc, moments[1, 1].acc);
+            var rows = new double[100, 2, 1];
+            That(group.ReadRows(50, rows) < 100, "a short read at the end");
+            Equal((0.04, 0.04), (Math.Round(rows[0, 0, 0], 6), Math.Round(rows[0, 1, 0], 6)));
+            Fails(ErrorCode.EndOfData, () => group.Read(50, moments));
+        }
+    }
+
+    public static void SetsClocksAndGoesOnWithoutAClosedSensor()
+    {
+        using (SensorGroup group = SensorGroup.Start(Sims, Patience))
+        {
+            That(group.WaitConnected(), "connections");
+            Equal(3u, group.Sensors[1].Info.Generation);
+            group.ResetTime();
+            group.SyncTime();
+            group.Sensors[0].Dispose();
+            That(Fails(ErrorCode.Closed, group.ResetTime).Message.Contains("sensor 0"), "the place");
+            Eventually(() => group.WaitAny() == 1, "the other sensor");
+        }
+    }
+
+    public static void RefusesBadGroups()
+    {
+        Fails(ErrorCode.InvalidArgument, () => SensorGroup.Open(null));
+        Fails(ErrorCode.InvalidArgument, () => SensorGroup.Open(new string[0]));
+        Fails(ErrorCode.InvalidArgument, () => SensorGroup.Open(new[] { "sim:\nsim:" }));
+        Fails(ErrorCode.InvalidArgument, () => new SensorGroup(new Sensor[1]));
+        using (SensorGroup group = SensorGroup.Open(new[] { Replay, Replay }))
+        {
+            Fails(ErrorCode.InvalidArgument, () => group.Read(50, null));
+            Fails(ErrorCode.InvalidArgument, () => group.Read(50, new Sample[2, 3]));
+            Fails(ErrorCode.InvalidArgument, () => group.Read(double.NaN, new Sample[1, 2]));
+        }
+    }
+
+    public static void LeavesBorrowedSensorsOpen()
+    {
+        using (Sensor sensor = Sensor.Open("sim:", Patience))
+        {
+            new SensorGroup(new[] { sensor }, leaveOpen: true).Dispose();
+            Equal(State.Streaming, sensor.State);
+            new SensorGroup(new[] { sensor }).Dispose();
+            Fails(ErrorCode.Closed, () => sensor.Poll());
+        }
+    }
+
+    public static void DisposingWakesAReadAndEndsEveryThread()
+    {
+        SensorGroup group = SensorGroup.Open(Sims, Patience);
+        group.Sensors[0].SetCallback(sample => { });
+        Recorder recorder = group.Record(Scratch("threads.csv"));
+        Task reading = Task.Run(() => Fails(ErrorCode.Closed, () =>
+        {
+            while (true)
+            {
+                group.Read(1, new Sample[1000, 2]);
+            }
+        }));
+        group.Dispose();
+        group.Dispose();
+        recorder.Dispose();
+        That(reading.Wait(Patience), "the read to end");
+        Eventually(() => !SensorTests.LibraryHasThreads(), "no threads");
+    }
+
+    public static void RecordsWithoutOverwriting()
+    {
+        string path = Scratch("記録.csv");
+        using (Sensor sensor = Sensor.Open("sim:", Patience))
+        using (Recorder recorder = sensor.Record(path))
+        {
+            Eventually(() => recorder.Status.Samples > 0, "samples in the file");
+            long count = recorder.Stop().Samples;
+            Fails(ErrorCode.AlreadyExists, () => sensor.Record(path));
+            Equal((count, count), (Library.Load(path).LongLength, recorder.Stop().Samples));
+            sensor.Record(path, overwrite: true).Dispose();
+        }
+    }
+
+    public static void UnloadingADomainEndsItsGroupsAndRecorders()
+    {
+        AppDomain domain = AppDomain.CreateDomain("scripts");
+        domain.DoCallBack(RecordAndForget);
+        AppDomain.Unload(domain);
+        Eventually(() => !SensorTests.LibraryHasThreads(), "no threads");
+        That(Library.Load(Scratch("domain.csv")).Length > 0, "a recording");
+    }
+
+    public static void ConvertsAndMeasuresTiming()
+    {
+        string path = Scratch("converted.csv");
+        Equal(40L, Library.Convert(Walk, path));
+        Fails(ErrorCode.AlreadyExists, () => Library.Convert(Walk, path));
+        Timing timing = Library.MeasureTiming(path).Single();
+        Equal((40L, 3L, 3u), (timing.Samples, timing.Lost, timing.Gaps.Single().Lost));
+        Fails(ErrorCode.InvalidArgument, () => Library.MeasureTiming("sim:", Timeout.InfiniteTimeSpan));
+    }
+
+    private static void RecordAndForget()
+    {
+        Recorder recorder = SensorGroup.Open(Sims, Patience).Record(Scratch("domain.csv"));
+        Eventually(() => recorder.Status.Samples > 0, "samples in the file");
+    }
+
+    private static string Scratch(string name) => Path.Combine(AppDomain.CurrentDomain.BaseDirectory, name);
+}
