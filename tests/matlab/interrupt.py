@@ -7,14 +7,18 @@ import sys
 
 # The count is past the queue's size, so the read has taken samples by the time it is interrupted.
 # The replay loops, so the read can end in no other way.
-SCRIPT = """
+OPEN, READ, IN_ORDER = {
+    "sensor": ("open(address)", "s.read(", "isequal(b.acc, whole.acc(mod(1:500, 40) + 1, :))"),
+    "group": ("open_group({address})", "s.read(100, ", "abs(b.time(end) - first.time - 5) < 0.005"),
+}[sys.argv[2]]
+SCRIPT = f"""
 warning('off', 'Octave:shadowed-function'); addpath(getenv('LPMS_PACKAGE'));
-s = lpms.open(['replay:' getenv('LPMS_RECORDING') '?speed=0&loop=1&queue=0.2']);
-first = s.read(1); disp('reading'); fflush(stdout); s.read(Inf); disp('not interrupted')
+address = ['replay:' getenv('LPMS_RECORDING') '?speed=0&loop=1&queue=0.2']; s = lpms.{OPEN};
+first = {READ}1); disp('reading'); fflush(stdout); {READ}Inf); disp('not interrupted')
 """
-AFTERWARDS = """
-b = s.read(500); whole = lpms.load(getenv('LPMS_RECORDING'));
-in_order = isequal(b.acc, whole.acc(mod(1:500, 40) + 1, :));
+AFTERWARDS = f"""
+b = {READ}500); whole = lpms.load(getenv('LPMS_RECORDING'));
+in_order = {IN_ORDER};
 printf('kept %d\\n', in_order && b.time(1) - first.time < 0.015); exit
 """
 

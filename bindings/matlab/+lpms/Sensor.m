@@ -10,7 +10,7 @@ classdef Sensor < handle
     %   See also lpms.open, lpms.sample_columns, lpms.list_settings.
 
     properties (Dependent, SetAccess = private)
-        % 'connecting', 'streaming', 'paused', 'ended' or 'closed'.
+        % 'connecting', 'streaming', 'paused', 'reconnecting', 'ended' or 'closed'.
         state
         % What the sensor is and how it sends its data: model, firmware, rate in Hz, and more.
         info
@@ -22,8 +22,7 @@ classdef Sensor < handle
         pointer
         % Closes the sensor when dropped; empty once closed.
         owner
-        % Rows that have left the library's queue and that no read has returned yet.
-        backlog = {}
+        backlog
         % The info and stats at closing.
         final
     end
@@ -35,10 +34,13 @@ classdef Sensor < handle
             if nargin < 1
                 address = '';
             end
-            options = lpms.internal.options(struct('timeout', 10, 'wait', true), varargin);
-            should_wait = lpms.internal.whole(options.wait, 'wait', 1);
+            obj.backlog = lpms.internal.Backlog();
+            if isa(address, 'onCleanup')
+                obj.join(address, varargin{:});
+                return
+            end
+            [timeout, should_wait] = lpms.internal.open_options(varargin);
             address = lpms.internal.to_utf8(address, 'address');
-            timeout = lpms.internal.milliseconds(options.timeout);
             [pointer, owner] = lpms.internal.create('lpms_sensor', 'lpms_sensor_close', ...
                                                     'lpms_sensor_start', address, timeout);
             if should_wait
@@ -72,33 +74,13 @@ classdef Sensor < handle
             if nargin < 3
                 timeout = Inf;
             end
-            if ~isequal(count, Inf)
-                count = lpms.internal.whole(count, 'count');
-            end
-            lpms.internal.milliseconds(timeout);
+            count = lpms.internal.read_count(count, timeout);
             try
                 obj.gather(count, double(timeout));
             catch failure
-                if obj.held() == 0
-                    obj.backlog = {};
-                    rethrow(failure);
-                end
-                % The samples come first; the library repeats its error at the next read.
-                if ~strncmp(failure.identifier, 'lpms:', 5)
-                    rethrow(failure);
-                end
+                obj.backlog.excuse(failure);
             end
-            rows = cellfun(@lpms.internal.filled_rows, obj.backlog, 'UniformOutput', false);
-            rows = [zeros(lpms.internal.call('lpms_row_width'), 0), rows{:}];
-            count = min(count, size(rows, 2));
-            batch = lpms.internal.to_batch(rows(:, 1:count));
-            rest = {};
-            if count < size(rows, 2)
-                rest = {lpms.internal.row_buffer(size(rows, 2) - count)};
-                rest{1}.rows.Value = rows(:, count + 1:end);
-                rest{1}.count.Value = uint32(size(rows, 2) - count);
-            end
-            obj.backlog = rest;
+            batch = obj.backlog.take(count, @lpms.internal.to_batch);
         end
 
         function batch = latest(obj)
@@ -117,6 +99,32 @@ classdef Sensor < handle
             sample = lpms.internal.new_struct('lpms_sample');
             lpms.internal.check('lpms_sensor_poll', obj.pointer, sample);
             batch = lpms.internal.to_batch(lpms.internal.to_row(sample));
+        end
+
+        function event = next_event(obj, timeout)
+            % NEXT_EVENT  Take the oldest event, or give [] after TIMEOUT (default Inf).
+            %   EVENT has a kind, such as 'reconnected', a host_time and a message. The last 256
+            %   are kept. A link or replay that has ended throws once none is left.
+            if nargin < 2
+                timeout = Inf;
+            end
+            sensor = obj.pointer;
+            raw = lpms.internal.new_struct('lpms_event');
+            attempt = @(slice) lpms.internal.number('uint32', 'lpms_sensor_next_event', ...
+                                                    sensor, slice, raw);
+            event = [];
+            if lpms.internal.slices(timeout, attempt)
+                event = lpms.internal.from_struct(raw);
+                event.kind = lpms.internal.text('lpms_event_name', event.kind);
+            end
+        end
+
+        function recorder = record(obj, varargin)
+            % RECORD  Start recording, as an lpms.Recorder. The sensor can be read as before.
+            %   RECORDER = sensor.record(FILE, 'overwrite', false). FILE ends in .csv for the
+            %   vendor's layout, or in .mcap, which loses nothing.
+            recorder = lpms.internal.start_recorder(nargout, obj, 'lpms_sensor_record', ...
+                                                    obj.pointer, varargin{:});
         end
 
         function pause(obj)
@@ -271,14 +279,13 @@ classdef Sensor < handle
             %   Later calls throw lpms:closed, except state, info, stats and close.
             if ~isempty(obj.owner)
                 obj.final = struct('info', obj.info, 'stats', obj.stats);
-                obj.backlog = {};
+                obj.backlog.discard();
                 obj.owner = [];
             end
         end
 
         function delete(obj)
             % DELETE  Close the sensor.
-            obj.backlog = {};
             obj.owner = [];
         end
 
@@ -301,7 +308,7 @@ classdef Sensor < handle
         function stats = get.stats(obj)
             if isempty(obj.final)
                 stats = lpms.internal.record('lpms_stats', 'lpms_sensor_stats', obj.pointer);
-                stats.queued = stats.queued + obj.held();
+                stats.queued = stats.queued + obj.backlog.held();
             else
                 stats = obj.final.stats;
             end
@@ -314,7 +321,7 @@ classdef Sensor < handle
         function gather(obj, count, timeout)
             % Fills the backlog. A count may exceed the queue, which is then emptied as it fills.
             started = tic;
-            missing = count - obj.held();
+            missing = count - obj.backlog.held();
             expired = false;
             while missing >= 0 && ~expired
                 lpms.internal.wait(max(timeout - toc(started), 0), 'lpms_sensor_wait', ...
@@ -333,17 +340,17 @@ classdef Sensor < handle
                 stats = lpms.internal.record('lpms_stats', 'lpms_sensor_stats', obj.pointer);
                 capacity = min(capacity, max(stats.queued, 1));
             end
-            buffer = lpms.internal.row_buffer(capacity);
-            % Kept before it is filled, so that Ctrl-C cannot come between taking and keeping.
-            obj.backlog = [obj.backlog, {buffer}];
+            buffer = obj.backlog.add(capacity);
             lpms.internal.check('lpms_sensor_read_rows', obj.pointer, buffer.rows, capacity, ...
                                 buffer.width, 0, buffer.count);
             count = double(buffer.count.Value);
         end
 
-        function count = held(obj)
-            % Counts the samples in the backlog.
-            count = sum(cellfun(@(buffer) double(buffer.count.Value), obj.backlog));
+        function join(obj, group_owner, group, index)
+            % Becomes sensor INDEX of a group, whose owner would close it and so is held as well.
+            [obj.pointer, own] = lpms.internal.create('lpms_sensor', 'lpms_sensor_close', ...
+                                                      'lpms_group_sensor', group, index);
+            obj.owner = {own, group_owner};
         end
 
     end

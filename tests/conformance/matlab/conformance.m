@@ -23,6 +23,20 @@ function conformance(file)
     info = sensor.info;
     fprintf('sim %d %s %s\n', info.generation, info.model, info.firmware);
     control(sensor, file);
+    event = sensor.next_event();
+    fprintf('event %d\n', find(strcmp(event.kind, {'connected', 'disconnected'})) - 1);
+    align_and_convert(file);
+end
+
+function align_and_convert(file)
+    group = lpms.open_group(repmat({['replay:' file '?speed=0']}, 1, 2));
+    by_moment = @(field) reshape(permute(field, [2 1 3]), 6, []);
+    print_rows('aligned', structfun(by_moment, group.read(40, 3), 'UniformOutput', false));
+    target = fullfile(getenv('LPMS_SCRATCH'), 'conformance.csv');
+    fprintf('convert %d\n', lpms.convert(file, target, 'overwrite', true));
+    print_error('no_overwrite', @() lpms.convert(file, target));
+    timings = lpms.measure_timing(file);
+    fprintf('timing %d %d %d\n', timings(1).samples, timings(1).lost, numel(timings(1).gaps));
 end
 
 function control(sensor, file)
