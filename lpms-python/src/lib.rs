@@ -6,11 +6,16 @@
 mod arguments;
 mod decoder;
 mod errors;
+mod group;
 mod logs;
 mod operation;
+mod owned;
+mod recorder;
 mod records;
 mod samples;
 mod sensor;
+mod timing;
+mod unread;
 mod values;
 mod waits;
 
@@ -33,18 +38,25 @@ mod _lpms {
     use std::io::Write;
     use std::path::PathBuf;
 
-    use lpms_core::{ErrorKind, Fields, Status};
+    use lpms_core::{ErrorKind, EventKind, Fields, Sample, Status};
     use pyo3::prelude::*;
     use pyo3::types::PyDict;
 
     #[pymodule_export]
-    use crate::{decoder::Decoder, operation::Operation, sensor::Sensor};
+    use crate::{
+        decoder::Decoder, group::Group, operation::Operation, recorder::Recorder, sensor::Sensor,
+        timing::measure_timing,
+    };
     use crate::{records, released, samples};
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
         module.add("VERSION", lpms_core::VERSION)?;
         module.add("sample_dtype", samples::dtype(module.py())?)?;
+        let columns = Sample::COLUMNS
+            .iter()
+            .map(|column| (column.name, column.elements, column.field.bits()));
+        module.add("COLUMNS", columns.collect::<Vec<_>>())?;
 
         // The core's tables, against which the tests check the classes written out in Python.
         let kinds = ErrorKind::ALL.iter().map(|kind| (kind.name(), kind.code()));
@@ -55,13 +67,20 @@ mod _lpms {
             .iter_names()
             .map(|(name, flag)| (name, flag.bits()));
         module.add("ERROR_KINDS", kinds.collect::<Vec<_>>())?;
+        let events = EventKind::ALL.iter().map(|kind| kind.name());
+        module.add("EVENT_KINDS", events.collect::<Vec<_>>())?;
         module.add("FIELDS", fields.collect::<Vec<_>>())?;
         module.add("STATUS", status.collect::<Vec<_>>())
     }
 
     #[pyfunction]
     fn load(py: Python<'_>, path: PathBuf) -> PyResult<Bound<'_, PyAny>> {
-        samples::array(py, &released(py, || lpms_core::load(&path))?)
+        samples::into_array(py, released(py, || lpms_core::load(&path))?)
+    }
+
+    #[pyfunction]
+    fn convert(py: Python<'_>, source: PathBuf, target: PathBuf, overwrite: bool) -> PyResult<u64> {
+        released(py, || lpms_core::convert(source, target, overwrite))
     }
 
     #[pyfunction]

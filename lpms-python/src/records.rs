@@ -1,7 +1,8 @@
 //! The core's plain structs as dicts, from which the dataclasses of `lpms._records` are made.
 
 use lpms_core::settings::Setting;
-use lpms_core::{Info, Port, Stats, sim};
+use lpms_core::timing::Timing;
+use lpms_core::{Event, Info, Port, Recorded, Stats, sim};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
@@ -33,6 +34,28 @@ pub fn info<'py>(py: Python<'py>, info: &Info) -> Dict<'py> {
 
 pub fn stats<'py>(py: Python<'py>, stats: &Stats) -> Dict<'py> {
     Ok(members!(py, stats; received, lost, bad_frames, overflowed, reconnects, queued, rate))
+}
+
+pub fn event<'py>(py: Python<'py>, event: &Event) -> Dict<'py> {
+    let dict = members!(py, event; host_time, message);
+    dict.set_item("kind", event.kind.name())?;
+    Ok(dict)
+}
+
+pub fn recorded<'py>(py: Python<'py>, recorded: &Recorded) -> Dict<'py> {
+    Ok(members!(py, recorded; samples, lost, dropped))
+}
+
+pub fn timing<'py>(py: Python<'py>, timing: &Timing) -> Dict<'py> {
+    let gaps = timing
+        .gaps
+        .iter()
+        .map(|gap| Ok(members!(py, gap; time, duration, lost)));
+    let dict = members!(py, timing;
+        sensor_id, samples, lost, duration, rate, jitter, arrival_jitter, longest_delay, drift,
+        restarts, gap_count, advice);
+    dict.set_item("gaps", gaps.collect::<PyResult<Vec<_>>>()?)?;
+    Ok(dict)
 }
 
 pub fn sim_model<'py>(py: Python<'py>, model: &sim::Model) -> Dict<'py> {

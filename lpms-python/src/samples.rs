@@ -57,6 +57,42 @@ pub fn array<'py>(py: Python<'py>, samples: &[Sample]) -> PyResult<Bound<'py, Py
     from_buffer.call1((PyByteArray::new(py, bytes), dtype(py)?))
 }
 
+/// A writable array in the memory of `samples`, which spares a long recording the copy.
+pub fn into_array(py: Python<'_>, mut samples: Vec<Sample>) -> PyResult<Bound<'_, PyAny>> {
+    samples.shrink_to_fit();
+    let memory = Memory {
+        address: samples.as_mut_ptr().expose_provenance(),
+        size: size_of_val(samples.as_slice()),
+        _samples: samples,
+    };
+    py.import("numpy")?
+        .call_method1("asarray", (memory,))?
+        .call_method1("view", (dtype(py)?,))
+}
+
+/// Lends bytes to NumPy, which keeps this as the array's `base`. Rust never reads them again.
+/// The buffer protocol would do the same, but is not in the stable ABI of Python 3.10.
+#[pyclass(frozen, module = "lpms._lpms")]
+struct Memory {
+    address: usize,
+    size: usize,
+    _samples: Vec<Sample>,
+}
+
+#[pymethods]
+impl Memory {
+    #[getter(__array_interface__)]
+    fn array_interface<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let read_only = false;
+        let interface = PyDict::new(py);
+        interface.set_item("version", 3)?;
+        interface.set_item("typestr", "|u1")?;
+        interface.set_item("shape", (self.size,))?;
+        interface.set_item("data", (self.address, read_only))?;
+        Ok(interface)
+    }
+}
+
 /// One sample as a `numpy.void`.
 pub fn scalar(py: Python<'_>, sample: Sample) -> PyResult<Bound<'_, PyAny>> {
     array(py, &[sample])?.get_item(0)

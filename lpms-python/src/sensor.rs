@@ -1,28 +1,36 @@
 //! The handle behind `lpms.Sensor`.
 
-use std::collections::VecDeque;
-use std::mem::ManuallyDrop;
 use std::path::PathBuf;
-use std::process;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use lpms_core::{Restore, Sample};
-use parking_lot::Mutex;
+use lpms_core::{Event, Restore, Sample};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::operation::Operation;
+use crate::owned::Owned;
+use crate::recorder::Recorder;
+use crate::unread::Unread;
 use crate::values::{self, Plain};
 use crate::waits::{self, slice};
 use crate::{arguments, errors, logs, records, released, samples};
 
 #[pyclass(frozen, module = "lpms._lpms")]
 pub struct Sensor {
-    core: ManuallyDrop<lpms_core::Sensor>,
-    /// What an interrupted read had taken off the queue. The next read starts with it.
-    unread: Mutex<VecDeque<Sample>>,
-    /// A forked child has the handle without its thread, and would wait for ever to close it.
-    owner_process: u32,
+    core: Owned<Arc<lpms_core::Sensor>>,
+    unread: Unread<Sample>,
+    unread_events: Unread<Event>,
+}
+
+impl From<Arc<lpms_core::Sensor>> for Sensor {
+    fn from(core: Arc<lpms_core::Sensor>) -> Self {
+        Self {
+            core: Owned::new(core),
+            unread: Unread::new(),
+            unread_events: Unread::new(),
+        }
+    }
 }
 
 #[pymethods]
@@ -31,11 +39,7 @@ impl Sensor {
     fn start(py: Python<'_>, address: &str, timeout: Option<f64>) -> PyResult<Self> {
         let timeout = arguments::timeout(py, timeout)?;
         let core = released(py, || lpms_core::Sensor::start(address, timeout))?;
-        Ok(Self {
-            core: ManuallyDrop::new(core),
-            unread: Mutex::default(),
-            owner_process: process::id(),
-        })
+        Ok(Arc::new(core).into())
     }
 
     fn wait_connected(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<bool> {
@@ -50,10 +54,33 @@ impl Sensor {
     ) -> PyResult<Bound<'py, PyAny>> {
         let count = arguments::count(count)?;
         let deadline = Instant::now() + arguments::timeout(py, timeout)?;
-        let mut batch = self.take_unread(count);
+        let mut batch = self.unread.take(count);
         self.fill(py, &mut batch, count, deadline)
             .and_then(|()| samples::array(py, &batch))
-            .inspect_err(|_| self.put_back(&batch))
+            .inspect_err(|_| self.unread.put_back(batch))
+    }
+
+    fn next_event<'py>(
+        &self,
+        py: Python<'py>,
+        timeout: Option<f64>,
+    ) -> PyResult<Option<Bound<'py, PyDict>>> {
+        // Parked at once, so that it outlasts a Ctrl-C that came during the same slice.
+        waits::interruptible(py, timeout, |slice| {
+            if self.unread_events.len() == 0 {
+                self.unread_events
+                    .put_back(Vec::from_iter(self.core.next_event(slice)?));
+            }
+            Ok(self.unread_events.len() > 0)
+        })?;
+        let event = self.unread_events.take(1).pop();
+        event.map(|event| records::event(py, &event)).transpose()
+    }
+
+    fn record(&self, py: Python<'_>, path: PathBuf, overwrite: bool) -> PyResult<Recorder> {
+        // The core would wait too, but deaf to Ctrl-C.
+        self.wait_connected(py, None)?;
+        released(py, || self.core.record(path, overwrite)).map(Recorder::from)
     }
 
     fn latest<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
@@ -94,7 +121,7 @@ impl Sensor {
     fn stats<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         logs::forward(py)?;
         let mut stats = self.core.stats();
-        stats.queued += self.unread.lock().len() as u64;
+        stats.queued += self.unread.len() as u64;
         records::stats(py, &stats)
     }
 
@@ -188,18 +215,27 @@ impl Sensor {
     }
 
     fn close(&self, py: Python<'_>) -> PyResult<()> {
-        if process::id() != self.owner_process {
+        if self.core.is_inherited() {
             return Ok(());
         }
         released(py, || {
             self.core.close();
-            *self.unread.lock() = VecDeque::new();
+            self.unread.clear();
+            self.unread_events.clear();
             Ok(())
         })
     }
 }
 
 impl Sensor {
+    pub fn share(&self) -> Arc<lpms_core::Sensor> {
+        Arc::clone(&self.core)
+    }
+
+    pub fn has_unread(&self) -> bool {
+        self.unread.len() > 0
+    }
+
     /// Adds to `batch` until it has `count` samples, the deadline passes or the stream ends.
     fn fill(
         &self,
@@ -230,28 +266,6 @@ impl Sensor {
                 // An error comes again with the next read, once these samples are delivered.
                 _ => return Ok(()),
             }
-        }
-    }
-
-    fn take_unread(&self, count: usize) -> Vec<Sample> {
-        let mut unread = self.unread.lock();
-        let count = count.min(unread.len());
-        unread.drain(..count).collect()
-    }
-
-    fn put_back(&self, batch: &[Sample]) {
-        let mut unread = self.unread.lock();
-        for sample in batch.iter().rev() {
-            unread.push_front(*sample);
-        }
-    }
-}
-
-impl Drop for Sensor {
-    fn drop(&mut self) {
-        if process::id() == self.owner_process {
-            // SAFETY: this is the last use of `core`.
-            unsafe { ManuallyDrop::drop(&mut self.core) };
         }
     }
 }

@@ -21,12 +21,21 @@ pub fn interruptible(
     timeout: Option<f64>,
     wait: impl Fn(Duration) -> lpms_core::Result<bool> + Sync,
 ) -> PyResult<bool> {
+    Ok(for_some(py, timeout, |slice| Ok(wait(slice)?.then_some(())))?.is_some())
+}
+
+/// The same, until it gives a value. Ctrl-C may discard that, so `wait` must consume nothing.
+pub fn for_some<T: Send>(
+    py: Python<'_>,
+    timeout: Option<f64>,
+    wait: impl Fn(Duration) -> lpms_core::Result<Option<T>> + Sync,
+) -> PyResult<Option<T>> {
     let deadline = Instant::now() + arguments::timeout(py, timeout)?;
     loop {
-        let done = released(py, || wait(slice(deadline)))?;
+        let found = released(py, || wait(slice(deadline)))?;
         py.check_signals()?;
-        if done || Instant::now() >= deadline {
-            return Ok(done);
+        if found.is_some() || Instant::now() >= deadline {
+            return Ok(found);
         }
     }
 }

@@ -41,7 +41,7 @@ def test_a_held_port_is_busy_until_its_sensor_is_dropped(serve):
 
 def test_a_pulled_cable_ends_the_iteration_with_an_error(serve):
     server, path = serve("lpms-cu3")
-    with lpms.open(path, timeout=60) as sensor:
+    with lpms.open(f"{path}?reconnect=0", timeout=60) as sensor:
         server.kill()
         with pytest.raises(lpms.DisconnectedError):
             list(sensor)

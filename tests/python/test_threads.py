@@ -121,6 +121,75 @@ def test_ctrl_c_interrupts_read_and_loses_no_sample(script, recording):
     assert process.communicate() == ("complete\n", "")
 
 
+@posix
+def test_ctrl_c_interrupts_a_groups_read_and_loses_no_moment(script, recording):
+    source = """
+        import os, threading, time
+        group = lpms.open_group([f"replay:{sys.argv[1]}?speed=0&loop=1&queue=0.2"] * 2)
+
+        def interrupt():
+            while group[1].stats.received < 100:
+                time.sleep(0.001)
+            os.kill(os.getpid(), signal.SIGINT)
+
+        threading.Thread(target=interrupt).start()
+        try:
+            group.read(10**12, rate=50)
+        except KeyboardInterrupt:
+            count = group[0].stats.received
+            times = [*group.read(3, rate=50)["time"], *group.read(count, rate=50)["time"]]
+            assert all(abs(pair - row / 50).max() < 1e-6 for row, pair in enumerate(times))
+            print("complete")
+    """
+    assert script(source, recording).communicate() == ("complete\n", "")
+
+
+@posix
+@pytest.mark.parametrize(
+    "wait",
+    [
+        "sensor.next_event()",
+        "sensor.record(sys.argv[2])",
+        "group.record(sys.argv[2])",
+        "group.wait()",
+        "group.wait_connected()",
+    ],
+)
+def test_ctrl_c_interrupts_a_wait(script, silent_port, tmp_path, wait):
+    source = f"""
+        import os, threading
+        group = lpms.open_group([sys.argv[1]], timeout=None, wait=False)
+        sensor = group[0]
+        try:
+            threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+            {wait}
+        except KeyboardInterrupt:
+            print(sensor.state)
+    """
+    assert script(source, silent_port, tmp_path / "a.csv").communicate() == ("connecting\n", "")
+
+
+@posix
+def test_an_interrupted_timing_has_its_result_so_far(script):
+    # The handler holds back until it has run so often that samples must have been counted.
+    source = """
+        calls = iter(range(20))
+
+        def handler(*_):
+            if next(calls, None) is None:
+                raise KeyboardInterrupt
+            signal.setitimer(signal.ITIMER_REAL, 0.05)
+
+        signal.signal(signal.SIGALRM, handler)
+        handler()
+        try:
+            lpms.measure_timing("sim:", float("inf"))
+        except KeyboardInterrupt as interruption:
+            print(interruption.timings[0].samples > 0)
+    """
+    assert script(source).communicate() == ("True\n", "")
+
+
 @pytest.mark.parametrize(
     "ending",
     [
@@ -142,13 +211,14 @@ def test_the_interpreter_exits_with_a_sensor_at_work(script, ending):
 
 
 @posix
-def test_a_forked_child_exits_and_leaves_the_sensor_to_its_parent(script):
+def test_a_forked_child_exits_and_leaves_the_sensor_to_its_parent(script, tmp_path):
     source = """
         import os, warnings
         warnings.simplefilter("ignore", DeprecationWarning)
         sensor = lpms.open("sim:", timeout=60)
+        recorder = lpms.Group([sensor]).record(sys.argv[1])
         if os.fork() == 0:
             sys.exit(7)
         print(os.waitstatus_to_exitcode(os.wait()[1]), len(sensor.read(20)))
     """
-    assert script(source).communicate() == ("7 20\n", "")
+    assert script(source, tmp_path / "a.csv").communicate() == ("7 20\n", "")

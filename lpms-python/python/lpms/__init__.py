@@ -27,6 +27,7 @@ not send is NaN, and its bit in `fields` is clear.
 
 from . import _logs, _lpms  # noqa: F401 (the native module finds _logs by name)
 from ._control import settings
+from ._dataframe import to_dataframe
 from ._errors import (
     AlreadyExistsError,
     AmbiguousError,
@@ -54,23 +55,29 @@ from ._errors import (
     UnidentifiedError,
     UnsupportedError,
 )
-from ._files import DecodeOptions, Decoder, decode, load
+from ._files import DecodeOptions, Decoder, convert, decode, load
 from ._flags import Fields, Status
+from ._group import Group, open_group
 from ._lpms import sample_dtype
 from ._operation import Operation
+from ._recorder import Recorder
 from ._records import (
     Conventions,
     Correction,
     Effect,
+    Event,
+    EventKind,
     Info,
     Port,
     Progress,
+    Recorded,
     Setting,
     SimModel,
     Stats,
 )
 from ._sensor import Sensor, list_ports, open, sim_models
 from ._settings import SettingName, Settings
+from ._timing import Gap, Timing, measure_timing
 
 __all__ = [
     "AlreadyExistsError",
@@ -88,7 +95,11 @@ __all__ = [
     "Effect",
     "EndOfDataError",
     "Error",
+    "Event",
+    "EventKind",
     "Fields",
+    "Gap",
+    "Group",
     "Info",
     "InternalError",
     "InvalidAddressError",
@@ -102,6 +113,8 @@ __all__ = [
     "Port",
     "Progress",
     "ProtocolError",
+    "Recorded",
+    "Recorder",
     "RefusedError",
     "Sensor",
     "Setting",
@@ -112,17 +125,22 @@ __all__ = [
     "Stats",
     "Status",
     "TimeoutError",
+    "Timing",
     "TooLargeError",
     "UnidentifiedError",
     "UnsupportedError",
     "__version__",
+    "convert",
     "decode",
     "list_ports",
     "load",
+    "measure_timing",
     "open",
+    "open_group",
     "sample_dtype",
     "settings",
     "sim_models",
+    "to_dataframe",
 ]
 
 __version__: str = _lpms.VERSION

@@ -22,6 +22,17 @@ def load(path: str | os.PathLike[str]) -> NDArray[np.void]:
     return _lpms.load(path)
 
 
+def convert(
+    source: str | os.PathLike[str], target: str | os.PathLike[str], *, overwrite: bool = False
+) -> int:
+    """Write a recording again as ".csv" or ".mcap", in constant memory, and count its samples.
+
+    Raises:
+        AlreadyExistsError: `target` exists and `overwrite` is false.
+    """
+    return _lpms.convert(source, target, overwrite)
+
+
 class DecodeOptions(TypedDict, total=False):
     """Keywords of `decode` and `Decoder`, for what the bytes do not show. Each may be None."""
 

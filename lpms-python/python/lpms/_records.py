@@ -9,6 +9,22 @@ from ._flags import Fields
 Effect = Literal["immediate", "after_reboot"]
 """When a change acts. After "after_reboot" it reads back at once, but needs a save and a reboot."""
 
+State = Literal["connecting", "streaming", "paused", "reconnecting", "ended", "closed"]
+
+EventKind = Literal[
+    "connected",
+    "disconnected",
+    "reconnected",
+    "different_sensor",
+    "rebooted",
+    "time_reset",
+    "settings_changed",
+    "paused",
+    "resumed",
+    "ended",
+]
+"""What can happen to a sensor. Later releases may add kinds."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Correction:
@@ -89,6 +105,30 @@ class Stats:
     """Samples waiting to be read."""
     rate: float
     """Samples received per second, over about the last second."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    """Something that happened to a sensor between its samples."""
+
+    kind: EventKind
+    """What happened."""
+    host_time: float
+    """When it was noticed, in Unix seconds on the clock of the samples' `host_time`."""
+    message: str
+    """The particulars, for people; may be empty."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recorded:
+    """What a `Recorder` has done so far."""
+
+    samples: int
+    """Samples in the file."""
+    lost: int
+    """Samples missing between them, whatever the cause."""
+    dropped: int
+    """The part of `lost` that came from the disk being too slow."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,7 @@
 import os
 import weakref
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Literal, SupportsIndex
+from typing import TYPE_CHECKING, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,8 @@ from ._callback import CallbackSlot
 from ._control import Control
 from ._errors import ClosedError, EndOfDataError
 from ._flags import Status
-from ._records import Info, Port, SimModel, Stats, make_info, make_port
+from ._recorder import Recorder
+from ._records import Event, Info, Port, SimModel, State, Stats, make_info, make_port
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -39,15 +40,19 @@ class Sensor(Control):
         *,
         wait: bool = True,
     ) -> None:
-        self._native = _lpms.Sensor(os.fspath(address), timeout)
-        self._callback = CallbackSlot(self._native)
-        weakref.finalize(self, _close, self._native, self._callback, _GRACE_SECONDS)
+        self._adopt(_lpms.Sensor(os.fspath(address), timeout))
         if wait:
             try:
                 self.wait_connected()
             except BaseException:
                 self.close()  # The traceback would keep the port open.
                 raise
+
+    def _adopt(self, native: _lpms.Sensor) -> "Self":
+        self._native = native
+        self._callback = CallbackSlot(native)
+        weakref.finalize(self, _close, native, self._callback, _GRACE_SECONDS)
+        return self
 
     def wait_connected(self, timeout: float | None = None) -> bool:
         """Wait for the outcome of `open(wait=False)`, and raise the error that ended the attempt.
@@ -71,10 +76,28 @@ class Sensor(Control):
 
         Raises:
             EndOfDataError: A replay has ended and all its samples have been read.
-            DisconnectedError: The link is gone and all its samples have been read.
+            DisconnectedError: With `?reconnect=0`, the link is gone and all has been read.
             ClosedError: The sensor is closed.
         """
         return self._native.read(count, timeout)
+
+    def next_event(self, timeout: float | None = None) -> Event | None:
+        """Take the oldest event, or return None if none comes within `timeout` s.
+
+        The last 256 are kept. A link or file that has ended raises its reason once none is left.
+        """
+        event = self._native.next_event(timeout)
+        return None if event is None else Event(**event)
+
+    def record(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Recorder:
+        """Start recording, until the result is stopped or dropped. Reading is not affected.
+
+        Args:
+            path: A ".csv" file gets the vendor's layout. A ".mcap" file loses nothing; the settings
+                are read for it first, which pauses the stream briefly.
+            overwrite: Replace an existing file, which otherwise raises `AlreadyExistsError`.
+        """
+        return Recorder(self._native.record(path, overwrite), self)
 
     def latest(self) -> np.void | None:
         """Return the newest sample, or None if none has come. The queue is untouched.
@@ -107,7 +130,7 @@ class Sensor(Control):
         return Status(self._native.status())
 
     @property
-    def state(self) -> Literal["connecting", "streaming", "paused", "ended", "closed"]:
+    def state(self) -> State:
         """What this handle is doing. Once it has "ended", reading to the end raises the reason."""
         return self._native.state()
 

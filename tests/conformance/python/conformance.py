@@ -1,9 +1,11 @@
 """The Python program of the conformance test; `tests/conformance/run` has the format."""
 
 import math
+import os
 import struct
 import sys
 import typing
+from pathlib import Path
 
 import numpy as np
 
@@ -64,3 +66,13 @@ with lpms.open("sim:") as sensor:
     calibration = sensor.calibrate_gyro_bias()
     calibration.cancel()
     print_error("cancelled", calibration.wait)
+    print("event", typing.get_args(lpms.EventKind).index(sensor.next_event().kind))
+
+with lpms.open_group([f"replay:{file}?speed=0"] * 2) as group:
+    print_rows("aligned", group.read(3, rate=40).ravel())
+
+out = Path(os.environ["LPMS_SCRATCH"]) / "conformance.csv"
+print("convert", lpms.convert(file, out, overwrite=True))
+print_error("no_overwrite", lambda: lpms.convert(file, out))
+timing = lpms.measure_timing(file)[0]
+print("timing", timing.samples, timing.lost, len(timing.gaps))
