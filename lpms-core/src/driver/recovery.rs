@@ -80,8 +80,9 @@ impl Session {
 
     /// Looks for the sensor until it is back. Fails only if the session is cancelled.
     pub(super) async fn reconnect(&mut self, cause: &Error) -> Result<()> {
-        self.announce(EventKind::Disconnected, cause.to_string());
+        // The state comes first, so that whoever is woken by the event finds it changed.
         self.line.output(Output::State(State::Reconnecting));
+        self.announce(EventKind::Disconnected, cause.to_string());
         let baud = self.facts.info.baud;
         let mut link_is_gone = cause.kind() == ErrorKind::Disconnected;
         let mut stranger = None;
