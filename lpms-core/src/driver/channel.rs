@@ -18,6 +18,8 @@ const ATTEMPTS: [Duration; 3] = [
 /// How long an attempt waits at a read that the firmware may not have.
 const OPTIONAL_WAIT: Duration = Duration::from_millis(80);
 const OPTIONAL_ATTEMPTS: usize = 3;
+/// How many times over those attempts are made at a read that has been answered before.
+const ROUNDS_IF_KNOWN: usize = 4;
 /// Enough zeros to finish the longest frame that a sensor accepts.
 const FLUSH_LEN: usize = 270;
 
@@ -160,15 +162,25 @@ impl<G> Channel<G> {
         G: Speaks<D>,
     {
         let request = getter.request();
-        let mut reply = self
-            .ask(&request, [self.short_wait(); OPTIONAL_ATTEMPTS])
-            .await?;
-        if reply.as_ref().is_none_or(Reply::is_refusal) {
-            // Requests are answered in order, so this tells a late reply from one that never comes.
-            self.read::<Common, _>(common::IDENTITY).await?;
-            reply = take_reply(&mut self.line.wire(), &[request.number()]);
+        let number = request.number();
+        // Taking lost replies for a missing calibration would make every later sample wrong.
+        let is_known = self.line.wire().answered.contains(&number);
+        for _ in 0..if is_known { ROUNDS_IF_KNOWN } else { 1 } {
+            let mut reply = self
+                .ask(&request, [self.short_wait(); OPTIONAL_ATTEMPTS])
+                .await?;
+            if reply.as_ref().is_none_or(Reply::is_refusal) {
+                // Requests are answered in order, so this tells a late reply from one that never comes.
+                self.read::<Common, _>(common::IDENTITY).await?;
+                reply = take_reply(&mut self.line.wire(), &[number]);
+            }
+            if let Some(reply) = reply {
+                self.line.wire().answered.insert(number);
+                return Ok(T::read(&reply.payload));
+            }
         }
-        Ok(reply.and_then(|reply| T::read(&reply.payload)))
+        self.line.wire().answered.remove(&number);
+        Ok(None)
     }
 
     /// Asks once for a value that a streaming sensor may or may not give.

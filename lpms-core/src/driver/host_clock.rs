@@ -15,6 +15,8 @@ const MAX_DRIFT: f64 = 0.5;
 /// Samples that are this many seconds late, for this many seconds on end, show a clock that lost time.
 const LATE: f64 = 0.25;
 const STAYING_LATE: f64 = 2.0;
+/// Arrivals more than this many seconds above the lower edge say nothing about its slope.
+const NEAR_EDGE: f64 = 0.003;
 /// Keeps `host_time` increasing, in seconds.
 const SMALLEST_STEP: f64 = 1e-6;
 
@@ -108,26 +110,48 @@ impl HostClock {
         }
     }
 
-    /// Of all lines below every point, the one closest to them on average: the edge of their lower
-    /// hull that spans the middle.
+    /// Draws the line through the middle of the points' lower hull, at the slope of those near it.
+    ///
+    /// The hull's own slope will not do: bursts that beat with the sample rate turn the edge into
+    /// stairs, and the hull may run along one tread.
     fn fit(&mut self) {
-        let slope = |a: Point, b: Point| (b.offset - a.offset) / (b.time - a.time);
         if self.quickest.len() < 4 {
             return;
         }
+        let bends_down = |a: Point, b: Point, c: Point| {
+            (b.offset - a.offset) * (c.time - b.time) >= (c.offset - b.offset) * (b.time - a.time)
+        };
         self.hull.clear();
         for &point in &self.quickest {
-            while matches!(self.hull[..], [.., a, b] if slope(a, b) >= slope(b, point)) {
+            while matches!(self.hull[..], [.., a, b] if bends_down(a, b, point)) {
                 self.hull.pop();
             }
             self.hull.push(point);
         }
-        let middle = self.quickest[self.quickest.len() / 2].time;
-        if let Some(edge) = self.hull.windows(2).find(|edge| edge[1].time >= middle) {
-            self.line = Some((
-                edge[1],
-                slope(edge[0], edge[1]).clamp(-MAX_DRIFT, MAX_DRIFT),
-            ));
+        let time = self.quickest[self.quickest.len() / 2].time;
+        if let Some(&[a, b]) = self.hull.windows(2).find(|edge| edge[1].time >= time) {
+            let slope = (b.offset - a.offset) / (b.time - a.time);
+            let offset = b.offset + slope * (time - b.time);
+            let middle = Point { time, offset };
+            let drift = slope + self.tilt_from(middle, slope);
+            self.line = Some((middle, drift.clamp(-MAX_DRIFT, MAX_DRIFT)));
         }
+    }
+
+    /// The least-squares slope of the points near a line, relative to that line.
+    fn tilt_from(&self, anchor: Point, slope: f64) -> f64 {
+        let [mut count, mut sum_x, mut sum_y, mut sum_xx, mut sum_xy] = [0.0; 5];
+        for point in &self.quickest {
+            let x = point.time - anchor.time;
+            let y = point.offset - anchor.offset - slope * x;
+            if y < NEAR_EDGE {
+                count += 1.0;
+                sum_x += x;
+                sum_y += y;
+                sum_xx += x * x;
+                sum_xy += x * y;
+            }
+        }
+        (count * sum_xy - sum_x * sum_y) / (count * sum_xx - sum_x * sum_x)
     }
 }

@@ -40,6 +40,8 @@ pub(super) struct Intake {
     misfits_in_a_row: u32,
     /// Scheduled polls that neither a sample nor its `lost` has accounted for; negative after a late reply.
     polls_due: i64,
+    /// Polls missed before the format was read again, owed to the next sample's `lost`.
+    polls_carried: i64,
     /// Until this Unix time in seconds, a restart of the sensor's clock is of our own making.
     restart_expected_until: f64,
     trigger_armed: bool,
@@ -55,6 +57,12 @@ impl Intake {
         {
             return;
         }
+        self.admit(packet, outputs);
+    }
+
+    /// Decodes the packet, or holds it if it or an earlier one has put the format in doubt.
+    #[inline]
+    fn admit(&mut self, packet: Packet<'_>, outputs: &mut VecDeque<Output>) {
         if let Some(silence) = self
             .pipeline
             .as_ref()
@@ -62,7 +70,7 @@ impl Intake {
             .and_then(|pipeline| pipeline.restart_after(packet))
         {
             // A reboot may have changed the settings. It takes time, which a trigger does not.
-            let commanded = arrival < std::mem::take(&mut self.restart_expected_until);
+            let commanded = packet.arrival < std::mem::take(&mut self.restart_expected_until);
             let triggered =
                 !commanded && std::mem::take(&mut self.trigger_armed) && silence < LONGEST_PERIOD;
             if commanded || triggered {
@@ -124,6 +132,13 @@ impl Intake {
 
     pub(super) fn expect_polled(&mut self, count: u32) {
         self.polls_due += i64::from(count);
+    }
+
+    /// Keeps the unanswered polls and `missed` more for the first sample after [`start`](Self::start).
+    pub(super) fn carry_over_polls(&mut self, missed: u32) {
+        if self.pipeline.is_some() {
+            self.polls_carried += std::mem::take(&mut self.polls_due).max(0) + i64::from(missed);
+        }
     }
 
     /// Keeps packets undecoded until [`start`](Self::start).
@@ -202,9 +217,16 @@ impl Intake {
         };
         self.delivery = if paused { Delivery::PolledAside } else { usual };
 
-        for packet in packets {
+        for (index, packet) in packets.into_iter().enumerate() {
             self.polls_due = 1;
-            self.decode(packet, outputs);
+            if self.delivery == Delivery::Polled {
+                self.polls_due += std::mem::take(&mut self.polls_carried);
+            }
+            // A restart at the first is dealt with; one at a later packet is another reboot.
+            match index {
+                0 => self.decode(packet, outputs),
+                _ => self.admit(packet, outputs),
+            }
         }
         (self.delivery, self.polls_due) = (usual, 0);
         Ok(())

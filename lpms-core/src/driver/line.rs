@@ -1,7 +1,7 @@
 //! The state that the driver's task shares with its inputs, and the task's one way to wait.
 
 use std::cell::{RefCell, RefMut};
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::future::poll_fn;
 use std::rc::Rc;
 use std::task::Poll;
@@ -77,6 +77,8 @@ pub(super) struct Wire {
     pub(super) baud: u32,
     /// The longest that the sensor has taken to answer a read.
     pub(super) round_trip: Duration,
+    /// The numbers of the optional reads that have been answered.
+    pub(super) answered: BTreeSet<u16>,
     /// Whether the sensor streamed before we spoke to it, once that is known.
     pub(super) found_streaming: Option<bool>,
     /// The mode that we last asked for: true for stream mode.

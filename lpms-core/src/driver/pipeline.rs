@@ -19,7 +19,7 @@ pub(crate) struct Packet<'a> {
     pub(crate) id: u16,
     pub(super) payload: &'a [u8],
     /// Unix seconds, or NaN in a capture.
-    arrival: f64,
+    pub(super) arrival: f64,
     /// Bad frames since the previous packet.
     damaged: u32,
 }
@@ -153,7 +153,7 @@ impl Pipeline {
         self.check.conventions()
     }
 
-    /// If the sensor's clock has gone back at this packet, the seconds of silence before it.
+    /// If the sensor's clock has gone back or leapt ahead at this packet, the seconds of silence before it.
     pub(super) fn restart_after(&self, packet: Packet<'_>) -> Option<f64> {
         self.timeline
             .restart_after(self.layout.read_stamp(packet.payload)?, packet.arrival)

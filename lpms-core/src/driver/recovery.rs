@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use super::configuring::Rewrite;
+use super::dialect::Dialect;
 use super::identify::identify_found;
 use super::search::call_again;
 use super::session::Session;
 use super::{Options, Output};
 use crate::protocol::HostCalibration;
-use crate::settings::{self, Facts, Value};
+use crate::settings::{self, Change, Facts, Value};
 use crate::{Error, ErrorKind, EventKind, Info, Result, State};
 
 /// Between attempts to open a port that is gone.
@@ -27,6 +28,8 @@ pub(super) struct Memory {
     wishes: Vec<(String, Value)>,
     /// Each form in which the sensor was seen, since a reboot brings back an earlier one.
     marks: Vec<Mark>,
+    /// The baud rate at which it was first found.
+    first_baud: Option<u32>,
 }
 
 /// What tells a sensor without a serial number from others of its kind.
@@ -56,6 +59,7 @@ impl Memory {
     }
 
     pub(super) fn note_seen(&mut self, info: &Info, calibration: Option<HostCalibration>) {
+        self.first_baud.get_or_insert(info.baud);
         let mark = Mark::of(info, calibration);
         if !self.marks.contains(&mark) {
             // The first is kept, as the likeliest to be what the flash holds.
@@ -65,16 +69,66 @@ impl Memory {
             self.marks.push(mark);
         }
     }
+
+    /// The rate other than `baud` that a reboot is likeliest to bring.
+    fn other_baud(&self, baud: u32) -> Option<u32> {
+        let wished = self.wishes.iter().find(|(name, _)| name == "uart_baud");
+        let wished = wished.and_then(|(_, value)| Some(value.as_number()? as u32));
+        wished
+            .into_iter()
+            .chain(self.first_baud)
+            .find(|&other| other != baud)
+    }
+
+    /// The writes that fulfil the wishes. One that a later wish has ruled out, as a filter mode
+    /// does a rate, is forgotten.
+    fn plan(&mut self, facts: &Facts) -> Vec<Change> {
+        // The load on the link was checked when they were made.
+        let facts = Facts {
+            polled: true,
+            ..facts.clone()
+        };
+        while !self.wishes.is_empty() {
+            if let Ok(changes) = settings::plan(&facts, &self.wishes) {
+                return changes;
+            }
+            let obstacle = (0..self.wishes.len()).find(|&index| {
+                let mut others = self.wishes.clone();
+                others.remove(index);
+                settings::plan(&facts, &others).is_ok()
+            });
+            let (name, value) = self.wishes.remove(obstacle.unwrap_or(0));
+            log::warn!("{name}={value} no longer fits the other settings and is not applied again");
+        }
+        Vec::new()
+    }
+}
+
+/// Who answered.
+enum Found {
+    Ours(Dialect, Box<Facts>),
+    /// Its description.
+    Stranger(String),
 }
 
 impl Session {
     /// After a reboot the sensor runs on its saved settings, which may not be the ones we read.
+    /// A quick exchange of sensors looks just the same.
     pub(super) async fn recover_from_reboot(&mut self) -> Result<()> {
+        let stop = async |session: &Self| {
+            session.line.wire().found_streaming = Some(true);
+            session.modes.stop_stream().await
+        };
+        if let Found::Stranger(_) = self.visit(&self.options, stop).await? {
+            return Err(Error::new(
+                ErrorKind::Disconnected,
+                "another sensor has taken this one's place",
+            ));
+        }
         self.announce(
             EventKind::Rebooted,
             "its clock restarted, or its packets changed",
         );
-        self.modes.stop_stream().await?;
         self.set_up_again().await
     }
 
@@ -83,39 +137,39 @@ impl Session {
         // The state comes first, so that whoever is woken by the event finds it changed.
         self.line.output(Output::State(State::Reconnecting));
         self.announce(EventKind::Disconnected, cause.to_string());
-        let baud = self.facts.info.baud;
-        let mut link_is_gone = cause.kind() == ErrorKind::Disconnected;
-        let mut stranger = None;
-        for attempt in 0.. {
-            {
-                let mut wire = self.line.wire();
-                wire.jobs.clear();
-                wire.intake.suspend();
+        let mut last_stranger = None;
+        let mut attempt = 0;
+        loop {
+            self.line.wire().jobs.clear();
+            self.line.wire().intake.suspend();
+            let link_is_gone = self.line.take_link_error().is_some();
+            if link_is_gone {
+                attempt = 0;
             }
-            let outcome = self
-                .reattach(
-                    baud,
-                    attempt,
-                    link_is_gone || attempt % REOPEN_EVERY == REOPEN_EVERY - 1,
-                )
-                .await;
-            link_is_gone = self.line.take_link_error().is_some();
+            let reopen = link_is_gone || attempt % REOPEN_EVERY == REOPEN_EVERY - 1;
+            let outcome = self.reattach(attempt, reopen).await;
+            attempt += 1;
+            let link_error = self.line.take_link_error();
             let pause = match outcome {
                 Ok(None) => break,
-                Ok(Some(other)) => {
-                    if stranger.replace(other.clone()).as_ref() != Some(&other) {
-                        self.announce(EventKind::DifferentSensor, other);
+                Ok(Some(stranger)) => {
+                    if last_stranger.as_ref() != Some(&stranger) {
+                        self.announce(EventKind::DifferentSensor, &stranger);
                     }
+                    last_stranger = Some(stranger);
                     RETRY_AFTER_STRANGER
                 }
                 Err(error) if error.kind() == ErrorKind::Closed => return Err(error),
                 Err(error) => {
                     log::debug!("not back yet: {error}");
-                    if link_is_gone { RETRY } else { Duration::ZERO }
+                    link_error.as_ref().map_or(Duration::ZERO, |_| RETRY)
                 }
             };
-            if let Err(error) = self.line.wait_until(pause, |_| false).await {
-                link_is_gone = self.line.take_link_error().map(|_| true).ok_or(error)?;
+            // A link that fails meanwhile ends the pause, and is opened afresh like one that had.
+            match self.line.wait_until(pause, |_| false).await {
+                Err(error) if error.kind() == ErrorKind::Closed => return Err(error),
+                Err(_) => {}
+                Ok(_) => self.line.wire().link_error = link_error,
             }
         }
         self.line.output(Output::State(if self.paused {
@@ -127,12 +181,7 @@ impl Session {
     }
 
     /// One attempt. Gives a description of the sensor that it found if that is not ours.
-    async fn reattach(
-        &mut self,
-        baud: u32,
-        attempt: usize,
-        reopen: bool,
-    ) -> Result<Option<String>> {
+    async fn reattach(&mut self, attempt: usize, reopen: bool) -> Result<Option<String>> {
         if reopen {
             self.line.reopen().await?;
         }
@@ -143,62 +192,82 @@ impl Session {
             baud: self.first_options.baud,
             ..self.options.clone()
         };
-        let owed = self.line.wire().found_streaming;
-        let outcome = async {
-            call_again(&self.modes, &options, baud, attempt).await?;
-            let (dialect, info) = identify_found(&self.line, &options).await?;
-            let mut facts = Facts::new(info, self.facts.polled);
-            let (format, _) = dialect.read_format(&options.overrides, &mut facts).await?;
-            Ok((dialect, facts, format.calibration))
+        let baud = self.facts.info.baud;
+        let likely = self.memory.other_baud(baud);
+        let call = async |session: &Self| {
+            call_again(&session.modes, &options, baud, likely, attempt).await
         };
-        let (dialect, facts, calibration) = outcome
-            .await
-            .inspect_err(|_: &Error| self.line.wire().found_streaming = owed)?;
-        if !self.is_ours(&facts.info, calibration) {
-            let left = self.modes.leave_as_found().await;
-            self.line.shield(false);
-            let mut wire = self.line.wire();
-            (wire.found_streaming, wire.asked_to_stream) = (owed, None);
-            let Info {
-                model,
-                serial_number,
-                sensor_id,
-                ..
-            } = facts.info;
-            return left.map(|()| {
-                Some(format!(
-                    "{model} with serial number {serial_number:?} and id {sensor_id}"
-                ))
-            });
+        match self.visit(&options, call).await? {
+            Found::Stranger(description) => return Ok(Some(description)),
+            Found::Ours(dialect, facts) => (self.dialect, self.facts) = (dialect, *facts),
         }
-        self.line.wire().found_streaming = owed;
-        (self.dialect, self.facts, self.options.id) = (dialect, facts, id);
+        self.options.id = id;
         self.line.wire().intake.suspend_after_absence();
         self.set_up_again().await.map(|()| None)
     }
 
-    fn is_ours(&self, found: &Info, calibration: Option<HostCalibration>) -> bool {
+    /// Learns who is there, once `stop` has brought it into command mode. Any sensor that has not
+    /// proved to be ours is only read from, and is left in the mode it was found in.
+    async fn visit(
+        &self,
+        options: &Options,
+        stop: impl AsyncFnOnce(&Self) -> Result<()>,
+    ) -> Result<Found> {
+        let owed = self.line.wire().found_streaming.take();
+        let found = async {
+            stop(self).await?;
+            self.recognise(options).await
+        }
+        .await;
+        if !matches!(found, Ok(Found::Ours(..))) {
+            if let Err(error) = self.modes.leave_as_found().await {
+                log::debug!("could not be left as found: {error}");
+            }
+            self.line.shield(false);
+            self.line.wire().asked_to_stream = None;
+        }
+        self.line.wire().found_streaming = owed;
+        found
+    }
+
+    async fn recognise(&self, options: &Options) -> Result<Found> {
+        let (dialect, info) = identify_found(&self.line, options).await?;
         let ours = &self.facts.info;
-        (found.generation, &found.model, &found.serial_number)
-            == (ours.generation, &ours.model, &ours.serial_number)
-            && (!ours.serial_number.is_empty()
-                || self.memory.marks.contains(&Mark::of(found, calibration)))
+        let mut is_ours = (info.generation, &info.model, &info.serial_number)
+            == (ours.generation, &ours.model, &ours.serial_number);
+        let mut facts = Facts::new(info, self.facts.polled);
+        if is_ours && ours.serial_number.is_empty() {
+            let (format, _) = dialect.read_format(&options.overrides, &mut facts).await?;
+            is_ours = self
+                .memory
+                .marks
+                .contains(&Mark::of(&facts.info, format.calibration));
+        }
+        if is_ours {
+            return Ok(Found::Ours(dialect, Box::new(facts)));
+        }
+        let Info {
+            model,
+            serial_number,
+            sensor_id,
+            ..
+        } = facts.info;
+        Ok(Found::Stranger(format!(
+            "{model} with serial number {serial_number:?} and id {sensor_id}"
+        )))
     }
 
     /// Applies what the caller had set and the sensor has lost, and starts the data. Needs command mode.
     async fn set_up_again(&mut self) -> Result<()> {
-        if !self.memory.wishes.is_empty() {
+        let has_wishes = !self.memory.wishes.is_empty();
+        if has_wishes {
             self.dialect.read_facts(&mut self.facts).await?;
-            // The load on the link was checked when they were made.
-            let changes = settings::plan(
-                &Facts {
-                    polled: true,
-                    ..self.facts.clone()
-                },
-                &self.memory.wishes,
-            )?;
+            let changes = self.memory.plan(&self.facts);
             self.write_all(&changes, Rewrite::IfDifferent, &mut Vec::new())
                 .await?;
+        }
+        // What it has streamed since it booted is in another form, or was not asked for.
+        if has_wishes || !self.streams() {
             self.line.wire().intake.suspend();
         }
         self.configure().await

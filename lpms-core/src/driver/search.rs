@@ -36,18 +36,31 @@ pub(super) async fn find_sensor(channel: &Channel<Common>, options: &Options) ->
 }
 
 /// Like [`find_sensor`], for one that was last at `baud` and may return at any moment. Gives up
-/// within about a second, so each `attempt` tries only one other rate.
+/// within about a second, so each `attempt` calls at only one other rate: mostly the `likely` one.
 pub(super) async fn call_again(
     channel: &Channel<Common>,
     options: &Options,
     baud: u32,
+    likely: Option<u32>,
     attempt: usize,
 ) -> Result<()> {
     let mut search = Search::new(channel, options);
-    let other = search.rates[attempt % search.rates.len()];
+    let other = match likely {
+        Some(likely) if attempt % 3 < 2 => likely,
+        Some(_) => search.rates[attempt / 3 % search.rates.len()],
+        None => search.rates[attempt % search.rates.len()],
+    };
+    let mut rates: Vec<_> = [baud].into_iter().chain(likely).collect();
+    rates.extend(
+        search
+            .rates
+            .iter()
+            .filter(|&&rate| rate != baud && Some(rate) != likely),
+    );
+    search.rates = &rates;
     let wait = QUICK.max(2 * channel.line.wire().round_trip).min(PATIENT);
     let address = channel.line.wire().address;
-    for (rate, addresses) in [(baud, &[0, address][..]), (other, &[0])] {
+    for (rate, addresses) in [(baud, &[0, address][..]), (other, &[address])] {
         search.tune(rate);
         if search.hears_stream().await? || search.hears_elsewhere(rate).await? == Some(true) {
             return search

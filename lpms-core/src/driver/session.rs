@@ -31,8 +31,8 @@ pub(crate) async fn serve(line: Line, options: Options, timeout: Duration) -> Re
         session.run().await
     }
     .await;
-    Channel::new(&line).leave_as_found().await?;
-    outcome
+    let left = Channel::new(&line).leave_as_found().await;
+    outcome.and(left)
 }
 
 pub(crate) struct Session {
@@ -115,9 +115,13 @@ impl Session {
                 });
             match (work.await?, poll_period) {
                 (Some(Work::Job(job)), _) => {
+                    let (was_paused, before) = (self.paused, self.line.heard().bytes);
                     let reply = job(self).await;
                     self.line.output(Output::Reply(reply));
-                    alive_at = self.line.now();
+                    // A job may hold up the samples, but only an answer shows that the sensor lives.
+                    if was_paused || self.line.heard().bytes != before {
+                        alive_at = self.line.now();
+                    }
                 }
                 (Some(Work::Reconfigure), _) => self.recover_from_reboot().await?,
                 (None, Some(period)) => self.poll_on_schedule(period).await?,
@@ -222,6 +226,10 @@ impl Session {
     }
 
     async fn survey_by_polling(&mut self, format: &Format) -> Result<()> {
+        if let Some(period) = self.poll_period() {
+            let missed = self.skip_missed_polls(period);
+            self.line.wire().intake.carry_over_polls(missed);
+        }
         self.fetch_packet().await?;
         // With no schedule to compare it to, a disputed tick is measured against the host's clock.
         if format.cadence == Cadence::UnknownTick {
@@ -250,11 +258,18 @@ impl Session {
         ))
     }
 
-    /// Polls once. Every period that passes without an answer counts as a lost sample.
-    async fn poll_on_schedule(&mut self, period: Duration) -> Result<()> {
+    /// Moves the schedule past the polls whose whole period has gone by, and counts them.
+    fn skip_missed_polls(&mut self, period: Duration) -> u32 {
         let overdue = self.line.now().saturating_sub(self.next_poll);
         let missed = overdue.div_duration_f64(period) as u32;
-        self.next_poll += period * missed.saturating_add(1);
+        self.next_poll += period * missed;
+        missed
+    }
+
+    /// Polls once. Every period that passes without an answer counts as a lost sample.
+    async fn poll_on_schedule(&mut self, period: Duration) -> Result<()> {
+        let missed = self.skip_missed_polls(period);
+        self.next_poll += period;
         self.line
             .wire()
             .intake

@@ -120,12 +120,15 @@ impl Timeline {
         )
     }
 
-    /// If the clock has gone back at this stamp, the seconds since the previous arrival.
+    /// If the clock has gone back or leapt ahead at this stamp, the seconds since the previous arrival.
     pub(super) fn restart_after(&self, stamp: u32, arrival: f64) -> Option<f64> {
         let reading = self.stamp.read(stamp).0 + self.shift;
         let last = self.last.as_ref()?;
-        matches!(self.classify(last, reading, arrival), Step::Back)
-            .then_some(arrival - last.arrival)
+        match self.classify(last, reading, arrival) {
+            Step::Back => Some(arrival - last.arrival),
+            Step::Jump if !self.has_jumped => Some(arrival - last.arrival),
+            _ => None,
+        }
     }
 
     #[inline]
@@ -134,7 +137,10 @@ impl Timeline {
         let (step, waited) = (reading - last.reading, arrival - last.arrival);
         if step > waited + JUMP || self.has_jumped {
             Step::Jump
-        } else if self.was_absent && (0.0..0.99 * waited - ABSENCE_SLACK).contains(&step) {
+        } else if self.was_absent
+            && reading - self.shift < waited + ABSENCE_SLACK
+            && (0.0..0.99 * waited - ABSENCE_SLACK).contains(&step)
+        {
             // It rebooted, and has since run for longer than it had before.
             Step::Jump
         } else if step >= 0.0 {

@@ -7,13 +7,26 @@ use crate::address::{Address, Device as Target, Source};
 use crate::driver::{self, Driver, Options, Output, Session};
 use crate::sim::Device;
 use crate::{
-    DEFAULT_OPEN_TIMEOUT, Error, EventKind, Fields, Info, Result, Sample, State, rotation,
+    DEFAULT_OPEN_TIMEOUT, Error, ErrorKind, EventKind, Fields, Info, Result, Sample, State,
+    rotation,
 };
 
 /// The Unix time at which the simulated sensor is switched on.
 pub(super) const EPOCH: Duration = Duration::from_secs(1_800_000_000);
 
+pub(super) const ONE_OF_EACH: [&str; 3] = ["lpms-cu", "lpms-cu2", "lpms-cu3"];
+
 type Interference = Box<dyn FnMut(&mut Vec<u8>)>;
+
+/// What lies between the driver and the sensor.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Port {
+    Working,
+    /// Opens, but carries nothing.
+    Silent,
+    /// Does not open, and a handle from before stays dead.
+    Closed,
+}
 
 pub(super) struct Rig {
     pub(super) name: String,
@@ -29,6 +42,11 @@ pub(super) struct Rig {
     /// All that the driver sent, with the baud rate it was sent at.
     pub(super) sent: Vec<(u32, Vec<u8>)>,
     baud: u32,
+    pub(super) port: Port,
+    is_open: bool,
+    /// Until then the sensor's bytes gather in `backlog`.
+    pub(super) stalled_until: Duration,
+    backlog: Vec<u8>,
     pub(super) samples: Vec<Sample>,
     pub(super) events: Vec<EventKind>,
     pub(super) bad_frames: u64,
@@ -61,6 +79,10 @@ impl Rig {
             obstruct: Box::new(|_| {}),
             sent: Vec::new(),
             baud: 0,
+            port: Port::Working,
+            is_open: true,
+            stalled_until: Duration::ZERO,
+            backlog: Vec::new(),
             samples: Vec::new(),
             events: Vec::new(),
             bad_frames: 0,
@@ -99,6 +121,14 @@ impl Rig {
         (self.state, self.failure) = (State::Connecting, None);
         self.connect()
             .unwrap_or_else(|error| panic!("{}: {error}", self.name));
+    }
+
+    /// Puts a sensor that has just been switched on in the place of the present one.
+    pub(super) fn exchange(&mut self, spec: &str) {
+        self.device = Self::new(spec).device;
+        self.device.reboot(self.now);
+        self.device.transmit(self.now, &mut Vec::new());
+        self.device.set_host_baud(self.baud);
     }
 
     pub(super) fn run_for(&mut self, seconds: f64) {
@@ -150,12 +180,17 @@ impl Rig {
         let mut bytes = Vec::new();
         loop {
             self.handle_outputs();
+            if self.is_open && self.port == Port::Closed {
+                self.fail_link();
+                continue;
+            }
             if done(self) || self.now >= end {
                 return;
             }
             let deadlines = [
                 self.device.next_deadline(),
                 self.driver.deadline().map(|at| at - EPOCH),
+                (!self.backlog.is_empty()).then_some(self.stalled_until),
             ];
             self.now = deadlines
                 .into_iter()
@@ -165,13 +200,28 @@ impl Rig {
             bytes.clear();
             self.device.transmit(self.now, &mut bytes);
             (self.interfere)(&mut bytes);
+            self.backlog.append(&mut bytes);
+            if !self.is_open || self.port != Port::Working {
+                self.backlog.clear();
+            } else if self.now >= self.stalled_until {
+                bytes.append(&mut self.backlog);
+            }
             self.driver.advance(&bytes, EPOCH + self.now);
         }
+    }
+
+    fn fail_link(&mut self) {
+        self.is_open = false;
+        self.driver
+            .link_failed(Error::new(ErrorKind::Disconnected, "the link is gone"));
+        self.driver.advance(&[], EPOCH + self.now);
     }
 
     fn handle_outputs(&mut self) {
         while let Some(output) = self.driver.next_output() {
             match output {
+                Output::Transmit(_) | Output::SetBaud(_) if !self.is_open => self.fail_link(),
+                Output::Transmit(_) if self.port != Port::Working => {}
                 Output::Transmit(bytes) => {
                     let mut arriving = bytes.clone();
                     (self.obstruct)(&mut arriving);
@@ -189,7 +239,8 @@ impl Rig {
                 Output::State(state) => self.state = state,
                 Output::Reply(reply) => reply(),
                 Output::Event(kind, _) => self.events.push(kind),
-                Output::Reopen => {}
+                Output::Reopen if self.port == Port::Closed => self.fail_link(),
+                Output::Reopen => self.is_open = true,
             }
         }
         if let Some(outcome) = self.driver.take_outcome() {

@@ -4,7 +4,7 @@ use crate::testing::hex;
 use crate::{ErrorKind, Fields, Result, State};
 
 impl Rig {
-    fn set(&mut self, changes: &[(&str, Value)]) -> Result<Effect> {
+    pub(super) fn set(&mut self, changes: &[(&str, Value)]) -> Result<Effect> {
         let changes: Vec<_> = changes
             .iter()
             .map(|(name, value)| ((*name).to_owned(), value.clone()))
@@ -12,7 +12,7 @@ impl Rig {
         self.ask(async move |session| session.set(&changes).await)
     }
 
-    fn get(&mut self, name: &str) -> Result<Value> {
+    pub(super) fn get(&mut self, name: &str) -> Result<Value> {
         let names = [name.to_owned()];
         Ok(self
             .ask(async move |session| session.get(&names).await)?

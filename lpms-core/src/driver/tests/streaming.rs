@@ -1,7 +1,5 @@
-use super::rig::Rig;
+use super::rig::{ONE_OF_EACH, Rig};
 use crate::{Fields, State, Status};
-
-const ONE_OF_EACH: [&str; 3] = ["lpms-cu", "lpms-cu2", "lpms-cu3"];
 
 #[test]
 fn a_damaged_frame_costs_that_frame_alone() {

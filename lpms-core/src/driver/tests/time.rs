@@ -1,4 +1,7 @@
-use super::rig::{EPOCH, Rig};
+use std::time::Duration;
+
+use super::rig::{EPOCH, ONE_OF_EACH, Rig};
+use crate::EventKind;
 
 #[test]
 fn time_steps_evenly_at_every_rate() {
@@ -132,5 +135,22 @@ fn host_time_follows_a_drifting_clock() {
             "{}",
             sample.host_time - measured_at
         );
+    }
+}
+
+#[test]
+fn synchronising_zeroes_the_clock_at_the_agreed_moment() {
+    for model in ONE_OF_EACH {
+        let mut rig = Rig::connected(&format!("{model}?uptime=500"));
+        let moment = EPOCH + rig.now + Duration::from_secs(3);
+        rig.sent.clear();
+        rig.ask(async move |session| session.sync_time(moment).await)
+            .unwrap();
+        rig.run_for(0.5);
+        let last = rig.samples.last().unwrap();
+        let error = last.arrival_time - last.time - moment.as_secs_f64();
+        assert!(error.abs() < 0.01, "{model}: {error}");
+        assert_eq!(rig.events, [EventKind::TimeReset], "{model}");
+        assert_eq!(rig.commands() == [96, 97], model == "lpms-cu2");
     }
 }

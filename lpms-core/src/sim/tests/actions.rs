@@ -72,7 +72,7 @@ fn an_unfinished_bootloader_makes_firmware_end_in_a_late_nack() {
     host.ask(3, &page(1));
     host.ask(6, &[]);
     upload(&mut host, 2, &[page(1)]);
-    assert_eq!(host.listen(900), []);
+    assert_eq!(host.listen(900), b"");
     assert_eq!(host.listen(200), hex("3A 00 00 01 00 00 00 01 00 0D 0A"));
     assert!(host.device.installed_firmware().is_none() && !host.device.settings_changed());
 }

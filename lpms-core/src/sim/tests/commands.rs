@@ -66,7 +66,7 @@ fn each_firmware_takes_only_its_own_checksum() {
         ("ig1?firmware=3.1.2", &by_words, &by_bytes),
     ] {
         let mut host = Host::idle(spec);
-        assert_eq!(host.exchange(wrong), []);
+        assert_eq!(host.exchange(wrong), b"");
         assert_eq!(frames(&host.exchange(right))[0].0, 367);
     }
 }
@@ -169,7 +169,7 @@ fn sleep_hangs_generation_1_until_its_watchdog_bites() {
     let mut host = Host::new("b");
     assert_eq!(host.ask(8, &[]), None);
     assert_eq!(host.ask(6, &[]), None);
-    assert_eq!(host.listen(32_000), []);
+    assert_eq!(host.listen(32_000), b"");
     assert_eq!(frames(&host.listen(2000))[0].1[..4], 0.01f32.to_le_bytes());
 }
 

@@ -19,7 +19,7 @@ fn a_streaming_sensor_ignores_most_requests() {
 fn generation_1_usb_is_silent_until_a_valid_frame() {
     let mut host = Host::new("cu");
     assert_eq!(host.device.next_deadline(), None);
-    assert_eq!(host.listen(1000), []);
+    assert_eq!(host.listen(1000), b"");
     host.ask(21, &[]);
     assert_eq!(frames(&host.listen(100)).len(), 10);
 }
@@ -71,7 +71,7 @@ fn other_addresses_can_be_ignored() {
         hex("3A 07 00 00 00 00 00 07 00 0D 0A")
     );
     let mut host = Host::idle("?addressing=own");
-    assert_eq!(host.exchange(&to_zero), []);
+    assert_eq!(host.exchange(&to_zero), b"");
     assert_eq!(host.ask(6, &[]), ACK);
 }
 

@@ -1,0 +1,117 @@
+//! Seeded schedules of drops, bit flips, stalls, reboots and unplugs.
+
+use std::time::Duration;
+
+use fastrand::Rng;
+
+use super::rig::{EPOCH, ONE_OF_EACH, Port, Rig};
+use crate::{EventKind, Fields, Sample, State};
+
+const UPTIME: f64 = 100.0;
+
+/// Loses, cuts short or flips a bit in one piece of five.
+fn damage(mut random: Rng) -> impl FnMut(&mut Vec<u8>) {
+    move |bytes| {
+        if bytes.is_empty() {
+            return;
+        }
+        let at = random.usize(..bytes.len());
+        match random.u8(..15) {
+            0 => bytes.clear(),
+            1 => bytes.truncate(at),
+            2 => bytes[at] ^= 1 << random.u8(..8),
+            _ => {}
+        }
+    }
+}
+
+/// Strikes four times. Gives the moments at which the sensor's clock was zero.
+fn strike(rig: &mut Rig, random: &mut Rng) -> Vec<f64> {
+    let mut boots = vec![-UPTIME];
+    let mut reboot = |rig: &mut Rig| {
+        rig.run_until(rig.stalled_until.saturating_sub(rig.now), |_| false);
+        rig.device.reboot(rig.now);
+        boots.push(rig.now.as_secs_f64());
+    };
+    for _ in 0..4 {
+        let length = 1.5 * random.f64().powi(2);
+        match random.u8(..6) {
+            0 | 1 => {
+                rig.interfere = Box::new(damage(random.fork()));
+                rig.run_for(length);
+                rig.interfere = Box::new(|_| {});
+            }
+            2 => rig.stalled_until = rig.now + Duration::from_secs_f64(length),
+            3 => reboot(rig),
+            _ => {
+                rig.port = [Port::Closed, Port::Silent][random.usize(..2)];
+                rig.run_for(length);
+                if random.bool() {
+                    reboot(rig);
+                }
+                rig.port = Port::Working;
+            }
+        }
+        rig.run_for(0.6 * random.f64());
+    }
+    boots
+}
+
+fn run_schedule(seed: u64) {
+    let mut random = Rng::with_seed(seed);
+    let model = ONE_OF_EACH[seed as usize % 3];
+    let mut rig = Rig::connected(&format!(
+        "{model}?noise=0&rate=50&uptime={UPTIME}&seed={seed}"
+    ));
+    let unwanted = rig.device.packets_sent() - rig.samples.len() as u64;
+    let boots = strike(&mut rig, &mut random);
+
+    rig.run_until(rig.stalled_until.saturating_sub(rig.now), |_| false);
+    let before = rig.samples.len();
+    rig.run_until(Duration::from_secs(4), |rig| {
+        rig.samples.len() > before + 10
+    });
+    assert!(rig.samples.len() > before + 10, "{}: no data", rig.name);
+    assert_eq!(rig.state, State::Streaming, "{}", rig.name);
+    assert!(
+        !rig.events.contains(&EventKind::DifferentSensor),
+        "{}",
+        rig.name
+    );
+    rig.assert_unharmed();
+    rig.assert_true_to_motion(Fields::all());
+
+    let boot_of = |sample: &Sample| {
+        let latest = sample.arrival_time - EPOCH.as_secs_f64() - sample.time + 1e-3;
+        *boots.iter().rfind(|&&boot| boot <= latest).unwrap()
+    };
+    for pair in rig.samples.windows(2) {
+        let rebooted_after = boot_of(&pair[1]) - boot_of(&pair[0]);
+        let step = pair[1].time - pair[0].time + rebooted_after;
+        let place = format_args!("{} at {} s", rig.name, pair[1].time);
+        assert!(step > 0.0, "{place}: repeated or reordered");
+        assert!(pair[1].host_time > pair[0].host_time, "{place}");
+        // A stream that is started again keeps the rate, but not the beat.
+        let miscount = step * 50.0 - f64::from(pair[1].lost + 1);
+        assert!(
+            rebooted_after != 0.0 || miscount.abs() < 0.51,
+            "{place}: {miscount}"
+        );
+    }
+    // Otherwise the driver has stopped the stream, and `lost` includes what was never sent.
+    if rig.events.is_empty() && boots.len() == 1 {
+        let accounted = rig.samples.len() as u64 + u64::from(rig.lost());
+        assert_eq!(
+            accounted,
+            rig.device.packets_sent() - unwanted,
+            "{}",
+            rig.name
+        );
+    }
+}
+
+#[test]
+fn no_schedule_of_faults_makes_a_sample_wrong_or_a_loss_uncounted() {
+    let schedules = std::env::var_os("CI").map_or(100, |_| 1000);
+    (0..schedules).for_each(run_schedule);
+}
