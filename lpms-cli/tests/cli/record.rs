@@ -40,7 +40,10 @@ fn a_recording_ends_when_every_source_has() {
         for id in [7, 8] {
             let mut samples = load(&file).unwrap();
             samples.retain(|sample| sample.sensor_id == id);
-            assert_eq!(times(&samples), [0.0, 0.01, 0.02, 0.03, 0.05]);
+            // A CSV file counts every sensor's time from its first row.
+            let ms = |sample: &Sample| ((sample.time - samples[0].time) * 1e3).round();
+            let offsets: Vec<_> = samples.iter().map(ms).collect();
+            assert_eq!(offsets, [0.0, 10.0, 20.0, 30.0, 50.0]);
         }
     }
 }
