@@ -8,7 +8,7 @@ use tempfile::{TempDir, tempdir};
 
 use crate::support::{Running, lpms, replay};
 
-const FORMATS: [&str; 1] = ["out.csv"];
+const FORMATS: [&str; 2] = ["out.csv", "out.mcap"];
 
 pub fn path_in(folder: &TempDir, name: &str) -> String {
     folder.path().join(name).display().to_string()
