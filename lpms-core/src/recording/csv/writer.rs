@@ -15,8 +15,8 @@ const LINE_END: &str = if cfg!(windows) { "\r\n" } else { "\n" };
 pub(in crate::recording) struct VendorWriter<W: Write> {
     file: BufWriter<W>,
     sensors: BTreeMap<u32, Sensor>,
-    /// The `host_time` of the first row.
-    start: Option<f64>,
+    /// The `host_time` of the first row that has one.
+    start: f64,
 }
 
 #[derive(Default)]
@@ -37,7 +37,7 @@ impl<W: Write> VendorWriter<W> {
         Ok(Self {
             file,
             sensors: BTreeMap::new(),
-            start: None,
+            start: f64::NAN,
         })
     }
 }
@@ -66,7 +66,10 @@ impl<W: Write + Send> Writer for VendorWriter<W> {
 
     fn sample(&mut self, sample: &Sample) -> io::Result<()> {
         let sensor = self.sensors.entry(sample.sensor_id).or_default();
-        let time = sensor.time_of(sample, *self.start.get_or_insert(sample.host_time));
+        if self.start.is_nan() {
+            self.start = sample.host_time;
+        }
+        let time = sensor.time_of(sample, self.start);
         write!(
             self.file,
             "{}, {time:.6}, {}",

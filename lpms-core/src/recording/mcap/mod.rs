@@ -7,6 +7,8 @@ mod cdr;
 mod messages;
 mod reader;
 mod ros;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 pub(super) use self::reader::McapReader;
