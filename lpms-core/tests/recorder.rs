@@ -208,7 +208,7 @@ fn a_later_failure_to_write_is_reported_and_the_stream_runs_on() {
                 fs::File::open(&path)
                     .unwrap()
                     .read_exact(&mut written)
-                    .unwrap()
+                    .unwrap();
             });
             sensor.record(&path, true).unwrap()
         });

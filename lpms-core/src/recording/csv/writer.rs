@@ -50,7 +50,7 @@ impl Sensor {
             _ if sample.host_time.is_nan() => {}
             None => self.shift = sample.host_time - start - sample.time,
             Some((time, host_time)) if sample.time < time => {
-                self.shift += time - sample.time + (sample.host_time - host_time)
+                self.shift += time - sample.time + (sample.host_time - host_time);
             }
             Some(_) => {}
         }
