@@ -5,6 +5,8 @@ mod clock;
 mod connection;
 mod control;
 mod discovery;
+#[cfg(all(test, target_os = "linux"))]
+mod endurance;
 mod hub;
 mod live;
 mod maintenance;

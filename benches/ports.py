@@ -1,0 +1,107 @@
+"""Latency and CPU time of the C library, on pseudo-terminals that another process feeds."""
+
+import os
+import statistics
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from report import Row
+
+RATE = 400
+
+
+def call(*arguments: object) -> str:
+    """Run caller.c and return what it printed."""
+    return subprocess.check_output([os.environ["LPMS_CALLER"], *map(str, arguments)], text=True)
+
+
+def parse_stamps(text: str) -> dict[int, int]:
+    """Map each packet's counter to a time in nanoseconds."""
+    return {int(counter): int(time) for counter, time in map(str.split, text.splitlines())}
+
+
+@dataclass
+class Feed:
+    """The ports of a feeder and, once it has ended, when it wrote each packet to the first."""
+
+    ports: list[str]
+    written: dict[int, int] = field(default_factory=dict)
+
+
+@contextmanager
+def feeding(count: int) -> Iterator[Feed]:
+    """Serve `count` sensors meanwhile."""
+    command = [os.environ["LPMS_FEEDER"], str(count)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as run:
+        assert run.stdout is not None
+        feed = Feed(run.stdout.readline().split())
+        try:
+            yield feed
+        finally:
+            feed.written = parse_stamps(run.communicate()[0])
+    if run.returncode:
+        raise subprocess.CalledProcessError(run.returncode, command)
+
+
+def latency() -> Iterator[Row]:
+    """Time packets from `write` to the caller, taking turns so that both meet the same noise."""
+    arrived: dict[str, dict[int, int]] = {"latency": {}, "bare-latency": {}}
+    with feeding(1) as feed:
+        for _ in range(10):
+            for mode, stamps in arrived.items():
+                stamps.update(parse_stamps(call(mode, 1, *feed.ports)))
+    ours, bare = (
+        statistics.quantiles(((time - feed.written[n]) / 1e3 for n, time in stamps.items()), n=100)
+        for stamps in arrived.values()
+    )
+    for name, percent, limit in ("median", 50, 2), ("99th percentile", 99, 3):
+        figure, baseline = ours[percent - 1], bare[percent - 1]
+        yield Row(
+            f"latency, {name}",
+            f"{figure:.0f} us",
+            f"at most {limit}x",
+            figure <= limit * baseline,
+            f"{baseline:.0f} us, bare read",
+            figure / baseline,
+        )
+
+
+def many(sensors: int = 256, seconds: int = 60) -> Iterator[Row]:
+    """Read the vendor's largest number of sensors."""
+    with feeding(sensors) as feed:
+        cpu, received, lost = map(float, call("many", seconds, *feed.ports).split())
+        bare = float(call("bare-many", seconds, *feed.ports))
+    yield Row(
+        f"{sensors} sensors, CPU in {seconds} s",
+        f"{cpu:.1f} s",
+        "at most 1.5x",
+        cpu <= 1.5 * bare,
+        f"{bare:.1f} s, bare threads",
+        cpu / bare,
+    )
+    # A feeder that fell behind would make the work lighter without any loss.
+    kept_up = received >= 0.99 * sensors * RATE * seconds
+    yield Row(
+        f"{sensors} sensors, lost",
+        f"{lost:.0f}",
+        "none",
+        lost == 0 and kept_up,
+        f"of {received + lost:,.0f}",
+    )
+
+
+def idle(sensors: int = 16, seconds: int = 5) -> Iterator[Row]:
+    """Measure sensors that are paused, and sensors whose ports have vanished."""
+    with feeding(sensors) as feed:
+        paused = float(call("paused", seconds, *feed.ports))
+    with feeding(sensors) as feed:
+        command = [os.environ["LPMS_CALLER"], "away", str(seconds), *feed.ports]
+        caller = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        assert caller.stdout is not None
+        caller.stdout.readline()
+    away = float(caller.communicate()[0])
+    for name, cpu in ("paused", paused), ("unplugged", away):
+        percent = 100 * cpu / seconds / sensors
+        yield Row(f"CPU per sensor, {name}", f"{percent:.4f} %", "under 0.1 %", percent < 0.1)
