@@ -1,5 +1,7 @@
 //! The only code that touches a device: one small file per link, behind one trait.
 
+#[cfg(unix)]
+mod flow;
 mod serial;
 #[cfg(unix)]
 mod serial_unix;
@@ -30,7 +32,8 @@ pub(crate) trait Link {
     /// Changes the speed and discards what arrived at the old one.
     fn set_baud(&mut self, baud: u32) -> io::Result<()>;
 
-    /// Lets another thread end the current or the next [`read`](Self::read).
+    /// Lets another thread end the current or the next [`read`](Self::read). A serial port may
+    /// first wait for a packet that is due.
     fn waker(&self) -> Waker;
 }
 

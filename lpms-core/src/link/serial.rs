@@ -47,6 +47,8 @@ impl Link for SerialPort {
     }
 
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        #[cfg(unix)]
+        self.0.note_write();
         self.0.native.set_timeout(WRITE_TIMEOUT)?;
         self.0.native.write_all(bytes)
     }

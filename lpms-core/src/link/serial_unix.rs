@@ -9,15 +9,18 @@ use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::os::unix::fs::MetadataExt;
 use std::sync::Arc;
 use std::task::{Wake, Waker};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serialport::{SerialPort as _, SerialPortInfo, TTYPort};
 
+use super::flow::{self, Flow};
 use super::serial::Obstacle;
 
 pub(super) struct Port {
     pub(super) native: TTYPort,
     bell: Arc<Bell>,
+    /// `None` if a `read` of this port could block for ever.
+    flow: Option<Flow>,
 }
 
 impl Port {
@@ -25,8 +28,10 @@ impl Port {
         if let Err(error) = request_low_latency(native.as_raw_fd()) {
             log::debug!("the port has no low-latency mode: {error}");
         }
+        let reads_give_up = limit_reads(native.as_raw_fd(), Some(flow::READ_LIMIT)).is_ok();
         Ok(Self {
             native,
+            flow: reads_give_up.then(Flow::new),
             bell: Arc::new(Bell::new()?),
         })
     }
@@ -36,6 +41,23 @@ impl Port {
         buffer: &mut [u8],
         timeout: Option<Duration>,
     ) -> io::Result<usize> {
+        let count = if self.flow.as_ref().is_some_and(|flow| flow.is_due(timeout)) {
+            // Silence and a hang-up look alike here. The next call tells them apart.
+            self.take(buffer)?.unwrap_or(0)
+        } else if self.wait(timeout)? {
+            self.take(buffer)?
+                .ok_or_else(|| io::Error::new(io::ErrorKind::UnexpectedEof, "the port hung up"))?
+        } else {
+            0
+        };
+        if let Some(flow) = &mut self.flow {
+            flow.note_read(count, Instant::now());
+        }
+        Ok(count)
+    }
+
+    /// Waits for the port or the bell, and says whether the port has something to tell.
+    fn wait(&self, timeout: Option<Duration>) -> io::Result<bool> {
         let port = self.native.as_raw_fd();
         let mut watched = [port, self.bell.listener.as_raw_fd()].map(|fd| libc::pollfd {
             fd,
@@ -51,24 +73,30 @@ impl Port {
         });
         // SAFETY: the pointer and the count describe `watched`, which outlives the call.
         if unsafe { libc::poll(watched.as_mut_ptr(), 2, milliseconds) } < 0 {
-            return nothing_if_interrupted();
+            return nothing_if_interrupted().map(|_| false);
         }
         let [port_events, bell_events] = watched.map(|entry| entry.revents);
         if bell_events != 0 {
             self.bell.silence()?;
         }
-        if port_events == 0 {
-            return Ok(0);
-        }
+        Ok(port_events != 0)
+    }
+
+    /// `None` if the system reports the end of the file.
+    fn take(&self, buffer: &mut [u8]) -> io::Result<Option<usize>> {
+        let port = self.native.as_raw_fd();
         // SAFETY: the pointer and the length describe `buffer`, and `self.native` keeps `port` open.
         match usize::try_from(unsafe { libc::read(port, buffer.as_mut_ptr().cast(), buffer.len()) })
         {
-            Ok(0) => Err(io::Error::new(
-                io::ErrorKind::UnexpectedEof,
-                "the port hung up",
-            )),
-            Ok(count) => Ok(count),
-            Err(_) => nothing_if_interrupted(),
+            Ok(0) => Ok(None),
+            Ok(count) => Ok(Some(count)),
+            Err(_) => nothing_if_interrupted().map(Some),
+        }
+    }
+
+    pub(super) fn note_write(&mut self) {
+        if let Some(flow) = &mut self.flow {
+            flow.note_write();
         }
     }
 
@@ -88,6 +116,8 @@ impl Drop for Port {
     fn drop(&mut self) {
         // The exclusive mark outlives this handle for as long as anyone else has the device open.
         let _ = self.native.set_exclusive(false);
+        // So does the limit, which `cat` would take for the end of the file.
+        let _ = limit_reads(self.native.as_raw_fd(), None);
     }
 }
 
@@ -162,16 +192,39 @@ fn restate_standard_baud(port: RawFd, baud: u32) -> io::Result<()> {
         921_600 => libc::B921600,
         _ => return Ok(()),
     };
-    // SAFETY: `termios2` holds only numbers, for which zero is valid.
-    let mut settings: libc::termios2 = unsafe { std::mem::zeroed() };
-    for request in [libc::TCGETS2, libc::TCSETS2] {
-        // SAFETY: both requests take a `termios2`.
-        if unsafe { libc::ioctl(port, request, &raw mut settings) } < 0 {
-            return Err(io::Error::last_os_error());
-        }
+    change_settings(port, |settings| {
         settings.c_cflag = settings.c_cflag & !(libc::CBAUD | libc::CIBAUD) | code;
-    }
-    Ok(())
+    })
+}
+
+/// Makes a `read` give 0 after `limit` without a byte, or with `None` wait for one as is usual.
+#[cfg(target_os = "linux")]
+fn limit_reads(port: RawFd, limit: Option<Duration>) -> io::Result<()> {
+    change_settings(port, |settings| {
+        settings.c_cc[libc::VMIN] = limit.is_none().into();
+        settings.c_cc[libc::VTIME] = limit.map_or(0, |limit| (limit.as_millis() / 100) as _);
+    })
+}
+
+#[cfg(not(target_os = "linux"))]
+fn limit_reads(_port: RawFd, _limit: Option<Duration>) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+#[cfg(target_os = "linux")]
+fn change_settings(port: RawFd, change: impl FnOnce(&mut libc::termios2)) -> io::Result<()> {
+    // SAFETY: both requests below take a `termios2`.
+    let exchange = |request, settings: &mut libc::termios2| match unsafe {
+        libc::ioctl(port, request, &raw mut *settings)
+    } {
+        -1 => Err(io::Error::last_os_error()),
+        _ => Ok(()),
+    };
+    // SAFETY: `termios2` holds only numbers, for which zero is valid.
+    let mut settings = unsafe { std::mem::zeroed() };
+    exchange(libc::TCGETS2, &mut settings)?;
+    change(&mut settings);
+    exchange(libc::TCSETS2, &mut settings)
 }
 
 /// Cuts an FTDI bridge's latency timer from 16 ms to 1 ms, without needing any privilege.

@@ -1,0 +1,83 @@
+//! Tells when a port's next bytes are so sure and so near that a plain `read` may wait for them.
+//!
+//! That halves the system calls of a fast stream. No other thread can interrupt such a `read`, so
+//! a request waits for the next packet, or for [`READ_LIMIT`] if the stream has just broken off.
+
+use std::time::{Duration, Instant};
+
+/// When a plain `read` gives up. Terminals count it in tenths of a second.
+pub(super) const READ_LIMIT: Duration = Duration::from_millis(100);
+/// Streams from 200 Hz up stay below it.
+const SHORT_GAP: Duration = Duration::from_millis(6);
+/// This many short gaps in a row make a stream.
+const STEADY: u32 = 8;
+
+pub(super) struct Flow {
+    last_read: Instant,
+    short_gaps: u32,
+}
+
+impl Flow {
+    pub(super) fn new() -> Self {
+        Self {
+            last_read: Instant::now(),
+            short_gaps: 0,
+        }
+    }
+
+    pub(super) fn note_read(&mut self, bytes: usize, now: Instant) {
+        let is_short = bytes > 0 && now - self.last_read < SHORT_GAP;
+        self.short_gaps = if is_short {
+            STEADY.min(self.short_gaps + 1)
+        } else {
+            0
+        };
+        self.last_read = now;
+    }
+
+    /// The answer to a request is no stream, however quickly it comes.
+    pub(super) fn note_write(&mut self) {
+        self.short_gaps = 0;
+    }
+
+    /// Whether a plain `read` suits a caller who waits for `timeout`. One without any expects no bytes.
+    pub(super) fn is_due(&self, timeout: Option<Duration>) -> bool {
+        self.short_gaps == STEADY && timeout.is_some_and(|timeout| timeout > READ_LIMIT)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SECOND: Option<Duration> = Some(Duration::from_secs(1));
+
+    fn streaming_at(rate: u32) -> Flow {
+        let mut flow = Flow::new();
+        for _ in 0..20 {
+            flow.note_read(80, flow.last_read + Duration::from_secs(1) / rate);
+        }
+        flow
+    }
+
+    #[test]
+    fn only_a_fast_stream_is_read_plainly() {
+        assert!(streaming_at(200).is_due(SECOND));
+        assert!(!streaming_at(100).is_due(SECOND));
+    }
+
+    #[test]
+    fn a_near_deadline_or_a_pause_keeps_the_wait_interruptible() {
+        assert!(!streaming_at(400).is_due(Some(Duration::from_millis(30))));
+        assert!(!streaming_at(400).is_due(None));
+    }
+
+    #[test]
+    fn silence_or_a_request_ends_the_stream() {
+        let (mut silent, mut asked) = (streaming_at(400), streaming_at(400));
+        silent.note_read(0, silent.last_read);
+        asked.note_write();
+        assert!(!silent.is_due(SECOND));
+        assert!(!asked.is_due(SECOND));
+    }
+}
