@@ -6,6 +6,7 @@
 mod cadence;
 mod cells;
 mod cut;
+mod gather;
 mod header;
 mod lines;
 mod rows;
@@ -26,13 +27,14 @@ use std::io::{Read, Seek, Take};
 
 use self::rows::Rows;
 use self::survey::{Findings, Survey};
-use super::{Summary, keep};
+use super::Summary;
 use crate::{Error, Result, Sample};
 
 /// Reads every sample, parsing the text once. `name` stands for the file in warnings.
 pub(super) fn load(source: impl Read, name: &dyn Display, limit: usize) -> Result<Vec<Sample>> {
-    let mut samples = Vec::new();
-    let mut findings = survey(source, name, |sample| keep(&mut samples, sample, limit))?;
+    let mut rows = Rows::open(source)?;
+    let (mut samples, survey) = gather::gather(&mut rows, limit)?;
+    let mut findings = conclude(survey, rows, name);
     for sample in &mut samples {
         findings.finish(sample)?;
     }
@@ -50,7 +52,7 @@ impl<R: Read + Seek> Samples<R> {
     /// Makes the first pass. `name` stands for the file in warnings.
     pub(super) fn open(mut source: R, name: &dyn Display) -> Result<(Self, Summary)> {
         let failed = |cause| Error::io("read the file twice", cause);
-        let findings = survey(&mut source, name, |_| Ok(()))?;
+        let findings = survey(&mut source, name)?;
         let surveyed = source.stream_position().map_err(failed)?;
         source.rewind().map_err(failed)?;
         let rows = Rows::open(source.take(surveyed))?;
@@ -67,22 +69,21 @@ impl<R: Read + Seek> Samples<R> {
     }
 }
 
-/// Surveys every row, showing each to `keep`, and logs the file's warnings.
-fn survey(
-    source: impl Read,
-    name: &dyn Display,
-    mut keep: impl FnMut(&Sample) -> Result<()>,
-) -> Result<Findings> {
+fn survey(source: impl Read, name: &dyn Display) -> Result<Findings> {
     let mut rows = Rows::open(source)?;
     let mut survey = Survey::new(rows.labels_w_last());
     while let Some(sample) = rows.read()? {
         survey.add(&sample)?;
-        keep(&sample)?;
     }
+    Ok(conclude(survey, rows, name))
+}
+
+/// Ends the survey of `rows`, and logs the file's warnings.
+fn conclude(survey: Survey, rows: Rows<impl Read>, name: &dyn Display) -> Findings {
     let mut warnings = rows.into_warnings();
     let findings = survey.conclude(&mut warnings);
     for warning in warnings {
         log::warn!("{name}: {warning}");
     }
-    Ok(findings)
+    findings
 }

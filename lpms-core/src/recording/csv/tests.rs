@@ -98,6 +98,24 @@ fn saved_forms() -> Vec<Vec<u8>> {
 }
 
 #[test]
+fn rows_and_errors_keep_their_order_across_batches() {
+    use super::gather::BATCH;
+
+    for count in [BATCH - 1, BATCH, BATCH + 1, 3 * BATCH] {
+        let rows: String = (0..count).map(|row| format!("{row},1\n")).collect();
+        let text = format!("TimeStamp (s),Altitude (m)\n{rows}");
+        let times = read(&text).into_iter().map(|sample| sample.time as usize);
+        assert!(times.eq(0..count));
+
+        let damaged = format!("{text}x,1\n{rows}");
+        let error = try_read(damaged.as_bytes()).unwrap_err().to_string();
+        assert!(error.contains(&format!("line {}:", count + 2)), "{error}");
+        let earlier = load(damaged.as_bytes(), &"test", count - 1).unwrap_err();
+        assert_eq!(earlier.kind(), crate::ErrorKind::TooLarge);
+    }
+}
+
+#[test]
 fn values_take_the_units_and_signs_of_a_sample() {
     let samples = read(CLEAN);
     let first = samples[0];
