@@ -19,10 +19,10 @@ def run_test(name: str, pattern: str) -> list[float]:
     output = subprocess.check_output(
         [*command, "--", "--include-ignored", "--nocapture"], text=True
     )
-    match = re.search(pattern, output)
-    if match is None:
+    matches = list(re.finditer(pattern, output))
+    if not matches:
         raise ValueError(f"the test {name} printed no figure:\n{output}")
-    return [float(number) for number in match.groups()]
+    return [float(number) for match in matches for number in match.groups()]
 
 
 def memory() -> Iterator[Row]:
@@ -37,6 +37,12 @@ def memory() -> Iterator[Row]:
             f"{hour / 1e6:.2f} MB, after 1 h",
             day / hour,
         )
+
+
+def host_time() -> Iterator[Row]:
+    """Estimate the host's time through drift, bursts and stalls, on a simulated clock."""
+    worst = max(run_test("host_time_is_within_a_millisecond", r"s: ([\d.]+) ms"))
+    yield Row("host_time, worst error", f"{worst:.2f} ms", "within 1 ms", worst <= 1)
 
 
 def decode() -> Iterator[Row]:

@@ -48,7 +48,7 @@ def best_times(*jobs: Callable[[], object], rounds: int) -> list[float]:
 def load() -> Iterator[Row]:
     """Compare `lpms.load` with pandas, and with itself on ten times the file."""
     # Only this benchmark needs them installed.
-    import pandas  # type: ignore[import-untyped,import-not-found,unused-ignore]
+    import pandas
 
     import lpms
 

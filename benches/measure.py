@@ -15,6 +15,7 @@ BENCHMARKS = {
     "load": files.load,
     "streaming": files.streaming,
     "decode": core.decode,
+    "host_time": core.host_time,
 }
 
 
