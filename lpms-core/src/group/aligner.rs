@@ -75,7 +75,7 @@ impl Aligner {
         moments: &mut Vec<Sample>,
     ) -> Next {
         // Moments are whole multiples of the period, so that they do not depend on when reading began.
-        let on_grid = |time: f64| ((time - SAME) * rate).ceil() / rate;
+        let on_grid = |time: f64| ((time - SAME) * rate).ceil() / rate + 0.0;
         let due = self.last.map(|last| on_grid(last + 0.5 / rate));
         let (mut coming, mut quiet, mut connecting) = (false, false, false);
         for (index, stream) in self.streams.iter_mut().enumerate() {
