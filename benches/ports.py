@@ -81,15 +81,12 @@ def many(sensors: int = 256, seconds: int = 60) -> Iterator[Row]:
         f"{bare:.1f} s, bare threads",
         cpu / bare,
     )
-    # A feeder that fell behind would make the work lighter without any loss.
-    kept_up = received >= 0.99 * sensors * RATE * seconds
     yield Row(
-        f"{sensors} sensors, lost",
-        f"{lost:.0f}",
-        "none",
-        lost == 0 and kept_up,
-        f"of {received + lost:,.0f}",
+        f"{sensors} sensors, lost", f"{lost:.0f}", "none", lost == 0, f"of {received + lost:,.0f}"
     )
+    # A feeder that falls behind makes the work lighter without any loss.
+    rate = (received + lost) / sensors / seconds
+    yield Row(f"{sensors} sensors, fed at", f"{rate:.0f} Hz", f"{RATE} Hz", rate >= 0.99 * RATE)
 
 
 def idle(sensors: int = 16, seconds: int = 5) -> Iterator[Row]:
