@@ -583,6 +583,11 @@
 #define LPMS_EVENT_ENDED 9
 
 /**
+ * An orientation filter for one sensor.
+ */
+typedef struct lpms_filter lpms_filter;
+
+/**
  * Sensors that are waited on, timed, read and recorded together. Each keeps its own thread, so one
  * that fails never stalls the rest. They are told apart by their place, so they may share a bus id.
  */
@@ -758,6 +763,46 @@ typedef struct lpms_event {
      */
     uint32_t reserved[29];
 } lpms_event;
+
+/**
+ * The filter's result for one sample. Before the first usable `acc`, its numbers are NaN.
+ * It is all doubles, so that lpms_fuse() can write it as a row.
+ */
+typedef struct lpms_estimate {
+    /**
+     * w, x, y, z; sensor to east-north-up, where north is magnetic.
+     */
+    double quat[4];
+    /**
+     * Roll, pitch and yaw in rad: the Z-Y-X angles of `quat`.
+     */
+    double euler[3];
+    /**
+     * `acc` less gravity in m/s^2, sensor frame.
+     */
+    double lin_acc[3];
+    /**
+     * The gyro's bias in rad/s, sensor frame.
+     */
+    double bias[3];
+    /**
+     * The standard deviation of the orientation's error in rad, by the filter's own model. NaN in
+     * the modes without a Kalman filter.
+     */
+    double uncertainty;
+    /**
+     * 1 if the sensor has been still for 1.5 s, else 0.
+     */
+    double at_rest;
+    /**
+     * 1 if the magnetic field is not what it was and heading leans on the gyro, else 0.
+     */
+    double mag_disturbed;
+    /**
+     * Room for later members.
+     */
+    double reserved[16];
+} lpms_estimate;
 
 /**
  * How far an operation has come.
@@ -1414,6 +1459,97 @@ int32_t lpms_sensor_next_event(struct lpms_sensor *sensor,
                                int32_t timeout_ms,
                                struct lpms_event *event,
                                uint32_t *count);
+
+/**
+ * Makes a filter. The caller owns the new handle and ends it with lpms_filter_free().
+ *
+ * `options` is NULL, empty or "key=value&key=value", with the keys mode, mag_correction,
+ * lin_acc_compensation, centripetal_compensation, gyr_threshold, gyr_autocalibration, gyr_limit
+ * and low_pass. A wrong value is refused with the right ones.
+ */
+int32_t lpms_filter_new(const char *options, struct lpms_filter **filter);
+
+/**
+ * Takes one sample: `time` in s, and three doubles each of `gyr` in rad/s, `acc` in m/s^2 and `mag`
+ * in any unit, all calibrated and in the sensor's frame. `mag` may be NULL, and an input with a NaN
+ * counts as missing. Steps may be uneven. Allocates nothing.
+ */
+int32_t lpms_filter_update(struct lpms_filter *filter,
+                           double time,
+                           const double *gyr,
+                           const double *acc,
+                           const double *mag,
+                           struct lpms_estimate *estimate);
+
+/**
+ * Makes a part of the present orientation the zero of `quat`, in place of any earlier offset.
+ * `offset` is an LPMS_OFFSET_ number.
+ */
+int32_t lpms_filter_set_offset(struct lpms_filter *filter, int32_t offset);
+
+/**
+ * Removes the offset.
+ */
+int32_t lpms_filter_clear_offset(struct lpms_filter *filter);
+
+/**
+ * Frees the filter and ends its handle.
+ */
+int32_t lpms_filter_free(struct lpms_filter *filter);
+
+/**
+ * Runs a filter over `count` samples, each three consecutive doubles in `gyr`, `acc` and `mag`;
+ * `mag` may be NULL. They were measured at the `count` seconds in `time` or, if that is NULL, evenly
+ * at `rate` Hz. `options` is as for lpms_filter_new(). If `offline` is yes, each estimate also uses
+ * the samples after it, which makes it better.
+ *
+ * Each result is the first `width` doubles of an lpms_estimate, of which 16 have a meaning, and
+ * `rows` has room for `count * width`. With a width of 32 it is an array of lpms_estimate.
+ */
+int32_t lpms_fuse(const double *gyr,
+                  const double *acc,
+                  const double *mag,
+                  const double *time,
+                  uint32_t count,
+                  double rate,
+                  const char *options,
+                  int32_t offline,
+                  double *rows,
+                  uint32_t width);
+
+/**
+ * Like lpms_convert(), but replaces `quat`, `euler` and `lin_acc` with a filter's, for each sensor
+ * by itself. `options` and `offline` are as for lpms_fuse().
+ */
+int32_t lpms_fuse_file(const char *source,
+                       const char *target,
+                       const char *options,
+                       int32_t offline,
+                       int32_t overwrite,
+                       double *count);
+
+/**
+ * Has a filter fill `quat`, `euler` and `lin_acc` of all later samples, in place of the sensor's
+ * own and of any earlier filter. `options` is as for lpms_filter_new(). Nothing is sent to the
+ * sensor, and meanwhile lpms_sensor_set_offset() acts on this filter.
+ *
+ * A replay runs ahead of its reader, so to fuse it from its first sample, add "fusion=gyr_acc_mag"
+ * and any other options to its address.
+ */
+int32_t lpms_sensor_set_fusion(struct lpms_sensor *sensor, const char *options);
+
+/**
+ * Goes back to the sensor's own orientation. Never waits once the sensor is connected.
+ */
+int32_t lpms_sensor_clear_fusion(struct lpms_sensor *sensor);
+
+/**
+ * Copies the attached filter's newest estimate and sets `count` to 1, or sets `count` to 0 before
+ * its first sample. Never waits. Fails if no filter is attached.
+ */
+int32_t lpms_sensor_estimate(const struct lpms_sensor *sensor,
+                             struct lpms_estimate *estimate,
+                             uint32_t *count);
 
 /**
  * Opens 1 to 1024 sensors at once, and returns when all stream. If one fails, all are closed.

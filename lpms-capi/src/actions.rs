@@ -12,7 +12,12 @@ use crate::sensor::lpms_sensor;
 use crate::values::with_effect;
 
 /// The one of `all` that has the number `code`, which the caller passed as `argument`.
-fn choose<T: Copy>(all: &[T], number: fn(T) -> i32, code: i32, argument: &str) -> Result<T> {
+pub(crate) fn choose<T: Copy>(
+    all: &[T],
+    number: fn(T) -> i32,
+    code: i32,
+    argument: &str,
+) -> Result<T> {
     let found = all.iter().copied().find(|&each| number(each) == code);
     found.ok_or_else(|| {
         invalid(format!(

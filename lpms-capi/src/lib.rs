@@ -22,6 +22,7 @@ pub mod callback;
 pub mod constants;
 pub mod error;
 pub mod event;
+pub mod fusion;
 pub mod group;
 mod handle;
 pub mod info;

@@ -6,7 +6,7 @@ use crate::conventions::Overrides;
 use crate::driver;
 use crate::protocol::Version;
 use crate::query::Query;
-use crate::{Error, ErrorKind, Result, sim};
+use crate::{Error, ErrorKind, Result, fusion, sim};
 
 const DEFAULT_QUEUE_SECONDS: f64 = 10.0;
 
@@ -18,6 +18,8 @@ pub(crate) struct Address {
     pub(crate) source: Source,
     /// How many seconds of samples the queue holds.
     pub(crate) queue_seconds: f64,
+    /// The host's filter, if it is to run from the first sample.
+    pub(crate) fusion: Option<fusion::Options>,
 }
 
 /// Where samples come from.
@@ -62,11 +64,17 @@ impl Address {
         let queue_seconds = query
             .number("queue", 0.001..=600.0)?
             .unwrap_or(DEFAULT_QUEUE_SECONDS);
+        let fusion = fusion::Mode::from_query(&mut query, "fusion")?
+            .map(|mode| fusion::Options::from_query(mode, &mut query));
+        let fusion = fusion
+            .transpose()
+            .map_err(|error| invalid(error.to_string()))?;
         query.finish()?;
         Ok(Self {
             name: name.to_owned(),
             source,
             queue_seconds,
+            fusion,
         })
     }
 }
@@ -192,7 +200,7 @@ mod tests {
         for (text, words) in [
             (
                 "COM3?buad=9600",
-                "unknown option `buad`; this address takes baud,",
+                "unknown option `buad`; the options here are baud,",
             ),
             ("COM3?baud=fast", "`baud` must be a number"),
             ("COM3?baud", "needs a value"),

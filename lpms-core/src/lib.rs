@@ -28,6 +28,7 @@ mod driver;
 mod error;
 mod event;
 mod firmware;
+pub mod fusion;
 mod group;
 mod info;
 mod link;
@@ -52,7 +53,7 @@ pub use event::{Event, EventKind};
 pub use firmware::Target;
 pub use group::Group;
 pub use info::{Info, State, Stats, Status};
-pub use recording::{Recorded, Recorder, convert, load};
+pub use recording::{Recorded, Recorder, convert, fuse_file, load};
 pub use sample::{Column, Fields, STANDARD_GRAVITY, Sample, Scalar};
 pub use sensor::{DEFAULT_OPEN_TIMEOUT, Likelihood, Operation, Port, Restore, Sensor, list};
 

@@ -80,7 +80,7 @@ impl Query {
         match self.pairs.first() {
             None => Ok(()),
             Some((key, _)) => Err(invalid(format!(
-                "unknown option `{key}`; this address takes {}",
+                "unknown option `{key}`; the options here are {}",
                 self.offered.join(", ")
             ))),
         }

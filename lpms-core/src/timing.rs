@@ -90,7 +90,9 @@ pub fn measure_while(
     // Those held back while connecting arrived like any others, so they count.
     let deadline = Deadline::after(duration);
     while !deadline.remaining().is_zero() && go_on() {
-        match sensor.read_with(usize::MAX, deadline.remaining().min(SLICE), |sample| { analyser.add(sample); }) {
+        match sensor.read_with(usize::MAX, deadline.remaining().min(SLICE), |sample| {
+            analyser.add(sample);
+        }) {
             Err(error) if error.kind() == ErrorKind::EndOfData => break,
             outcome => outcome?,
         };

@@ -9,7 +9,7 @@ mod source;
 mod writer;
 
 pub use recorder::{Recorded, Recorder};
-pub use writer::convert;
+pub use writer::{convert, fuse_file};
 
 use std::fmt;
 use std::fs::File;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::entry::{Entry, Setting};
 use super::{Reader, csv, mcap};
-use crate::{Error, ErrorKind, Event, Info, Result, Sample};
+use crate::{Error, ErrorKind, Event, Info, Result, Sample, fusion};
 
 pub(super) trait Writer: Send {
     /// Describes the sensor whose samples carry `id`, before its first sample and after each change.
@@ -75,8 +75,8 @@ impl Format {
 
 /// Fails if writing `target` would destroy `source`.
 pub(super) fn check_distinct(source: &Path, target: &Path) -> Result<()> {
-    match (fs::canonicalize(source), fs::canonicalize(target)) {
-        (Ok(source), Ok(target)) if source == target => Err(Error::new(
+    match (identity(source), identity(target)) {
+        (Ok(read), Ok(written)) if read == written => Err(Error::new(
             ErrorKind::InvalidArgument,
             "it is the file being read; choose another name",
         )
@@ -85,21 +85,64 @@ pub(super) fn check_distinct(source: &Path, target: &Path) -> Result<()> {
     }
 }
 
+/// What is the same for every name of one file.
+#[cfg(unix)]
+fn identity(path: &Path) -> io::Result<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    fs::metadata(path).map(|file| (file.dev(), file.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(path: &Path) -> io::Result<std::path::PathBuf> {
+    fs::canonicalize(path)
+}
+
 /// Writes the recording at `source` again in the format that the name of `target` asks for, in
 /// constant memory, and gives the number of samples.
 ///
 /// An existing file is kept, with [`ErrorKind::AlreadyExists`], unless `overwrite` is true.
 pub fn convert(source: impl AsRef<Path>, target: impl AsRef<Path>, overwrite: bool) -> Result<u64> {
+    rewrite(source.as_ref(), target.as_ref(), overwrite, |_| {})
+}
+
+/// Like [`convert`], but replaces `quat`, `euler` and `lin_acc` with the host filter's, for each
+/// sensor by itself. The whole recording is held in memory, as by [`load`](super::load).
+pub fn fuse_file(
+    source: impl AsRef<Path>,
+    target: impl AsRef<Path>,
+    options: fusion::Options,
+    offline: bool,
+    overwrite: bool,
+) -> Result<u64> {
     let (source, target) = (source.as_ref(), target.as_ref());
+    super::Recorder::check_target(target, overwrite)?;
+    let mut samples = super::load(source)?;
+    fusion::fuse_samples(&mut samples, options, offline)
+        .map_err(|error| error.about(source.display()))?;
+    let mut fused = samples.into_iter();
+    rewrite(source, target, overwrite, |sample| {
+        *sample = fused.next().unwrap_or(*sample)
+    })
+}
+
+fn rewrite(
+    source: &Path,
+    target: &Path,
+    overwrite: bool,
+    mut change: impl FnMut(&mut Sample),
+) -> Result<u64> {
     let format = Format::of(target)?;
     check_distinct(source, target)?;
     let mut reader = Reader::open(source)?;
     let mut writer = format.create(target, overwrite)?;
     let failed = |cause| Error::io(format_args!("write {}", target.display()), cause);
     let mut count = 0;
-    while let Some(entry) = reader.next_entry().transpose()? {
+    while let Some(mut entry) = reader.next_entry().transpose()? {
+        if let Entry::Sample(sample) = &mut entry {
+            change(sample);
+            count += 1;
+        }
         writer.entry(&entry).map_err(failed)?;
-        count += u64::from(matches!(entry, Entry::Sample(_)));
     }
     writer.finish().map(|()| count).map_err(failed)
 }

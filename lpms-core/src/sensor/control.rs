@@ -60,12 +60,25 @@ impl Sensor {
     /// Makes the present orientation the zero of `quat` and `euler`, in place of any earlier offset.
     /// The other outputs stay in the sensor's frame.
     pub fn set_offset(&self, offset: Offset) -> Result<()> {
-        self.ask(async move |session| session.set_offset(Some(offset)).await)
+        self.change_offset(Some(offset))
     }
 
     /// Removes the orientation offset. Generation 1 brings a saved heading offset back at its next boot.
     pub fn clear_offset(&self) -> Result<()> {
-        self.ask(async |session| session.set_offset(None).await)
+        self.change_offset(None)
+    }
+
+    fn change_offset(&self, offset: Option<Offset>) -> Result<()> {
+        let on_host = self
+            .hub
+            .fusion
+            .lock()
+            .as_mut()
+            .map(|fusion| fusion.set_offset(offset));
+        on_host.map_or_else(
+            || self.ask(async move |session| session.set_offset(offset).await),
+            Ok,
+        )
     }
 
     /// Sets the sensor's clock, and so `time`, to zero.

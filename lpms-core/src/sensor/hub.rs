@@ -14,6 +14,7 @@ use super::queue::Queue;
 use super::rate_meter::RateMeter;
 use crate::address::Address;
 use crate::driver::Job;
+use crate::fusion::Attached;
 use crate::{Conventions, Error, ErrorKind, Event, EventKind, Info, Result, Sample, State, Stats};
 
 /// What the queue is sized for when the rate is unknown, in Hz.
@@ -28,6 +29,7 @@ const MAX_EVENTS: usize = 256;
 
 pub(super) struct Hub {
     pub(super) queue: Queue,
+    pub(super) fusion: Mutex<Option<Attached>>,
     queue_seconds: f64,
     facts: Mutex<Facts>,
     state_changed: Condvar,
@@ -112,6 +114,7 @@ impl Hub {
         };
         Self {
             queue: Queue::new(),
+            fusion: Mutex::new(None),
             queue_seconds: address.queue_seconds,
             facts: Mutex::new(facts),
             state_changed: Condvar::new(),
@@ -387,7 +390,10 @@ impl Hub {
         self.facts.lock().stats.bad_frames += count;
     }
 
-    pub(super) fn publish(&self, sample: Sample) {
+    pub(super) fn publish(&self, mut sample: Sample) {
+        if let Some(fusion) = &mut *self.fusion.lock() {
+            fusion.apply(&mut sample);
+        }
         let mut facts = self.facts.lock();
         facts.stats.received += 1;
         facts.stats.lost += u64::from(sample.lost);

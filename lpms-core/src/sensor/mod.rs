@@ -7,6 +7,7 @@ mod control;
 mod discovery;
 #[cfg(all(test, target_os = "linux"))]
 mod endurance;
+mod fusing;
 mod hub;
 mod live;
 mod maintenance;
@@ -36,6 +37,7 @@ use self::callback::Callbacks;
 use self::hub::Hub;
 use crate::address::{Address, Source};
 use crate::driver::{self, Session};
+use crate::fusion::Attached;
 use crate::{Error, ErrorKind, Event, Info, Result, Sample, State, Stats, Status};
 
 /// A time limit for [`Sensor::open`] that covers the search of every baud rate.
@@ -78,6 +80,7 @@ impl Sensor {
             Source::Live(..) => None,
         };
         let hub = Arc::new(Hub::new(&address));
+        *hub.fusion.lock() = address.fusion.map(Attached::new).transpose()?;
         let worker = threads::spawn("lpms-sensor", {
             let hub = Arc::clone(&hub);
             move || work(&hub, address, timeout)

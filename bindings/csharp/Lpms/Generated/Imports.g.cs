@@ -92,6 +92,36 @@ namespace Lpms
         internal static extern int lpms_sensor_next_event(SensorHandle @sensor, int @timeout_ms, lpms_event* @event, uint* @count);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_filter_new(byte[] @options, out FilterHandle @filter);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_filter_update(FilterHandle @filter, double @time, double* @gyr, double* @acc, double* @mag, lpms_estimate* @estimate);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_filter_set_offset(FilterHandle @filter, int @offset);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_filter_clear_offset(FilterHandle @filter);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_filter_free(IntPtr @filter);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_fuse(double* @gyr, double* @acc, double* @mag, double* @time, uint @count, double @rate, byte[] @options, int @offline, double* @rows, uint @width);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_fuse_file(byte[] @source, byte[] @target, byte[] @options, int @offline, int @overwrite, double* @count);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_set_fusion(SensorHandle @sensor, byte[] @options);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_clear_fusion(SensorHandle @sensor);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_estimate(SensorHandle @sensor, lpms_estimate* @estimate, uint* @count);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_group_open(byte[] @addresses, int @timeout_ms, out GroupHandle @group);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]

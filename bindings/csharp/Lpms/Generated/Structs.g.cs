@@ -92,6 +92,52 @@ namespace Lpms
     }
 
     [StructLayout(LayoutKind.Sequential)]
+    internal unsafe struct lpms_estimate
+    {
+        public fixed double @quat[4];
+        public fixed double @euler[3];
+        public fixed double @lin_acc[3];
+        public fixed double @bias[3];
+        public double @uncertainty;
+        public double @at_rest;
+        public double @mag_disturbed;
+        public fixed double @reserved[16];
+    }
+
+    /// <summary>The filter's result for one sample. Before the first usable <c>acc</c>, its
+    /// numbers are NaN. It is all doubles, so that lpms_fuse() can write it as a row.</summary>
+    public sealed partial class Estimate
+    {
+        internal unsafe Estimate(lpms_estimate* raw)
+        {
+            Quat = new[] { raw->@quat[0], raw->@quat[1], raw->@quat[2], raw->@quat[3] };
+            Euler = new[] { raw->@euler[0], raw->@euler[1], raw->@euler[2] };
+            LinAcc = new[] { raw->@lin_acc[0], raw->@lin_acc[1], raw->@lin_acc[2] };
+            Bias = new[] { raw->@bias[0], raw->@bias[1], raw->@bias[2] };
+            Uncertainty = raw->@uncertainty;
+            AtRest = raw->@at_rest;
+            MagDisturbed = raw->@mag_disturbed;
+        }
+
+        /// <summary>w, x, y, z; sensor to east-north-up, where north is magnetic.</summary>
+        public double[] Quat { get; }
+        /// <summary>Roll, pitch and yaw in rad: the Z-Y-X angles of <c>quat</c>.</summary>
+        public double[] Euler { get; }
+        /// <summary><c>acc</c> less gravity in m/s^2, sensor frame.</summary>
+        public double[] LinAcc { get; }
+        /// <summary>The gyro's bias in rad/s, sensor frame.</summary>
+        public double[] Bias { get; }
+        /// <summary>The standard deviation of the orientation's error in rad, by the filter's own
+        /// model. NaN in the modes without a Kalman filter.</summary>
+        public double Uncertainty { get; }
+        /// <summary>True if the sensor has been still for 1.5 s, else 0.</summary>
+        public double AtRest { get; }
+        /// <summary>True if the magnetic field is not what it was and heading leans on the gyro,
+        /// else 0.</summary>
+        public double MagDisturbed { get; }
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
     internal unsafe struct lpms_progress
     {
         public fixed byte @stage[128];

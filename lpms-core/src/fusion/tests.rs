@@ -1,0 +1,1 @@
+//! The filter on motions whose truth is known.
