@@ -22,6 +22,7 @@
 
 mod address;
 mod backup;
+pub mod calibration;
 mod conventions;
 mod decode;
 mod driver;

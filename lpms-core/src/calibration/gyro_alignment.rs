@@ -1,0 +1,76 @@
+//! The gyroscope's gain and alignment, from a rate table.
+
+use super::points::{self, AXES, Point};
+use super::steady::{self, Period};
+use super::{Fit, Guidance, gyro_bias, refusal};
+use crate::Result;
+
+/// How much a table's speed may flutter, as a share.
+const FLUTTER: f64 = 0.01;
+/// Of the table's speed, beyond the noise.
+const MAX_RESIDUAL: f64 = 0.03;
+
+/// Gain and alignment, from readings in rad/s at `rate` Hz on a table that turns either way at
+/// `table_rate` rad/s, for over a second with each axis up.
+///
+/// The offset comes from a rest in the recording, or else from an axis turned both ways. With
+/// neither it is 0.
+pub fn fit_gyro_alignment(gyr: &[[f64; 3]], rate: f64, table_rate: f64) -> Result<Fit> {
+    let speed = table_rate.abs();
+    points::require_positive("rate", rate, "Hz")?;
+    points::require_positive("table_rate", speed, "rad/s")?;
+    let gyr = points::finite(gyr);
+    points::require_enough(&gyr)?;
+    let periods = periods(&gyr, rate, speed);
+    let turns = steady::along_axes(&periods, speed);
+    let missing = missing(&turns, steady::MIN_SECONDS);
+    if !missing.is_empty() {
+        return Err(refusal(format!(
+            "no steady turn at {speed:.2} rad/s with {}; run the table for {} s with each axis \
+             up, and check that its speed is in rad/s and within the gyroscope's range",
+            missing.join(", "),
+            steady::GOOD_SECONDS
+        )));
+    }
+    let rest = steady::longest(&periods, |mean| {
+        mean.norm() < gyro_bias::MAX_BIAS.min(speed / 4.0)
+    });
+    let between_turns = || {
+        turns
+            .iter()
+            .find_map(|&[a, b]| Some((a?.mean + b?.mean) / 2.0))
+    };
+    let offset = rest
+        .map(|rest| rest.mean)
+        .or_else(between_turns)
+        .unwrap_or_default();
+    steady::fit_axes(&turns, speed, &offset)
+        .filter(|fit| fit.residual_after <= gyro_bias::NOISE + MAX_RESIDUAL * speed)
+        .ok_or_else(|| {
+            refusal("the turns disagree; fix the sensor flat on the table, and keep to one speed")
+        })
+}
+
+fn periods(gyr: &[Point], rate: f64, speed: f64) -> Vec<Period<'_>> {
+    steady::periods(gyr, rate, gyro_bias::NOISE + FLUTTER * speed)
+}
+
+/// The names of the positions not yet turned in for `seconds`.
+fn missing(turns: &[[Option<Period>; 2]; 3], seconds: f64) -> Vec<String> {
+    (turns.iter().zip(AXES))
+        .filter(|(ways, _)| ways.iter().flatten().all(|turn| turn.seconds < seconds))
+        .map(|(_, axis)| format!("{axis} up"))
+        .collect()
+}
+
+pub fn guidance(gyr: &[[f64; 3]], rate: f64, table_rate: f64) -> Guidance {
+    let (gyr, speed) = (points::finite(gyr), table_rate.abs());
+    let turns = steady::along_axes(&periods(&gyr, rate, speed), speed);
+    let missing = missing(&turns, steady::GOOD_SECONDS);
+    let next = missing.first().map_or("", String::as_str);
+    Guidance::new(
+        1.0 - missing.len() as f64 / 3.0,
+        missing.is_empty(),
+        format!("fix the sensor on the table with {next}, and run it at {speed:.2} rad/s"),
+    )
+}
