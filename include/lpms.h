@@ -508,6 +508,51 @@
 #define LPMS_OFFSET_ALIGNMENT 2
 
 /**
+ * Hard and soft iron, from turning the sensor every way.
+ */
+#define LPMS_PROCEDURE_MAGNETOMETER 0
+
+/**
+ * Hard iron and a scale for each axis, from the extremes of the field.
+ */
+#define LPMS_PROCEDURE_MAG_MIN_MAX 1
+
+/**
+ * Hard and soft iron in the plane, from a vehicle's level circle.
+ */
+#define LPMS_PROCEDURE_MAG_PLANAR 2
+
+/**
+ * The direction and strength of the undisturbed field, at rest.
+ */
+#define LPMS_PROCEDURE_MAG_REFERENCE 3
+
+/**
+ * The magnetometer's rotation against the accelerometer.
+ */
+#define LPMS_PROCEDURE_MAG_ALIGNMENT 4
+
+/**
+ * The magnetometer's matrix and offset, from known coil fields. It has no guided form.
+ */
+#define LPMS_PROCEDURE_MAG_COILS 5
+
+/**
+ * The accelerometer's matrix and offset, from rest on each of six faces.
+ */
+#define LPMS_PROCEDURE_ACCELEROMETER 6
+
+/**
+ * What the gyro reads at rest.
+ */
+#define LPMS_PROCEDURE_GYRO_BIAS 7
+
+/**
+ * The gyro's matrix, from a rate table with each axis up in turn.
+ */
+#define LPMS_PROCEDURE_GYRO_ALIGNMENT 8
+
+/**
  * An image of the program that the sensor runs.
  */
 #define LPMS_TARGET_FIRMWARE 0
@@ -581,6 +626,12 @@
  * The link or file has ended for good.
  */
 #define LPMS_EVENT_ENDED 9
+
+/**
+ * A guided calibration. Until it ends the sensor can be read, but other commands fail with
+ * LPMS_ERROR_BUSY.
+ */
+typedef struct lpms_calibration lpms_calibration;
 
 /**
  * An orientation filter for one sensor.
@@ -726,6 +777,79 @@ typedef struct lpms_sample {
      */
     uint32_t reserved[8];
 } lpms_sample;
+
+/**
+ * The result of a calibration: corrected = matrix * (raw - offset).
+ */
+typedef struct lpms_fit {
+    /**
+     * Row by row.
+     */
+    double matrix[9];
+    /**
+     * In the data's unit.
+     */
+    double offset[3];
+    /**
+     * The magnetic field's strength in uT; NaN for the other instruments.
+     */
+    double strength;
+    /**
+     * The field's unit direction in east-north-up for LPMS_PROCEDURE_MAG_REFERENCE; else NaN.
+     */
+    double reference[3];
+    /**
+     * The RMS error before the correction, in the data's unit. In a guided calibration, that of
+     * the calibration that the sensor had.
+     */
+    double residual_before;
+    /**
+     * The RMS error after it.
+     */
+    double residual_after;
+    /**
+     * How much of what the procedure needs the data covers, from 0 to 1.
+     */
+    double coverage;
+    /**
+     * How many points were used.
+     */
+    double points;
+    /**
+     * How many were left out as wild.
+     */
+    double outliers;
+    /**
+     * Room for later members.
+     */
+    double reserved[11];
+} lpms_fit;
+
+/**
+ * How a guided calibration stands.
+ */
+typedef struct lpms_calibration_status {
+    /**
+     * What the user should do now, or how it ended.
+     */
+    char instruction[256];
+    /**
+     * From 0 to 1. It never falls, and is 1 only after success.
+     */
+    double fraction;
+    /**
+     * The share of the needed orientations or time that the points cover, from 0 to 1.
+     */
+    double coverage;
+    /**
+     * How many points have been collected.
+     */
+    double points;
+    /**
+     * Room for later members.
+     */
+    double reserved[13];
+} lpms_calibration_status;
 
 #if !defined(LPMS_NO_CALLBACKS)
 /**
@@ -1415,6 +1539,78 @@ int32_t lpms_sample_array_copy_rows(const struct lpms_sample_array *array,
  */
 int32_t lpms_sample_array_free(struct lpms_sample_array *array);
 
+/**
+ * Fits a calibration to `count` rows of x, y and z in a sample's units; rows with NaN are skipped.
+ * `first` holds the instrument's raw values. `second` is NULL, except that MAG_REFERENCE and
+ * MAG_ALIGNMENT take calibrated `mag` and `acc`, and MAG_COILS takes the coils' field for each
+ * row. ACCELEROMETER and GYRO_ALIGNMENT need the rows' `rate` in Hz, and the latter `table_rate`
+ * in rad/s. Unfit data fails with LPMS_ERROR_BAD_MEASUREMENT, and the message says what to do.
+ */
+int32_t lpms_fit_calibration(int32_t procedure,
+                             const double *first,
+                             const double *second,
+                             uint32_t count,
+                             double rate,
+                             double table_rate,
+                             struct lpms_fit *fit);
+
+/**
+ * Starts a guided calibration, and switches on the outputs that it needs until it ends.
+ * `procedure` is an LPMS_PROCEDURE_ number other than MAG_COILS. `table_rate` is in rad/s, for
+ * GYRO_ALIGNMENT only. Generation 3 has only MAGNETOMETER and GYRO_BIAS, and applies their results
+ * itself. End the handle with lpms_calibration_free().
+ */
+int32_t lpms_sensor_calibrate(struct lpms_sensor *sensor,
+                              int32_t procedure,
+                              double table_rate,
+                              struct lpms_calibration **calibration);
+
+/**
+ * Gives what the user should do, and how far it has come. Never waits.
+ */
+int32_t lpms_calibration_get_status(const struct lpms_calibration *calibration,
+                                    struct lpms_calibration_status *status);
+
+/**
+ * Waits for its end, which comes by itself once it has enough. Sets `done` to 1 and fills `fit` if
+ * it has succeeded, or sets `done` to 0 if it still collects; fails with the error that ended it.
+ */
+int32_t lpms_calibration_wait(struct lpms_calibration *calibration,
+                              int32_t timeout_ms,
+                              struct lpms_fit *fit,
+                              int32_t *done);
+
+/**
+ * Gives the points so far for a display, as rows of x, y and z: at most 2000, evenly thinned to
+ * fit. `xyz` has room for `capacity` rows, and `count` is set to the rows written.
+ */
+int32_t lpms_calibration_points(const struct lpms_calibration *calibration,
+                                double *xyz,
+                                uint32_t capacity,
+                                uint32_t *count);
+
+/**
+ * Stops collecting and fits what there is; lpms_calibration_wait() gives the outcome. Never waits.
+ */
+int32_t lpms_calibration_finish(struct lpms_calibration *calibration);
+
+/**
+ * Stops it and restores the sensor; it then ends with LPMS_ERROR_CANCELLED. Does nothing once it
+ * has ended. Never waits.
+ */
+int32_t lpms_calibration_cancel(struct lpms_calibration *calibration);
+
+/**
+ * Writes the fit to the sensor's RAM, and waits until it is there; lpms_sensor_save() makes it
+ * last. Fails with LPMS_ERROR_BUSY while it collects, and with its own error if it has failed.
+ */
+int32_t lpms_calibration_apply(struct lpms_calibration *calibration);
+
+/**
+ * Ends the handle. A calibration that still runs is cancelled, and the sensor restored.
+ */
+int32_t lpms_calibration_free(struct lpms_calibration *calibration);
+
 #if !defined(LPMS_NO_CALLBACKS)
 /**
  * Calls `callback` with every sample, oldest first, in place of any earlier callback. NULL removes
@@ -1697,6 +1893,12 @@ const char *lpms_kind_name(int32_t kind);
  * The text is static, and empty for any other number.
  */
 const char *lpms_role_name(int32_t role);
+
+/**
+ * The name of an LPMS_PROCEDURE_ number, such as "gyro_bias".
+ * The text is static, and empty for any other number.
+ */
+const char *lpms_procedure_name(int32_t procedure);
 
 /**
  * The name of an LPMS_EFFECT_ number, such as "after_reboot".

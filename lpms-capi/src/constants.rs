@@ -207,6 +207,25 @@ pub const LPMS_OFFSET_HEADING: i32 = 1;
 /// Zeroes all three angles.
 pub const LPMS_OFFSET_ALIGNMENT: i32 = 2;
 
+/// Hard and soft iron, from turning the sensor every way.
+pub const LPMS_PROCEDURE_MAGNETOMETER: i32 = 0;
+/// Hard iron and a scale for each axis, from the extremes of the field.
+pub const LPMS_PROCEDURE_MAG_MIN_MAX: i32 = 1;
+/// Hard and soft iron in the plane, from a vehicle's level circle.
+pub const LPMS_PROCEDURE_MAG_PLANAR: i32 = 2;
+/// The direction and strength of the undisturbed field, at rest.
+pub const LPMS_PROCEDURE_MAG_REFERENCE: i32 = 3;
+/// The magnetometer's rotation against the accelerometer.
+pub const LPMS_PROCEDURE_MAG_ALIGNMENT: i32 = 4;
+/// The magnetometer's matrix and offset, from known coil fields. It has no guided form.
+pub const LPMS_PROCEDURE_MAG_COILS: i32 = 5;
+/// The accelerometer's matrix and offset, from rest on each of six faces.
+pub const LPMS_PROCEDURE_ACCELEROMETER: i32 = 6;
+/// What the gyro reads at rest.
+pub const LPMS_PROCEDURE_GYRO_BIAS: i32 = 7;
+/// The gyro's matrix, from a rate table with each axis up in turn.
+pub const LPMS_PROCEDURE_GYRO_ALIGNMENT: i32 = 8;
+
 /// An image of the program that the sensor runs.
 pub const LPMS_TARGET_FIRMWARE: i32 = 0;
 /// An image of the program that installs firmware, which the vendor calls the IAP.

@@ -17,6 +17,7 @@
 
 pub mod actions;
 pub mod array;
+pub mod calibration;
 #[cfg(not(lpms_no_callbacks))]
 pub mod callback;
 pub mod constants;

@@ -2,6 +2,7 @@
 
 use std::ffi::c_char;
 
+use lpms_core::calibration::Procedure;
 use lpms_core::settings::{Effect, Kind, Role};
 use lpms_core::{Basis, ErrorKind, EventKind, Likelihood, State, Status};
 
@@ -112,6 +113,14 @@ pub extern "C" fn lpms_role_name(role: i32) -> *const c_char {
             .find(|&&each| each as i32 == role)
             .map_or("", |each| each.name()),
     )
+}
+
+/// The name of an LPMS_PROCEDURE_ number, such as "gyro_bias".
+/// The text is static, and empty for any other number.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_procedure_name(procedure: i32) -> *const c_char {
+    let found = Procedure::ALL.iter().find(|&&it| it as i32 == procedure);
+    intern(found.map_or("", |each| each.name()))
 }
 
 /// The name of an LPMS_EFFECT_ number, such as "after_reboot".

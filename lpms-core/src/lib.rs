@@ -56,7 +56,9 @@ pub use group::Group;
 pub use info::{Info, State, Stats, Status};
 pub use recording::{Recorded, Recorder, convert, fuse_file, load};
 pub use sample::{Column, Fields, STANDARD_GRAVITY, Sample, Scalar};
-pub use sensor::{DEFAULT_OPEN_TIMEOUT, Likelihood, Operation, Port, Restore, Sensor, list};
+pub use sensor::{
+    Calibration, DEFAULT_OPEN_TIMEOUT, Likelihood, Operation, Port, Restore, Sensor, list,
+};
 
 /// This library's version, such as `0.1.0`.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::{env, fs};
 
+use lpms_core::calibration::Procedure;
 use lpms_core::{Conventions, DEFAULT_OPEN_TIMEOUT, ErrorKind, Fields, Restore, Status};
 
 use super::string;
@@ -148,6 +149,15 @@ fn every_variant_has_its_number_and_name() {
     assert_eq!(string(lpms_event_name(3)), "different_sensor");
     check("conventions.rs", "Basis", lpms_basis_name);
     check("sensor/discovery.rs", "Likelihood", lpms_likelihood_name);
+}
+
+#[test]
+fn every_procedure_has_its_number_and_name() {
+    let core = numbers(Procedure::ALL.iter().map(|&it| (it.name(), it as i32)));
+    assert_eq!(defined("LPMS_PROCEDURE_"), core);
+    for (name, number) in core {
+        assert_eq!(string(lpms_procedure_name(number as i32)), name);
+    }
 }
 
 #[test]

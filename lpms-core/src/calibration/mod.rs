@@ -15,6 +15,7 @@
 mod accelerometer;
 mod coverage;
 mod ellipsoid;
+mod guided;
 mod gyro_alignment;
 mod gyro_bias;
 mod mag_alignment;
@@ -30,6 +31,8 @@ mod steady;
 use nalgebra::Matrix3;
 
 pub use accelerometer::fit_accelerometer;
+pub(crate) use guided::Collection;
+pub use guided::Status;
 pub use gyro_alignment::fit_gyro_alignment;
 pub use gyro_bias::fit_gyro_bias;
 pub use mag_alignment::fit_mag_alignment;

@@ -13,7 +13,7 @@ use crate::{Error, ErrorKind, Result, Sample, Status};
 
 /// An erase of the flash stops the firmware for up to 2 s.
 pub(super) const FLASH_WAIT: Duration = Duration::from_secs(5);
-const ACTION_WAIT: Duration = Duration::from_millis(500);
+pub(super) const ACTION_WAIT: Duration = Duration::from_millis(500);
 const STATUS_INTERVAL: Duration = Duration::from_millis(500);
 
 /// Which part of the present orientation becomes zero. Numbers and names never change.

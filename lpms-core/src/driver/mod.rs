@@ -7,6 +7,7 @@
 //! Every `now` is the time since the Unix epoch on a clock that never steps.
 
 mod actions;
+mod calibrating;
 mod channel;
 mod configuring;
 mod convention_check;
@@ -31,6 +32,7 @@ use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
 pub use actions::Offset;
+pub(crate) use calibrating::{Guide, Measured};
 pub(crate) use identify::probe;
 pub(crate) use line::Line;
 pub(crate) use pipeline::{HeldPacket, Packet, Pipeline};

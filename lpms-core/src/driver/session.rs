@@ -47,7 +47,7 @@ pub(crate) struct Session {
     pub(super) memory: Memory,
     pub(super) paused: bool,
     /// When the next sample is due, if the driver polls.
-    next_poll: Duration,
+    pub(super) next_poll: Duration,
 }
 
 enum Work {
@@ -130,7 +130,7 @@ impl Session {
         }
     }
 
-    fn poll_period(&self) -> Option<Duration> {
+    pub(super) fn poll_period(&self) -> Option<Duration> {
         self.options
             .poll_rate
             .map(|rate| Duration::from_secs_f64(rate.recip()))
@@ -267,7 +267,7 @@ impl Session {
     }
 
     /// Polls once. Every period that passes without an answer counts as a lost sample.
-    async fn poll_on_schedule(&mut self, period: Duration) -> Result<()> {
+    pub(super) async fn poll_on_schedule(&mut self, period: Duration) -> Result<()> {
         let missed = self.skip_missed_polls(period);
         self.next_poll += period;
         self.line

@@ -24,6 +24,8 @@ pub(crate) const FACTORY_RESET: Action<Gen3> = Action::new(5);
 pub(crate) const SET_OFFSET: Setter<Gen3> = Setter::new(38);
 pub(crate) const CLEAR_OFFSET: Action<Gen3> = Action::new(39);
 pub(crate) const CALIBRATE_GYRO: Action<Gen3> = Action::new(62);
+pub(crate) const START_MAG_CALIBRATION: Action<Gen3> = Action::new(84);
+pub(crate) const STOP_MAG_CALIBRATION: Action<Gen3> = Action::new(85);
 /// The vendor's libraries disagree on whether any firmware obeys it.
 pub(crate) const SET_TIMESTAMP: Setter<Gen3> = Setter::new(152);
 

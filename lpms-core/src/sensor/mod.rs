@@ -1,5 +1,6 @@
 //! The handle that users hold, and the thread and queue behind it.
 
+mod calibrating;
 mod callback;
 mod clock;
 mod connection;
@@ -27,6 +28,7 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
+pub use self::calibrating::Calibration;
 pub(crate) use self::clock::{Clock, Deadline};
 pub use self::discovery::{Likelihood, Port, list};
 pub use self::maintenance::Restore;
@@ -267,14 +269,7 @@ impl Sensor {
         job: impl AsyncFnOnce(&mut Session) -> Result<T> + Send + 'static,
     ) -> Result<Request<'_, T>> {
         self.check_live()?;
-        self.hub.check_unreserved()?;
-        let (sender, receiver) = reply::channel();
-        self.hub
-            .submit(driver::job(job, move |result| sender.send(result)))?;
-        Ok(Request {
-            receiver,
-            hub: &self.hub,
-        })
+        Request::submit(&self.hub, job)
     }
 }
 
@@ -284,7 +279,20 @@ pub(crate) struct Request<'a, T> {
     hub: &'a Hub,
 }
 
-impl<T> Request<'_, T> {
+impl<'a, T> Request<'a, T> {
+    fn submit(
+        hub: &'a Hub,
+        job: impl AsyncFnOnce(&mut Session) -> Result<T> + Send + 'static,
+    ) -> Result<Self>
+    where
+        T: Send + 'static,
+    {
+        hub.check_unreserved()?;
+        let (sender, receiver) = reply::channel();
+        hub.submit(driver::job(job, move |result| sender.send(result)))?;
+        Ok(Self { receiver, hub })
+    }
+
     pub(crate) fn wait(self) -> Result<T> {
         self.receiver
             .wait()

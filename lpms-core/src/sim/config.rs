@@ -41,6 +41,10 @@ pub(super) struct World {
     pub distortion: bool,
     /// In rad/s, beyond what the stored rest bias removes.
     pub gyro_bias: [f64; 3],
+    /// In µT, beyond what the stored calibration removes.
+    pub hard_iron: [f64; 3],
+    /// The share of the magnetometer's readings that are far off.
+    pub wild: f64,
     pub seed: u64,
     pub uptime: f64,
     pub drift_ppm: f64,
@@ -192,6 +196,9 @@ impl World {
             ("level", Motion::Level),
             ("spin", Motion::Spin),
             ("shake", Motion::Shake),
+            ("sphere", Motion::Sphere),
+            ("faces", Motion::Faces),
+            ("table", Motion::Table),
         ];
         Ok(Self {
             motion: choose(query, "motion", &motions)?.unwrap_or(Motion::Tumble),
@@ -201,9 +208,17 @@ impl World {
                 .take(
                     "gyro_bias",
                     "three rates of at most 1 rad/s, such as 0.02,-0.01,0",
-                    parse_bias,
+                    |text| parse_vector(text, 1.0),
                 )?
                 .unwrap_or_default(),
+            hard_iron: query
+                .take(
+                    "hard_iron",
+                    "three fields of at most 200 uT, such as 12,-7,20",
+                    |text| parse_vector(text, 200.0),
+                )?
+                .unwrap_or_default(),
+            wild: query.number("wild", 0.0..=1.0)?.unwrap_or(0.0),
             seed: query.number("seed", 0..=u64::MAX)?.unwrap_or(0),
             uptime: query.number("uptime", 0.0..=1e8)?.unwrap_or(0.0),
             drift_ppm: query.number("drift", -1e5..=1e5)?.unwrap_or(0.0),
@@ -323,10 +338,10 @@ fn take_firmware(model: &Model, query: &mut Query) -> Result<Version> {
     Ok(version.unwrap_or(model.firmware))
 }
 
-fn parse_bias(text: &str) -> Option<[f64; 3]> {
-    let rate = |part: &str| part.parse().ok().filter(|rate: &f64| rate.abs() <= 1.0);
-    let rates: Option<Vec<f64>> = text.split(',').map(rate).collect();
-    rates?.try_into().ok()
+fn parse_vector(text: &str, limit: f64) -> Option<[f64; 3]> {
+    let number = |part: &str| part.parse().ok().filter(|it: &f64| it.abs() <= limit);
+    let numbers: Option<Vec<f64>> = text.split(',').map(number).collect();
+    numbers?.try_into().ok()
 }
 
 fn parse_mask(text: &str) -> Option<u32> {

@@ -13,6 +13,8 @@ use super::offset::Offset;
 const GYRO_NOISE: f64 = 0.002;
 const ACC_NOISE: f64 = 0.02;
 const MAG_NOISE: f64 = 0.2;
+/// How far off a wild reading is on each axis at most, in µT.
+const WILD_FIELD: f64 = 60.0;
 /// What the gyro reads at rest before the firmware removes it, in rad/s.
 const GYRO_REST_BIAS: Vector3<f64> = Vector3::new(-0.009, -0.004, 0.006);
 
@@ -42,6 +44,8 @@ pub(super) struct Processing {
     pub offset: Offset,
     /// What it subtracts from the gyro, in rad/s.
     pub rest_bias: Vector3<f64>,
+    /// What it subtracts from the magnetometer, in µT, if it does that itself.
+    pub hard_iron: Option<Vector3<f64>>,
     /// In rad/s.
     pub gyro_range: f64,
     /// In m/s².
@@ -141,6 +145,12 @@ impl Imu {
         self.rest_bias + Vector3::from(config.world.gyro_bias) + self.gyr.inverse * mean_rate
     }
 
+    /// The whole hard iron in µT, rounded as its register is.
+    pub fn hard_iron(&self, config: &Config) -> Vector3<f64> {
+        let iron = self.mag.vector + Vector3::from(config.world.hard_iron);
+        iron.cast::<f32>().cast()
+    }
+
     pub fn measure(&mut self, config: &Config, state: &State, processing: &Processing) -> Readings {
         let variant = &config.variant;
         let [gyr_noise, acc_noise, mag_noise] = [GYRO_NOISE, ACC_NOISE, MAG_NOISE]
@@ -152,13 +162,17 @@ impl Imu {
         let sensed = [
             clip(state.gyr + gyr_noise, processing.gyro_range),
             clip(state.acc + acc_noise, processing.acc_range),
-            state.mag + mag_noise,
+            state.mag + mag_noise + self.wild_field(config.world.wild),
         ];
         let [gyr, acc, mag] = self.low_pass(sensed, processing.kept_by_low_pass);
         let acc = in_g(acc, variant.signs != Signs::New);
         let bias_left = self.rest_bias_found(config, Vector3::zeros()) - processing.rest_bias;
         let gyr = gyr + self.gyr.matrix * bias_left;
         let gyr_unaligned = self.gyr.inverse * (gyr - self.gyr.vector);
+        let added_iron = Vector3::from(config.world.hard_iron);
+        let iron_left = processing
+            .hard_iron
+            .map_or(added_iron, |removed| self.hard_iron(config) - removed);
 
         let attitude = reported_attitude(config, state);
         let mut lin_acc = state.lin_acc + acc_noise;
@@ -184,8 +198,8 @@ impl Imu {
                 1 => gyr,
                 _ => object.inverse() * gyr,
             }),
-            mag_raw: single(self.mag.inverse * mag + self.mag.vector),
-            mag: single(mag),
+            mag_raw: single(self.mag.inverse * mag + self.mag.vector + added_iron),
+            mag: single(mag + self.mag.matrix * iron_left),
             quat: scalar_first(match variant.signs {
                 Signs::Old => attitude.conjugate(),
                 Signs::New | Signs::Mixed => attitude,
@@ -204,6 +218,13 @@ impl Imu {
             *value += (last - *value) * kept;
         }
         *self.smoothed.insert(values)
+    }
+
+    fn wild_field(&mut self, share: f64) -> Vector3<f64> {
+        match share > 0.0 && self.random.f64() < share {
+            true => Vector3::from_fn(|_, _| (2.0 * self.random.f64() - 1.0) * WILD_FIELD),
+            false => Vector3::zeros(),
+        }
     }
 
     /// Bell-shaped, but never beyond three deviations, so that a test's tolerance holds for every seed.

@@ -1,6 +1,6 @@
 //! How the simulated sensor moves. Everything is a closed formula of time, so it is exact at any rate.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use nalgebra::{UnitQuaternion, Vector3};
 
@@ -43,6 +43,9 @@ pub(super) enum Motion {
     Level,
     Spin,
     Shake,
+    Sphere,
+    Faces,
+    Table,
 }
 
 /// The physical state at one instant, in the units of [`Truth`].
@@ -105,9 +108,33 @@ impl Curve {
 const ZERO: Curve = Curve::fixed(0.0);
 const TEMPERATURE: Curve = Curve::fixed(31.5).swaying(0.5, 0.01);
 
+/// Roll and pitch with Z up, Y up, Z down, Y down, X down and X up.
+const FACES: [[f64; 2]; 6] = [
+    [0.0, 0.0],
+    [FRAC_PI_2, 0.0],
+    [PI, 0.0],
+    [-FRAC_PI_2, 0.0],
+    [0.0, FRAC_PI_2],
+    [0.0, -FRAC_PI_2],
+];
+/// 45 turns a minute, in rad/s.
+const TABLE_RATE: f64 = 1.5 * PI;
+
+/// Roll and pitch around `time`, of a sensor that holds each of `poses` in turn for `hold` seconds
+/// and takes one second to the next.
+fn visit(poses: &[[f64; 2]], hold: f64, time: f64) -> [Curve; 2] {
+    let visits = (time / (hold + 1.0)).floor();
+    let leaves_at = visits * (hold + 1.0) + hold;
+    let [here, next] = [0, 1].map(|ahead| poses[(visits as usize + ahead) % poses.len()]);
+    [0, 1].map(|angle| {
+        let slope = (next[angle] - here[angle]) * f64::from(time > leaves_at);
+        Curve::line(here[angle] - slope * leaves_at, slope)
+    })
+}
+
 impl Motion {
-    /// Roll, pitch and yaw in rad.
-    fn angles(self) -> [Curve; 3] {
+    /// Roll, pitch and yaw in rad, valid around `time`.
+    fn angles(self, time: f64) -> [Curve; 3] {
         match self {
             Self::Tumble => [
                 Curve::fixed(0.3).swaying(0.6, 0.7),
@@ -118,6 +145,15 @@ impl Motion {
             Self::Level => [ZERO, ZERO, Curve::fixed(30f64.to_radians())],
             Self::Spin => [ZERO, ZERO, Curve::line(0.0, 0.5)],
             Self::Shake => [ZERO, ZERO, ZERO.swaying(0.5, 12.0)],
+            Self::Sphere => [1.0, 0.37, 0.61].map(|rate| Curve::line(0.0, rate)),
+            Self::Faces => {
+                let [roll, pitch] = visit(&FACES, 4.0, time);
+                [roll, pitch, ZERO]
+            }
+            Self::Table => {
+                let [roll, pitch] = visit(&[FACES[5], FACES[1], FACES[0]], 6.0, time);
+                [roll, pitch, Curve::line(0.0, TABLE_RATE)]
+            }
         }
     }
 
@@ -130,12 +166,14 @@ impl Motion {
                 ZERO.swaying(0.06, 2.9),
             ],
             Self::Shake => [ZERO, ZERO, ZERO.swaying(0.15, 12.0)],
-            Self::Still | Self::Level | Self::Spin => [ZERO; 3],
+            Self::Still | Self::Level | Self::Spin | Self::Sphere | Self::Faces | Self::Table => {
+                [ZERO; 3]
+            }
         }
     }
 
     pub fn state(self, time: f64) -> State {
-        let (angles, position) = (self.angles(), self.position());
+        let (angles, position) = (self.angles(time), self.position());
         let [roll, pitch, yaw] = angles.map(|angle| angle.value(time));
         let [roll_rate, pitch_rate, yaw_rate] = angles.map(|angle| angle.rate(time));
         let attitude = UnitQuaternion::from_euler_angles(roll, pitch, yaw);

@@ -85,6 +85,8 @@ impl Device {
                 let ends = step + self.run.clock.steps_in(seconds);
                 self.run.gyro_calibration = Some(GyroCalibration { began: step, ends });
             }
+            Action::StartMagCalibration => self.run.calibrating_mag = true,
+            Action::StopMagCalibration => self.finish_mag_calibration(),
             Action::ArmTrigger => match self.argument(1)[0] {
                 0 => self.run.trigger_armed = true,
                 1 => self.run.trigger_armed = false,

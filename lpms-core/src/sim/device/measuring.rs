@@ -1,14 +1,14 @@
-//! The actions that change what the sensor measures: offsets, gyro calibration and self-test.
+//! The actions that change what the sensor measures: offsets, calibrations and self-test.
 
 use nalgebra::Vector3;
 
 use super::Device;
 use super::execute::Reply;
 use crate::sim::firmware::registers::{
-    ACC_RANGE, GYRO_RANGE, GYRO_REST_BIAS, LOW_PASS, OFFSET_MODE,
+    ACC_RANGE, GYRO_RANGE, GYRO_REST_BIAS, HARD_IRON, LOW_PASS, OFFSET_MODE,
 };
 use crate::sim::imu::{Processing, Readings, reported_attitude};
-use crate::sim::motion::{self, GRAVITY};
+use crate::sim::motion::{self, GRAVITY, Motion};
 use crate::sim::offset::{ALIGNMENT, Offset};
 use crate::sim::packet::Stamp;
 
@@ -50,6 +50,8 @@ impl Device {
                 [x, y, z] if !self.run.rest_bias_lost => Vector3::new(x, y, z),
                 _ => Vector3::zeros(),
             },
+            hard_iron: (self.config.model.generation == 3)
+                .then(|| Vector3::from_vec(ram.floats(HARD_IRON))),
             gyro_range: f64::from(ram.get(GYRO_RANGE)).to_radians(),
             acc_range: f64::from(ram.get(ACC_RANGE)) * GRAVITY,
             kept_by_low_pass: (1.0 - LOW_PASS_WEIGHTS[ram.get(LOW_PASS) as usize])
@@ -95,6 +97,15 @@ impl Device {
             .rest_bias_found(&self.config, sum / f64::from(CALIBRATION_POINTS));
         self.run.ram.set_floats(GYRO_REST_BIAS, bias.as_slice());
         self.run.rest_bias_lost = false;
+    }
+
+    /// It finds the hard iron if it was turned every way, and otherwise keeps what it had.
+    pub(super) fn finish_mag_calibration(&mut self) {
+        let was_running = std::mem::take(&mut self.run.calibrating_mag);
+        if was_running && matches!(self.config.world.motion, Motion::Sphere) {
+            let iron = self.imu.hard_iron(&self.config);
+            self.run.ram.set_floats(HARD_IRON, iron.as_slice());
+        }
     }
 
     pub(super) fn switch_self_test(&mut self, step: u64, switch: u32) -> Reply {

@@ -59,6 +59,7 @@ struct Run {
     last_measured: u64,
     offset: Offset,
     gyro_calibration: Option<GyroCalibration>,
+    calibrating_mag: bool,
     /// The self-test has zeroed the working copy of the gyro's rest bias.
     rest_bias_lost: bool,
     self_test: Option<SelfTest>,
@@ -110,6 +111,7 @@ impl Run {
             last_measured: 0,
             offset: Offset::at_boot(config, flash),
             gyro_calibration: None,
+            calibrating_mag: false,
             rest_bias_lost: false,
             self_test: None,
             trigger_armed: false,

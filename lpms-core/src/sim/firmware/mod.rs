@@ -56,6 +56,8 @@ pub(super) enum Action {
     CalibrateGyro {
         seconds: f64,
     },
+    StartMagCalibration,
+    StopMagCalibration,
     /// Answers ACK, and has no effect that is simulated.
     Acknowledge,
     /// Answers NACK.
