@@ -1,13 +1,16 @@
 """Runs the named benchmarks, once benches/run has built what they need."""
 
 import sys
+from collections.abc import Callable, Iterable
+from importlib import import_module
 
 import core
 import files
 import ports
-from report import HEADING
+from report import HEADING, Row
 
-BENCHMARKS = {
+# Fusion is imported late, since only its benchmarks build the wheel that it needs.
+BENCHMARKS: dict[str, Callable[[], Iterable[Row]]] = {
     "latency": ports.latency,
     "many": ports.many,
     "idle": ports.idle,
@@ -16,6 +19,8 @@ BENCHMARKS = {
     "streaming": files.streaming,
     "decode": core.decode,
     "host_time": core.host_time,
+    "fusion": lambda: import_module("fusion").accuracy_and_speed(),
+    "agreement": lambda: import_module("fusion").agreement(),
 }
 
 

@@ -44,6 +44,8 @@ const RETURN_FIT: f64 = 0.04;
 const RETURN_TIME: f64 = 1.5;
 /// Seconds after the last surprise at which a changed field is the new normal.
 const SETTLING: f64 = 60.0;
+/// A field that points further from our north than this, in rad, for as long, is believed.
+const CONTRADICTION: f64 = 0.12;
 /// Past this uncertainty in rad, heading is taken afresh from the field.
 const LOST: f64 = 0.5;
 
@@ -58,6 +60,8 @@ pub(super) struct Compass {
     /// The usual squared step between readings, in their unit.
     scatter: f64,
     disturbance: Option<Disturbance>,
+    /// Seconds for which the field has pointed well away from our north.
+    contradicted_for: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -109,7 +113,7 @@ impl Compass {
             square(FIRST_FIELD),
         );
         kalman.reset(at::FIELD + 2, field.z / self.strength, square(FIRST_FIELD));
-        (self.mean_pose, self.disturbance) = (Matrix3::zeros(), None);
+        (self.mean_pose, self.disturbance, self.contradicted_for) = (Matrix3::zeros(), None, 0.0);
         field.x.atan2(field.y)
     }
 
@@ -125,12 +129,16 @@ impl Compass {
     ) -> f64 {
         let sums = &window.mag;
         let field = (sums.field - sums.rotation * self.hard_iron(kalman)) / sums.count;
-        let points_south = kalman.state[at::FIELD + 1] < 0.0
-            && self
-                .disturbance
-                .as_ref()
-                .is_none_or(|it| it.quiet_for > SETTLING / 2.0);
-        if !self.has_started() || points_south || kalman.variance(at::HEADING) > square(LOST) {
+        let bearing = field.x.atan2(field.y);
+        // A field that stays the same from place to place is believed sooner.
+        let pace = if is_resting { 1.0 } else { 3.0 };
+        self.contradicted_for = if bearing.abs() > CONTRADICTION {
+            self.contradicted_for + pace * window.duration
+        } else {
+            0.0
+        };
+        let is_overruled = correction == MagCorrection::Dynamic && self.contradicted_for > SETTLING;
+        if !self.has_started() || is_overruled || kalman.variance(at::HEADING) > square(LOST) {
             return if field.xy().norm() > 0.0 {
                 self.align(kalman, &field)
             } else {
@@ -151,7 +159,7 @@ impl Compass {
             MagCorrection::Medium => 10.0,
             MagCorrection::Strong => 1.0,
         };
-        follow(kalman, field.x.atan2(field.y), window.duration, seconds);
+        follow(kalman, bearing, window.duration, seconds);
         0.0
     }
 

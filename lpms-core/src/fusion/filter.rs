@@ -46,6 +46,8 @@ pub struct Filter {
     previous: Previous,
     /// The angle that the gyro may have missed since the last correction, in rad.
     unseen: f64,
+    /// The same for the unbroken run of earlier windows that missed some.
+    unseen_stretch: f64,
     /// Seconds for which gravity has pointed the wrong way.
     astray_for: f64,
     /// The rotation by which the last update corrected the orientation, if it did.
@@ -83,6 +85,7 @@ impl Filter {
             slow: Estimate::UNKNOWN,
             previous: Previous::default(),
             unseen: 0.0,
+            unseen_stretch: 0.0,
             astray_for: 0.0,
             correction: None,
         })
@@ -257,13 +260,24 @@ impl Filter {
     #[inline(never)]
     fn correct(&mut self, orientation: UnitQuaternion<f64>) -> UnitQuaternion<f64> {
         let window = std::mem::take(&mut self.window);
-        let unseen = std::mem::take(&mut self.unseen).min(1.0);
+        let unseen = std::mem::take(&mut self.unseen);
         self.rest.observe(&window);
         if window.duration < 10.0 {
             self.inertial.predict(&mut self.kalman, &window);
         }
-        self.kalman.loosen(at::ATTITUDE, 3, square(unseen));
-        if unseen > 0.02 {
+        // What is missed in one stretch adds up, since it all goes the same way.
+        let earlier = std::mem::replace(&mut self.unseen_stretch, 0.0);
+        if unseen > 0.0 {
+            self.unseen_stretch = (earlier + unseen).min(1.0);
+            self.kalman.loosen(
+                at::ATTITUDE,
+                3,
+                square(self.unseen_stretch) - square(earlier),
+            );
+        }
+        // The window's means then mix orientations that do not belong together.
+        let is_broken = unseen > 0.02;
+        if is_broken {
             self.inertial.forget_motion(&mut self.kalman);
         }
         let is_resting = self.rest.is_resting();
@@ -271,6 +285,7 @@ impl Filter {
             self.inertial.correct_bias(&mut self.kalman, &window);
         }
         let large = match self.options.mode {
+            _ if is_broken => UnitQuaternion::identity(),
             Mode::Gyr | Mode::AccMag => UnitQuaternion::identity(),
             Mode::Complementary => towards_up(
                 &window.world_acc,
@@ -301,7 +316,8 @@ impl Filter {
             self.inertial
                 .correct_tilt(&mut self.kalman, window, is_resting, &self.options);
         }
-        if window.mag.count == 0.0 {
+        // The field dips steeply, so with a doubtful tilt its bearing means little.
+        if window.mag.count == 0.0 || self.kalman.variance(at::ATTITUDE) > square(FIRST_TILT) {
             return UnitQuaternion::identity();
         }
         about_vertical(self.compass.correct(

@@ -33,7 +33,7 @@ const REACH: f64 = 2.0;
 /// Seconds over which the recent speed and the sustained turn are taken.
 const MEMORY: f64 = 2.0;
 /// Metres from the axis of a sustained turn at which the sensor may be.
-const TURN_RADIUS: f64 = 1.0;
+const TURN_RADIUS: f64 = 3.0;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Inertial {
@@ -41,6 +41,8 @@ pub(super) struct Inertial {
     liveliness: f64,
     /// The recent mean rate of turn about the vertical, in rad/s.
     sustained_turn: f64,
+    /// The recent mean square of the rate of turn about any axis, in rad²/s².
+    agitation: f64,
 }
 
 impl Inertial {
@@ -105,6 +107,8 @@ impl Inertial {
             - self.sustained_turn)
             * weight;
 
+        self.agitation += (window.agitation / window.duration - self.agitation) * weight;
+
         let caution: f64 = match options.lin_acc_compensation {
             Compensation::Off => 0.01,
             Compensation::Weak => 0.3,
@@ -112,8 +116,10 @@ impl Inertial {
             Compensation::Strong => 3.0,
             Compensation::Ultra => 10.0,
         };
+        // Turning to and fro has a mean far below its mean square, and is no circling.
+        let steady_part = (2.0 * square(self.sustained_turn) - self.agitation).max(0.0);
         let circling = if options.centripetal_compensation {
-            square(self.sustained_turn * TURN_RADIUS)
+            steady_part * square(TURN_RADIUS)
         } else {
             0.0
         };

@@ -210,13 +210,23 @@ impl Hub {
         Ok(facts.latest)
     }
 
-    pub(super) fn note_polled(&self, sample: Sample) {
-        let mut facts = self.facts.lock();
-        if facts
+    /// Gives a polled sample as readers see it. One from the stream has been published already.
+    pub(super) fn note_polled(&self, mut sample: Sample) -> Sample {
+        if let Some(published) = self
+            .facts
+            .lock()
             .latest
-            .is_none_or(|latest| latest.arrival_time <= sample.arrival_time)
+            .filter(|latest| latest.arrival_time >= sample.arrival_time)
         {
-            facts.latest = Some(sample);
+            return published;
+        }
+        self.fuse(&mut sample);
+        *self.facts.lock().latest.insert(sample)
+    }
+
+    fn fuse(&self, sample: &mut Sample) {
+        if let Some(fusion) = &mut *self.fusion.lock() {
+            fusion.apply(sample);
         }
     }
 
@@ -391,9 +401,7 @@ impl Hub {
     }
 
     pub(super) fn publish(&self, mut sample: Sample) {
-        if let Some(fusion) = &mut *self.fusion.lock() {
-            fusion.apply(&mut sample);
-        }
+        self.fuse(&mut sample);
         let mut facts = self.facts.lock();
         facts.stats.received += 1;
         facts.stats.lost += u64::from(sample.lost);

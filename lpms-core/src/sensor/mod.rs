@@ -167,8 +167,7 @@ impl Sensor {
     /// a streaming sensor gives its next, which is queued as well.
     pub fn poll(&self) -> Result<Sample> {
         let sample = self.ask(async |session| session.poll().await)?;
-        self.hub.note_polled(sample);
-        Ok(sample)
+        Ok(self.hub.note_polled(sample))
     }
 
     /// Asks the sensor for its status. A sensor that does not answer while streaming is paused briefly.
