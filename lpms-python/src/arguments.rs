@@ -43,6 +43,14 @@ pub fn integer<T: TryFrom<u64>>(
     fitting(value)?.ok_or_else(|| out_of_range(value, name, expected))
 }
 
+/// The x, y and z of any sequence.
+pub fn vector(value: &Bound<'_, PyAny>, name: &str) -> PyResult<[f64; 3]> {
+    value.extract().map_err(|error: PyErr| {
+        let cause = error.value(value.py());
+        invalid_argument(value.py(), format!("`{name}` must be 3 numbers: {cause}"))
+    })
+}
+
 /// What an upload replaces, by its name.
 pub fn target(py: Python<'_>, name: &str) -> PyResult<Target> {
     let found = Target::ALL.iter().find(|target| target.name() == name);

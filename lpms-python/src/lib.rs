@@ -4,8 +4,11 @@
 //! No thread of the core ever takes the GIL, so none can deadlock with the interpreter or outlive it.
 
 mod arguments;
+mod arrays;
+mod calibration;
 mod decoder;
 mod errors;
+mod fusion;
 mod group;
 mod logs;
 mod operation;
@@ -38,13 +41,21 @@ mod _lpms {
     use std::io::Write;
     use std::path::PathBuf;
 
+    use lpms_core::calibration::Procedure;
+    use lpms_core::fusion::{Compensation, MagCorrection, Mode};
     use lpms_core::{ErrorKind, EventKind, Fields, Sample, Status};
     use pyo3::prelude::*;
     use pyo3::types::PyDict;
 
     #[pymodule_export]
     use crate::{
-        decoder::Decoder, group::Group, operation::Operation, recorder::Recorder, sensor::Sensor,
+        calibration::{Calibration, fit},
+        decoder::Decoder,
+        fusion::{Filter, euler, fuse, fuse_file, fuse_samples},
+        group::Group,
+        operation::Operation,
+        recorder::Recorder,
+        sensor::Sensor,
         timing::measure_timing,
     };
     use crate::{records, released, samples};
@@ -69,6 +80,14 @@ mod _lpms {
         module.add("ERROR_KINDS", kinds.collect::<Vec<_>>())?;
         let events = EventKind::ALL.iter().map(|kind| kind.name());
         module.add("EVENT_KINDS", events.collect::<Vec<_>>())?;
+        let procedures = Procedure::ALL.iter().map(|procedure| procedure.name());
+        module.add("PROCEDURES", procedures.collect::<Vec<_>>())?;
+        let choices = [
+            ("mode", Mode::NAMES),
+            ("mag_correction", MagCorrection::NAMES),
+            ("lin_acc_compensation", Compensation::NAMES),
+        ];
+        module.add("FUSION_CHOICES", choices)?;
         module.add("FIELDS", fields.collect::<Vec<_>>())?;
         module.add("STATUS", status.collect::<Vec<_>>())
     }

@@ -1,5 +1,6 @@
 //! The core's plain structs as dicts, from which the dataclasses of `lpms._records` are made.
 
+use lpms_core::calibration::{self, Fit};
 use lpms_core::settings::Setting;
 use lpms_core::timing::Timing;
 use lpms_core::{Event, Info, Port, Recorded, Stats, sim};
@@ -56,6 +57,16 @@ pub fn timing<'py>(py: Python<'py>, timing: &Timing) -> Dict<'py> {
         restarts, gap_count, advice);
     dict.set_item("gaps", gaps.collect::<PyResult<Vec<_>>>()?)?;
     Ok(dict)
+}
+
+pub fn fit<'py>(py: Python<'py>, fit: &Fit) -> Dict<'py> {
+    Ok(members!(py, fit;
+        matrix, offset, strength, reference, residual_before, residual_after, coverage, points,
+        outliers))
+}
+
+pub fn calibration_status<'py>(py: Python<'py>, status: &calibration::Status) -> Dict<'py> {
+    Ok(members!(py, status; instruction, fraction, coverage, points))
 }
 
 pub fn sim_model<'py>(py: Python<'py>, model: &sim::Model) -> Dict<'py> {

@@ -5,6 +5,8 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyByteArray, PyDict};
 
+use crate::arrays;
+
 /// The dtype of [`Sample`]. Its reserved tail is a field too: NumPy would drop unnamed bytes
 /// when it concatenates, and leave them uninitialised when it copies.
 pub fn dtype(py: Python<'_>) -> PyResult<&Bound<'_, PyAny>> {
@@ -58,39 +60,16 @@ pub fn array<'py>(py: Python<'py>, samples: &[Sample]) -> PyResult<Bound<'py, Py
 }
 
 /// A writable array in the memory of `samples`, which spares a long recording the copy.
-pub fn into_array(py: Python<'_>, mut samples: Vec<Sample>) -> PyResult<Bound<'_, PyAny>> {
-    samples.shrink_to_fit();
-    let memory = Memory {
-        address: samples.as_mut_ptr().expose_provenance(),
-        size: size_of_val(samples.as_slice()),
-        _samples: samples,
-    };
-    py.import("numpy")?
-        .call_method1("asarray", (memory,))?
-        .call_method1("view", (dtype(py)?,))
+pub fn into_array(py: Python<'_>, samples: Vec<Sample>) -> PyResult<Bound<'_, PyAny>> {
+    arrays::hand_over(py, samples, dtype(py)?)
 }
 
-/// Lends bytes to NumPy, which keeps this as the array's `base`. Rust never reads them again.
-/// The buffer protocol would do the same, but is not in the stable ABI of Python 3.10.
-#[pyclass(frozen, module = "lpms._lpms")]
-struct Memory {
-    address: usize,
-    size: usize,
-    _samples: Vec<Sample>,
-}
-
-#[pymethods]
-impl Memory {
-    #[getter(__array_interface__)]
-    fn array_interface<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let read_only = false;
-        let interface = PyDict::new(py);
-        interface.set_item("version", 3)?;
-        interface.set_item("typestr", "|u1")?;
-        interface.set_item("shape", (self.size,))?;
-        interface.set_item("data", (self.address, read_only))?;
-        Ok(interface)
-    }
+/// The samples in the bytes of such an array.
+pub fn from_bytes(data: &[u8]) -> Vec<Sample> {
+    let records = data.as_chunks::<{ size_of::<Sample>() }>().0.iter();
+    // SAFETY: each record has the size of a `Sample`, for which any bits are valid.
+    let read = |record: &[u8; _]| unsafe { record.as_ptr().cast::<Sample>().read_unaligned() };
+    records.map(read).collect()
 }
 
 /// One sample as a `numpy.void`.

@@ -8,13 +8,14 @@ use lpms_core::{Event, Restore, Sample};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::calibration::Calibration;
 use crate::operation::Operation;
 use crate::owned::Owned;
 use crate::recorder::Recorder;
 use crate::unread::Unread;
 use crate::values::{self, Plain};
 use crate::waits::{self, slice};
-use crate::{arguments, errors, logs, records, released, samples};
+use crate::{arguments, errors, fusion, logs, records, released, samples};
 
 #[pyclass(frozen, module = "lpms._lpms")]
 pub struct Sensor {
@@ -177,6 +178,23 @@ impl Sensor {
 
     fn calibrate_gyro_bias(&self, py: Python<'_>) -> PyResult<Operation> {
         released(py, || self.core.calibrate_gyro_bias()).map(Operation)
+    }
+
+    fn calibrate(&self, py: Python<'_>, procedure: &str, table_rate: f64) -> PyResult<Calibration> {
+        let started = released(py, || self.core.calibrate(procedure.parse()?, table_rate))?;
+        Ok(Calibration(Owned::new(started)))
+    }
+
+    fn set_fusion(&self, py: Python<'_>, options: Option<&str>) -> PyResult<()> {
+        self.wait_connected(py, None)?;
+        released(py, || {
+            self.core.set_fusion(options.map(str::parse).transpose()?)
+        })
+    }
+
+    fn estimate(&self, py: Python<'_>) -> PyResult<Option<fusion::Row>> {
+        let estimate = released(py, || self.core.estimate())?;
+        Ok(estimate.as_ref().map(fusion::row))
     }
 
     fn backup(&self, py: Python<'_>, path: PathBuf, overwrite: bool) -> PyResult<()> {

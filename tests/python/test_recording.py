@@ -9,8 +9,9 @@ import pytest
 import lpms
 
 
-def test_a_recorder_keeps_what_was_read_and_tells_twins_apart(tmp_path):
-    path = tmp_path / "both.csv"
+@pytest.mark.parametrize("name", ["both.csv", "both.mcap"])
+def test_a_recorder_keeps_what_was_read_and_tells_twins_apart(tmp_path, name):
+    path = tmp_path / name
     with lpms.open_group(["sim:", "sim:"], timeout=60) as group, group.record(path) as recorder:
         for sensor in group:
             sensor.read(sensor.stats.queued + 10)
@@ -47,6 +48,11 @@ def test_a_file_is_overwritten_only_when_asked(sensor, recording, tmp_path):
     assert target.read_text() == "precious"
     assert lpms.convert(recording, target, overwrite=True) == 500
     np.testing.assert_allclose(lpms.load(target)["gyr"], lpms.load(recording)["gyr"], atol=1e-4)
+
+
+def test_mcap_keeps_every_value(recording, tmp_path):
+    assert lpms.convert(recording, tmp_path / "twin.mcap") == 500
+    assert lpms.to_dataframe(tmp_path / "twin.mcap").equals(lpms.to_dataframe(recording))
 
 
 def test_timing_finds_a_gap(recording):

@@ -23,6 +23,13 @@ pub struct Estimate {
     pub mag_disturbed: bool,
 }
 
+impl Default for Estimate {
+    /// The estimate before the first sample.
+    fn default() -> Self {
+        Self::UNKNOWN
+    }
+}
+
 impl Estimate {
     pub(super) const UNKNOWN: Self = Self {
         quat: [f64::NAN; 4],

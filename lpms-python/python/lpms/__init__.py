@@ -26,6 +26,7 @@ not send is NaN, and its bit in `fields` is clear.
 """
 
 from . import _logs, _lpms  # noqa: F401 (the native module finds _logs by name)
+from ._calibration import Calibration, CalibrationStatus
 from ._control import settings
 from ._dataframe import to_dataframe
 from ._errors import (
@@ -56,7 +57,21 @@ from ._errors import (
     UnsupportedError,
 )
 from ._files import DecodeOptions, Decoder, convert, decode, load
+from ._fits import (
+    Fit,
+    Procedure,
+    fit_accelerometer,
+    fit_gyro_alignment,
+    fit_gyro_bias,
+    fit_mag_alignment,
+    fit_mag_coils,
+    fit_mag_min_max,
+    fit_mag_planar,
+    fit_mag_reference,
+    fit_magnetometer,
+)
 from ._flags import Fields, Status
+from ._fusion import Estimate, Estimates, Filter, FusionOptions, fuse, fuse_file, fuse_samples
 from ._group import Group, open_group
 from ._lpms import sample_dtype
 from ._operation import Operation
@@ -85,6 +100,8 @@ __all__ = [
     "BadFileError",
     "BadMeasurementError",
     "BusyError",
+    "Calibration",
+    "CalibrationStatus",
     "CancelledError",
     "ClosedError",
     "Conventions",
@@ -95,9 +112,14 @@ __all__ = [
     "Effect",
     "EndOfDataError",
     "Error",
+    "Estimate",
+    "Estimates",
     "Event",
     "EventKind",
     "Fields",
+    "Filter",
+    "Fit",
+    "FusionOptions",
     "Gap",
     "Group",
     "Info",
@@ -111,6 +133,7 @@ __all__ = [
     "Operation",
     "PermissionDeniedError",
     "Port",
+    "Procedure",
     "Progress",
     "ProtocolError",
     "Recorded",
@@ -132,6 +155,18 @@ __all__ = [
     "__version__",
     "convert",
     "decode",
+    "fit_accelerometer",
+    "fit_gyro_alignment",
+    "fit_gyro_bias",
+    "fit_mag_alignment",
+    "fit_mag_coils",
+    "fit_mag_min_max",
+    "fit_mag_planar",
+    "fit_mag_reference",
+    "fit_magnetometer",
+    "fuse",
+    "fuse_file",
+    "fuse_samples",
     "list_ports",
     "load",
     "measure_timing",

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _lpms
+from ._calibration import Calibration
+from ._fits import Procedure
 from ._operation import Operation
 from ._records import Effect, Setting
 from ._settings import SettingAccess, SettingName, Settings
@@ -81,6 +83,17 @@ class Control(SettingAccess):
         The sensor must lie still; if it did not, `Operation.wait` raises `BadMeasurementError`.
         """
         return Operation(self._native.calibrate_gyro_bias(), self)
+
+    def calibrate(self, procedure: Procedure, *, table_rate: float = 0.0) -> Calibration:
+        """Start a guided calibration, whose result `Calibration.apply` writes to the sensor.
+
+        Generation 3 has only "magnetometer" and "gyro_bias", and **applies their results itself**.
+
+        Args:
+            procedure: What to calibrate.
+            table_rate: For "gyro_alignment", the rate table's speed in rad/s.
+        """
+        return Calibration(self._native.calibrate(procedure, table_rate), self)
 
     def backup(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write all settings and calibration to a file.

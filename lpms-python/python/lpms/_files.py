@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _lpms
-from ._errors import InvalidArgumentError
+from ._arguments import to_query
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer, Unpack
@@ -65,8 +65,7 @@ class Decoder:
     def __init__(
         self, *, generation: int, outputs: int, **options: "Unpack[DecodeOptions]"
     ) -> None:
-        query = "&".join(_option(*item) for item in options.items() if item[1] is not None)
-        self._native = _lpms.Decoder(generation, outputs, query)
+        self._native = _lpms.Decoder(generation, outputs, to_query(options))
         self._bad_frames: int | None = None
 
     def push(self, data: "Buffer") -> NDArray[np.void]:
@@ -105,10 +104,3 @@ def decode(
     """
     decoder = Decoder(generation=generation, outputs=outputs, **options)
     return np.concatenate([decoder.push(data), decoder.finish()])
-
-
-def _option(name: str, value: object) -> str:
-    text = str(int(value) if isinstance(value, bool | np.bool_) else value)
-    if "&" in text:
-        raise InvalidArgumentError(f"option `{name}` cannot be {value!r}")
-    return f"{name}={text}"

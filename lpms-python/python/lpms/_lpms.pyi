@@ -1,8 +1,8 @@
 import os
-from typing import Any, SupportsIndex, final
+from typing import Any, SupportsFloat, SupportsIndex, final
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ._records import Effect, State
 from ._values import Plain
@@ -12,14 +12,23 @@ __all__ = [
     "ERROR_KINDS",
     "EVENT_KINDS",
     "FIELDS",
+    "FUSION_CHOICES",
+    "PROCEDURES",
     "STATUS",
     "VERSION",
+    "Calibration",
     "Decoder",
+    "Filter",
     "Group",
     "Operation",
     "Recorder",
     "Sensor",
     "convert",
+    "euler",
+    "fit",
+    "fuse",
+    "fuse_file",
+    "fuse_samples",
     "list_ports",
     "load",
     "measure_timing",
@@ -33,6 +42,8 @@ VERSION: str
 ERROR_KINDS: list[tuple[str, int]]
 EVENT_KINDS: list[str]
 COLUMNS: list[tuple[str, list[str], int]]
+PROCEDURES: list[str]
+FUSION_CHOICES: list[tuple[str, list[str]]]
 FIELDS: list[tuple[str, int]]
 STATUS: list[tuple[str, int]]
 sample_dtype: np.dtype[np.void]
@@ -63,6 +74,9 @@ class Sensor:
     def arm_trigger(self, armed: bool) -> None: ...
     def self_test(self, on: bool) -> None: ...
     def calibrate_gyro_bias(self) -> Operation: ...
+    def calibrate(self, procedure: str, table_rate: float) -> Calibration: ...
+    def set_fusion(self, options: str | None) -> None: ...
+    def estimate(self) -> tuple[list[float], list[bool]] | None: ...
     def backup(self, path: str | os.PathLike[str], overwrite: bool) -> None: ...
     def restore(
         self,
@@ -116,6 +130,44 @@ class Decoder:
     def push(self, data: bytes) -> NDArray[np.void]: ...
     def finish(self) -> tuple[NDArray[np.void], int]: ...
 
+@final
+class Filter:
+    def __new__(cls, options: str) -> Filter: ...
+    def update(
+        self, time: SupportsFloat, gyr: ArrayLike, acc: ArrayLike, mag: ArrayLike | None
+    ) -> tuple[list[float], list[bool]]: ...
+    def set_offset(self, offset: str) -> None: ...
+    def clear_offset(self) -> None: ...
+
+@final
+class Calibration:
+    def status(self) -> dict[str, Any]: ...
+    def wait(self, timeout: float | None) -> dict[str, Any] | None: ...
+    def points(self) -> NDArray[np.float64]: ...
+    def finish(self) -> None: ...
+    def cancel(self) -> None: ...
+    def apply(self) -> None: ...
+
+def fuse(
+    gyr: ArrayLike,
+    acc: ArrayLike,
+    mag: ArrayLike,
+    times: float | NDArray[Any],
+    options: str,
+    offline: bool,
+) -> tuple[NDArray[np.float64], NDArray[np.bool_]]: ...
+def euler(quats: ArrayLike) -> NDArray[np.float64]: ...
+def fuse_samples(data: bytes, options: str, offline: bool) -> NDArray[np.void]: ...
+def fuse_file(
+    source: str | os.PathLike[str],
+    target: str | os.PathLike[str],
+    options: str,
+    offline: bool,
+    overwrite: bool,
+) -> int: ...
+def fit(
+    procedure: str, first: ArrayLike, second: ArrayLike, rate: float, table_rate: float
+) -> dict[str, Any]: ...
 def load(path: str | os.PathLike[str]) -> NDArray[np.void]: ...
 def convert(
     source: str | os.PathLike[str], target: str | os.PathLike[str], overwrite: bool

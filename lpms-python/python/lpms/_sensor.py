@@ -9,15 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _lpms
+from ._arguments import to_query
 from ._callback import CallbackSlot
 from ._control import Control
 from ._errors import ClosedError, EndOfDataError
 from ._flags import Status
+from ._fusion import Estimate, FusionOptions, make_estimate
 from ._recorder import Recorder
 from ._records import Event, Info, Port, SimModel, State, Stats, make_info, make_port
 
 if TYPE_CHECKING:
-    from typing_extensions import Self
+    from typing_extensions import Self, Unpack
 
 # How long a running callback may hold up the garbage collector or the interpreter's exit.
 _GRACE_SECONDS = 1.0
@@ -143,6 +145,27 @@ class Sensor(Control):
     def stats(self) -> Stats:
         """The counters since opening."""
         return Stats(**self._native.stats())
+
+    def set_fusion(self, **options: "Unpack[FusionOptions]") -> None:
+        """Have the host's filter fill `quat`, `euler` and `lin_acc` of all later samples.
+
+        Nothing is sent to the sensor, and `set_offset` then acts on this filter. A replay runs
+        ahead of its reader, so to fuse it from its start, open it with `?fusion=gyr_acc_mag`.
+        """
+        self._native.set_fusion(to_query(options))
+
+    def clear_fusion(self) -> None:
+        """Remove the host's filter, so that later samples have the sensor's own orientation."""
+        self._native.set_fusion(None)
+
+    def estimate(self) -> Estimate | None:
+        """Return the newest estimate of the host's filter, or None before its first sample.
+
+        Raises:
+            UnsupportedError: No filter is attached.
+        """
+        row = self._native.estimate()
+        return None if row is None else make_estimate(*row)
 
     def set_callback(self, callback: Callable[[np.void], object]) -> None:
         """Call `callback` with every sample, oldest first, in place of any earlier callback.

@@ -25,6 +25,11 @@ def print_rows(label, samples):
         print_numbers(label, row)
 
 
+def print_estimate(label, estimate):
+    names = "quat", "euler", "lin_acc", "bias", "uncertainty", "at_rest", "mag_disturbed"
+    print_numbers(label, np.hstack([getattr(estimate, name) for name in names]))
+
+
 def print_error(case, call):
     try:
         call()
@@ -76,3 +81,12 @@ print("convert", lpms.convert(file, out, overwrite=True))
 print_error("no_overwrite", lambda: lpms.convert(file, out))
 timing = lpms.measure_timing(file)[0]
 print("timing", timing.samples, timing.lost, len(timing.gaps))
+
+gyr, acc, mag = (0, 0, 0.5), (0, 3, 9), (20, 0, -40)
+print_estimate("fuse", lpms.fuse([gyr] * 30, [acc] * 30, [mag] * 30, rate=100.0)[-1])
+live = lpms.Filter(mode="gyr_acc")
+estimates = [live.update(index / 100.0, gyr, acc, mag) for index in range(30)]
+print_estimate("filter", estimates[-1])
+at_rest = [(0.25, -0.125, 0.0625), (0.25390625, -0.125, 0.0625)] * 250
+print_numbers("fit", lpms.fit_gyro_bias(at_rest).offset)
+print_error("bad_fit", lambda: lpms.fit_magnetometer(at_rest))
