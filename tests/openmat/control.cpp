@@ -155,9 +155,17 @@ void actions() {
 
     sensor = connected("sim:lpms-b2?uptime=1000");
     CHECK(sensor->loadCalibrationData(file.c_str()));
+    // Stopped at once, it has too little to fit, and ends all the same.
+    sensor->startMagCalibration();
+    CHECK(sensor->getSensorStatus() == SENSOR_STATUS_CALIBRATING);
+    sensor->stopMagCalibration();
+    wait_until([&] { return sensor->getSensorStatus() == SENSOR_STATUS_RUNNING; });
     sensor->startSync();
     sensor->stopSync();
     sample_where(sensor, [](const ImuData &data) { return data.timeStamp < 1000; });
+    // Removing the sensor does not wait for someone to turn it.
+    sensor->startMagCalibration();
+    sensor->resetOrientationOffset();
     manager->removeSensor(sensor);
 }
 

@@ -30,7 +30,7 @@ public:
     int getSensorStatus() override {
         if (is_pending(recall(upload_)))
             return SENSOR_STATUS_UPLOADING;
-        if (is_pending(recall(calibration_)))
+        if (is_pending(recall(calibration_)) || is_pending(recall(mag_calibration_)))
             return SENSOR_STATUS_CALIBRATING;
         const auto state = worker_->state();
         const bool running = state.connection == SENSOR_CONNECTION_CONNECTED && !state.paused;
@@ -141,8 +141,27 @@ public:
     void startCalibrateGyro() override {
         const std::lock_guard lock(mutex_);
         if (!is_pending(calibration_))
-            calibration_ =
-                worker_->post(__func__, lpms_sensor_calibrate_gyro_bias, Worker::OnStop::cancel);
+            calibration_ = worker_->post(__func__, lpms_sensor_calibrate_gyro_bias, OnStop::cancel);
+    }
+    void startMagCalibration() override {
+        const std::lock_guard lock(mutex_);
+        if (is_pending(mag_calibration_) && !*mag_enough_)
+            return;
+        mag_enough_ = std::make_shared<std::atomic<bool>>(false);
+        mag_calibration_ = worker_->post_job(
+            __func__, [enough = mag_enough_](lpms_sensor *sensor, std::unique_ptr<Job> &job) {
+                lpms_calibration *calibration = nullptr;
+                const int32_t result =
+                    lpms_sensor_calibrate(sensor, LPMS_PROCEDURE_MAGNETOMETER, 0, &calibration);
+                if (calibration)
+                    job = std::make_unique<CalibrationJob>(calibration, enough);
+                return result;
+            });
+    }
+    void stopMagCalibration() override {
+        const std::lock_guard lock(mutex_);
+        if (mag_enough_)
+            *mag_enough_ = true;
     }
     void setTimestamp(float seconds) override {
         if (seconds == 0)
@@ -187,8 +206,6 @@ public:
     int getChargingStatus() override { return settings_.measure("charging") != 0; }
 
     void hardReset() override { console().unavailable(__func__); }
-    void startMagCalibration() override { console().unavailable(__func__); }
-    void stopMagCalibration() override { console().unavailable(__func__); }
     void startResetReference() override { console().unavailable(__func__); }
 
 private:
@@ -243,7 +260,7 @@ private:
         std::unique_lock lock(mutex_);
         if (is_pending(upload_))
             return false;
-        const Worker::Ticket ticket = upload_ = worker_->post(call, start, Worker::OnStop::finish);
+        const Worker::Ticket ticket = upload_ = worker_->post(call, start, OnStop::finish);
         lock.unlock();
         return hasten(ticket);
     }
@@ -253,7 +270,8 @@ private:
     Settings settings_;
     std::mutex mutex_;
     // The latest of each, guarded by mutex_.
-    Worker::Ticket calibration_, upload_;
+    Worker::Ticket calibration_, mag_calibration_, upload_;
+    CalibrationJob::Flag mag_enough_;
 };
 
 } // namespace openmat

@@ -59,12 +59,22 @@ Worker::Ticket Worker::post(std::string name, Command command) {
 }
 
 Worker::Ticket Worker::post(std::string name, Starter starter, OnStop on_stop) {
+    return post_job(std::move(name), [=](lpms_sensor *sensor, std::unique_ptr<Job> &job) {
+        lpms_operation *operation = nullptr;
+        const int32_t result = starter(sensor, &operation);
+        if (operation)
+            job = std::make_unique<OperationJob>(operation, on_stop);
+        return result;
+    });
+}
+
+Worker::Ticket Worker::post_job(std::string name, JobStarter starter) {
     const auto progress = std::make_shared<Progress>();
     update([&] {
         if (finished_)
             progress->phase = Progress::failed;
         else
-            tasks_.push_back({std::move(name), std::move(starter), on_stop, progress});
+            tasks_.push_back({std::move(name), std::move(starter), progress});
     });
     return progress;
 }
@@ -77,7 +87,7 @@ void Worker::flush() {
 
 std::optional<int32_t> Worker::ask(const Command &command) {
     const std::lock_guard turn(turn_);
-    if (!sensor_ || operation_runs(0) || is_interrupted(sensor_))
+    if (!sensor_ || job_runs(0) || is_interrupted(sensor_))
         return std::nullopt;
     return command(sensor_);
 }
@@ -261,13 +271,13 @@ void Worker::attach(lpms_sensor *sensor) {
 
 void Worker::detach() {
     const std::lock_guard turn(turn_);
-    for (;; operation_runs(slice_ms)) {
+    for (;; job_runs(slice_ms)) {
         if (sensor_ && stopping())
             run_tasks();
         const std::lock_guard lock(mutex_);
-        if (operation_ && current_.on_stop == OnStop::cancel && tasks_.empty())
-            lpms_operation_cancel(operation_);
-        if (!operation_) {
+        if (job_)
+            job_->wind_up(!tasks_.empty());
+        if (!job_) {
             sensor_ = nullptr;
             return;
         }
@@ -275,7 +285,7 @@ void Worker::detach() {
 }
 
 void Worker::run_tasks() {
-    while (!operation_runs(0) && !is_interrupted(sensor_)) {
+    while (!job_runs(0) && !is_interrupted(sensor_)) {
         {
             const std::lock_guard lock(mutex_);
             if (tasks_.empty())
@@ -284,9 +294,9 @@ void Worker::run_tasks() {
             tasks_.pop_front();
         }
         try {
-            if (current_.starter(sensor_, &operation_) != LPMS_OK)
+            if (current_.starter(sensor_, job_) != LPMS_OK)
                 conclude(lpms_last_error());
-            else if (!operation_)
+            else if (!job_)
                 conclude(nullptr);
         } catch (const std::exception &error) {
             conclude(error.what());
@@ -294,17 +304,16 @@ void Worker::run_tasks() {
     }
 }
 
-bool Worker::operation_runs(int32_t wait_ms) {
-    if (!operation_)
+bool Worker::job_runs(int32_t wait_ms) {
+    if (!job_)
         return false;
     int32_t done = 0;
-    const int32_t result = lpms_operation_wait(operation_, wait_ms, &done);
-    if (lpms_progress progress; lpms_operation_progress(operation_, &progress) == LPMS_OK)
-        current_.progress->percent = static_cast<int>(100 * progress.fraction);
+    const int32_t result = job_->wait(wait_ms, &done);
+    current_.progress->percent = static_cast<int>(100 * job_->fraction());
     if (result == LPMS_OK && !done)
         return true;
     conclude(result == LPMS_OK ? nullptr : lpms_last_error());
-    lpms_operation_free(std::exchange(operation_, nullptr));
+    job_.reset();
     return false;
 }
 

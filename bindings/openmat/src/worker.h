@@ -14,6 +14,7 @@
 #include "LpmsSensorI.h"
 #include "console.h"
 #include "convert.h"
+#include "job.h"
 #include "lpms.h"
 
 namespace openmat {
@@ -26,6 +27,8 @@ public:
     using Command = std::function<int32_t(lpms_sensor *)>;
     // The same for a command that may leave an operation running, which later commands wait for.
     using Starter = std::function<int32_t(lpms_sensor *, lpms_operation **)>;
+    // The same for any job.
+    using JobStarter = std::function<int32_t(lpms_sensor *, std::unique_ptr<Job> &)>;
 
     // What has become of a command.
     struct Progress {
@@ -34,7 +37,6 @@ public:
         std::atomic<int> percent{0};
     };
     using Ticket = std::shared_ptr<const Progress>;
-    enum class OnStop { finish, cancel };
 
     struct State {
         int connection = SENSOR_CONNECTION_CONNECTING;
@@ -57,6 +59,7 @@ public:
     // Commands run in order once the sensor is connected. A failure is reported under `name`.
     Ticket post(std::string name, Command command);
     Ticket post(std::string name, Starter starter, OnStop on_stop);
+    Ticket post_job(std::string name, JobStarter starter);
     // Runs on this thread the commands that can run now, so it never waits for a callback.
     void flush();
     // Runs `command` on this thread; gives nothing while disconnected or during an operation.
@@ -85,8 +88,7 @@ public:
 private:
     struct Task {
         std::string name;
-        Starter starter;
-        OnStop on_stop;
+        JobStarter starter;
         std::shared_ptr<Progress> progress;
     };
 
@@ -98,7 +100,7 @@ private:
     void detach();
     // These need turn_.
     void run_tasks();
-    bool operation_runs(int32_t wait_ms);
+    bool job_runs(int32_t wait_ms);
     void conclude(const char *error);
     void publish(const lpms_sample &sample, const lpms_info &info);
     ImuData pop();
@@ -115,7 +117,7 @@ private:
     const std::vector<std::string> addresses_;
     // Held while a command runs, and taken before mutex_. Guards the next two members.
     std::mutex turn_;
-    lpms_operation *operation_ = nullptr;
+    std::unique_ptr<Job> job_;
     Task current_{};
     // Changed only with both mutexes held.
     lpms_sensor *sensor_ = nullptr;

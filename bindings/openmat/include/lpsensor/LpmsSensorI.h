@@ -91,9 +91,11 @@ public:
     virtual void resetOrientationOffset() = 0;
     // Keep the sensor still for as long as its status is SENSOR_STATUS_CALIBRATING.
     virtual void startCalibrateGyro() = 0;
-    // These three are unavailable.
+    // Turn the sensor every way meanwhile. A good fit is applied, but not saved.
     virtual void startMagCalibration() = 0;
+    // Ends it early, and fits what there is.
     virtual void stopMagCalibration() = 0;
+    // Unavailable.
     virtual void startResetReference() = 0;
     // Only 0 can be set.
     virtual void setTimestamp(float seconds) = 0;
