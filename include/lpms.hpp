@@ -6,9 +6,12 @@
 #ifndef LPMS_HPP
 #define LPMS_HPP
 
+#include "lpms/calibration.hpp"
 #include "lpms/error.hpp"
 #include "lpms/event.hpp"
 #include "lpms/files.hpp"
+#include "lpms/fit.hpp"
+#include "lpms/fusion.hpp"
 #include "lpms/group.hpp"
 #include "lpms/info.hpp"
 #include "lpms/keys.hpp"

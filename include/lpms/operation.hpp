@@ -48,12 +48,7 @@ private:
 
     explicit Operation(lpms_operation *handle) noexcept : handle_(handle) {}
 
-    lpms_operation *checked_handle() const {
-        if (!handle_) {
-            throw Error(ErrorCode::closed, "the operation has been moved to another object");
-        }
-        return handle_.get();
-    }
+    lpms_operation *checked_handle() const { return detail::held(handle_, "operation"); }
 
     detail::Owner<lpms_operation, lpms_operation_free> handle_;
 };

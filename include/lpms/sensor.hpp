@@ -13,11 +13,13 @@
 #include <utility>
 #include <vector>
 
+#include "calibration.hpp"
 #include "connection.hpp"
 #include "error.hpp"
 #include "event.hpp"
 #include "files.hpp"
 #include "flags.hpp"
+#include "fusion.hpp"
 #include "info.hpp"
 #include "key.hpp"
 #include "operation.hpp"
@@ -254,6 +256,30 @@ public:
     /// others. Unless the sensor lies still, it ends with ErrorCode::bad_measurement.
     Operation calibrate_gyro_bias() {
         return Operation(query<lpms_operation *>(lpms_sensor_calibrate_gyro_bias));
+    }
+
+    /// Starts a guided calibration: any but Procedure::mag_coils, and on generation 3 only
+    /// magnetometer and gyro_bias. `table_rate` is in rad/s, for gyro_alignment only.
+    Calibration calibrate(Procedure procedure, double table_rate = 0) {
+        return Calibration(query<lpms_calibration *>(
+            lpms_sensor_calibrate, static_cast<std::int32_t>(procedure), table_rate));
+    }
+
+    /// Has a filter on the host fill `quat`, `euler` and `lin_acc` of all later samples. Nothing is
+    /// sent to the sensor, and meanwhile set_offset() acts on this filter.
+    void set_fusion(const fusion::Options &options = {}) {
+        command(lpms_sensor_set_fusion, detail::to_text(options).c_str());
+    }
+
+    /// Goes back to the sensor's own orientation.
+    void clear_fusion() { command(lpms_sensor_clear_fusion); }
+
+    /// The attached filter's newest estimate, or nothing before its first sample. Never waits.
+    /// Throws if no filter is attached.
+    std::optional<Estimate> estimate() const {
+        Estimate newest{};
+        return query<std::uint32_t>(lpms_sensor_estimate, &newest) ? std::optional(newest)
+                                                                   : std::nullopt;
     }
 
     /// Writes all settings and calibration to a file. A name that ends in ".xml" gives the vendor's

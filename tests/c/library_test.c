@@ -26,6 +26,9 @@ static void struct_sizes_never_change(void) {
     CHECK(sizeof(lpms_recorded) == 128);
     CHECK(sizeof(lpms_timing) == 2304);
     CHECK(sizeof(lpms_gap) == 64);
+    CHECK(sizeof(lpms_estimate) == 256);
+    CHECK(sizeof(lpms_fit) == 256);
+    CHECK(sizeof(lpms_calibration_status) == 384);
 }
 
 static void numbers_have_names(void) {

@@ -129,6 +129,43 @@ static void groups_and_files(const char *file) {
     printf("timing %.0f %.0f %u\n", timing.samples, timing.lost, timing.gaps_listed);
 }
 
+static void fusion(void) {
+    enum { ROWS = 30, NUMBERS = 16 };
+    double gyr[3 * ROWS], acc[3 * ROWS], mag[3 * ROWS], rows[ROWS * NUMBERS];
+    lpms_filter *filter;
+    lpms_estimate estimate;
+
+    for (int i = 0; i < 3 * ROWS; i++) {
+        gyr[i] = (double[]){0, 0, 0.5}[i % 3];
+        acc[i] = (double[]){0, 3, 9}[i % 3];
+        mag[i] = (double[]){20, 0, -40}[i % 3];
+    }
+    must(lpms_fuse(gyr, acc, mag, NULL, ROWS, 100, NULL, 0, rows, NUMBERS));
+    print_numbers("fuse", &rows[(ROWS - 1) * NUMBERS], NUMBERS);
+
+    must(lpms_filter_new("mode=gyr_acc", &filter));
+    for (int i = 0; i < ROWS; i++) {
+        must(lpms_filter_update(filter, i / 100.0, gyr, acc, mag, &estimate));
+    }
+    must(lpms_filter_free(filter));
+    memcpy(rows, &estimate, sizeof estimate);
+    print_numbers("filter", rows, NUMBERS);
+}
+
+static void fits(void) {
+    enum { ROWS = 500 };
+    double rest[3 * ROWS];
+    lpms_fit fit;
+
+    for (int i = 0; i < 3 * ROWS; i++) {
+        rest[i] = (double[]){0.25, -0.125, 0.0625, 0.25390625, -0.125, 0.0625}[i % 6];
+    }
+    must(lpms_fit_calibration(LPMS_PROCEDURE_GYRO_BIAS, rest, NULL, ROWS, 0, 0, &fit));
+    print_numbers("fit", fit.offset, 3);
+    print_error("bad_fit",
+                lpms_fit_calibration(LPMS_PROCEDURE_MAGNETOMETER, rest, NULL, ROWS, 0, 0, &fit));
+}
+
 int main(int argc, char **argv) {
     const char *file = argc > 1 ? argv[1] : "";
     lpms_sensor *sensor;
@@ -171,5 +208,7 @@ int main(int argc, char **argv) {
     must(lpms_sensor_next_event(sensor, LPMS_WAIT_FOREVER, &event, &count));
     printf("event %d\n", (int)event.kind);
     groups_and_files(file);
+    fusion();
+    fits();
     return lpms_sensor_close(sensor);
 }

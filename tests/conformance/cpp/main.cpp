@@ -92,6 +92,32 @@ void groups_and_files(const std::string &file) {
                 timing.gaps.size());
 }
 
+void print_estimate(const char *label, const lpms::Estimate &estimate) {
+    std::vector<double> numbers(16);
+    std::memcpy(numbers.data(), &estimate, numbers.size() * sizeof(double));
+    print_numbers(label, numbers);
+}
+
+void fusion_and_calibration() {
+    const lpms::Rows gyr(30, {0, 0, 0.5}), acc(30, {0, 3, 9}), mag(30, {20, 0, -40});
+    print_estimate("fuse", lpms::fuse(gyr, acc, mag, 100).back());
+
+    lpms::Filter filter({lpms::fusion::Mode::gyr_acc});
+    lpms::Estimate estimate{};
+    for (unsigned index = 0; index < gyr.size(); ++index) {
+        estimate = filter.update(index / 100.0, gyr[index], acc[index], mag[index]);
+    }
+    print_estimate("filter", estimate);
+
+    lpms::Rows rest;
+    for (int index = 0; index < 500; ++index) {
+        rest.push_back({index % 2 ? 0.25390625 : 0.25, -0.125, 0.0625});
+    }
+    const lpms::Vector offset = lpms::fit_gyro_bias(rest).offset;
+    print_numbers("fit", {offset.begin(), offset.end()});
+    print_error("bad_fit", [&] { lpms::fit_magnetometer(rest); });
+}
+
 } // namespace
 
 int main(int, char **argv) {
@@ -133,4 +159,5 @@ int main(int, char **argv) {
     control(sensor, file);
     std::printf("event %d\n", static_cast<int>(sensor.next_event().value().kind));
     groups_and_files(file);
+    fusion_and_calibration();
 }
