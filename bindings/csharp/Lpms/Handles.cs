@@ -83,6 +83,16 @@ namespace Lpms
         protected override bool ReleaseHandle() => Native.lpms_operation_free(handle) == Native.LPMS_OK;
     }
 
+    internal sealed class FilterHandle : LibraryHandle
+    {
+        protected override bool ReleaseHandle() => Native.lpms_filter_free(handle) == Native.LPMS_OK;
+    }
+
+    internal sealed class CalibrationHandle : LibraryHandle
+    {
+        protected override bool ReleaseHandle() => Native.lpms_calibration_free(handle) == Native.LPMS_OK;
+    }
+
     internal sealed class SettingListHandle : LibraryHandle
     {
         protected override bool ReleaseHandle() => Native.lpms_setting_list_free(handle) == Native.LPMS_OK;

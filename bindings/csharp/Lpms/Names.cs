@@ -28,6 +28,9 @@ namespace Lpms
         /// <summary>Such as "reconnected".</summary>
         public static string Name(this EventKind kind) => Utf8.Decode(Native.lpms_event_name((int)kind));
 
+        /// <summary>Such as "gyro_bias".</summary>
+        public static string Name(this Procedure procedure) => Utf8.Decode(Native.lpms_procedure_name((int)procedure));
+
         /// <summary>Such as "model".</summary>
         public static string Name(this Basis basis) => Utf8.Decode(Native.lpms_basis_name((int)basis));
 

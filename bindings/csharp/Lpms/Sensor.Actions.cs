@@ -33,6 +33,15 @@ namespace Lpms
             return new Operation(operation, this);
         }
 
+        /// <summary>Starts a guided calibration. Generation 3 applies its result by itself.</summary>
+        /// <param name="procedure">Any but <see cref="Procedure.MagCoils"/>.</param>
+        /// <param name="tableRate">In rad/s, for <see cref="Procedure.GyroAlignment"/>.</param>
+        public Calibration Calibrate(Procedure procedure, double tableRate = 0)
+        {
+            Native.Check(Native.lpms_sensor_calibrate(handle, (int)procedure, tableRate, out CalibrationHandle started));
+            return new Calibration(started, this);
+        }
+
         /// <summary>
         /// Writes all settings and calibration to a file. A name that ends in ".xml" gives the vendor's
         /// format, which holds the calibration alone.

@@ -72,7 +72,7 @@ namespace Lpms
         private static bool IsNumber(object item) =>
             !(item is Enum) && Convert.GetTypeCode(item) >= TypeCode.SByte && Convert.GetTypeCode(item) <= TypeCode.Decimal;
 
-        private static string Word(object item)
+        internal static string Word(object item)
         {
             if (item is bool on)
             {

@@ -18,6 +18,23 @@
 %   decode          - Decode bytes captured from a sensor.
 %   sample_columns  - Describe the fields of a batch.
 %
+% Fusion
+%   fuse            - Compute the orientation from arrays.
+%   fuse_file       - Write a recording again with a filter's orientation.
+%   Filter          - A filter that is fed sample by sample.
+%
+% Calibration
+%   Calibration        - A guided calibration on a sensor.
+%   fit_magnetometer   - Fit hard and soft iron, despite wild points.
+%   fit_mag_min_max    - Fit an offset and a gain for each axis.
+%   fit_mag_planar     - Fit the magnetometer of a vehicle.
+%   fit_mag_reference  - Measure the field's strength and direction.
+%   fit_mag_alignment  - Align the magnetometer to the accelerometer.
+%   fit_mag_coils      - Fit the magnetometer to known fields.
+%   fit_accelerometer  - Fit the accelerometer in six positions.
+%   fit_gyro_bias      - Measure the gyro's bias.
+%   fit_gyro_alignment - Fit the gyro on a rate table.
+%
 % The library
 %   setup           - Find and load the library.
 %   version         - Give its version.

@@ -187,7 +187,7 @@ classdef Sensor < handle
         function set_offset(obj, offset)
             % SET_OFFSET  Make the present orientation the zero of quat and euler.
             %   OFFSET is 'object' for roll and pitch, 'heading' for yaw, or 'alignment' for all.
-            number = lpms.internal.choice(offset, 'offset', {'object', 'heading', 'alignment'});
+            number = lpms.internal.offset(offset);
             lpms.internal.check('lpms_sensor_set_offset', obj.pointer, number);
         end
 
@@ -224,6 +224,41 @@ classdef Sensor < handle
             %   It takes 30 s on generation 1 and 6 s on the others. Unless the sensor lies still,
             %   it ends with lpms:bad_measurement.
             operation = lpms.Operation(obj, 'lpms_sensor_calibrate_gyro_bias', obj.pointer);
+        end
+
+        function calibration = calibrate(obj, procedure, varargin)
+            % CALIBRATE  Start a guided calibration, as an lpms.Calibration.
+            %   PROCEDURE is 'magnetometer', 'mag_min_max', 'mag_planar', 'mag_reference',
+            %   'mag_alignment', 'accelerometer', 'gyro_bias', or 'gyro_alignment' with a
+            %   'table_rate' in rad/s. Generation 3 applies its result by itself.
+            if nargin < 2 || nargout < 1
+                lpms.internal.refuse('write calibration = sensor.calibrate(PROCEDURE)');
+            end
+            options = lpms.internal.options(struct('table_rate', 0), varargin);
+            calibration = lpms.Calibration(obj, obj.pointer, lpms.internal.procedure(procedure), ...
+                                           lpms.internal.scalar(options.table_rate, 'table_rate'));
+        end
+
+        function set_fusion(obj, varargin)
+            % SET_FUSION  Have a filter on the host fill quat, euler and lin_acc of later samples.
+            %   It takes the options of lpms.Filter. To fuse a replay from its first sample, add
+            %   fusion=gyr_acc_mag to its address instead.
+            lpms.internal.check('lpms_sensor_set_fusion', obj.pointer, ...
+                                lpms.internal.filter_options(struct(), varargin));
+        end
+
+        function clear_fusion(obj)
+            % CLEAR_FUSION  Go back to the sensor's own orientation.
+            lpms.internal.check('lpms_sensor_clear_fusion', obj.pointer);
+        end
+
+        function newest = estimate(obj)
+            % ESTIMATE  Give the attached filter's newest estimate, or [] before its first.
+            output = lpms.internal.new_struct('lpms_estimate');
+            newest = [];
+            if lpms.internal.number('uint32', 'lpms_sensor_estimate', obj.pointer, output)
+                newest = lpms.internal.from_estimate(output);
+            end
         end
 
         function backup(obj, file, varargin)

@@ -45,6 +45,32 @@ internal static class Conformance
             Console.WriteLine($"event {(int)sim.NextEvent().Kind}");
         }
         AlignAndConvert(file);
+        FuseAndFit();
+    }
+
+    private static void FuseAndFit()
+    {
+        Vec3d gyr = new Vec3d(0, 0, 0.5), acc = new Vec3d(0, 3, 9), mag = new Vec3d(20, 0, -40);
+        Func<Vec3d, Vec3d[]> rows = row => Enumerable.Repeat(row, 30).ToArray();
+        PrintEstimate("fuse", Library.Fuse(rows(gyr), rows(acc), rows(mag), 100).Last());
+        using (var filter = new Filter(new FilterOptions { Mode = FusionMode.GyrAcc }))
+        {
+            Estimate[] estimates = Enumerable.Range(0, 30).Select(i => filter.Update(i / 100.0, gyr, acc, mag)).ToArray();
+            PrintEstimate("filter", estimates.Last());
+        }
+        Vec3d[] still = Enumerable.Range(0, 500).Select(i => new Vec3d(0.25 + i % 2 / 256.0, -0.125, 0.0625)).ToArray();
+        Console.WriteLine($"fit {string.Join(" ", Library.FitGyroBias(still).Offset.Select(Bits))}");
+        PrintError("bad_fit", () => Library.FitMagnetometer(still));
+    }
+
+    private static void PrintEstimate(string label, Estimate e)
+    {
+        double[] row =
+        {
+            e.quat.w, e.quat.x, e.quat.y, e.quat.z, e.euler.x, e.euler.y, e.euler.z, e.lin_acc.x, e.lin_acc.y, e.lin_acc.z,
+            e.bias.x, e.bias.y, e.bias.z, e.uncertainty, e.at_rest ? 1 : 0, e.mag_disturbed ? 1 : 0,
+        };
+        Console.WriteLine($"{label} {string.Join(" ", row.Select(Bits))}");
     }
 
     private static void AlignAndConvert(string file)

@@ -26,6 +26,23 @@ function conformance(file)
     event = sensor.next_event();
     fprintf('event %d\n', find(strcmp(event.kind, {'connected', 'disconnected'})) - 1);
     align_and_convert(file);
+    fuse_and_fit();
+end
+
+function fuse_and_fit()
+    [gyr, acc, mag] = deal([0 0 0.5], [0 3 9], [20 0 -40]);
+    last = @(batch) structfun(@(field) double(field(end, :)), batch, 'UniformOutput', false);
+    rows = @(row) repmat(row, 30, 1);
+    print_rows('fuse', last(lpms.fuse(rows(gyr), rows(acc), rows(mag), 'rate', 100)));
+    tracker = lpms.Filter('mode', 'gyr_acc');
+    for index = 0:29
+        estimate = tracker.update(index / 100, gyr, acc, mag);
+    end
+    print_rows('filter', last(estimate));
+    still = repmat([0.25 -0.125 0.0625; 0.25390625 -0.125 0.0625], 250, 1);
+    fit = lpms.fit_gyro_bias(still);
+    print_rows('fit', struct('row', fit.offset));
+    print_error('bad_fit', @() lpms.fit_magnetometer(still));
 end
 
 function align_and_convert(file)

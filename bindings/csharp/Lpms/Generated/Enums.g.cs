@@ -284,6 +284,31 @@ namespace Lpms
         ForeignCalibration = 1 << 2,
     }
 
+    /// <summary>What a calibration measures, and how.</summary>
+    public enum Procedure
+    {
+        /// <summary>Hard and soft iron, from turning the sensor every way.</summary>
+        Magnetometer = 0,
+        /// <summary>Hard iron and a scale for each axis, from the extremes of the field.</summary>
+        MagMinMax = 1,
+        /// <summary>Hard and soft iron in the plane, from a vehicle's level circle.</summary>
+        MagPlanar = 2,
+        /// <summary>The direction and strength of the undisturbed field, at rest.</summary>
+        MagReference = 3,
+        /// <summary>The magnetometer's rotation against the accelerometer.</summary>
+        MagAlignment = 4,
+        /// <summary>The magnetometer's matrix and offset, from known coil fields. It has no guided
+        /// form.</summary>
+        MagCoils = 5,
+        /// <summary>The accelerometer's matrix and offset, from rest on each of six
+        /// faces.</summary>
+        Accelerometer = 6,
+        /// <summary>What the gyro reads at rest.</summary>
+        GyroBias = 7,
+        /// <summary>The gyro's matrix, from a rate table with each axis up in turn.</summary>
+        GyroAlignment = 8,
+    }
+
     /// <summary>What happened to a sensor.</summary>
     public enum EventKind
     {

@@ -80,6 +80,33 @@ namespace Lpms
         internal static extern int lpms_sample_array_free(IntPtr @array);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_fit_calibration(int @procedure, double* @first, double* @second, uint @count, double @rate, double @table_rate, lpms_fit* @fit);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_calibrate(SensorHandle @sensor, int @procedure, double @table_rate, out CalibrationHandle @calibration);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_calibration_get_status(CalibrationHandle @calibration, lpms_calibration_status* @status);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_calibration_wait(CalibrationHandle @calibration, int @timeout_ms, lpms_fit* @fit, int* @done);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_calibration_points(CalibrationHandle @calibration, double* @xyz, uint @capacity, uint* @count);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_calibration_finish(CalibrationHandle @calibration);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_calibration_cancel(CalibrationHandle @calibration);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_calibration_apply(CalibrationHandle @calibration);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_calibration_free(IntPtr @calibration);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sensor_set_callback(SensorHandle @sensor, lpms_sample_callback @callback, void* @user);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
@@ -95,7 +122,7 @@ namespace Lpms
         internal static extern int lpms_filter_new(byte[] @options, out FilterHandle @filter);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
-        internal static extern int lpms_filter_update(FilterHandle @filter, double @time, double* @gyr, double* @acc, double* @mag, lpms_estimate* @estimate);
+        internal static extern int lpms_filter_update(FilterHandle @filter, double @time, double* @gyr, double* @acc, double* @mag, Estimate* @estimate);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_filter_set_offset(FilterHandle @filter, int @offset);
@@ -119,7 +146,7 @@ namespace Lpms
         internal static extern int lpms_sensor_clear_fusion(SensorHandle @sensor);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
-        internal static extern int lpms_sensor_estimate(SensorHandle @sensor, lpms_estimate* @estimate, uint* @count);
+        internal static extern int lpms_sensor_estimate(SensorHandle @sensor, Estimate* @estimate, uint* @count);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_group_open(byte[] @addresses, int @timeout_ms, out GroupHandle @group);
@@ -186,6 +213,9 @@ namespace Lpms
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern byte* lpms_role_name(int @role);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern byte* lpms_procedure_name(int @procedure);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern byte* lpms_effect_name(int @effect);

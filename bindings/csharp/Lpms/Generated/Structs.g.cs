@@ -64,6 +64,91 @@ namespace Lpms
     }
 
     [StructLayout(LayoutKind.Sequential)]
+    internal unsafe struct lpms_fit
+    {
+        public fixed double @matrix[9];
+        public fixed double @offset[3];
+        public double @strength;
+        public fixed double @reference[3];
+        public double @residual_before;
+        public double @residual_after;
+        public double @coverage;
+        public double @points;
+        public double @outliers;
+        public fixed double @reserved[11];
+    }
+
+    /// <summary>The result of a calibration: corrected = matrix * (raw - offset).</summary>
+    public sealed partial class Fit
+    {
+        internal unsafe Fit(lpms_fit* raw)
+        {
+            Matrix = new[,] { { raw->@matrix[0], raw->@matrix[1], raw->@matrix[2] }, { raw->@matrix[3], raw->@matrix[4], raw->@matrix[5] }, { raw->@matrix[6], raw->@matrix[7], raw->@matrix[8] } };
+            Offset = new[] { raw->@offset[0], raw->@offset[1], raw->@offset[2] };
+            Strength = raw->@strength;
+            Reference = new[] { raw->@reference[0], raw->@reference[1], raw->@reference[2] };
+            ResidualBefore = raw->@residual_before;
+            ResidualAfter = raw->@residual_after;
+            Coverage = raw->@coverage;
+            Points = (long)raw->@points;
+            Outliers = (long)raw->@outliers;
+        }
+
+        /// <summary>Row by row.</summary>
+        public double[,] Matrix { get; }
+        /// <summary>In the data's unit.</summary>
+        public double[] Offset { get; }
+        /// <summary>The magnetic field's strength in uT; NaN for the other instruments.</summary>
+        public double Strength { get; }
+        /// <summary>The field's unit direction in east-north-up for Procedure.MagReference; else
+        /// NaN.</summary>
+        public double[] Reference { get; }
+        /// <summary>The RMS error before the correction, in the data's unit. In a guided
+        /// calibration, that of the calibration that the sensor had.</summary>
+        public double ResidualBefore { get; }
+        /// <summary>The RMS error after it.</summary>
+        public double ResidualAfter { get; }
+        /// <summary>How much of what the procedure needs the data covers, from 0 to 1.</summary>
+        public double Coverage { get; }
+        /// <summary>How many points were used.</summary>
+        public long Points { get; }
+        /// <summary>How many were left out as wild.</summary>
+        public long Outliers { get; }
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
+    internal unsafe struct lpms_calibration_status
+    {
+        public fixed byte @instruction[256];
+        public double @fraction;
+        public double @coverage;
+        public double @points;
+        public fixed double @reserved[13];
+    }
+
+    /// <summary>How a guided calibration stands.</summary>
+    public sealed partial class CalibrationStatus
+    {
+        internal unsafe CalibrationStatus(lpms_calibration_status* raw)
+        {
+            Instruction = Utf8.Decode(raw->@instruction);
+            Fraction = raw->@fraction;
+            Coverage = raw->@coverage;
+            Points = (long)raw->@points;
+        }
+
+        /// <summary>What the user should do now, or how it ended.</summary>
+        public string Instruction { get; }
+        /// <summary>From 0 to 1. It never falls, and is 1 only after success.</summary>
+        public double Fraction { get; }
+        /// <summary>The share of the needed orientations or time that the points cover, from 0 to
+        /// 1.</summary>
+        public double Coverage { get; }
+        /// <summary>How many points have been collected.</summary>
+        public long Points { get; }
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
     internal unsafe struct lpms_event
     {
         public fixed byte @message[1024];
@@ -91,50 +176,30 @@ namespace Lpms
         public EventKind Kind { get; }
     }
 
-    [StructLayout(LayoutKind.Sequential)]
-    internal unsafe struct lpms_estimate
-    {
-        public fixed double @quat[4];
-        public fixed double @euler[3];
-        public fixed double @lin_acc[3];
-        public fixed double @bias[3];
-        public double @uncertainty;
-        public double @at_rest;
-        public double @mag_disturbed;
-        public fixed double @reserved[16];
-    }
-
     /// <summary>The filter's result for one sample. Before the first usable <c>acc</c>, its
-    /// numbers are NaN. It is all doubles, so that lpms_fuse() can write it as a row.</summary>
-    public sealed partial class Estimate
+    /// numbers are NaN.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct Estimate
     {
-        internal unsafe Estimate(lpms_estimate* raw)
-        {
-            Quat = new[] { raw->@quat[0], raw->@quat[1], raw->@quat[2], raw->@quat[3] };
-            Euler = new[] { raw->@euler[0], raw->@euler[1], raw->@euler[2] };
-            LinAcc = new[] { raw->@lin_acc[0], raw->@lin_acc[1], raw->@lin_acc[2] };
-            Bias = new[] { raw->@bias[0], raw->@bias[1], raw->@bias[2] };
-            Uncertainty = raw->@uncertainty;
-            AtRest = raw->@at_rest;
-            MagDisturbed = raw->@mag_disturbed;
-        }
-
         /// <summary>w, x, y, z; sensor to east-north-up, where north is magnetic.</summary>
-        public double[] Quat { get; }
+        public Quatd quat;
         /// <summary>Roll, pitch and yaw in rad: the Z-Y-X angles of <c>quat</c>.</summary>
-        public double[] Euler { get; }
+        public Vec3d euler;
         /// <summary><c>acc</c> less gravity in m/s^2, sensor frame.</summary>
-        public double[] LinAcc { get; }
+        public Vec3d lin_acc;
         /// <summary>The gyro's bias in rad/s, sensor frame.</summary>
-        public double[] Bias { get; }
+        public Vec3d bias;
         /// <summary>The standard deviation of the orientation's error in rad, by the filter's own
         /// model. NaN in the modes without a Kalman filter.</summary>
-        public double Uncertainty { get; }
-        /// <summary>True if the sensor has been still for 1.5 s, else 0.</summary>
-        public double AtRest { get; }
-        /// <summary>True if the magnetic field is not what it was and heading leans on the gyro,
-        /// else 0.</summary>
-        public double MagDisturbed { get; }
+        public double uncertainty;
+        private double raw_at_rest;
+        /// <summary>True if the sensor has been still for 1.5 s.</summary>
+        public bool at_rest => raw_at_rest != 0;
+        private double raw_mag_disturbed;
+        /// <summary>True if the magnetic field is not what it was and heading leans on the
+        /// gyro.</summary>
+        public bool mag_disturbed => raw_mag_disturbed != 0;
+        private fixed double reserved[16];
     }
 
     [StructLayout(LayoutKind.Sequential)]
