@@ -13,7 +13,7 @@ use crate::{interrupt, messages, numbers};
 /// After this long, a person at the terminal is told why nothing shows yet.
 const PATIENCE: Duration = Duration::from_secs(1);
 
-const ADDRESS_HELP: &str = "\
+pub(crate) const ADDRESS_HELP: &str = "\
 Where the sensor is. None, or \"\", means the one attached LPMS.
 
 /dev/ttyUSB0, COM3    a serial port

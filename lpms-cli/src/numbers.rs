@@ -36,3 +36,13 @@ pub(crate) fn mask(text: &str) -> Result<u32, &'static str> {
     };
     mask.map_err(|_| "give up to 32 bits, in hexadecimal as in 0x11BAB or in decimal")
 }
+
+pub(crate) fn rpm(text: &str) -> Result<f64, &'static str> {
+    hertz(text).map_err(|_| "give turns per minute above 0")
+}
+
+pub(crate) fn switch(text: &str) -> Result<String, &'static str> {
+    matches!(text, "0" | "1" | "false" | "true")
+        .then(|| text.to_owned())
+        .ok_or("give 0 or 1")
+}

@@ -3,15 +3,19 @@
 use std::sync::{Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use lpms_core::{Operation, Progress};
+use lpms_core::Operation;
+use lpms_core::calibration::Status;
 
 use crate::failure::Result;
-use crate::output::text::printable;
+use crate::output::text::{counted, printable};
 use crate::{interrupt, messages, signals};
 
 const TEMPLATE: &str = "{msg:12} {bar:40} {pos:>3}%";
 /// Within a stage, a plain line is written every this many percent.
 const LINE_STEP: u64 = 10;
+
+pub(crate) const CANCELLING: &str =
+    "Cancelling; waiting for a safe point to stop. Keep the sensor powered.";
 
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
@@ -29,11 +33,12 @@ pub(crate) fn follow(operation: &Operation) -> Result<()> {
     let mut display = Display::start(TEMPLATE);
     let mut cancelling = false;
     while !operation.wait(interrupt::TICK)? {
-        display.show(operation.progress());
+        let progress = operation.progress();
+        display.show(progress.fraction, progress.stage, "");
         if signals::caught() && !cancelling {
             cancelling = true;
             operation.cancel();
-            messages::say("Cancelling; waiting for a safe point to stop. Keep the sensor powered.");
+            messages::say(CANCELLING);
         }
     }
     if cancelling {
@@ -57,9 +62,24 @@ impl StatusLine {
     }
 }
 
+/// What a guided calibration asks of the user, and how far it has come.
+pub(crate) struct Instructions(Display);
+
+impl Instructions {
+    pub(crate) fn start() -> Self {
+        Self(Display::start("{msg}\n{bar:30} {pos:>3}%{prefix}"))
+    }
+
+    pub(crate) fn show(&mut self, status: &Status) {
+        let points = counted(status.points as u64, "point");
+        let detail = format!(" (coverage {:.0}%, {points})", status.coverage * 100.0);
+        self.0.show(status.fraction, &status.instruction, &detail);
+    }
+}
+
 enum Display {
     Bar(ProgressBar),
-    Lines { last: Option<(&'static str, u64)> },
+    Lines { last: Option<(String, u64)> },
 }
 
 impl Display {
@@ -73,22 +93,20 @@ impl Display {
         Self::Bar(bar)
     }
 
-    fn show(
-        &mut self,
-        Progress {
-            stage, fraction, ..
-        }: Progress,
-    ) {
+    /// A change of `detail` alone is not worth a plain line.
+    fn show(&mut self, fraction: f64, stage: &str, detail: &str) {
         let percent = (fraction * 100.0) as u64;
         match self {
             Self::Bar(bar) => {
                 bar.set_position(percent);
-                bar.set_message(stage);
+                bar.set_message(printable(stage));
+                bar.set_prefix(detail.to_owned());
             }
             Self::Lines { last } => {
-                let step = (stage, percent / LINE_STEP);
-                if last.replace(step) != Some(step) {
-                    messages::say(format_args!("{percent:3}% {stage}"));
+                let step = Some((stage.to_owned(), percent / LINE_STEP));
+                if *last != step {
+                    *last = step;
+                    messages::say(format_args!("{percent:3}% {stage}{detail}"));
                 }
             }
         }

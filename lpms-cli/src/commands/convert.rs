@@ -40,9 +40,18 @@ pub(crate) struct Args {
 
 pub(super) fn run(args: Args) -> Result<()> {
     let target = args.target.or(args.output).expect("clap requires one");
+    write(target, move |target| {
+        lpms_core::convert(args.source, target, args.force)
+    })
+}
+
+/// Runs `job`, which writes `target` and counts its samples, and says how it ended.
+pub(super) fn write(
+    target: PathBuf,
+    job: impl FnOnce(PathBuf) -> lpms_core::Result<u64> + Send + 'static,
+) -> Result<()> {
     let name = target.display().to_string();
-    let converting = move || lpms_core::convert(args.source, target, args.force);
-    let count = match Background::start()?.call(converting) {
+    let count = match Background::start()?.call(move || job(target)) {
         Err(Failure::Stopped) => Err(Error::new(
             ErrorKind::Cancelled,
             format!("cancelled; {name} may be incomplete"),

@@ -69,7 +69,7 @@ struct Hints {
     model: Option<String>,
 
     /// Generation 3: whether angles are in radians [default: from the Euler angles, else 0]
-    #[arg(long, value_name = "0|1", value_parser = switch)]
+    #[arg(long, value_name = "0|1", value_parser = numbers::switch)]
     radians: Option<String>,
 
     /// Of two gyros, use only the precise one (1) or the wide one (2)
@@ -77,30 +77,24 @@ struct Hints {
     gyro: Option<String>,
 
     /// Whether the sensor reads -1 g on the axis that points up
-    #[arg(long, value_name = "0|1", value_parser = switch)]
+    #[arg(long, value_name = "0|1", value_parser = numbers::switch)]
     negate_acc: Option<String>,
 
     /// Whether its quaternion turns world vectors into sensor vectors
-    #[arg(long, value_name = "0|1", value_parser = switch)]
+    #[arg(long, value_name = "0|1", value_parser = numbers::switch)]
     conjugate_quat: Option<String>,
 
     /// Whether its linear acceleration points against the motion
-    #[arg(long, value_name = "0|1", value_parser = switch)]
+    #[arg(long, value_name = "0|1", value_parser = numbers::switch)]
     negate_lin_acc: Option<String>,
 
     /// Whether its linear acceleration is in the world frame
-    #[arg(long, value_name = "0|1", value_parser = switch)]
+    #[arg(long, value_name = "0|1", value_parser = numbers::switch)]
     rotate_lin_acc: Option<String>,
 
     /// Whether it puts north on -Y
-    #[arg(long, value_name = "0|1", value_parser = switch)]
+    #[arg(long, value_name = "0|1", value_parser = numbers::switch)]
     turn_heading: Option<String>,
-}
-
-fn switch(text: &str) -> std::result::Result<String, &'static str> {
-    matches!(text, "0" | "1" | "false" | "true")
-        .then(|| text.to_owned())
-        .ok_or("give 0 or 1")
 }
 
 /// In the decoder's options, an `&` would begin the next one.
@@ -112,7 +106,7 @@ fn option_value(text: &str) -> std::result::Result<String, &'static str> {
 
 impl Hints {
     fn to_options(&self) -> String {
-        let options = [
+        super::query(&[
             ("rate", &self.rate.map(|rate| rate.to_string())),
             ("bits", &self.bits),
             ("firmware", &self.firmware),
@@ -124,11 +118,7 @@ impl Hints {
             ("negate_lin_acc", &self.negate_lin_acc),
             ("rotate_lin_acc", &self.rotate_lin_acc),
             ("turn_heading", &self.turn_heading),
-        ];
-        let given = options
-            .iter()
-            .filter_map(|(key, value)| Some(format!("{key}={}", value.as_ref()?)));
-        given.collect::<Vec<_>>().join("&")
+        ])
     }
 }
 

@@ -6,6 +6,7 @@ mod convert;
 mod decode;
 mod factory_reset;
 mod firmware;
+mod fuse;
 mod get;
 mod info;
 mod list;
@@ -31,6 +32,7 @@ pub(crate) enum Command {
     Stream(stream::Args),
     Record(record::Args),
     Convert(convert::Args),
+    Fuse(fuse::Args),
     Timing(timing::Args),
     Get(get::Args),
     Set(set::Args),
@@ -57,6 +59,7 @@ impl Command {
             Self::Stream(args) => stream::run(&args),
             Self::Record(args) => record::run(&args),
             Self::Convert(args) => convert::run(args),
+            Self::Fuse(args) => fuse::run(args),
             Self::Timing(args) => timing::run(&args),
             Self::Get(args) => get::run(&args),
             Self::Set(args) => set::run(&args),
@@ -75,4 +78,12 @@ impl Command {
             Self::Sim(args) => sim::run(&args),
         }
     }
+}
+
+/// The flags that were given, as the library takes its options: `key=value&key=value`.
+fn query(flags: &[(&str, &Option<String>)]) -> String {
+    let given = flags
+        .iter()
+        .filter_map(|(key, value)| Some(format!("{key}={}", value.as_ref()?)));
+    given.collect::<Vec<_>>().join("&")
 }

@@ -1,10 +1,12 @@
 //! The `lpms` binary, run as its users run it.
 
+mod calibrate;
 #[path = "../../../lpms-core/tests/common/mod.rs"]
 mod common;
 #[cfg(unix)]
 mod control;
 mod decode;
+mod fuse;
 mod groups;
 mod info;
 mod live;

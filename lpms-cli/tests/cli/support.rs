@@ -42,6 +42,12 @@ pub fn lpms(args: &[&str]) -> Finished {
     Running::start(args).finish()
 }
 
+/// Runs the words of `line` in `folder`.
+pub fn lpms_in(folder: &TempDir, line: &str) -> Finished {
+    let words: Vec<_> = line.split_whitespace().collect();
+    Running::spawn(command(&words).current_dir(folder)).finish()
+}
+
 /// A process that is killed if its test fails.
 pub struct Running {
     pub child: Child,

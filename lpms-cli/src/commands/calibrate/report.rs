@@ -1,0 +1,68 @@
+//! A fit on stdout, as a table or as JSON.
+
+use lpms_core::calibration::{Fit, Procedure};
+use serde_json::{Value, json};
+
+use crate::failure::Result;
+use crate::output::{self, text};
+
+pub(super) fn print(procedure: Procedure, fit: &Fit, json: bool) -> Result<()> {
+    if json {
+        output::print_json(&to_json(procedure, fit))
+    } else {
+        output::print(&table(procedure, fit))
+    }
+}
+
+fn unit(procedure: Procedure) -> &'static str {
+    match procedure {
+        Procedure::Accelerometer => "m/s²",
+        Procedure::GyroBias | Procedure::GyroAlignment => "rad/s",
+        _ => "µT",
+    }
+}
+
+/// Leaves out what the procedure does not measure.
+fn table(procedure: Procedure, fit: &Fit) -> String {
+    let unit = unit(procedure);
+    let figures: [(_, &[f64], _); 8] = [
+        ("Matrix", &fit.matrix[0], ""),
+        ("", &fit.matrix[1], ""),
+        ("", &fit.matrix[2], ""),
+        ("Offset", &fit.offset, unit),
+        ("Field strength", &[fit.strength], "µT"),
+        ("Field direction", &fit.reference, "east, north, up"),
+        ("Residual before", &[fit.residual_before], unit),
+        ("Residual after", &[fit.residual_after], unit),
+    ];
+    let measured = figures
+        .into_iter()
+        .filter(|(_, numbers, _)| numbers[0].is_finite())
+        .map(|(name, numbers, unit)| {
+            let cells: Vec<_> = numbers.iter().map(|it| format!("{it:10.5}")).collect();
+            [name.to_owned(), format!("{} {unit}", cells.join(" "))]
+        });
+    let counts = [
+        ("Coverage", format!("{:4.0}%", fit.coverage * 100.0)),
+        ("Points", format!("{:4}", fit.points)),
+        ("Outliers", format!("{:4}", fit.outliers)),
+    ];
+    text::table(measured.chain(counts.map(|(name, count)| [name.to_owned(), count])))
+}
+
+/// NaN becomes `null`.
+fn to_json(procedure: Procedure, fit: &Fit) -> Value {
+    json!({
+        "procedure": procedure.name(),
+        "unit": unit(procedure),
+        "matrix": fit.matrix.as_flattened(),
+        "offset": fit.offset,
+        "strength": fit.strength,
+        "reference": fit.reference[0].is_finite().then_some(fit.reference),
+        "residual_before": fit.residual_before,
+        "residual_after": fit.residual_after,
+        "coverage": fit.coverage,
+        "points": fit.points,
+        "outliers": fit.outliers,
+    })
+}
