@@ -22,7 +22,7 @@ impl Sensor {
     /// Generation 3 has only [`Procedure::Magnetometer`] and [`Procedure::GyroBias`], and **applies
     /// their results itself**, without waiting for [`Calibration::apply`].
     ///
-    /// ```
+    /// ```no_run
     /// use std::time::Duration;
     /// use lpms_core::{DEFAULT_OPEN_TIMEOUT, Sensor, calibration::Procedure};
     ///

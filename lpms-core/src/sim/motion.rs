@@ -145,7 +145,12 @@ impl Motion {
             Self::Level => [ZERO, ZERO, Curve::fixed(30f64.to_radians())],
             Self::Spin => [ZERO, ZERO, Curve::line(0.0, 0.5)],
             Self::Shake => [ZERO, ZERO, ZERO.swaying(0.5, 12.0)],
-            Self::Sphere => [1.0, 0.37, 0.61].map(|rate| Curve::line(0.0, rate)),
+            // The pitch lingers at 0 and π for a whole turn, so that Y and Z reach the pole as X does.
+            Self::Sphere => [
+                Curve::line(0.0, 2.46),
+                Curve::line(0.0, 0.2).swaying(-0.5, 0.4),
+                Curve::line(0.0, 0.61),
+            ],
             Self::Faces => {
                 let [roll, pitch] = visit(&FACES, 4.0, time);
                 [roll, pitch, ZERO]
@@ -155,6 +160,15 @@ impl Motion {
                 [roll, pitch, Curve::line(0.0, TABLE_RATE)]
             }
         }
+    }
+
+    /// What the angles are measured from. The sphere's pole lies along the magnetic field.
+    fn frame(self) -> UnitQuaternion<f64> {
+        let tilt = match self {
+            Self::Sphere => EARTH_FIELD.y.atan2(-EARTH_FIELD.z),
+            _ => 0.0,
+        };
+        UnitQuaternion::from_euler_angles(tilt, 0.0, 0.0)
     }
 
     /// East, north and up in m.
@@ -176,7 +190,7 @@ impl Motion {
         let (angles, position) = (self.angles(time), self.position());
         let [roll, pitch, yaw] = angles.map(|angle| angle.value(time));
         let [roll_rate, pitch_rate, yaw_rate] = angles.map(|angle| angle.rate(time));
-        let attitude = UnitQuaternion::from_euler_angles(roll, pitch, yaw);
+        let attitude = self.frame() * UnitQuaternion::from_euler_angles(roll, pitch, yaw);
         let to_sensor = attitude.inverse();
         let acceleration = Vector3::from(position.map(|axis| axis.acceleration(time)));
         let heave = position[2].value(time);

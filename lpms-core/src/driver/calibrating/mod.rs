@@ -15,7 +15,9 @@ use crate::settings::Value;
 use crate::{Error, ErrorKind, Result, Sample};
 
 /// How often the points are judged.
-const STEP: Duration = Duration::from_millis(250);
+const STEP: Duration = Duration::from_millis(500);
+/// A wait that is just long enough for the thread to deliver samples and read the clock.
+const MOMENT: Duration = Duration::from_millis(1);
 /// After this long, what there is gets fitted or refused.
 const TIME_LIMIT: Duration = Duration::from_secs(300);
 /// The same where the sensor only has to lie still, since more time does not undo a movement.
@@ -243,13 +245,16 @@ impl Session {
         mut has_enough: impl FnMut() -> bool,
     ) -> Result<()> {
         // Samples that were decoded earlier, perhaps under another calibration, go by first.
-        self.let_samples_flow(Duration::from_millis(1), reporter)
-            .await?;
+        self.let_samples_flow(MOMENT, reporter).await?;
         guide.collection.lock().start(self.facts.info.rate);
         let started = self.line.now();
         let (mut count, mut grew_at) = (0, started);
         while !has_enough() && self.line.now() < started + limit {
-            self.let_samples_flow(STEP, reporter).await?;
+            // On a slow host, judging must still leave most of the thread's time to the link.
+            let judged_at = self.line.now();
+            self.let_samples_flow(MOMENT, reporter).await?;
+            let pause = STEP.max(3 * (self.line.now() - judged_at));
+            self.let_samples_flow(pause, reporter).await?;
             let new_count = guide.collection.lock().count();
             if std::mem::replace(&mut count, new_count) < new_count {
                 grew_at = self.line.now();

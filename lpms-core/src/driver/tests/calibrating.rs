@@ -47,7 +47,7 @@ impl Run {
     }
 
     fn end(&mut self, rig: &mut Rig) -> Result<Measured> {
-        self.go_on(rig, 90).expect("it ends by itself")
+        self.go_on(rig, 60).expect("it ends by itself")
     }
 }
 
@@ -108,7 +108,7 @@ fn unscaled(matrix: Matrix3<f64>) -> Matrix3<f64> {
 #[test]
 fn the_ellipsoid_and_the_alignment_recover_the_iron_despite_wild_points() {
     for model in LEGACY {
-        let rig = &mut Rig::connected(&format!("{model}?motion=sphere&wild=0.03"));
+        let rig = &mut Rig::connected(&format!("{model}?rate=50&motion=sphere&wild=0.03"));
         let (soft, hard) = erase(rig, ["soft_iron", "hard_iron"]);
         set(rig, "outputs", "quat");
 
@@ -128,14 +128,15 @@ fn the_ellipsoid_and_the_alignment_recover_the_iron_despite_wild_points() {
 
 #[test]
 fn the_residual_before_is_that_of_the_present_calibration() {
-    let rig = &mut Rig::connected("?motion=sphere");
+    let rig = &mut Rig::connected("?rate=50&motion=sphere");
     let fit = calibrate(rig, Procedure::Magnetometer);
     assert!((0.1..0.3).contains(&fit.residual_before), "{fit:?}");
 }
 
 #[test]
 fn min_max_recovers_the_hard_iron_despite_wild_points() {
-    let rig = &mut Rig::connected("?motion=sphere&distortion=0&hard_iron=12,-7,20&wild=0.03");
+    let rig =
+        &mut Rig::connected("?rate=50&motion=sphere&distortion=0&hard_iron=12,-7,20&wild=0.03");
     calibrate(rig, Procedure::MagMinMax);
     assert_near(vector(rig, "hard_iron"), [12.0, -7.0, 20.0].into(), 0.5);
     assert_within_half_a_percent(matrix(rig, "soft_iron"), Matrix3::identity());
@@ -143,7 +144,7 @@ fn min_max_recovers_the_hard_iron_despite_wild_points() {
 
 #[test]
 fn a_level_circle_recovers_the_hard_iron_in_its_plane() {
-    let rig = &mut Rig::connected("?motion=spin&distortion=0&hard_iron=12,-7,0&wild=0.03");
+    let rig = &mut Rig::connected("?rate=50&motion=spin&distortion=0&hard_iron=12,-7,0&wild=0.03");
     calibrate(rig, Procedure::MagPlanar);
     assert_near(vector(rig, "hard_iron"), [12.0, -7.0, 0.0].into(), 0.5);
     assert_within_half_a_percent(matrix(rig, "soft_iron"), Matrix3::identity());
@@ -197,7 +198,7 @@ fn a_resting_gyro_reads_zero_afterwards_whether_streamed_or_polled() {
 
 #[test]
 fn generation_3_finds_its_own_hard_iron() {
-    let rig = &mut Rig::connected("lpms-cu3?motion=sphere&hard_iron=12,-7,20&wild=0.03");
+    let rig = &mut Rig::connected("lpms-cu3?rate=50&motion=sphere&hard_iron=12,-7,20&wild=0.03");
     set(rig, "outputs", "quat");
     let fit = calibrate(rig, Procedure::Magnetometer);
     assert_near(fit.offset.into(), [18.5, -18.0, 24.2].into(), 0.5);
