@@ -85,7 +85,9 @@ inline Fit fit_mag_min_max(const Rows &mag) {
 }
 
 /// Hard and soft iron in the plane, from a vehicle's level circle.
-inline Fit fit_mag_planar(const Rows &mag) { return detail::fit_rows(Procedure::mag_planar, mag); }
+inline Fit fit_mag_planar(const Rows &mag) {
+    return detail::fit_rows(Procedure::mag_planar, mag);
+}
 
 /// The direction and strength of the undisturbed field, from calibrated rows at rest.
 inline Fit fit_mag_reference(const Rows &mag, const Rows &acc) {
@@ -108,7 +110,9 @@ inline Fit fit_accelerometer(const Rows &acc, double rate) {
 }
 
 /// What the gyro reads at rest.
-inline Fit fit_gyro_bias(const Rows &gyr) { return detail::fit_rows(Procedure::gyro_bias, gyr); }
+inline Fit fit_gyro_bias(const Rows &gyr) {
+    return detail::fit_rows(Procedure::gyro_bias, gyr);
+}
 
 /// The gyro's matrix, from each axis up in turn on a table that turns at `table_rate` rad/s.
 /// `rate` is in Hz.

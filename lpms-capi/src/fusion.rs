@@ -86,10 +86,10 @@ impl lpms_estimate {
 ///
 /// The crate's contract.
 unsafe fn parse(options: *const c_char) -> Result<Options> {
-    // SAFETY: the crate's contract.
     if options.is_null() {
         Ok(Options::default())
     } else {
+        // SAFETY: the crate's contract.
         unsafe { pointer::text(options, "options") }?.parse()
     }
 }

@@ -11,7 +11,9 @@ namespace fusion = lpms::fusion;
 std::string walk;
 const lpms::Rows turning(101, {0, 0, 0.5}), level(101, {0, 0, 9.81});
 
-bool near(double value, double expected) { return std::abs(value - expected) < 0.01; }
+bool near(double value, double expected) {
+    return std::abs(value - expected) < 0.01;
+}
 
 void arrays_are_fused() {
     CHECK(near(lpms::fuse(turning, level, {}, 100).back().euler[2], 0.5));

@@ -32,7 +32,7 @@ pub fn fuse(
 ) -> Result<Vec<Estimate>> {
     let mut estimates = Vec::with_capacity(gyr.len());
     fuse_with(gyr, acc, mag, times, options, offline, |estimate| {
-        estimates.push(*estimate)
+        estimates.push(*estimate);
     })?;
     Ok(estimates)
 }

@@ -307,7 +307,7 @@ impl Filter {
                 self.astray_for = 0.0;
                 (0..2).for_each(|axis| {
                     self.kalman
-                        .reset(at::ATTITUDE + axis, 0.0, square(2.0 * FIRST_TILT))
+                        .reset(at::ATTITUDE + axis, 0.0, square(2.0 * FIRST_TILT));
                 });
                 self.kalman.loosen(at::HEADING, 1, square(LOST_TILT));
                 self.inertial.forget_motion(&mut self.kalman);

@@ -254,7 +254,7 @@ impl Kalman {
                 Step::Term { index, weight } => measurement[index as usize] += f64::from(weight),
                 Step::Update(update) => {
                     adjoint += std::mem::take(&mut measurement)
-                        * (update.surprise - update.gain.cast().dot(&adjoint))
+                        * (update.surprise - update.gain.cast().dot(&adjoint));
                 }
                 Step::Mark(mark) => {
                     let change = mark.columns.cast().tr_mul(&adjoint);

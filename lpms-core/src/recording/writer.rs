@@ -121,7 +121,7 @@ pub fn fuse_file(
         .map_err(|error| error.about(source.display()))?;
     let mut fused = samples.into_iter();
     rewrite(source, target, overwrite, |sample| {
-        *sample = fused.next().unwrap_or(*sample)
+        *sample = fused.next().unwrap_or(*sample);
     })
 }
 

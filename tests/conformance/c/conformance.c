@@ -158,7 +158,7 @@ static void fits(void) {
     lpms_fit fit;
 
     for (int i = 0; i < 3 * ROWS; i++) {
-        rest[i] = (double[]){0.25, -0.125, 0.0625, 0.25390625, -0.125, 0.0625}[i % 6];
+        rest[i] = (double[]){0.125, -0.125, 0.0625, 0.12890625, -0.125, 0.0625}[i % 6];
     }
     must(lpms_fit_calibration(LPMS_PROCEDURE_GYRO_BIAS, rest, NULL, ROWS, 0, 0, &fit));
     print_numbers("fit", fit.offset, 3);

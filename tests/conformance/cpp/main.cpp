@@ -111,7 +111,7 @@ void fusion_and_calibration() {
 
     lpms::Rows rest;
     for (int index = 0; index < 500; ++index) {
-        rest.push_back({index % 2 ? 0.25390625 : 0.25, -0.125, 0.0625});
+        rest.push_back({index % 2 ? 0.12890625 : 0.125, -0.125, 0.0625});
     }
     const lpms::Vector offset = lpms::fit_gyro_bias(rest).offset;
     print_numbers("fit", {offset.begin(), offset.end()});

@@ -58,7 +58,7 @@ internal static class Conformance
             Estimate[] estimates = Enumerable.Range(0, 30).Select(i => filter.Update(i / 100.0, gyr, acc, mag)).ToArray();
             PrintEstimate("filter", estimates.Last());
         }
-        Vec3d[] still = Enumerable.Range(0, 500).Select(i => new Vec3d(0.25 + i % 2 / 256.0, -0.125, 0.0625)).ToArray();
+        Vec3d[] still = Enumerable.Range(0, 500).Select(i => new Vec3d(0.125 + i % 2 / 256.0, -0.125, 0.0625)).ToArray();
         Console.WriteLine($"fit {string.Join(" ", Library.FitGyroBias(still).Offset.Select(Bits))}");
         PrintError("bad_fit", () => Library.FitMagnetometer(still));
     }

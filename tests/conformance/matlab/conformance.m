@@ -39,7 +39,7 @@ function fuse_and_fit()
         estimate = tracker.update(index / 100, gyr, acc, mag);
     end
     print_rows('filter', last(estimate));
-    still = repmat([0.25 -0.125 0.0625; 0.25390625 -0.125 0.0625], 250, 1);
+    still = repmat([0.125 -0.125 0.0625; 0.12890625 -0.125 0.0625], 250, 1);
     fit = lpms.fit_gyro_bias(still);
     print_rows('fit', struct('row', fit.offset));
     print_error('bad_fit', @() lpms.fit_magnetometer(still));

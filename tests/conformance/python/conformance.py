@@ -87,6 +87,6 @@ print_estimate("fuse", lpms.fuse([gyr] * 30, [acc] * 30, [mag] * 30, rate=100.0)
 live = lpms.Filter(mode="gyr_acc")
 estimates = [live.update(index / 100.0, gyr, acc, mag) for index in range(30)]
 print_estimate("filter", estimates[-1])
-at_rest = [(0.25, -0.125, 0.0625), (0.25390625, -0.125, 0.0625)] * 250
+at_rest = [(0.125, -0.125, 0.0625), (0.12890625, -0.125, 0.0625)] * 250
 print_numbers("fit", lpms.fit_gyro_bias(at_rest).offset)
 print_error("bad_fit", lambda: lpms.fit_magnetometer(at_rest))

@@ -3,14 +3,31 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use lpms_core::fusion::{Estimate, Filter, Options, Times, fuse};
 use lpms_core::{
-    DEFAULT_OPEN_TIMEOUT, Group, Result, Sample, Sensor, convert, decode, load, timing,
+    DEFAULT_OPEN_TIMEOUT, Group, Result, Sample, Sensor, calibration, convert, decode, load, timing,
 };
 
 const PACKET: &[u8] = b":\x01\x00\x09\x00\x08\x00\xE8\x03\x00\x00\x00\x00\xC8\x41\x06\x02\r\n";
 
 fn print_row(label: &str, sample: &Sample) {
     print_numbers(label, &sample.to_row());
+}
+
+fn print_estimate(label: &str, estimate: &Estimate) {
+    let scalars = [
+        estimate.uncertainty,
+        estimate.at_rest.into(),
+        estimate.mag_disturbed.into(),
+    ];
+    let parts: [&[f64]; 5] = [
+        &estimate.quat,
+        &estimate.euler(),
+        &estimate.lin_acc,
+        &estimate.bias,
+        &scalars,
+    ];
+    print_numbers(label, &parts.concat());
 }
 
 fn print_numbers(label: &str, numbers: &[f64]) {
@@ -73,7 +90,31 @@ fn main() -> Result<()> {
     let info = sensor.info();
     println!("sim {} {} {}", info.generation, info.model, info.firmware);
     control(&sensor, &file)?;
-    many_and_long(&sensor, &file)
+    many_and_long(&sensor, &file)?;
+    fusion_and_fits()
+}
+
+fn fusion_and_fits() -> Result<()> {
+    let (gyr, acc, mag) = ([0.0, 0.0, 0.5], [0.0, 3.0, 9.0], [20.0, 0.0, -40.0]);
+    let times = Times::Rate(100.0);
+    let fused = fuse(
+        &[gyr; 30],
+        &[acc; 30],
+        &[mag; 30],
+        times,
+        Options::default(),
+        false,
+    )?;
+    print_estimate("fuse", &fused[29]);
+    let mut filter = Filter::new("mode=gyr_acc".parse()?)?;
+    let live: Vec<_> = (0..30)
+        .map(|index| filter.update(f64::from(index) / 100.0, gyr, acc, mag))
+        .collect();
+    print_estimate("filter", &live[29]);
+    let at_rest = [[0.125, -0.125, 0.0625], [0.128_906_25, -0.125, 0.0625]].repeat(250);
+    print_numbers("fit", &calibration::fit_gyro_bias(&at_rest)?.offset);
+    print_error("bad_fit", calibration::fit_magnetometer(&at_rest));
+    Ok(())
 }
 
 fn many_and_long(sensor: &Sensor, file: &str) -> Result<()> {
