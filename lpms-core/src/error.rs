@@ -75,6 +75,10 @@ error_kinds! {
     Disconnected = 23, "disconnected";
     /// A replay has delivered its last sample.
     EndOfData = 24, "end_of_data";
+    /// The CAN controller has left the bus after too many errors.
+    BusOff = 25, "bus_off";
+    /// The CAN interface is down.
+    InterfaceDown = 26, "interface_down";
     /// The operating system failed to read or write.
     Io = 30, "io";
     /// A file's content is not understood.

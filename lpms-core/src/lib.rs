@@ -54,6 +54,7 @@ pub use event::{Event, EventKind};
 pub use firmware::Target;
 pub use group::Group;
 pub use info::{Info, State, Stats, Status};
+pub use protocol::can::CanFrame;
 pub use recording::{Recorded, Recorder, convert, fuse_file, load};
 pub use sample::{Column, Fields, STANDARD_GRAVITY, Sample, Scalar};
 pub use sensor::{

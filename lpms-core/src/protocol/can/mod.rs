@@ -1,0 +1,5 @@
+//! What LPMS sensors send on a CAN bus.
+
+mod frame;
+
+pub use frame::CanFrame;
