@@ -20,6 +20,7 @@ pub(crate) fn to_euler(quat: [f32; 4]) -> [f32; 3] {
 }
 
 /// The quaternion with this roll, pitch and yaw.
+#[inline(never)] // Or the optimiser works out its sines before it knows whether they are wanted.
 pub(crate) fn from_euler(euler: [f32; 3]) -> [f32; 4] {
     let [roll, pitch, yaw] = euler.map(f64::from);
     let quat = UnitQuaternion::from_euler_angles(roll, pitch, yaw);

@@ -4,6 +4,7 @@ mod census;
 mod csv;
 mod entry;
 mod mcap;
+mod memory;
 mod recorder;
 mod source;
 mod writer;
@@ -16,6 +17,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use self::entry::Entry;
+use self::memory::keep;
 use self::source::Source;
 use crate::{Conventions, Correction, Error, ErrorKind, Fields, Info, Result, Sample};
 
@@ -159,19 +161,6 @@ fn open_file(path: &Path) -> Result<(File, u64)> {
         return Err(bad_file("this is a folder; name a recording in it").about(path.display()));
     }
     Ok((File::open(path).map_err(failed)?, metadata.len()))
-}
-
-/// Adds to the samples being loaded, of which there may be `limit`.
-#[inline]
-fn keep(samples: &mut Vec<Sample>, sample: &Sample, limit: usize) -> Result<()> {
-    if samples.len() == limit {
-        return Err(too_large_to_load(format_args!("{limit} samples")));
-    }
-    samples
-        .try_reserve(1)
-        .map_err(|_| too_large_to_load("this computer's memory"))?;
-    samples.push(*sample);
-    Ok(())
 }
 
 fn read_failed(cause: std::io::Error) -> Error {

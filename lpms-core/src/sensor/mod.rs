@@ -14,6 +14,7 @@ mod live;
 mod maintenance;
 mod observers;
 mod operation;
+mod pool;
 mod queue;
 mod rate_meter;
 mod replay;
@@ -34,6 +35,7 @@ pub use self::discovery::{Likelihood, Port, list};
 pub use self::maintenance::Restore;
 pub(crate) use self::observers::Observer;
 pub use self::operation::Operation;
+pub(crate) use self::pool::Pool;
 
 use self::callback::Callbacks;
 use self::hub::Hub;

@@ -7,12 +7,6 @@ pub(super) const SEPARATORS: [u8; 4] = *b",;\t|";
 /// How programs write "no value", in lower case and without a sign.
 const ABSENT: [&str; 8] = ["", "nan", "nan(ind)", "na", "n/a", "#n/a", "null", "none"];
 
-/// Up to this many digits, a number and its power of ten are both exact in `f64`.
-const EXACT_DIGITS: usize = 15;
-const POWERS_OF_TEN: [f64; EXACT_DIGITS + 1] = [
-    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-];
-
 /// The cells of a line, without their quotes and padding.
 pub(super) struct Cells<'a> {
     rest: Option<&'a [u8]>,
@@ -32,72 +26,9 @@ impl<'a> Cells<'a> {
         }
     }
 
-    /// Takes the next cell if it is a plain decimal such as `-0.125`, which nearly all are.
-    /// The result has the same bits as that of [`Numbers::parse`].
-    #[inline]
-    pub(super) fn next_plain(&mut self, numbers: &Numbers) -> Option<f64> {
-        let mut rest = self.rest?;
-        while let [b' ', after @ ..] = rest {
-            rest = after;
-        }
-        let negative = rest.first() == Some(&b'-');
-        rest = &rest[usize::from(negative)..];
-        let mut mantissa = 0;
-        let whole = take_digits(&mut rest, &mut mantissa);
-        let mut decimals = 0;
-        if let [mark, after @ ..] = rest
-            && Some(*mark) == numbers.proven_mark
-            && *mark != self.separator
-        {
-            rest = after;
-            decimals = take_fours(&mut rest, &mut mantissa);
-            decimals += take_digits(&mut rest, &mut mantissa);
-        }
-        if whole == 0 || whole + decimals > EXACT_DIGITS {
-            return None;
-        }
-        self.rest = match rest {
-            [] => None,
-            [next, after @ ..] if *next == self.separator => Some(after),
-            _ => return None,
-        };
-        let size = mantissa as f64 / POWERS_OF_TEN[decimals];
-        Some(if negative { -size } else { size })
-    }
-
     pub(super) fn is_at_end(&self) -> bool {
         self.rest.is_none()
     }
-}
-
-/// As [`take_digits`], but four at a time within one word: most files have 4 or 8 decimals.
-#[inline]
-fn take_fours(text: &mut &[u8], value: &mut i64) -> usize {
-    let mut count = 0;
-    while let Some((four, after)) = text.split_first_chunk() {
-        let digits = u32::from_le_bytes(*four) ^ 0x3030_3030;
-        // Adding 0x76 sets the top bit of any byte above 9.
-        if (digits | digits.wrapping_add(0x7676_7676)) & 0x8080_8080 != 0 {
-            break;
-        }
-        let pairs = (digits * 10 + (digits >> 8)) & 0x00FF_00FF;
-        let number = (pairs & 0xFF) * 100 + (pairs >> 16);
-        *value = value.wrapping_mul(10_000).wrapping_add(i64::from(number));
-        *text = after;
-        count += 4;
-    }
-    count
-}
-
-/// Appends the digits at the start of `text` to `value`, and counts them.
-#[inline]
-fn take_digits(text: &mut &[u8], value: &mut i64) -> usize {
-    let before = text.len();
-    while let [digit @ b'0'..=b'9', after @ ..] = *text {
-        *value = value.wrapping_mul(10).wrapping_add(i64::from(digit - b'0'));
-        *text = after;
-    }
-    before - text.len()
 }
 
 impl<'a> Iterator for Cells<'a> {
@@ -138,7 +69,7 @@ pub(super) fn show(cell: &[u8]) -> String {
 }
 
 /// Reads the numbers of one file, and holds them to one decimal mark.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Numbers {
     /// The first cell with a mark: its line, its text and the mark.
     first_marked: Option<(u64, String, u8)>,
@@ -194,6 +125,10 @@ impl Numbers {
             }
         }
         Ok(value)
+    }
+
+    pub(super) fn proven_mark(&self) -> Option<u8> {
+        self.proven_mark
     }
 
     /// The complaint about a file in which every comma could as well group thousands.

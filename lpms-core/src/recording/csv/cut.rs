@@ -24,6 +24,12 @@ impl Endings {
         self.counts[lengths_from_end(line, separator).next().unwrap_or(0)] += 1;
     }
 
+    pub(super) fn merge(&mut self, other: &Self) {
+        for (count, more) in self.counts.iter_mut().zip(other.counts) {
+            *count += more;
+        }
+    }
+
     /// Whether `line` stops earlier in its last cell than the rows before it did.
     pub(super) fn is_cut(&self, line: &[u8], separator: u8) -> bool {
         let mut lengths = lengths_from_end(line, separator);

@@ -1,33 +1,35 @@
-//! Reads all rows into memory on two cores: while the caller parses a batch, another thread surveys
-//! and stores the one before. Storing takes as long as parsing, since the memory is new.
+//! Reads all rows into memory on several cores: other threads parse blocks of lines, while the
+//! caller reads the next ones and surveys and stores the finished ones in order.
+//!
+//! A block that holds anything but rows is put back and read like any other text, so that errors,
+//! line numbers and joined files come out as they do on one core.
 
 use std::io::Read;
-use std::{mem, panic};
 
-use super::rows::Rows;
+use super::rows::{Block, Rows};
 use super::survey::Survey;
 use crate::recording::keep;
-use crate::sensor::threads;
+use crate::sensor::Pool;
 use crate::{Result, Sample};
 
-/// Enough rows to be worth starting a thread for. A shorter file starts none.
-pub(super) const BATCH: usize = 4096;
+/// Rows to read on one core first. A shorter file starts no thread.
+const FIRST_ROWS: usize = 2048;
+/// Enough to be worth a thread, and little enough to stay in a core's cache.
+pub(super) const BLOCK_BYTES: usize = 256 << 10;
+/// More would only wait for the caller.
+const MAX_THREADS: usize = 4;
 
 struct Store {
     survey: Survey,
     samples: Vec<Sample>,
     limit: usize,
-    batch: Vec<Sample>,
 }
 
 impl Store {
-    fn take_batch(mut self) -> Result<Self> {
-        for sample in &self.batch {
-            self.survey.add(sample)?;
-            keep(&mut self.samples, sample, self.limit)?;
-        }
-        self.batch.clear();
-        Ok(self)
+    #[inline]
+    fn add(&mut self, sample: &Sample) -> Result<()> {
+        self.survey.add(sample)?;
+        keep(&mut self.samples, sample, self.limit)
     }
 }
 
@@ -37,28 +39,45 @@ pub(super) fn gather(rows: &mut Rows<impl Read>, limit: usize) -> Result<(Vec<Sa
         survey: Survey::new(rows.labels_w_last()),
         samples: Vec::new(),
         limit,
-        batch: Vec::new(),
     };
-    let mut next = Vec::new();
-    let mut parsed = parse_batch(rows, &mut store.batch);
-    while store.batch.len() == BATCH {
-        let storing = threads::spawn("lpms-load", || store.take_batch())?;
-        parsed = parse_batch(rows, &mut next);
-        store = storing
-            .join()
-            .unwrap_or_else(|cause| panic::resume_unwind(cause))?;
-        mem::swap(&mut store.batch, &mut next);
+    // Doubling bounds the work that is wasted on a file whose blocks never succeed.
+    let mut rows_on_one_core = FIRST_ROWS;
+    loop {
+        for _ in 0..rows_on_one_core {
+            match rows.read()? {
+                Some(sample) => store.add(&sample)?,
+                None => return Ok((store.samples, store.survey)),
+            }
+        }
+        rows_on_one_core *= 2;
+        let mut parsers = Pool::new("lpms-load", MAX_THREADS, Block::parse);
+        let failed = gather_blocks(rows, &mut store, &mut parsers)?;
+        let unused: Vec<_> = failed.into_iter().chain(parsers).collect();
+        unused.iter().rev().for_each(|block| rows.put_back(block));
     }
-    let store = store.take_batch()?;
-    parsed.map(|()| (store.samples, store.survey))
 }
 
-/// Leaves `batch` short only at the end of the file or at an error.
-fn parse_batch(rows: &mut Rows<impl Read>, batch: &mut Vec<Sample>) -> Result<()> {
-    while batch.len() < BATCH
-        && let Some(sample) = rows.read()?
-    {
-        batch.push(sample);
+/// Stores blocks until none is left, or gives the first that failed. Later ones stay in `parsers`.
+fn gather_blocks(
+    rows: &mut Rows<impl Read>,
+    store: &mut Store,
+    parsers: &mut Pool<Block>,
+) -> Result<Option<Block>> {
+    // Used again, since new memory costs about as much as parsing.
+    let mut spare = None;
+    loop {
+        while parsers.has_room()
+            && let Some(block) = rows.take_block(BLOCK_BYTES, spare.take())?
+        {
+            parsers.submit(block)?;
+        }
+        let Some(block) = parsers.next() else {
+            return Ok(None);
+        };
+        let Some(samples) = rows.accept(&block) else {
+            return Ok(Some(block));
+        };
+        samples.iter().try_for_each(|sample| store.add(sample))?;
+        spare = Some(block);
     }
-    Ok(())
 }

@@ -9,6 +9,7 @@ use crate::recording::{bad_file, too_large};
 pub(super) const MAX_COLUMNS: usize = 16_384;
 
 /// A column that is read.
+#[derive(Clone)]
 pub(super) struct Column {
     /// Ready for a message.
     pub title: String,
@@ -16,6 +17,7 @@ pub(super) struct Column {
     pub unit: Unit,
 }
 
+#[derive(Clone)]
 pub(super) struct Header {
     pub separator: u8,
     /// One entry for each cell; `None` for a column that is ignored.

@@ -1,6 +1,7 @@
 //! Bytes to lines, whatever the encoding and the line ends.
 
-use std::io::{Chain, Cursor, Read};
+use std::io::{Chain, Cursor, ErrorKind, Read};
+use std::mem;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
@@ -55,10 +56,7 @@ impl<R: Read> Lines<R> {
     pub(super) fn read(&mut self) -> Result<Option<Line<'_>>> {
         let number = self.next_number;
         let (length, quoted_lines) = loop {
-            if self.after_carriage_return && self.start < self.buffer.len() {
-                self.start += usize::from(self.buffer[self.start] == b'\n');
-                self.after_carriage_return = false;
-            }
+            self.skip_second_half_of_line_end();
             let pending = &self.buffer[self.start..];
             let (end, quoted_lines) = find_end(pending);
             let length = end.unwrap_or(pending.len());
@@ -82,34 +80,95 @@ impl<R: Read> Lines<R> {
             }
             self.fill()?;
         };
-        let (mut text, rest) = self.buffer[self.start..].split_at(length);
+        let (text, rest) = self.buffer[self.start..].split_at(length);
         let ended = !rest.is_empty();
         self.after_carriage_return = rest.first() == Some(&b'\r');
         self.start += length + usize::from(ended);
         self.next_number += 1 + quoted_lines;
-        // A power cut leaves zeros at the end of a file, and DOS tools leave Ctrl-Z.
-        while let [before @ .., 0 | 0x1A] = text {
-            text = before;
-        }
-        // Each of several joined files may bring its own byte-order mark.
-        while let Some(after) = text.strip_prefix("\u{FEFF}".as_bytes()) {
-            text = after;
-        }
         Ok(Some(Line {
-            text,
+            text: without_debris(text),
             number,
             ended,
         }))
     }
 
+    /// Fills `block` with the whole lines within the next `size` bytes, without
+    /// [counting](Self::count) them. False if there are none.
+    pub(super) fn take_block(&mut self, size: usize, block: &mut Vec<u8>) -> Result<bool> {
+        if self.start == self.buffer.len() {
+            self.fill()?;
+        }
+        self.skip_second_half_of_line_end();
+        block.resize(size, 0);
+        let mut length = (&self.buffer[self.start..])
+            .read(block)
+            .map_err(read_failed)?;
+        self.start += length;
+        while length < size && !self.exhausted {
+            match self.source.read(&mut block[length..]) {
+                Ok(count) => (length, self.exhausted) = (length + count, count == 0),
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(read_failed(error)),
+            }
+        }
+        let end = memchr::memrchr(b'\n', &block[..length]).map_or(0, |last| last + 1);
+        self.put_back(&block[end..length]);
+        block.truncate(end);
+        Ok(end > 0)
+    }
+
+    /// Moves the line numbers past the lines of a block.
+    pub(super) fn count(&mut self, lines: u64) {
+        self.next_number += lines;
+    }
+
+    pub(super) fn put_back(&mut self, block: &[u8]) {
+        self.buffer = [block, &self.buffer[mem::take(&mut self.start)..]].concat();
+    }
+
+    fn skip_second_half_of_line_end(&mut self) {
+        if self.after_carriage_return && self.start < self.buffer.len() {
+            self.start += usize::from(self.buffer[self.start] == b'\n');
+            self.after_carriage_return = false;
+        }
+    }
+
     fn fill(&mut self) -> Result<()> {
-        self.buffer.drain(..self.start);
-        self.start = 0;
-        let mut block = self.source.by_ref().take(READ_BYTES as u64);
-        let count = block.read_to_end(&mut self.buffer).map_err(read_failed)?;
+        self.buffer.drain(..mem::take(&mut self.start));
+        let mut more = self.source.by_ref().take(READ_BYTES as u64);
+        let count = more.read_to_end(&mut self.buffer).map_err(read_failed)?;
         self.exhausted = count < READ_BYTES;
         Ok(())
     }
+}
+
+/// The lines of a block, without numbers. `None` unless line feeds alone tell where they end.
+pub(super) fn in_block(block: &[u8]) -> Option<impl Iterator<Item = Line<'_>>> {
+    let is_simple =
+        memchr::memchr2_iter(b'"', b'\r', block).all(|place| block[place..].starts_with(b"\r\n"));
+    let mut start = 0;
+    let lines = memchr::memchr_iter(b'\n', block).map(move |end| {
+        let text = &block[mem::replace(&mut start, end + 1)..end];
+        Line {
+            text: without_debris(text.strip_suffix(b"\r").unwrap_or(text)),
+            number: 0,
+            ended: true,
+        }
+    });
+    is_simple.then_some(lines)
+}
+
+#[inline]
+fn without_debris(mut line: &[u8]) -> &[u8] {
+    // A power cut leaves zeros at the end of a file, and DOS tools leave Ctrl-Z.
+    while let [before @ .., 0 | 0x1A] = line {
+        line = before;
+    }
+    // Each of several joined files may bring its own byte-order mark.
+    while let Some(after) = line.strip_prefix("\u{FEFF}".as_bytes()) {
+        line = after;
+    }
+    line
 }
 
 /// The text of a cell or a line: UTF-8 where it is valid, otherwise Windows-1252.

@@ -9,10 +9,12 @@ mod cut;
 mod gather;
 mod header;
 mod lines;
+mod plain;
 mod rows;
 mod signs;
 mod stream;
 mod survey;
+mod table;
 #[cfg(test)]
 mod tests;
 mod titles;

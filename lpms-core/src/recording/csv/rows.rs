@@ -2,11 +2,10 @@
 
 use std::io::Read;
 
-use super::cells::{Cells, Numbers, SEPARATORS, show};
-use super::cut::Endings;
-use super::header::{Column, Header};
-use super::lines::{Line, Lines};
-use super::titles::slot;
+use super::cells::{Cells, Numbers, SEPARATORS};
+use super::header::Header;
+use super::lines::{self, Line, Lines};
+use super::table::Table;
 use crate::recording::bad_file;
 use crate::{Error, Result, Sample};
 
@@ -97,6 +96,68 @@ impl<R: Read> Rows<R> {
     }
 }
 
+/// Reading ahead in blocks. Each is either accepted, in file order, or put back, in reverse.
+impl<R: Read> Rows<R> {
+    /// The next lines, of about `size` bytes, in the memory of `spare`. `None` if there are
+    /// none, or their format is not settled yet.
+    pub(super) fn take_block(
+        &mut self,
+        size: usize,
+        spare: Option<Block>,
+    ) -> Result<Option<Block>> {
+        let Some(table) = self.table.fork() else {
+            return Ok(None);
+        };
+        let (mut text, mut samples) =
+            spare.map_or_else(Default::default, |old| (old.text, old.samples));
+        samples.clear();
+        Ok(self.lines.take_block(size, &mut text)?.then_some(Block {
+            text,
+            table,
+            samples,
+            is_all_rows: false,
+        }))
+    }
+
+    /// The samples of a parsed block, if every line of it was a row.
+    pub(super) fn accept<'a>(&mut self, block: &'a Block) -> Option<&'a [Sample]> {
+        block.is_all_rows.then(|| {
+            self.table.merge(&block.table);
+            self.lines.count(block.samples.len() as u64);
+            &block.samples[..]
+        })
+    }
+
+    pub(super) fn put_back(&mut self, block: &Block) {
+        self.lines.put_back(&block.text);
+    }
+}
+
+/// Whole lines that another thread can parse.
+pub(super) struct Block {
+    text: Vec<u8>,
+    table: Table,
+    samples: Vec<Sample>,
+    is_all_rows: bool,
+}
+
+impl Block {
+    pub(super) fn parse(mut self) -> Self {
+        let separator = self.table.header.separator;
+        self.is_all_rows = lines::in_block(&self.text).is_some_and(|mut lines| {
+            lines.all(|line| {
+                !is_filler(line.text, separator)
+                    && self
+                        .table
+                        .parse(&line)
+                        .map(|row| self.samples.push(row))
+                        .is_ok()
+            })
+        });
+        self
+    }
+}
+
 fn at_line(error: Error, number: u64) -> Error {
     error.about(format_args!("line {number}"))
 }
@@ -124,165 +185,4 @@ fn is_filler(line: &[u8], separator: u8) -> bool {
         || line.starts_with(b"```")
         || line.starts_with(b"sep=")
         || Cells::new(line, separator).all(<[u8]>::is_empty)
-}
-
-/// Why a line is no row.
-struct Fault {
-    cause: String,
-    /// Whether the end of the file in mid-row would explain it.
-    may_be_cut: bool,
-}
-
-/// A header, and what the rows below it have shown of their format.
-struct Table {
-    header: Header,
-    numbers: Numbers,
-    endings: Endings,
-}
-
-impl Table {
-    fn new(header: Header) -> Self {
-        Self {
-            header,
-            numbers: Numbers::default(),
-            endings: Endings::NONE,
-        }
-    }
-
-    /// Goes on under the header of a joined file.
-    fn restart(&mut self, header: Header, line: u64) -> Result<()> {
-        self.check_decimal_mark()?;
-        if header.labels_w_last != self.header.labels_w_last {
-            let cause = "this header orders the quaternion unlike the first; split the file here";
-            return Err(at_line(bad_file(cause), line));
-        }
-        *self = Self::new(header);
-        Ok(())
-    }
-
-    fn check_decimal_mark(&self) -> Result<()> {
-        self.numbers
-            .doubt()
-            .map_or(Ok(()), |doubt| Err(bad_file(doubt)))
-    }
-
-    fn parse(&mut self, line: &Line) -> Result<Sample, Fault> {
-        let Header {
-            separator, needed, ..
-        } = self.header;
-        let mut values = [f64::NAN; slot::COUNT];
-        values[slot::ID] = 0.0;
-        let mut cells = Cells::new(line.text, separator);
-        for column in &self.header.columns[..needed] {
-            if cells.is_at_end() {
-                return Err(self.misfit(line));
-            }
-            let Some(column) = column else {
-                cells.next();
-                continue;
-            };
-            let value = match cells.next_plain(&self.numbers) {
-                Some(value) => value,
-                None => {
-                    let cell = cells.next().unwrap_or_default();
-                    self.numbers
-                        .parse(cell, line.number)
-                        .map_err(|fault| Fault {
-                            cause: format!("{} is {}, {fault}", column.title, show(cell)),
-                            may_be_cut: !line.ended && cells.is_at_end(),
-                        })?
-                }
-            };
-            let value = column.unit.convert(value);
-            values[column.slot] = value;
-            if !is_in_range(column, value) {
-                return Err(Fault {
-                    cause: range_complaint(column, value),
-                    may_be_cut: !line.ended && cells.is_at_end(),
-                });
-            }
-        }
-        let ends_in_value = cells.is_at_end();
-        let ignored = self.header.columns.len() - needed;
-        if cells.skip(ignored).any(|cell| !cell.is_empty()) {
-            return Err(self.misfit(line));
-        }
-        if line.ended {
-            self.endings.add(line.text, separator);
-        } else if ends_in_value && self.endings.is_cut(line.text, separator) {
-            return Err(Fault {
-                cause: "the last number is cut off".into(),
-                may_be_cut: true,
-            });
-        }
-        Ok(to_sample(&values))
-    }
-
-    fn misfit(&self, line: &Line) -> Fault {
-        let found = Cells::new(line.text, self.header.separator).count();
-        let expected = self.header.columns.len();
-        let advice = if found > expected && self.header.separator == b',' {
-            "if commas stand inside numbers, save with semicolons between the cells"
-        } else {
-            "correct or remove the line"
-        };
-        Fault {
-            cause: format!("the header has {expected} columns, but this row has {found}; {advice}"),
-            may_be_cut: found < expected,
-        }
-    }
-}
-
-#[inline]
-fn is_in_range(column: &Column, value: f64) -> bool {
-    if column.slot == slot::ID {
-        f64::from(value as u32) == value
-    } else {
-        value.abs() <= f64::from(f32::MAX) || value.is_nan()
-    }
-}
-
-#[cold]
-fn range_complaint(column: &Column, value: f64) -> String {
-    let title = &column.title;
-    if column.slot != slot::ID {
-        return format!("{title} is too large to be a measurement; correct the cell");
-    }
-    let id = if value.is_nan() {
-        "empty".into()
-    } else {
-        format!("{value:?}")
-    };
-    format!("{title} is {id}, but an id is a whole number from 0 up; correct the cell")
-}
-
-fn to_sample(values: &[f64; slot::COUNT]) -> Sample {
-    let mut sample = Sample::EMPTY;
-    sample.sensor_id = values[slot::ID] as u32;
-    sample.time = values[slot::TIME];
-    sample.acc = output(values, slot::ACC);
-    sample.gyr = output(values, slot::GYR);
-    sample.mag = output(values, slot::MAG);
-    sample.euler = output(values, slot::EULER);
-    sample.lin_acc = output(values, slot::LIN_ACC);
-    [sample.pressure] = output(values, slot::PRESSURE);
-    [sample.altitude] = output(values, slot::ALTITUDE);
-    [sample.temperature] = output(values, slot::TEMPERATURE);
-    [sample.heave] = output(values, slot::HEAVE);
-    let quat = output(values, slot::QUAT);
-    // Four zeros are no rotation, even amid live ones.
-    if quat != [0.0; 4] {
-        sample.quat = quat;
-    }
-    sample
-}
-
-/// An output is whole or absent.
-fn output<const N: usize>(values: &[f64], slot: usize) -> [f32; N] {
-    let output: [f32; N] = std::array::from_fn(|axis| values[slot + axis] as f32);
-    if output.iter().any(|value| value.is_nan()) {
-        [f32::NAN; N]
-    } else {
-        output
-    }
 }

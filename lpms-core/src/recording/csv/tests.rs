@@ -3,7 +3,6 @@ use std::io::{self, Cursor};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::cells::{Cells, Numbers};
 use super::*;
 use crate::{ErrorKind, Fields, STANDARD_GRAVITY, rotation};
 
@@ -97,22 +96,43 @@ fn saved_forms() -> Vec<Vec<u8>> {
         .collect()
 }
 
+/// Rows of which several blocks are parsed apart, with `oddity` in the midst of them.
+fn long_file(line_end: &str, oddity: &str) -> (String, usize) {
+    let note = "n".repeat(200);
+    let half = 3 * super::gather::BLOCK_BYTES / note.len();
+    let rows = |numbers: std::ops::Range<usize>| -> String {
+        numbers
+            .map(|row| format!("{row}.0,{note},1.25\n"))
+            .collect()
+    };
+    let (first, second) = (rows(0..half), rows(half..2 * half));
+    let text = format!("TimeStamp (s),Note,Altitude (m)\n{first}{oddity}{second}");
+    (text.replace('\n', line_end), half)
+}
+
 #[test]
-fn rows_and_errors_keep_their_order_across_batches() {
-    use super::gather::BATCH;
-
-    for count in [BATCH - 1, BATCH, BATCH + 1, 3 * BATCH] {
-        let rows: String = (0..count).map(|row| format!("{row},1\n")).collect();
-        let text = format!("TimeStamp (s),Altitude (m)\n{rows}");
-        let times = read(&text).into_iter().map(|sample| sample.time as usize);
-        assert!(times.eq(0..count));
-
-        let damaged = format!("{text}x,1\n{rows}");
-        let error = try_read(damaged.as_bytes()).unwrap_err().to_string();
-        assert!(error.contains(&format!("line {}:", count + 2)), "{error}");
-        let earlier = load(damaged.as_bytes(), &"test", count - 1).unwrap_err();
-        assert_eq!(earlier.kind(), crate::ErrorKind::TooLarge);
+fn a_long_file_reads_as_it_does_on_one_core() {
+    let oddities = ["", "\n", "TimeStamp (s),Other,Altitude (m)\n", "# 1,2,3\n"];
+    for (line_end, oddity) in ["\r\n", "\n", "\r\n", "\r"].into_iter().zip(oddities) {
+        let (text, half) = long_file(line_end, oddity);
+        let times = |text: &str| read(text).into_iter().map(|sample| sample.time as usize);
+        assert!(times(&text).eq(0..2 * half), "{oddity:?}");
+        let cut = text.trim_end().strip_suffix('5').unwrap();
+        assert!(times(cut).eq(0..2 * half - 1), "{oddity:?}");
     }
+}
+
+#[test]
+fn a_long_file_names_the_line_of_its_first_error() {
+    let (text, half) = long_file("\r\n", "0.5,\"two\n2,lines\",1.25\n");
+    let damaged = format!("{text}x,,1\r\n{text}");
+    let error = try_read(damaged.as_bytes()).unwrap_err().to_string();
+    assert!(
+        error.contains(&format!("line {}:", 2 * half + 4)),
+        "{error}"
+    );
+    let earlier = load(damaged.as_bytes(), &"test", 2 * half).unwrap_err();
+    assert_eq!(earlier.kind(), crate::ErrorKind::TooLarge);
 }
 
 #[test]
@@ -447,20 +467,5 @@ proptest! {
             std::iter::from_fn(|| samples.read().transpose()).collect()
         });
         prop_assert_eq!(&outcome(streamed), &whole);
-    }
-
-    #[test]
-    fn the_fast_path_rounds_like_the_standard_library(text in "-?[0-9]{1,5}\\.[0-9]{0,10}") {
-        let mut numbers = Numbers::default();
-        numbers.parse(b"0.5", 1).unwrap();
-        let fast = Cells::new(text.as_bytes(), b',').next_plain(&numbers);
-        prop_assert_eq!(fast.map(f64::to_bits), text.parse().ok().map(f64::to_bits));
-    }
-
-    #[test]
-    fn the_fast_path_takes_nothing_but_digits(text in "0\\.[0-9]{0,8}[/:eé][0-9]{4}") {
-        let mut numbers = Numbers::default();
-        numbers.parse(b"0.5", 1).unwrap();
-        prop_assert_eq!(Cells::new(text.as_bytes(), b',').next_plain(&numbers), None);
     }
 }
