@@ -57,7 +57,7 @@ def load() -> Iterator[Row]:
         for decimals in 4, 6, 8:
             write_recording(path, 100, decimals)
             ours, theirs = best_times(
-                lambda: lpms.load(path), lambda: pandas.read_csv(path), rounds=5
+                lambda: lpms.load(path), lambda: pandas.read_csv(path), rounds=10
             )
             yield Row(
                 f"load 100 MB, {decimals} decimals",

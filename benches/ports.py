@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from report import Row
 
 RATE = 400
+# About the 16 ms for which a USB bridge may gather packets.
+LARGEST_BURST = 6
 
 
 def call(*arguments: object) -> str:
@@ -31,9 +33,9 @@ class Feed:
 
 
 @contextmanager
-def feeding(count: int) -> Iterator[Feed]:
-    """Serve `count` sensors meanwhile."""
-    command = [os.environ["LPMS_FEEDER"], str(count)]
+def feeding(count: int, burst: int = 1) -> Iterator[Feed]:
+    """Serve `count` sensors meanwhile, with `burst` packets in each write."""
+    command = [os.environ["LPMS_FEEDER"], str(count), str(burst)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as run:
         assert run.stdout is not None
         feed = Feed(run.stdout.readline().split())
@@ -68,9 +70,20 @@ def latency() -> Iterator[Row]:
         )
 
 
+def smallest_burst(sensors: int, seconds: int = 5) -> int:
+    """Find how few packets each write may hold before this machine falls behind."""
+    for burst in range(1, LARGEST_BURST):
+        with feeding(sensors, burst) as feed:
+            _, received, lost = map(float, call("many", seconds, *feed.ports).split())
+        if abs((received + lost) / sensors / seconds / RATE - 1) < 0.01:
+            return burst
+    return LARGEST_BURST
+
+
 def many(sensors: int = 256, seconds: int = 60) -> Iterator[Row]:
     """Read the vendor's largest number of sensors."""
-    with feeding(sensors) as feed:
+    burst = smallest_burst(sensors)
+    with feeding(sensors, burst) as feed:
         cpu, received, lost = map(float, call("many", seconds, *feed.ports).split())
         bare = float(call("bare-many", seconds, *feed.ports))
     yield Row(
@@ -86,7 +99,13 @@ def many(sensors: int = 256, seconds: int = 60) -> Iterator[Row]:
     )
     # A feeder that falls behind makes the work lighter without any loss.
     rate = (received + lost) / sensors / seconds
-    yield Row(f"{sensors} sensors, fed at", f"{rate:.0f} Hz", f"{RATE} Hz", rate >= 0.99 * RATE)
+    yield Row(
+        f"{sensors} sensors, fed at",
+        f"{rate:.0f} Hz",
+        f"{RATE} Hz",
+        rate >= 0.99 * RATE,
+        f"{burst} packets a write",
+    )
 
 
 def idle(sensors: int = 16, seconds: int = 5) -> Iterator[Row]:

@@ -1,4 +1,4 @@
-//! One thread and one `write` for each packet, which leaves the machine to what is measured.
+//! One thread and one `write` for each burst of packets, which leaves the machine to what is measured.
 
 use std::error::Error;
 use std::fs::File;
@@ -54,7 +54,7 @@ impl Sensor {
     }
 }
 
-pub fn run(count: usize) -> Result<(), Box<dyn Error>> {
+pub fn run(count: usize, burst: u32) -> Result<(), Box<dyn Error>> {
     let mut sensors = (0..count).map(Sensor::new).collect::<Result<Vec<_>, _>>()?;
     let ports: Vec<_> = sensors.iter().filter_map(|s| s.slave.name()).collect();
     println!("{}", ports.join(" "));
@@ -63,7 +63,7 @@ pub fn run(count: usize) -> Result<(), Box<dyn Error>> {
     let mut watched: Vec<_> = masters.chain([libc::STDIN_FILENO]).map(watch).collect();
     let (mut bytes, mut stamps) = (Vec::new(), Vec::new());
     let started = monotonic();
-    for now in (0..u32::MAX).map(|tick| PERIOD * tick + PHASE) {
+    for now in (0..u32::MAX).map(|tick| PERIOD * burst * tick + PHASE) {
         thread::sleep((started + now).saturating_sub(monotonic()));
         // SAFETY: the pointer and the count describe `watched`, which outlives the call.
         unsafe { libc::poll(watched.as_mut_ptr(), watched.len() as _, 0) };
