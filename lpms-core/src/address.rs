@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use crate::conventions::Overrides;
 use crate::driver;
+use crate::link::TcpPeer;
+use crate::link::bluetooth::BluetoothAddress;
 use crate::protocol::Version;
 use crate::query::Query;
 use crate::{Error, ErrorKind, Result, fusion, sim};
@@ -37,7 +39,21 @@ pub(crate) enum Device {
     Serial(String),
     /// By USB serial number.
     Usb(String),
+    Tcp(TcpPeer),
+    /// With the RFCOMM channel.
+    Bluetooth(BluetoothAddress, u8),
     Simulated(Box<sim::Config>),
+}
+
+impl Device {
+    fn medium(&self) -> driver::Medium {
+        match self {
+            Self::Only | Self::Serial(_) | Self::Usb(_) | Self::Simulated(_) => {
+                driver::Medium::Serial
+            }
+            Self::Tcp(_) | Self::Bluetooth(..) => driver::Medium::Stream,
+        }
+    }
 }
 
 /// How to play a recording.
@@ -56,10 +72,11 @@ impl Address {
         let mut query = Query::parse(options)?;
         let source = match split_scheme(name) {
             Some((scheme, path)) if scheme == "replay" => Source::Replay(replay(path, &mut query)?),
-            scheme => Source::Live(
-                device(name, scheme, &mut query)?,
-                driver_options(&mut query)?,
-            ),
+            scheme => {
+                let device = device(name, scheme, &mut query)?;
+                let options = driver_options(device.medium(), &mut query)?;
+                Source::Live(device, options)
+            }
         };
         let queue_seconds = query
             .number("queue", 0.001..=600.0)?
@@ -112,20 +129,30 @@ fn device(name: &str, scheme: Option<(String, &str)>, query: &mut Query) -> Resu
             "`usb:` needs a serial number; `lpms list` shows them",
         )),
         "usb" => Ok(Device::Usb(rest.to_owned())),
-        "bt" | "can" | "slcan" | "pcan" | "tcp" => Err(Error::new(
+        "tcp" => TcpPeer::parse(rest).map(Device::Tcp).ok_or_else(|| {
+            invalid("`tcp:` needs a host and a port, as in tcp:192.0.2.7:4001 or tcp:[2001:db8::7]:4001")
+        }),
+        "bt" => {
+            let address = BluetoothAddress::parse(rest).ok_or_else(|| {
+                invalid("`bt:` needs an address, as in bt:00:04:3E:99:02:6C; `lpms list` shows them")
+            })?;
+            Ok(Device::Bluetooth(address, query.number("channel", 1..=30)?.unwrap_or(1)))
+        }
+        "can" | "slcan" | "pcan" => Err(Error::new(
             ErrorKind::Unsupported,
             format!(
                 "`{scheme}:` links are not supported; connect the sensor through a serial port"
             ),
         )),
         _ => Err(invalid(format!(
-            "unknown address `{name}`; give a serial port, usb:SERIAL, replay:FILE or sim:MODEL"
+            "unknown address `{name}`; give a serial port, or begin with usb:, bt:, tcp:, can:, slcan:, pcan:, replay: or sim:"
         ))),
     }
 }
 
-fn driver_options(query: &mut Query) -> Result<driver::Options> {
+fn driver_options(medium: driver::Medium, query: &mut Query) -> Result<driver::Options> {
     Ok(driver::Options {
+        medium,
         baud: query.number("baud", 1200..=12_000_000)?,
         id: query.number("id", 0..=255)?,
         poll_rate: query.number("poll", 0.01..=1000.0)?,
@@ -209,6 +236,8 @@ mod tests {
             ("replay:a.csv?baud=9600", "unknown option `baud`"),
             ("replay:", "needs a file"),
             ("usb:", "needs a serial number"),
+            ("tcp:192.0.2.7", "needs a host and a port"),
+            ("bt:LPMSB2-4B3141", "needs an address"),
             ("serial:COM3", "unknown address"),
         ] {
             let error = Address::parse(text).unwrap_err();

@@ -58,7 +58,7 @@ pub use protocol::can::CanFrame;
 pub use recording::{Recorded, Recorder, convert, fuse_file, load};
 pub use sample::{Column, Fields, STANDARD_GRAVITY, Sample, Scalar};
 pub use sensor::{
-    Calibration, DEFAULT_OPEN_TIMEOUT, Likelihood, Operation, Port, Restore, Sensor, list,
+    Calibration, DEFAULT_OPEN_TIMEOUT, Likelihood, Operation, Port, Restore, Sensor, list, scan,
 };
 
 /// This library's version, such as `0.1.0`.

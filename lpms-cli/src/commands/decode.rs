@@ -18,6 +18,7 @@ const CHUNK_BYTES: usize = 64 * 1024;
 const EXAMPLES: &str = "\
 Examples:
   lpms decode capture.bin --generation 3 --outputs 0x11BAB > out.csv
+  lpms decode ascii.txt > out.csv
   lpms decode - --generation 1 --outputs 0x261C00 --firmware 1.3.2 --json < capture.bin
 
 `lpms info` shows a sensor's generation and outputs.";
@@ -29,13 +30,13 @@ pub(crate) struct Args {
     /// The capture, or - for stdin
     file: PathBuf,
 
-    /// The sensor's generation: 1, 2 or 3
+    /// The sensor's generation: 1, 2 or 3. ASCII output shows it
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=3), allow_negative_numbers = true)]
-    generation: u8,
+    generation: Option<u8>,
 
-    /// The outputs it was sending, in its own bits: hexadecimal after 0x, or decimal
+    /// The outputs it was sending, in its own bits: hexadecimal after 0x, or decimal. Generation 2's ASCII output shows them
     #[arg(long, value_name = "MASK", value_parser = numbers::mask, allow_negative_numbers = true)]
-    outputs: u32,
+    outputs: Option<u32>,
 
     /// How to print the samples
     #[arg(long, default_value = "csv")]
@@ -136,7 +137,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     if output.tally.samples == 0 {
         outcome?;
         let message = format!(
-            "{} holds no LPBUS sample; was it captured in binary, at the right baud rate?",
+            "{} holds no LPBUS or ASCII sample; was it captured unchanged, at the right baud rate?",
             capture.name
         );
         return Err(Error::new(ErrorKind::BadFile, message).into());
@@ -146,18 +147,23 @@ pub(super) fn run(args: &Args) -> Result<()> {
 }
 
 fn decoder(args: &Args) -> Result<Decoder> {
-    let misplaced = match args.generation {
+    let generation = args.generation.unwrap_or(0);
+    let misplaced = match generation {
+        0 => None,
         3 => args.hints.firmware.as_ref().map(|_| "--firmware"),
         _ => args.hints.model.as_ref().map(|_| "--model"),
     };
     if let Some(flag) = misplaced {
         return Err(Failure::Usage(format!(
-            "{flag} does not apply to generation {}",
-            args.generation
+            "{flag} does not apply to generation {generation}"
         )));
     }
-    Decoder::new(args.generation, args.outputs, &args.hints.to_options())
-        .map_err(|error| Failure::Usage(error.to_string()))
+    Decoder::new(
+        generation,
+        args.outputs.unwrap_or(0),
+        &args.hints.to_options(),
+    )
+    .map_err(|error| Failure::Usage(error.to_string()))
 }
 
 fn feed(capture: &Capture, decoder: &mut Decoder, output: &mut Output) -> Result<()> {

@@ -1,20 +1,24 @@
 //! `lpms list`
 
+use std::time::Duration;
+
 use lpms_core::{Info, Likelihood, Port};
 use serde_json::{Value, json};
 
 use super::info::identity_json;
 use crate::failure::Result;
 use crate::interrupt::Background;
-use crate::messages;
 use crate::output::{self, text};
+use crate::{messages, numbers};
 
 const EXAMPLES: &str = "\
 Examples:
   lpms list                  Show the ports, opening none
-  lpms list --probe --json   Identify the sensors, for a script";
+  lpms list --probe --json   Identify the sensors, for a script
+  lpms list --scan bt:       Look for Bluetooth devices nearby
+  lpms list --scan can:can0  Listen for sensors on a CAN bus";
 
-/// List the serial ports, the likeliest to lead to a sensor first
+/// List the ports and known Bluetooth devices, the likeliest to lead to a sensor first
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -22,19 +26,33 @@ pub(crate) struct Args {
     #[arg(long)]
     probe: bool,
 
+    /// Search here instead: bt: or a CAN adapter. On CAN, --probe silences broadcasts until a reboot
+    #[arg(long, value_name = "PLACE")]
+    scan: Option<String>,
+
+    /// How long to scan
+    #[arg(long, value_name = "SECONDS", default_value = "6", requires = "scan", value_parser = numbers::seconds, allow_negative_numbers = true)]
+    timeout: Duration,
+
     /// Print a JSON array
     #[arg(long)]
     json: bool,
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let probe = args.probe;
-    let ports = Background::start()?.call(move || lpms_core::list(probe))??;
+    let (probe, place, timeout) = (args.probe, args.scan.clone(), args.timeout);
+    let ports = Background::start()?.call(move || match place {
+        Some(place) => lpms_core::scan(&place, probe, timeout),
+        None => lpms_core::list(probe),
+    })??;
     if args.json {
         return output::print_json(&ports.iter().map(port_json).collect());
     }
     if ports.is_empty() {
-        messages::say("No serial ports. Check the cable, or try the simulator: lpms stream sim:");
+        messages::say(match args.scan {
+            Some(_) => "Nothing was found. Check that the sensors are on.",
+            None => "No serial ports. Check the cable, or try the simulator: lpms stream sim:",
+        });
         return Ok(());
     }
     let header = ["ADDRESS", "USB ID", "USB SERIAL", "PRODUCT", "LPMS"].map(String::from);
@@ -79,7 +97,12 @@ fn describe(info: &Info) -> String {
         baud,
         ..
     } = info;
-    format!("{model}, generation {generation}, id {sensor_id}, {baud} baud")
+    let speed = if *baud > 0 {
+        format!(", {baud} baud")
+    } else {
+        String::new()
+    };
+    format!("{model}, generation {generation}, id {sensor_id}{speed}")
 }
 
 fn port_json(port: &Port) -> Value {

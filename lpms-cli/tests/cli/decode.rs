@@ -96,7 +96,7 @@ fn every_hint_reaches_the_decoder() {
 #[test]
 fn input_without_a_sample_is_an_error() {
     for bytes in [&b""[..], b"time,acc\n1,2\n"] {
-        decode(bytes, DECODE_STDIN).failed(1, "stdin holds no LPBUS sample");
+        decode(bytes, DECODE_STDIN).failed(1, "stdin holds no LPBUS or ASCII sample");
     }
     decode(
         &packets(0..5),

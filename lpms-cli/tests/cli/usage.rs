@@ -85,7 +85,6 @@ fn wrong_usage_is_one_line_and_status_2() {
         ("factory-reset sim:", "factory calibration; add --yes"),
         ("firmware sim:lpms-cu new.bin", "ruin the sensor; add --yes"),
         ("sim --duration 1e30", "up to 1e9"),
-        ("decode - --generation 3", "--outputs"),
         ("decode - --generation 4 --outputs 1", "--generation"),
         ("decode - --generation 3 --outputs 11BAB", "0x11BAB"),
         (

@@ -83,7 +83,8 @@ impl<G> Channel<G> {
     /// An idle receiver ignores the zeros. Returns how long they take to send.
     pub(super) fn flush_receiver(&self) -> Duration {
         self.line.output(Output::Transmit(vec![0; FLUSH_LEN]));
-        Duration::from_secs(10 * FLUSH_LEN as u64) / self.line.wire().baud
+        let bits = Duration::from_secs(10 * FLUSH_LEN as u64);
+        bits.checked_div(self.line.wire().baud).unwrap_or_default()
     }
 
     /// Drops replies that would pass for the answer to a new request.
@@ -280,10 +281,7 @@ impl<G> Channel<G> {
             }
         }
         Err(match self.line.heard().since(before).is_ascii() {
-            true => Error::new(
-                ErrorKind::Unsupported,
-                "the sensor sends its data as ASCII; set its UART format to LPBUS",
-            ),
+            true => super::survey::unreadable_text(),
             false => Error::new(
                 ErrorKind::Timeout,
                 "the sensor sent no data when asked to stream; on RS-485, try ?poll=50",

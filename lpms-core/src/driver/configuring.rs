@@ -1,5 +1,6 @@
 //! Reading and writing settings on a connected sensor.
 
+use super::Medium;
 use super::channel::{Answer, Channel};
 use super::dialect::{Dialect, on_channel, on_legacy_or_3};
 use super::session::Session;
@@ -268,7 +269,9 @@ impl Session {
         let number = change.value.as_number().unwrap_or_default();
         let routes = match change.row.name {
             "id" => [(number as u16, baud), (address, baud)],
-            "uart_baud" => [(address, baud), (address, number as u32)],
+            "uart_baud" if self.options.medium == Medium::Serial => {
+                [(address, baud), (address, number as u32)]
+            }
             _ => return Ok(()),
         };
         for (address, baud) in routes.into_iter().cycle().take(2 * routes.len()) {

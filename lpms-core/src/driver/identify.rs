@@ -15,9 +15,9 @@ use crate::{Error, ErrorKind, Info, Result};
 pub(super) struct Proof<G>(PhantomData<G>);
 
 /// Identifies whatever is on the line and leaves it as found.
-pub(crate) async fn probe(line: Line, timeout: Duration) -> Result<Info> {
+pub(crate) async fn probe(line: Line, options: Options, timeout: Duration) -> Result<Info> {
     line.set_limit(Some(timeout));
-    let outcome = identify(&line, &Options::default()).await;
+    let outcome = identify(&line, &options).await;
     Channel::new(&line).leave_as_found().await?;
     outcome.map(|(_, info)| info)
 }

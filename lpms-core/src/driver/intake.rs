@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::{HeldPacket, Offset, Options, Output, Packet, Pipeline};
-use crate::protocol::{Format, Frame};
+use crate::protocol::Format;
 use crate::{EventKind, Info, Result, Sample};
 
 /// Covers seconds of the fastest stream; later packets are dropped and show as lost.
@@ -50,8 +50,8 @@ pub(super) struct Intake {
 }
 
 impl Intake {
-    pub(super) fn take(&mut self, frame: Frame<'_>, arrival: f64, outputs: &mut VecDeque<Output>) {
-        let packet = Packet::new(frame, arrival, std::mem::take(&mut self.damaged));
+    pub(super) fn take(&mut self, mut packet: Packet<'_>, outputs: &mut VecDeque<Output>) {
+        packet.damaged = std::mem::take(&mut self.damaged);
         if (self.pipeline.is_none() && self.held.is_none())
             || *self.id.get_or_insert(packet.id) != packet.id
         {

@@ -8,7 +8,8 @@ use std::task::Poll;
 use std::time::Duration;
 
 use super::intake::Intake;
-use super::{Job, Output};
+use super::{Job, Output, Packet};
+use crate::protocol::ascii::{self, Records};
 use crate::protocol::{DATA, Deframer, Frame, NACK};
 use crate::{Error, ErrorKind, Result};
 
@@ -42,7 +43,9 @@ pub(super) struct Heard {
     pub(super) ascii_bytes: usize,
     pub(super) echoes: usize,
     pub(super) packets: u64,
-    /// The bus id of the last data packet.
+    /// Whose form the last packet had, if it was an ASCII record.
+    pub(super) text_generation: Option<u8>,
+    /// The bus id of the last binary data packet.
     pub(super) id: u16,
 }
 
@@ -86,6 +89,7 @@ pub(super) struct Wire {
     /// Makes every wait fail until it is taken.
     pub(super) link_error: Option<Error>,
     deframer: Deframer,
+    records: Records,
     bad_frames_seen: u64,
     stall_at: Option<Duration>,
     wake_at: Option<Duration>,
@@ -102,14 +106,9 @@ impl Wire {
         self.wake_at = None;
         self.heard.bytes = self.heard.bytes.saturating_add(bytes.len());
         if self.heard.packets == 0 {
-            let is_ascii_output = |byte: &&u8| {
-                matches!(
-                    byte,
-                    b'0'..=b'9' | b',' | b'-' | b'$' | b'\r' | b'\n' | 2 | 3
-                )
-            };
-            self.heard.ascii_bytes += bytes.iter().filter(is_ascii_output).count();
+            self.heard.ascii_bytes += bytes.iter().filter(|&&byte| ascii::is_text(byte)).count();
         }
+        let packets_before = self.heard.packets;
 
         let mut deframer = std::mem::take(&mut self.deframer);
         if !bytes.is_empty() {
@@ -120,6 +119,34 @@ impl Wire {
         }
         self.note_damage(deframer.bad_frames());
         self.deframer = deframer;
+
+        if self.heard.packets == packets_before {
+            self.look_for_text(bytes);
+        } else {
+            self.records.interrupt();
+            self.heard.text_generation = None;
+        }
+    }
+
+    fn look_for_text(&mut self, bytes: &[u8]) {
+        let mut records = std::mem::take(&mut self.records);
+        let mut counted = records.bad_records();
+        records.push(bytes, |record, bad_records| {
+            self.note_bad_text(bad_records - std::mem::replace(&mut counted, bad_records));
+            self.heard.packets += 1;
+            self.heard.text_generation = Some(record.generation);
+            let packet = Packet::of_text(record, self.address, self.now.as_secs_f64(), 0);
+            self.intake.take(packet, &mut self.outputs);
+        });
+        self.note_bad_text(records.bad_records() - counted);
+        self.records = records;
+    }
+
+    /// Binary frames hold the start of a record by chance.
+    fn note_bad_text(&mut self, records: u64) {
+        if records > 0 && self.heard.text_generation.is_some() {
+            self.intake.note_damage(records, &mut self.outputs);
+        }
     }
 
     fn take(&mut self, frame: Frame<'_>, bad_frames: u64) {
@@ -133,8 +160,8 @@ impl Wire {
         } else if frame.command == DATA {
             self.heard.packets += 1;
             self.heard.id = frame.id;
-            self.intake
-                .take(frame, self.now.as_secs_f64(), &mut self.outputs);
+            let packet = Packet::new(frame, self.now.as_secs_f64(), 0);
+            self.intake.take(packet, &mut self.outputs);
         } else {
             if self.replies.len() == MAX_REPLIES {
                 self.replies.pop_front();
@@ -196,6 +223,7 @@ impl Line {
         wire.heard = Heard::default();
         wire.replies.clear();
         wire.deframer = Deframer::default();
+        wire.records.interrupt();
         wire.bad_frames_seen = 0;
     }
 

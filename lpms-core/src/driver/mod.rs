@@ -48,6 +48,7 @@ use crate::{Conventions, Error, EventKind, Info, Result, Sample, State};
 /// What an address says about how to talk to a sensor.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
+    pub(crate) medium: Medium,
     /// The only baud rate to try.
     pub(crate) baud: Option<u32>,
     /// The only bus id to address and accept.
@@ -59,6 +60,15 @@ pub(crate) struct Options {
     /// End at the first loss of the link, instead of reconnecting.
     pub(crate) gives_up: bool,
     pub(crate) overrides: Overrides,
+}
+
+/// What the driver must know of the link.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Medium {
+    #[default]
+    Serial,
+    /// It has no baud rate that the host could set.
+    Stream,
 }
 
 /// What the driver wants done or has to tell, to be handled in order.

@@ -7,6 +7,7 @@ use super::host_clock::HostClock;
 use super::timeline::Timeline;
 use super::{Offset, survey};
 use crate::conventions::{GyroChoice, Overrides};
+use crate::protocol::ascii::Record;
 use crate::protocol::{Format, Frame, HostCalibration, Layout, Precision, Quantity, Reading};
 use crate::{Conventions, Fields, Info, Result, Sample, rotation};
 
@@ -18,10 +19,12 @@ const PRECISE_GYRO_LIMIT: f32 = 380_f32.to_radians();
 pub(crate) struct Packet<'a> {
     pub(crate) id: u16,
     pub(super) payload: &'a [u8],
+    /// Whether it was an ASCII record.
+    pub(super) is_text: bool,
     /// Unix seconds, or NaN in a capture.
     pub(super) arrival: f64,
     /// Bad frames since the previous packet.
-    damaged: u32,
+    pub(super) damaged: u32,
 }
 
 /// A [`Packet`] kept for later.
@@ -29,6 +32,7 @@ pub(crate) struct Packet<'a> {
 pub(crate) struct HeldPacket {
     id: u16,
     payload: Vec<u8>,
+    is_text: bool,
     arrival: f64,
     damaged: u32,
 }
@@ -38,15 +42,33 @@ impl<'a> Packet<'a> {
         Self {
             id: frame.id,
             payload: frame.payload,
+            is_text: false,
             arrival,
             damaged,
         }
+    }
+
+    /// A record does not say which sensor sent it.
+    pub(crate) fn of_text(record: Record<'a>, id: u16, arrival: f64, damaged: u32) -> Self {
+        Self {
+            id,
+            payload: record.payload,
+            is_text: true,
+            arrival,
+            damaged,
+        }
+    }
+
+    #[inline]
+    pub(super) fn suits(&self, layout: &Layout) -> bool {
+        self.is_text == (layout.precision == Precision::Text)
     }
 
     pub(crate) fn hold(self) -> HeldPacket {
         HeldPacket {
             id: self.id,
             payload: self.payload.to_vec(),
+            is_text: self.is_text,
             arrival: self.arrival,
             damaged: self.damaged,
         }
@@ -58,6 +80,7 @@ impl HeldPacket {
         Packet {
             id: self.id,
             payload: &self.payload,
+            is_text: self.is_text,
             arrival: self.arrival,
             damaged: self.damaged,
         }
@@ -67,6 +90,8 @@ impl HeldPacket {
 #[derive(Debug)]
 pub(crate) struct Pipeline {
     layout: Layout,
+    /// For the other form, text or binary: a sensor that streams ASCII answers a poll in binary.
+    other_layouts: Vec<Layout>,
     calibration: Option<HostCalibration>,
     gyro: GyroChoice,
     check: ConventionCheck,
@@ -98,6 +123,7 @@ impl Pipeline {
         let layout = survey::choose_layout(format, packets)?;
         let readings: Vec<_> = packets
             .iter()
+            .filter(|packet| packet.suits(&layout))
             .filter_map(|packet| Some((layout.read(packet.payload)?, packet.arrival)))
             .collect();
         let stamps: Vec<_> = readings
@@ -105,7 +131,13 @@ impl Pipeline {
             .map(|(reading, arrival)| (reading.stamp, *arrival))
             .collect();
         let (stamp, period) = survey::measure_timing(format, layout.stamp, &stamps);
+        let is_text = |layout: &Layout| layout.precision == Precision::Text;
+        let others = format
+            .layouts
+            .iter()
+            .filter(|other| is_text(other) != is_text(&layout));
         let mut pipeline = Self {
+            other_layouts: others.cloned().collect(),
             layout,
             calibration: format.calibration,
             gyro: overrides.gyro,
@@ -155,14 +187,35 @@ impl Pipeline {
 
     /// If the sensor's clock has gone back or leapt ahead at this packet, the seconds of silence before it.
     pub(super) fn restart_after(&self, packet: Packet<'_>) -> Option<f64> {
-        self.timeline
-            .restart_after(self.layout.read_stamp(packet.payload)?, packet.arrival)
+        let stamp = match packet.suits(&self.layout) {
+            true => self.layout.read_stamp(packet.payload)?,
+            false => self.read_other_form(packet)?.stamp,
+        };
+        self.timeline.restart_after(stamp, packet.arrival)
+    }
+
+    #[inline]
+    fn read(&self, packet: Packet<'_>) -> Option<Reading> {
+        match packet.suits(&self.layout) {
+            true => self.layout.read(packet.payload),
+            false => self.read_other_form(packet),
+        }
+    }
+
+    /// With the timestamp as the usual form would give it.
+    #[cold]
+    fn read_other_form(&self, packet: Packet<'_>) -> Option<Reading> {
+        self.other_layouts.iter().find_map(|layout| {
+            let mut reading = layout.read(packet.payload)?;
+            reading.stamp = self.layout.stamp.write(layout.stamp.read(reading.stamp).0);
+            Some(reading)
+        })
     }
 
     /// Decodes a streamed packet. `None` if it does not fit.
     #[inline]
     pub(crate) fn decode(&mut self, packet: Packet<'_>) -> Option<Sample> {
-        let reading = self.layout.read(packet.payload)?;
+        let reading = self.read(packet)?;
         let place = self
             .timeline
             .place(reading.stamp, packet.arrival, packet.damaged);
@@ -178,7 +231,7 @@ impl Pipeline {
 
     /// Decodes the answer to a poll, which follows no schedule and was measured just now.
     pub(super) fn decode_polled(&mut self, packet: Packet<'_>) -> Option<Sample> {
-        let reading = self.layout.read(packet.payload)?;
+        let reading = self.read(packet)?;
         let time = self.timeline.place_polled(reading.stamp, packet.arrival);
         let mut sample = self.finish(&reading, packet);
         sample.time = time;
@@ -223,7 +276,7 @@ impl Pipeline {
         }
         let quat = Vector4::from(reading.quat());
         if quat.norm_squared() > 0.0 {
-            sample.quat = if self.layout.precision == Precision::Fixed16 {
+            sample.quat = if self.layout.precision != Precision::Float {
                 quat.normalize()
             } else {
                 quat

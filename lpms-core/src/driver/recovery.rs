@@ -7,7 +7,7 @@ use super::dialect::Dialect;
 use super::identify::identify_found;
 use super::search::call_again;
 use super::session::Session;
-use super::{Options, Output};
+use super::{Medium, Options, Output};
 use crate::protocol::HostCalibration;
 use crate::settings::{self, Change, Facts, Value};
 use crate::{Error, ErrorKind, EventKind, Info, Result, State};
@@ -193,7 +193,10 @@ impl Session {
             ..self.options.clone()
         };
         let baud = self.facts.info.baud;
-        let likely = self.memory.other_baud(baud);
+        let likely = self
+            .memory
+            .other_baud(baud)
+            .filter(|_| options.medium == Medium::Serial);
         let call = async |session: &Self| {
             call_again(&session.modes, &options, baud, likely, attempt).await
         };

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use super::Options;
 use super::channel::Channel;
 use super::line::{Heard, Line};
+use super::{Medium, Options};
 use crate::protocol::Common;
 use crate::{Error, ErrorKind, Result};
 
@@ -119,10 +119,11 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(channel: &'a Channel<Common>, options: &'a Options) -> Self {
         channel.line.wire().only_id = options.id;
-        let rates = options
-            .baud
-            .as_ref()
-            .map_or(&BAUD_RATES[..], std::slice::from_ref);
+        let rates = match (&options.baud, options.medium) {
+            (Some(baud), _) => std::slice::from_ref(baud),
+            (None, Medium::Serial) => &BAUD_RATES,
+            (None, Medium::Stream) => &[0],
+        };
         Self {
             channel,
             line: &channel.line,
@@ -242,13 +243,7 @@ impl<'a> Search<'a> {
 
     fn verdict(&self) -> Error {
         let heard = self.line.heard();
-        let baud = self.line.wire().baud;
-        let rates = self
-            .tried
-            .iter()
-            .map(u32::to_string)
-            .collect::<Vec<_>>()
-            .join(", ");
+        let (at_baud, at_rates) = (at(&[self.line.wire().baud]), at(&self.tried));
         let from = self
             .id
             .map(|id| format!(" from bus id {id}"))
@@ -258,29 +253,42 @@ impl<'a> Search<'a> {
             let advice = "Check the wire from the host to the sensor";
             (
                 ErrorKind::Unidentified,
-                format!("an LPMS streams at {baud} baud but does not answer requests. {advice}"),
+                format!("an LPMS streams{at_baud} but does not answer requests. {advice}"),
             )
         } else if noise > 0 {
             let advice = "It is probably another kind of device; `lpms list` shows the ports";
             (
                 ErrorKind::NotLpms,
                 format!(
-                    "{noise} bytes arrived, but no LPBUS data or reply{from} at {rates} baud. {advice}"
+                    "{noise} bytes arrived, but no LPBUS data or reply{from}{at_rates}. {advice}"
                 ),
             )
         } else if self.echoes + heard.echoes > 0 {
             let advice = "The port is looped back, or no sensor is powered on its RS-485 bus";
             (
                 ErrorKind::NotLpms,
-                format!("only the echo of our requests came back at {rates} baud. {advice}"),
+                format!("only the echo of our requests came back{at_rates}. {advice}"),
             )
         } else {
             let advice = "Check the sensor's power and wiring";
             (
                 ErrorKind::Silent,
-                format!("nothing was heard and no request was answered at {rates} baud. {advice}"),
+                format!("nothing was heard and no request was answered{at_rates}. {advice}"),
             )
         };
         Error::new(kind, message)
     }
+}
+
+/// The end of a sentence that names the baud rates, if the link has any.
+fn at(rates: &[u32]) -> String {
+    let listed: Vec<_> = rates
+        .iter()
+        .filter(|&&rate| rate > 0)
+        .map(u32::to_string)
+        .collect();
+    if listed.is_empty() {
+        return String::new();
+    }
+    format!(" at {} baud", listed.join(", "))
 }

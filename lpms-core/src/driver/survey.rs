@@ -11,6 +11,7 @@ pub(super) fn choose_layout(format: &Format, packets: &[Packet<'_>]) -> Result<L
         let readings = || {
             packets
                 .iter()
+                .filter(|packet| packet.suits(layout))
                 .filter_map(|packet| layout.read(packet.payload))
         };
         let fitting = readings().count();
@@ -27,6 +28,9 @@ pub(super) fn choose_layout(format: &Format, packets: &[Packet<'_>]) -> Result<L
         .max_by_key(merit)
         .filter(|layout| merit(layout).0 > 0);
     best.cloned().ok_or_else(|| {
+        if let Some(packet) = packets.first().filter(|packet| packet.is_text) {
+            return text_misfit(format, packet);
+        }
         let expected = format.layouts.first().map_or(0, |layout| layout.payload_len);
         let found = packets.first().map_or(0, |packet| packet.payload.len());
         let outputs = format.outputs;
@@ -36,6 +40,25 @@ pub(super) fn choose_layout(format: &Format, packets: &[Packet<'_>]) -> Result<L
 };
         Error::new(ErrorKind::Protocol, message)
     })
+}
+
+fn text_misfit(format: &Format, packet: &Packet<'_>) -> Error {
+    let Some(layout) = format.layouts.iter().find(|layout| packet.suits(layout)) else {
+        return unreadable_text();
+    };
+    let [found, expected] = [packet.payload.len(), layout.payload_len].map(|bytes| bytes / 4);
+    let message = format!(
+        "the ASCII records hold {found} numbers, but the output selection {:#X} makes {expected}",
+        format.outputs
+    );
+    Error::new(ErrorKind::Protocol, message)
+}
+
+pub(super) fn unreadable_text() -> Error {
+    Error::new(
+        ErrorKind::Unsupported,
+        "the sensor sends ASCII in a form whose scales are not known; set its UART format to LPBUS",
+    )
 }
 
 /// A wrong scale shows in the quaternion's norm, and a wrong angle unit in the Euler angles.

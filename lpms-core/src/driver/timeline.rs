@@ -191,7 +191,7 @@ impl Timeline {
                     periods = self.periods_in(silence);
                 }
             } else {
-                self.learn_period(reading - last.reading, rounding);
+                self.learn_period(reading - last.reading);
                 periods = self.periods_in(reading - last.reading);
                 if next.time < last.time {
                     next = Last {
@@ -303,7 +303,7 @@ impl Timeline {
     }
 
     #[inline]
-    fn learn_period(&mut self, step: f64, rounding: f64) {
+    fn learn_period(&mut self, step: f64) {
         if step <= 0.0 {
             return;
         }
@@ -314,7 +314,7 @@ impl Timeline {
             sorted.sort_by(f64::total_cmp);
             self.period = irregular_period(sorted[sorted.len() / 2], self.nominal_rate);
         } else if self.nominal_rate.is_none()
-            && rounding == 0.0
+            && matches!(self.stamp, Stamp::Ticks { .. })
             && self.period.is_none_or(|period| step < 0.9 * period)
         {
             self.period = Some(step);

@@ -1,13 +1,20 @@
 //! The only code that touches a device: one small file per link, behind one trait.
 
+pub(crate) mod bluetooth;
 #[cfg(unix)]
 mod flow;
+mod multidrop;
 mod serial;
 #[cfg(unix)]
 mod serial_unix;
 #[cfg(windows)]
 mod serial_windows;
 mod simulated;
+mod socket;
+mod tcp;
+#[cfg_attr(unix, path = "wait_unix.rs")]
+#[cfg_attr(windows, path = "wait_windows.rs")]
+mod wait;
 
 use std::io;
 use std::sync::Arc;
@@ -15,8 +22,12 @@ use std::task::{Wake, Waker};
 use std::thread::{self, Thread};
 use std::time::Duration;
 
+pub(crate) use multidrop::Member;
 pub(crate) use serial::{SerialPort, serial_ports};
 pub(crate) use simulated::Simulated;
+pub(crate) use socket::Patience;
+pub(crate) use tcp::TcpPeer;
+pub(crate) use wait::Waiter;
 
 /// The USB vendor id of the bridge in generation 1 sensors.
 pub(crate) const FTDI: u16 = 0x0403;
@@ -35,6 +46,13 @@ pub(crate) trait Link {
     /// Lets another thread end the current or the next [`read`](Self::read). A serial port may
     /// first wait for a packet that is due.
     fn waker(&self) -> Waker;
+}
+
+/// What a [`Waiter`] waits for.
+#[derive(Clone, Copy)]
+pub(crate) enum Ready {
+    ToRead,
+    ToWrite,
 }
 
 /// A waker that unparks the calling thread.

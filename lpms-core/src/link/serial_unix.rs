@@ -3,22 +3,21 @@
 
 #![allow(unsafe_code)]
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
-use std::os::fd::{AsRawFd, OwnedFd, RawFd};
+use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::fs::MetadataExt;
-use std::sync::Arc;
-use std::task::{Wake, Waker};
+use std::task::Waker;
 use std::time::{Duration, Instant};
+use std::{fs, io};
 
 use serialport::{SerialPort as _, SerialPortInfo, TTYPort};
 
 use super::flow::{self, Flow};
 use super::serial::Obstacle;
+use super::{Ready, Waiter};
 
 pub(super) struct Port {
     pub(super) native: TTYPort,
-    bell: Arc<Bell>,
+    waiter: Waiter,
     /// `None` if a `read` of this port could block for ever.
     flow: Option<Flow>,
 }
@@ -32,7 +31,7 @@ impl Port {
         Ok(Self {
             native,
             flow: reads_give_up.then(Flow::new),
-            bell: Arc::new(Bell::new()?),
+            waiter: Waiter::new()?,
         })
     }
 
@@ -44,7 +43,7 @@ impl Port {
         let count = if self.flow.as_ref().is_some_and(|flow| flow.is_due(timeout)) {
             // Silence and a hang-up look alike here. The next call tells them apart.
             self.take(buffer)?.unwrap_or(0)
-        } else if self.wait(timeout)? {
+        } else if self.waiter.wait(&self.native, Ready::ToRead, timeout)? {
             self.take(buffer)?
                 .ok_or_else(|| io::Error::new(io::ErrorKind::UnexpectedEof, "the port hung up"))?
         } else {
@@ -54,32 +53,6 @@ impl Port {
             flow.note_read(count, Instant::now());
         }
         Ok(count)
-    }
-
-    /// Waits for the port or the bell, and says whether the port has something to tell.
-    fn wait(&self, timeout: Option<Duration>) -> io::Result<bool> {
-        let port = self.native.as_raw_fd();
-        let mut watched = [port, self.bell.listener.as_raw_fd()].map(|fd| libc::pollfd {
-            fd,
-            events: libc::POLLIN,
-            revents: 0,
-        });
-        // Rounded up, or the last fraction of a millisecond would be spent spinning.
-        let milliseconds = timeout.map_or(-1, |wait| {
-            wait.as_nanos()
-                .div_ceil(1_000_000)
-                .try_into()
-                .unwrap_or(i32::MAX)
-        });
-        // SAFETY: the pointer and the count describe `watched`, which outlives the call.
-        if unsafe { libc::poll(watched.as_mut_ptr(), 2, milliseconds) } < 0 {
-            return nothing_if_interrupted().map(|_| false);
-        }
-        let [port_events, bell_events] = watched.map(|entry| entry.revents);
-        if bell_events != 0 {
-            self.bell.silence()?;
-        }
-        Ok(port_events != 0)
     }
 
     /// `None` if the system reports the end of the file.
@@ -108,7 +81,7 @@ impl Port {
     }
 
     pub(super) fn waker(&self) -> Waker {
-        Arc::clone(&self.bell).into()
+        self.waiter.waker()
     }
 }
 
@@ -125,55 +98,6 @@ fn nothing_if_interrupted() -> io::Result<usize> {
     match io::Error::last_os_error() {
         error if error.kind() == io::ErrorKind::Interrupted => Ok(0),
         error => Err(error),
-    }
-}
-
-/// A descriptor that another thread can make readable.
-struct Bell {
-    listener: File,
-    /// `None` where one descriptor serves both ends.
-    ringer: Option<File>,
-}
-
-impl Bell {
-    /// One descriptor instead of a pipe's two keeps 256 sensors well within the usual limit of 1024.
-    #[cfg(target_os = "linux")]
-    fn new() -> io::Result<Self> {
-        use std::os::fd::FromRawFd;
-
-        // SAFETY: `eventfd` takes no pointers.
-        let descriptor = unsafe { libc::eventfd(0, libc::EFD_CLOEXEC) };
-        if descriptor < 0 {
-            return Err(io::Error::last_os_error());
-        }
-        // SAFETY: the descriptor is open, and nothing else owns it.
-        let descriptor = unsafe { OwnedFd::from_raw_fd(descriptor) };
-        Ok(Self {
-            listener: descriptor.into(),
-            ringer: None,
-        })
-    }
-
-    #[cfg(not(target_os = "linux"))]
-    fn new() -> io::Result<Self> {
-        let (reader, writer) = io::pipe()?;
-        Ok(Self {
-            listener: OwnedFd::from(reader).into(),
-            ringer: Some(OwnedFd::from(writer).into()),
-        })
-    }
-
-    fn silence(&self) -> io::Result<()> {
-        (&self.listener).read_exact(&mut [0; 8])
-    }
-}
-
-impl Wake for Bell {
-    fn wake(self: Arc<Self>) {
-        let mut ringer = self.ringer.as_ref().unwrap_or(&self.listener);
-        if let Err(error) = ringer.write_all(&1_u64.to_ne_bytes()) {
-            log::error!("cannot wake a sensor's thread: {error}");
-        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Cuts a byte stream into frames, and counts the damage between them.
 
+use super::ascii;
 use super::frame::{Frame, Parsed, START, has_data_header};
 
 /// Input is taken in pieces of this size, which bounds the buffer.
@@ -71,7 +72,12 @@ impl Deframer {
                 Parsed::Incomplete | Parsed::Invalid => {
                     let skipped = 1 + rest[1..].iter().take_while(|&&byte| byte != START).count();
                     let is_padding = rest[..skipped].iter().all(|&byte| byte == 0);
-                    if !is_padding && (self.after_intact_frame || has_data_header(rest)) {
+                    // ASCII output follows a binary reply.
+                    let is_text = ascii::is_start(rest[0])
+                        && rest[..skipped].iter().all(|&byte| ascii::is_text(byte));
+                    if is_text {
+                        self.after_intact_frame = false;
+                    } else if !is_padding && (self.after_intact_frame || has_data_header(rest)) {
                         self.bad_frames += 1;
                         self.after_intact_frame = false;
                     }

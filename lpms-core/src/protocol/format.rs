@@ -40,6 +40,11 @@ pub(crate) enum Cadence {
 pub(crate) enum Stamp {
     /// A count of the sensor's own ticks.
     Ticks { per_second: f64 },
+    /// Fine ticks, which land on the steps to within one.
+    Jittering {
+        per_second: f64,
+        steps_per_second: f64,
+    },
     /// A count of steps, cut down to a whole number of units.
     Truncated {
         units_per_second: f64,
@@ -54,7 +59,9 @@ impl Stamp {
     #[inline]
     pub(crate) fn read(self, bits: u32) -> (f64, f64) {
         match self {
-            Self::Ticks { per_second } => (f64::from(bits) / per_second, 0.0),
+            Self::Ticks { per_second } | Self::Jittering { per_second, .. } => {
+                (f64::from(bits) / per_second, 0.0)
+            }
             Self::Truncated {
                 units_per_second, ..
             } => (f64::from(bits) / units_per_second, 1.0 / units_per_second),
@@ -68,6 +75,19 @@ impl Stamp {
                     half_spacing(seconds) + half_spacing(steps) / steps_per_second,
                 )
             }
+        }
+    }
+
+    /// The four bytes that say `seconds`.
+    pub(crate) fn write(self, seconds: f64) -> u32 {
+        match self {
+            Self::Seconds { .. } => (seconds as f32).to_bits(),
+            Self::Ticks { per_second }
+            | Self::Jittering { per_second, .. }
+            | Self::Truncated {
+                units_per_second: per_second,
+                ..
+            } => (seconds * per_second).round() as u64 as u32,
         }
     }
 
@@ -85,6 +105,9 @@ impl Stamp {
             Self::Truncated {
                 steps_per_second, ..
             }
+            | Self::Jittering {
+                steps_per_second, ..
+            }
             | Self::Seconds { steps_per_second } => steps_per_second,
         }
     }
@@ -94,6 +117,10 @@ impl Stamp {
         let per_second = match self {
             Self::Truncated {
                 units_per_second, ..
+            }
+            | Self::Jittering {
+                per_second: units_per_second,
+                ..
             } => units_per_second,
             _ => self.steps_per_second(),
         };

@@ -66,6 +66,11 @@ impl<'a> Frame<'a> {
         }
     }
 
+    /// The bytes of a frame that was received, to pass it on within the host.
+    pub(crate) fn repeat(&self) -> Vec<u8> {
+        self.encode()
+    }
+
     /// Private to the protocol, so that only a typed [`Request`](super::Request) reaches a sensor.
     ///
     /// Uses the word sum, which generation 1 requires and which equals the byte sum while id,

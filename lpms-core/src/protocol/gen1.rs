@@ -78,7 +78,7 @@ impl Firmware {
     fn layout(self, outputs: u32, precision: Precision) -> Layout {
         let steps_per_second = self.steps_per_second();
         let is_old_16_bit = precision == Precision::Fixed16 && self.version < V1_3_4;
-        let stamp = if is_old_16_bit {
+        let stamp = if is_old_16_bit || precision == Precision::Text {
             let units_per_second = if self.version >= V1_3_2 { 1e3 } else { 1e4 };
             Stamp::Truncated {
                 units_per_second,
@@ -97,7 +97,11 @@ impl Firmware {
                 } else {
                     100.0
                 },
-                10.0,
+                if precision == Precision::Text {
+                    100.0
+                } else {
+                    10.0
+                },
             )
         };
         let has_quat = self.version >= V1_3_4 || !self.has_alternative_filter();
@@ -125,6 +129,7 @@ impl Firmware {
         };
         let layouts = precisions
             .iter()
+            .chain(&[Precision::Text])
             .flat_map(|&precision| selections.map(|outputs| self.layout(outputs, precision)));
         let rate = self.rate(config.rate_code());
         Format {

@@ -1,5 +1,6 @@
 //! Generation 2 (LPMS-B2, CU2, URS2, ME1 and relatives).
 
+use super::layout::Field;
 use super::legacy::{self, Config, Scales, StoredCalibration};
 use super::{
     Action, Cadence, Format, Gen2, Getter, HostCalibration, Layout, Precision, Quantity, Stamp,
@@ -80,6 +81,7 @@ fn with_precisions(
         layouts: precisions
             .iter()
             .flat_map(|&precision| fineness.map(|fineness| layout(precision, fineness)))
+            .chain([text_layout()])
             .collect(),
         outputs: config.outputs(),
         rate: None,
@@ -92,6 +94,33 @@ fn with_precisions(
         },
         poll_gain: 0.0,
     }
+}
+
+/// ASCII lines have units of their own, and a slot for every output whatever the selection.
+fn text_layout() -> Layout {
+    let scales = Scales {
+        orientation: 100_000.0,
+        has_quat: true,
+        pressure: (Quantity::Pressure, 1000.0, 1000.0),
+        heave: 1000.0,
+    };
+    let fields = legacy::fields(&scales).map(|field| match field.quantity {
+        Quantity::GyrRaw | Quantity::AngVel | Quantity::Euler => Field {
+            unit: 1_f32.to_radians(),
+            divisor: 1000.0,
+            ..field
+        },
+        Quantity::MagRaw => Field {
+            divisor: 1000.0,
+            ..field
+        },
+        _ => field,
+    });
+    let stamp = Stamp::Jittering {
+        per_second: 10_000.0,
+        steps_per_second: 800.0,
+    };
+    Layout::new(&fields, u32::MAX, Precision::Text, stamp)
 }
 
 /// The model named by a firmware text such as `Lpms-URS2-2.2.2` or a device name such as `LPMSB2-4B3141`.

@@ -10,6 +10,8 @@ pub(crate) enum Precision {
     Float,
     /// `i16`, to be divided by the field's divisor.
     Fixed16,
+    /// The integers of an [ASCII record](super::ascii::Record), to be divided likewise.
+    Text,
 }
 
 impl Precision {
@@ -22,7 +24,7 @@ impl Precision {
 
     pub(crate) fn bits(self) -> u8 {
         match self {
-            Self::Float => 32,
+            Self::Float | Self::Text => 32,
             Self::Fixed16 => 16,
         }
     }
@@ -76,7 +78,7 @@ pub(super) struct Field {
     pub(super) quantity: Quantity,
     /// The wire's unit in the sample's.
     pub(super) unit: f32,
-    /// Counts per wire unit in 16-bit packets.
+    /// Counts per wire unit in 16-bit packets and in text.
     pub(super) divisor: f32,
     /// False if it takes up its place but holds nothing of use.
     pub(super) useful: bool,
@@ -136,7 +138,7 @@ impl Layout {
             let (offset, width) = (layout.payload_len, field.quantity.width());
             let scale = match precision {
                 Precision::Float => field.unit,
-                Precision::Fixed16 => field.unit / field.divisor,
+                Precision::Fixed16 | Precision::Text => field.unit / field.divisor,
             };
             if field.useful {
                 layout.slots.push(Slot {
@@ -170,7 +172,7 @@ impl Layout {
             let values = &mut reading.values[slot.quantity as usize];
             let bytes = &payload[slot.offset..];
             match self.precision {
-                Precision::Float => slot.fill(values, bytes, f32::from_le_bytes),
+                Precision::Float | Precision::Text => slot.fill(values, bytes, f32::from_le_bytes),
                 Precision::Fixed16 => {
                     slot.fill(values, bytes, |word| i16::from_le_bytes(word).into());
                 }

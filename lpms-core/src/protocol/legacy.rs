@@ -79,6 +79,9 @@ pub(super) struct Scales {
     pub(super) heave: f32,
 }
 
+/// How many numbers each of the [`fields`] has.
+pub(super) const WIDTHS: [usize; 11] = [3, 3, 3, 3, 4, 3, 3, 1, 1, 1, 1];
+
 /// The outputs in packet order, which is not the order of their bits.
 pub(super) fn fields(scales: &Scales) -> [Field; 11] {
     let (pressure, pressure_unit, pressure_divisor) = scales.pressure;

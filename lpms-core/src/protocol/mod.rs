@@ -11,6 +11,7 @@ mod layout;
 mod payload;
 mod version;
 
+pub(crate) mod ascii;
 pub(crate) mod can;
 pub mod common;
 pub(crate) mod gen1;

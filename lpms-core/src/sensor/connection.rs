@@ -5,70 +5,126 @@ use std::task::Waker;
 use std::thread;
 use std::time::Duration;
 
-use super::discovery::{self, list};
+use super::discovery::{self, serial_ports};
 use crate::Result;
 use crate::address::Device;
-use crate::link::{self, Link, SerialPort, Simulated};
+use crate::driver::Options;
+use crate::link::bluetooth::BluetoothAddress;
+use crate::link::{self, Link, Member, Patience, SerialPort, Simulated, TcpPeer};
+
+/// A new attempt reaches a returning server sooner than the system's own retries would.
+const TCP_RETRY: Duration = Duration::from_secs(1);
+/// Longer than a radio pages a device before it gives up.
+const BLUETOOTH_RETRY: Duration = Duration::from_secs(15);
 
 pub(super) struct Connection {
-    /// `None` while the port is gone.
+    /// `None` while the link is gone.
     link: Option<Box<dyn Link>>,
     /// `None` for a simulator, which is never gone.
-    port: Option<Port>,
+    place: Option<Place>,
+    /// Whether other sensors may be polled on the same link.
+    is_shared: bool,
 }
 
-struct Port {
-    name: String,
-    /// By which it is found again, whatever its name has become.
-    usb_serial_number: Option<String>,
+enum Place {
+    Port {
+        name: String,
+        /// By which it is found again, whatever its name has become.
+        usb_serial_number: Option<String>,
+    },
+    Tcp(TcpPeer),
+    Bluetooth(BluetoothAddress, u8),
+}
+
+impl Place {
+    fn port(name: String) -> Self {
+        Self::Port {
+            usb_serial_number: discovery::usb_serial_number(&name),
+            name,
+        }
+    }
+
+    fn open(&self, is_shared: bool, patience: Patience) -> Result<Box<dyn Link>> {
+        let open = || -> Result<Box<dyn Link + Send>> {
+            Ok(match self {
+                Self::Port { name, .. } => Box::new(SerialPort::open(name)?),
+                Self::Tcp(peer) => Box::new(peer.connect(patience)?),
+                Self::Bluetooth(address, channel) => Box::new(address.connect(*channel, patience)?),
+            })
+        };
+        Ok(match self {
+            Self::Port { name, .. } if is_shared => Box::new(Member::join(name, open)?),
+            Self::Tcp(peer) if is_shared => Box::new(Member::join(&peer.to_string(), open)?),
+            _ => open()?,
+        })
+    }
 }
 
 impl Connection {
-    pub(super) fn open(device: &Device) -> Result<Self> {
-        let name = match device {
+    pub(super) fn open(device: &Device, options: &Options, patience: Patience) -> Result<Self> {
+        let is_shared = options.id.is_some() && options.poll_rate.is_some();
+        let place = match device {
             Device::Simulated(config) => {
                 return Ok(Self {
                     link: Some(Box::new(Simulated::new((**config).clone()))),
-                    port: None,
+                    place: None,
+                    is_shared,
                 });
             }
-            Device::Serial(name) => name.clone(),
-            Device::Usb(serial_number) => {
-                discovery::by_serial_number(&list(false)?, serial_number)?
-            }
-            Device::Only => discovery::only_sensor(&list(false)?)?,
+            Device::Serial(name) => Place::port(name.clone()),
+            Device::Usb(serial_number) => Place::port(discovery::by_serial_number(
+                &serial_ports()?,
+                serial_number,
+            )?),
+            Device::Only => Place::port(discovery::only_sensor(&serial_ports()?)?),
+            Device::Tcp(peer) => Place::Tcp(peer.clone()),
+            Device::Bluetooth(address, channel) => Place::Bluetooth(*address, *channel),
         };
-        let link = Box::new(SerialPort::open(&name)?);
         Ok(Self {
-            link: Some(link),
-            port: Some(Port {
-                usb_serial_number: discovery::usb_serial_number(&name),
-                name,
-            }),
+            link: Some(place.open(is_shared, patience)?),
+            place: Some(place),
+            is_shared,
         })
     }
 
     /// The port's present name, if it is one.
     pub(super) fn port_name(&self) -> Option<&str> {
-        self.port.as_ref().map(|port| port.name.as_str())
+        match &self.place {
+            Some(Place::Port { name, .. }) => Some(name),
+            _ => None,
+        }
     }
 
     /// Lets go of a port at once, since Linux gives a returning device a new name while the old one is open.
     pub(super) fn close(&mut self) {
-        if self.port.is_some() {
+        if self.place.is_some() {
             self.link = None;
         }
     }
 
-    pub(super) fn reopen(&mut self) -> Result<()> {
+    pub(super) fn reopen(&mut self, is_cancelled: &dyn Fn() -> bool) -> Result<()> {
         self.close();
-        let Some(port) = &mut self.port else {
+        let Some(place) = &mut self.place else {
             return Ok(());
         };
-        if let Some(serial_number) = &port.usb_serial_number {
-            port.name = discovery::find_again(&list(false)?, serial_number, &port.name)?;
+        if let Place::Port {
+            name,
+            usb_serial_number: Some(serial_number),
+        } = place
+        {
+            *name = discovery::find_again(&serial_ports()?, serial_number, name)?;
         }
-        self.link = Some(Box::new(SerialPort::open(&port.name)?));
+        let limit = match place {
+            Place::Bluetooth(..) => BLUETOOTH_RETRY,
+            _ => TCP_RETRY,
+        };
+        self.link = Some(place.open(
+            self.is_shared,
+            Patience {
+                limit,
+                is_cancelled,
+            },
+        )?);
         Ok(())
     }
 }

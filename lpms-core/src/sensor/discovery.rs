@@ -1,18 +1,23 @@
-//! Finding sensors among the serial ports.
+//! Finding sensors among the serial ports and Bluetooth devices.
 
 use std::fmt::Write as _;
+use std::time::Duration;
 use std::{panic, thread};
 
 use super::connection::Connection;
 use super::{DEFAULT_OPEN_TIMEOUT, live, threads};
-use crate::address::Device;
-use crate::link::{self, FTDI};
+use crate::address::{Address, Source};
+use crate::link::bluetooth::{self, BluetoothDevice};
+use crate::link::{self, FTDI, Patience};
 use crate::{Error, ErrorKind, Info, Result, driver};
 
 const SILICON_LABS: u16 = 0x10C4;
 const CP210X_PRODUCTS: [u16; 2] = [0xEA60, 0xEA61];
 
-/// How likely it is, by its USB identity alone, that a port leads to an LPMS.
+/// How the addresses of the LPMS-B2's radio begin.
+const B2_PREFIX: [u8; 3] = [0x00, 0x04, 0x3E];
+
+/// How likely it is, by its USB or Bluetooth identity alone, that a port leads to an LPMS.
 /// Numbers and names never change.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(i32)]
@@ -20,9 +25,9 @@ pub enum Likelihood {
     /// Nothing suggests it, although a sensor can be wired to any port.
     #[default]
     Unknown = 0,
-    /// It has a USB bridge that LPMS sensors use, as many other devices do.
+    /// It has a USB bridge or a radio that LPMS sensors use, as many other devices do.
     Possible = 1,
-    /// Its USB serial number or product name says LPMS.
+    /// Its serial number or name says LPMS.
     Certain = 2,
 }
 
@@ -51,7 +56,7 @@ pub struct Port {
     pub serial_number: String,
     /// The USB manufacturer string.
     pub manufacturer: String,
-    /// The USB product string.
+    /// The USB product string, or a Bluetooth device's name.
     pub product: String,
     /// Whether its identity suggests an LPMS.
     pub likelihood: Likelihood,
@@ -70,7 +75,7 @@ impl Port {
             port.serial_number = usb.serial_number.unwrap_or_default();
             port.manufacturer = usb.manufacturer.unwrap_or_default();
             port.product = usb.product.unwrap_or_default();
-            let says_lpms = |text: &str| text.to_ascii_uppercase().contains("LPMS");
+
             if says_lpms(&port.serial_number) || says_lpms(&port.product) {
                 port.likelihood = Likelihood::Certain;
             } else if usb.vid == FTDI
@@ -81,18 +86,61 @@ impl Port {
         }
         port
     }
+
+    fn from_bluetooth(BluetoothDevice { address, name }: BluetoothDevice) -> Self {
+        let likelihood = match (says_lpms(&name), address.0.starts_with(&B2_PREFIX)) {
+            (true, _) => Likelihood::Certain,
+            (false, true) => Likelihood::Possible,
+            (false, false) => Likelihood::Unknown,
+        };
+        Self {
+            address: format!("bt:{address}"),
+            product: name,
+            likelihood,
+            ..Self::default()
+        }
+    }
 }
 
-/// Lists the serial ports, the likeliest first.
+fn says_lpms(text: &str) -> bool {
+    text.to_ascii_uppercase().contains("LPMS")
+}
+
+/// Lists the serial ports and the Bluetooth devices that the system knows, the likeliest first.
 ///
-/// Without `probe`, no port is opened. With it, every port that may lead to an LPMS is identified,
-/// all at once and within 10 s, using only the three requests that are harmless on every
+/// Without `probe`, nothing is opened. With it, all that may lead to an LPMS are identified,
+/// at once and within 10 s of opening, using only the three requests that are harmless on every
 /// generation; a sensor that was streaming is left streaming.
 pub fn list(probe: bool) -> Result<Vec<Port>> {
-    let mut ports: Vec<Port> = link::serial_ports()?
-        .into_iter()
-        .map(Port::from_serial)
-        .collect();
+    let mut ports = serial_ports()?;
+    ports.extend(
+        bluetooth::known_devices()
+            .into_iter()
+            .map(Port::from_bluetooth),
+    );
+    Ok(arrange(ports, probe))
+}
+
+/// Looks for about `timeout` for sensors that [`list`] cannot know of.
+///
+/// `place` is `bt:`, for a Bluetooth inquiry; `probe` is then as in [`list`].
+pub fn scan(place: &str, probe: bool, timeout: Duration) -> Result<Vec<Port>> {
+    if matches!(place.trim().to_ascii_lowercase().as_str(), "bt" | "bt:") {
+        let devices = bluetooth::inquire(timeout)?.into_iter();
+        return Ok(arrange(devices.map(Port::from_bluetooth).collect(), probe));
+    }
+    Err(Error::new(
+        ErrorKind::InvalidAddress,
+        format!("cannot scan `{place}`; give bt: or a CAN adapter, such as can:can0"),
+    ))
+}
+
+pub(super) fn serial_ports() -> Result<Vec<Port>> {
+    let ports = link::serial_ports()?.into_iter().map(Port::from_serial);
+    Ok(arrange(ports.collect(), false))
+}
+
+fn arrange(mut ports: Vec<Port>, probe: bool) -> Vec<Port> {
     ports.sort_by(|a, b| {
         b.likelihood
             .cmp(&a.likelihood)
@@ -101,7 +149,7 @@ pub fn list(probe: bool) -> Result<Vec<Port>> {
     if probe {
         probe_likely(&mut ports);
     }
-    Ok(ports)
+    ports
 }
 
 /// Not `thread::scope`, which calls `thread::current`; see [`OWN_THREAD`](super::OWN_THREAD).
@@ -124,8 +172,8 @@ fn probe_likely(ports: &mut [Port]) {
 }
 
 fn probe(port: Port) -> Result<Info> {
-    let info = run_on(&port, async |line| {
-        driver::probe(line, DEFAULT_OPEN_TIMEOUT).await
+    let info = run_on(&port, async |line, options| {
+        driver::probe(line, options, DEFAULT_OPEN_TIMEOUT).await
     })?;
     Ok(Info {
         address: port.address,
@@ -135,10 +183,16 @@ fn probe(port: Port) -> Result<Info> {
 
 fn run_on<T: 'static>(
     port: &Port,
-    task: impl AsyncFnOnce(driver::Line) -> Result<T> + 'static,
+    task: impl AsyncFnOnce(driver::Line, driver::Options) -> Result<T> + 'static,
 ) -> Result<T> {
-    let connection = Connection::open(&Device::Serial(port.address.clone()))?;
-    live::drive(connection, None, task).map_err(|error| error.about(&port.address))
+    let Source::Live(device, options) = Address::parse(&port.address)?.source else {
+        return Err(Error::new(ErrorKind::Unsupported, "it cannot be asked").about(&port.address));
+    };
+    let connection = Connection::open(&device, &options, Patience::of(DEFAULT_OPEN_TIMEOUT))?;
+    live::drive(connection, None, async move |line| {
+        task(line, options).await
+    })
+    .map_err(|error| error.about(&port.address))
 }
 
 /// The USB serial number of the port at `address`, which may be a link such as those in `/dev/serial`.
@@ -148,7 +202,7 @@ pub(super) fn usb_serial_number(address: &str) -> Option<String> {
     } else {
         address.to_uppercase().into()
     };
-    let port = list(false)
+    let port = serial_ports()
         .ok()?
         .into_iter()
         .find(|port| device == std::path::Path::new(&port.address))?;
@@ -189,7 +243,7 @@ pub(super) fn only_sensor(ports: &[Port]) -> Result<String> {
         sensors = thread::scope(|scope| {
             let listen = |port| {
                 scope.spawn(move || {
-                    run_on(port, driver::overhear)
+                    run_on(port, async |line, _| driver::overhear(line).await)
                         .unwrap_or(false)
                         .then_some(port)
                 })
@@ -286,6 +340,24 @@ mod tests {
             usb("a", 0x2341, 0x0043, "7543").likelihood,
             Likelihood::Unknown
         );
+    }
+
+    #[test]
+    fn a_bluetooth_device_is_told_by_its_name_or_its_radio() {
+        for (address, name, likelihood) in [
+            ("00:06:66:01:02:03", "LPMS-B", Likelihood::Certain),
+            ("00:04:3E:99:02:6C", "", Likelihood::Possible),
+            ("00:06:66:01:02:03", "Headphones", Likelihood::Unknown),
+        ] {
+            let port = Port::from_bluetooth(BluetoothDevice {
+                address: bluetooth::BluetoothAddress::parse(address).unwrap(),
+                name: name.into(),
+            });
+            assert_eq!(
+                (port.address, port.likelihood),
+                (format!("bt:{address}"), likelihood)
+            );
+        }
     }
 
     #[test]

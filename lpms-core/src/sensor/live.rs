@@ -3,12 +3,12 @@
 use std::io;
 use std::time::Duration;
 
-use super::clock::Clock;
+use super::clock::{Clock, Deadline};
 use super::connection::Connection;
 use super::hub::Hub;
 use crate::address::Device;
 use crate::driver::{self, Driver, Line, Output};
-use crate::link::Link;
+use crate::link::{Link, Patience};
 use crate::{Error, ErrorKind, Result};
 
 /// Serves `device` until the handle is closed or the sensor is gone for good.
@@ -18,7 +18,14 @@ pub(super) fn run(
     options: driver::Options,
     timeout: Duration,
 ) -> Result<()> {
-    let outcome = drive(Connection::open(device)?, Some(hub), async move |line| {
+    let deadline = Deadline::after(timeout);
+    let patience = Patience {
+        limit: timeout,
+        is_cancelled: &|| hub.check_alive().is_err(),
+    };
+    let connection = Connection::open(device, &options, patience)?;
+    let timeout = deadline.remaining();
+    let outcome = drive(connection, Some(hub), async move |line| {
         driver::serve(line, options, timeout).await
     });
     outcome.map_err(|error| error.about(hub.info().address))
@@ -88,7 +95,8 @@ impl<T: 'static> Pump<'_, T> {
             (Output::Transmit(bytes), _) => self.connection.write(&bytes).map_err(disconnected)?,
             (Output::SetBaud(baud), _) => self.connection.set_baud(baud).map_err(disconnected)?,
             (Output::Reopen, _) => {
-                self.connection.reopen()?;
+                let is_cancelled = || self.hub.is_some_and(|hub| hub.check_alive().is_err());
+                self.connection.reopen(&is_cancelled)?;
                 self.introduce_link();
             }
             (Output::Reply(reply), _) => reply(),

@@ -31,7 +31,7 @@ use parking_lot::Mutex;
 
 pub use self::calibrating::Calibration;
 pub(crate) use self::clock::{Clock, Deadline};
-pub use self::discovery::{Likelihood, Port, list};
+pub use self::discovery::{Likelihood, Port, list, scan};
 pub use self::maintenance::Restore;
 pub(crate) use self::observers::Observer;
 pub use self::operation::Operation;

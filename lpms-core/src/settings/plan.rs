@@ -102,7 +102,7 @@ fn check_load(facts: &Facts) -> Result<()> {
     let packet_len = |bits| (protocol::payload_len(info, bits) + Frame::OVERHEAD) as f64;
     let capacity = f64::from(info.baud) / BITS_PER_BYTE;
     let fits = |rate: f64, bits| rate * packet_len(bits) < capacity;
-    if fits(info.rate, info.bits) {
+    if info.baud == 0 || fits(info.rate, info.bits) {
         return Ok(());
     }
     let rates = find("rate")?.domain(facts)?.allowed();
