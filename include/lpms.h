@@ -128,6 +128,16 @@
 #define LPMS_ERROR_END_OF_DATA 24
 
 /**
+ * The CAN controller has left the bus after too many errors.
+ */
+#define LPMS_ERROR_BUS_OFF 25
+
+/**
+ * The CAN interface is down.
+ */
+#define LPMS_ERROR_INTERFACE_DOWN 26
+
+/**
  * The operating system failed to read or write.
  */
 #define LPMS_ERROR_IO 30

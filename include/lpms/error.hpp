@@ -33,6 +33,8 @@ enum class ErrorCode : std::int32_t {
     protocol = LPMS_ERROR_PROTOCOL,
     disconnected = LPMS_ERROR_DISCONNECTED,
     end_of_data = LPMS_ERROR_END_OF_DATA,
+    bus_off = LPMS_ERROR_BUS_OFF,
+    interface_down = LPMS_ERROR_INTERFACE_DOWN,
     io = LPMS_ERROR_IO,
     bad_file = LPMS_ERROR_BAD_FILE,
     too_large = LPMS_ERROR_TOO_LARGE,

@@ -41,6 +41,10 @@ pub const LPMS_ERROR_PROTOCOL: i32 = 22;
 pub const LPMS_ERROR_DISCONNECTED: i32 = 23;
 /// A replay has delivered its last sample.
 pub const LPMS_ERROR_END_OF_DATA: i32 = 24;
+/// The CAN controller has left the bus after too many errors.
+pub const LPMS_ERROR_BUS_OFF: i32 = 25;
+/// The CAN interface is down.
+pub const LPMS_ERROR_INTERFACE_DOWN: i32 = 26;
 /// The operating system failed to read or write.
 pub const LPMS_ERROR_IO: i32 = 30;
 /// A file's content is not understood.

@@ -125,6 +125,18 @@ class EndOfDataError(Error, EOFError):
     code = 24
 
 
+class BusOffError(Error, ConnectionError):
+    """The CAN controller has left the bus after too many errors."""
+
+    code = 25
+
+
+class InterfaceDownError(Error, ConnectionError):
+    """The CAN interface is down."""
+
+    code = 26
+
+
 class IoError(Error, OSError):
     """The operating system failed to read or write."""
 

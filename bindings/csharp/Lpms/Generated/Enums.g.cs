@@ -50,6 +50,10 @@ namespace Lpms
         Disconnected = 23,
         /// <summary>A replay has delivered its last sample.</summary>
         EndOfData = 24,
+        /// <summary>The CAN controller has left the bus after too many errors.</summary>
+        BusOff = 25,
+        /// <summary>The CAN interface is down.</summary>
+        InterfaceDown = 26,
         /// <summary>The operating system failed to read or write.</summary>
         Io = 30,
         /// <summary>A file's content is not understood.</summary>
