@@ -1,6 +1,7 @@
 //! The only code that touches a device: one small file per link, behind one trait.
 
 pub(crate) mod bluetooth;
+pub(crate) mod can;
 #[cfg(unix)]
 mod flow;
 mod multidrop;

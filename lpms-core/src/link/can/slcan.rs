@@ -1,0 +1,216 @@
+//! SLCAN, the Lawicel text protocol that most serial and USB adapters speak.
+
+use std::fmt::Write as _;
+use std::io;
+use std::task::Waker;
+use std::time::{Duration, Instant};
+
+use super::{Arrival, Controller};
+use crate::link::{Link, SerialPort};
+use crate::{CanFrame, Error, ErrorKind, Result};
+
+/// In kbit/s, in the order of the commands `S0` to `S8`.
+const BITRATES: [u32; 9] = [10, 20, 50, 100, 125, 250, 500, 800, 1000];
+/// How long a command may take. Many adapters answer none, so no answer is required.
+const COMMAND_WAIT: Duration = Duration::from_millis(30);
+const BELL: u8 = 7;
+/// The digits of an id, a length, eight bytes and the longer kind of timestamp.
+const LONGEST_LINE: usize = 3 + 1 + 16 + 8;
+
+pub(super) struct Slcan {
+    port: SerialPort,
+    name: String,
+    parser: Parser,
+}
+
+impl Slcan {
+    pub(super) fn open(name: &str, baud: u32, bitrate: u32) -> Result<Self> {
+        let mut adapter = Self {
+            port: SerialPort::open(name)?,
+            name: name.to_owned(),
+            parser: Parser::default(),
+        };
+        adapter
+            .set_up(baud, bitrate)
+            .map_err(|cause| adapter.gone(cause))?;
+        Ok(adapter)
+    }
+
+    /// The channel opens in normal mode even for listening: a sensor needs its frames acknowledged.
+    fn set_up(&mut self, baud: u32, bitrate: u32) -> io::Result<()> {
+        let code = BITRATES.partition_point(|&rate| rate < bitrate);
+        self.port.set_baud(baud)?;
+        // The empty line ends whatever an earlier program left unfinished.
+        for command in ["\r", "C\r", &format!("S{code}\r")] {
+            self.port.write(command.as_bytes())?;
+            self.await_answer()?;
+        }
+        self.port.write(b"O\r")
+    }
+
+    fn await_answer(&mut self) -> io::Result<()> {
+        let (started, mut buffer) = (Instant::now(), [0; 4096]);
+        while let Some(left) = COMMAND_WAIT.checked_sub(started.elapsed()) {
+            let count = self.port.read(&mut buffer, Some(left))?;
+            if matches!(buffer[..count], [b'\r' | BELL]) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn gone(&self, cause: io::Error) -> Error {
+        let message = format!(
+            "the SLCAN adapter on {} is gone or stuck ({cause}); check its cable",
+            self.name
+        );
+        Error::new(ErrorKind::Disconnected, message).caused_by(cause)
+    }
+}
+
+impl Controller for Slcan {
+    fn receive(&mut self, arrivals: &mut Vec<Arrival>, timeout: Option<Duration>) -> Result<()> {
+        let mut buffer = [0; 4096];
+        let count = self
+            .port
+            .read(&mut buffer, timeout)
+            .map_err(|cause| self.gone(cause))?;
+        arrivals.extend(
+            buffer[..count]
+                .iter()
+                .filter_map(|&byte| self.parser.push(byte)),
+        );
+        Ok(())
+    }
+
+    fn send(&mut self, frame: CanFrame) -> Result<()> {
+        self.port
+            .write(line(frame).as_bytes())
+            .map_err(|cause| self.gone(cause))
+    }
+
+    fn waker(&self) -> Waker {
+        self.port.waker()
+    }
+}
+
+impl Drop for Slcan {
+    fn drop(&mut self) {
+        if let Err(error) = self.port.write(b"C\r") {
+            log::debug!("cannot close the CAN channel of {}: {error}", self.name);
+        }
+    }
+}
+
+fn line(frame: CanFrame) -> String {
+    let mut line = format!("t{:03X}{}", frame.id(), frame.data().len());
+    for byte in frame.data() {
+        let _ = write!(line, "{byte:02X}");
+    }
+    line + "\r"
+}
+
+/// Finds standard data frames. Only they hold a `t`, so all else can be passed over.
+#[derive(Default)]
+struct Parser {
+    /// The values of the hexadecimal digits since a `t`.
+    digits: Vec<u8>,
+    in_frame: bool,
+}
+
+impl Parser {
+    fn push(&mut self, byte: u8) -> Option<Arrival> {
+        let digit = char::from(byte).to_digit(16);
+        match digit {
+            Some(digit) if self.in_frame && self.digits.len() < LONGEST_LINE => {
+                self.digits.push(digit as u8);
+                None
+            }
+            // An adapter may refuse or acknowledge a frame of ours in the middle of a line.
+            None if matches!(byte, BELL | b'z' | b'Z') => None,
+            _ => {
+                let was_in_frame = std::mem::replace(&mut self.in_frame, byte == b't');
+                let frame = self.frame().filter(|_| matches!(byte, b'\r' | b'\n'));
+                self.digits.clear();
+                was_in_frame.then_some(frame.map_or(Arrival::Gap, Arrival::Frame))
+            }
+        }
+    }
+
+    fn frame(&self) -> Option<CanFrame> {
+        let (&[high, middle, low, len], rest) = self.digits.split_first_chunk()?;
+        let (data, timestamp) = rest.split_at_checked(2 * usize::from(len))?;
+        if ![0, 4, 8].contains(&timestamp.len()) {
+            return None;
+        }
+        let mut bytes = [0; 8];
+        for (byte, pair) in bytes.iter_mut().zip(data.chunks(2)) {
+            *byte = pair[0] << 4 | pair[1];
+        }
+        let id = u16::from_be_bytes([high, middle << 4 | low]);
+        CanFrame::new(id, bytes.get(..len.into())?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn parse(text: &[u8]) -> Vec<Arrival> {
+        let mut parser = Parser::default();
+        let arrivals = text.iter().filter_map(|&byte| parser.push(byte)).collect();
+        assert!(parser.digits.len() <= LONGEST_LINE);
+        arrivals
+    }
+
+    #[test]
+    fn frames_are_found_among_all_that_adapters_send() {
+        let frame = CanFrame::new(0x514, &[0x00, 0x0D, 0x0A]).unwrap();
+        assert_eq!(line(frame), "t5143000D0A\r");
+        for text in [
+            "t5143000D0A\r",
+            "t5143000d0a\r\n",
+            "t5143000D0AEA5F\r",
+            "t5143000D0A0001EA5F\r",
+            "\r\x07z\rZ\rV1013\rF00\rzt5143000D0A\r",
+            "t514300\x070D0A\r",
+            "T000005143000D0A\rr5143\rR000005143\rd5149000102030405060708090A0B\rt5143000D0A\r",
+            "\u{ff}\0?t5143000D0A\r",
+        ] {
+            assert_eq!(parse(text.as_bytes()), [Arrival::Frame(frame)], "{text:?}");
+        }
+    }
+
+    #[test]
+    fn a_damaged_line_is_a_gap() {
+        let endless = format!("t514{}\r", "8".repeat(10_000));
+        for text in [
+            "t5143000D0\r",
+            "t5143000D0A1\r",
+            "t51430#0D0A\r",
+            "t8000\r",
+            "t5149000102030405060708\r",
+            "t5143000D0At",
+            &endless,
+        ] {
+            assert_eq!(parse(text.as_bytes()), [Arrival::Gap], "{text:?}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn any_frame_is_read_back_behind_any_junk(
+            junk in any::<Vec<u8>>(),
+            id in 0..0x800_u16,
+            data in proptest::collection::vec(any::<u8>(), 0..=8),
+        ) {
+            let frame = CanFrame::new(id, &data).unwrap();
+            let arrivals = parse(&[&junk, line(frame).as_bytes()].concat());
+            prop_assert_eq!(arrivals.last(), Some(&Arrival::Frame(frame)));
+        }
+    }
+}
