@@ -1,5 +1,6 @@
 //! Which sensor to simulate, read from `model?key=value&…`.
 
+use super::broadcast;
 use super::firmware;
 use super::frame::Checksum;
 use super::models::{self, Model, Parts, Port, Signs, Version};
@@ -31,6 +32,8 @@ pub(super) struct Settings {
     pub radians: bool,
     pub filter: Option<u32>,
     pub streaming: bool,
+    pub ascii: bool,
+    pub can: broadcast::Shipped,
 }
 
 /// What the sensor measures, and how well.
@@ -65,6 +68,8 @@ pub(super) struct Variant {
     pub addressing: Addressing,
     pub obeys_timestamp_reset: bool,
     pub uart_at_once: bool,
+    /// The first valid frame turns an ASCII stream binary, as on generation 1's RS-232 port.
+    pub frame_ends_ascii: bool,
     pub has_bootloader: bool,
 }
 
@@ -100,6 +105,8 @@ pub(super) struct Habits {
     pub echo: bool,
     pub corrupt_every: Option<u64>,
     pub skip_every: Option<u64>,
+    pub can_lose_every: Option<u64>,
+    pub can_repeat_every: Option<u64>,
 }
 
 impl Config {
@@ -173,6 +180,7 @@ impl Settings {
     fn take(model: &Model, query: &mut Query) -> Result<Self> {
         let factory_id = u16::from(model.generation > 1);
         let starts = [("stream", true), ("command", false)];
+        let formats = [("lpbus", false), ("ascii", true)];
         Ok(Self {
             id: query
                 .number("sensor_id", 0..=u16::MAX)?
@@ -184,6 +192,8 @@ impl Settings {
                 .unwrap_or(model.generation < 3),
             filter: query.number("filter", 0..=4)?,
             streaming: choose(query, "start", &starts)?.unwrap_or(model.port != Port::Rs485),
+            ascii: choose(query, "uart_format", &formats)?.unwrap_or(false),
+            can: broadcast::Shipped::take(model.generation, query)?,
         })
     }
 }
@@ -250,6 +260,7 @@ impl Variant {
             ("own_or_zero", Addressing::OwnOrZero),
             ("own", Addressing::Own),
         ];
+        let uarts = [("rs232", true), ("ttl", false)];
         let norths = [("y", false), ("+y", false), ("-y", true)];
         let divisors = [("100", 100.0), ("1000", 1000.0)];
 
@@ -275,6 +286,7 @@ impl Variant {
             addressing: choose(query, "addressing", &addressings)?.unwrap_or(Addressing::Any),
             obeys_timestamp_reset: query.flag("timestamp_reset")?.unwrap_or(true),
             uart_at_once: query.flag("uart_at_once")?.unwrap_or(false),
+            frame_ends_ascii: choose(query, "uart", &uarts)?.unwrap_or(true) && first,
             has_bootloader: query.flag("bootloader")?.unwrap_or(true),
         })
     }
@@ -303,11 +315,17 @@ impl Habits {
             echo: query.flag("echo")?.unwrap_or(false),
             corrupt_every: query.number("corrupt_every", 1..=1_000_000)?,
             skip_every: query.number("skip_every", 1..=1_000_000)?,
+            can_lose_every: query.number("can_lose_every", 1..=1_000_000)?,
+            can_repeat_every: query.number("can_repeat_every", 1..=1_000_000)?,
         })
     }
 }
 
-fn choose<T: Copy>(query: &mut Query, key: &'static str, words: &[(&str, T)]) -> Result<Option<T>> {
+pub(super) fn choose<T: Copy>(
+    query: &mut Query,
+    key: &'static str,
+    words: &[(&str, T)],
+) -> Result<Option<T>> {
     let names: Vec<_> = words.iter().map(|(name, _)| *name).collect();
     query.take(key, format!("one of {}", names.join(", ")), |text| {
         let (_, value) = words
@@ -344,7 +362,7 @@ fn parse_vector(text: &str, limit: f64) -> Option<[f64; 3]> {
     numbers?.try_into().ok()
 }
 
-fn parse_mask(text: &str) -> Option<u32> {
+pub(super) fn parse_mask(text: &str) -> Option<u32> {
     match text.to_ascii_lowercase().strip_prefix("0x") {
         Some(digits) => u32::from_str_radix(digits, 16).ok(),
         None => text.parse().ok(),

@@ -31,6 +31,7 @@ pub(super) struct Readings {
     pub mag_raw: [f32; 3],
     pub mag: [f32; 3],
     pub quat: [f32; 4],
+    pub quat_before_offsets: [f32; 4],
     pub euler: [f32; 3],
     pub lin_acc: [f32; 3],
     pub pressure: f32,
@@ -180,6 +181,11 @@ impl Imu {
             lin_acc = attitude * lin_acc;
         }
         let Offset { heading, object } = processing.offset;
+        let on_wire = |attitude: UnitQuaternion<f64>| match variant.signs {
+            Signs::Old => scalar_first(attitude.conjugate()),
+            Signs::New | Signs::Mixed => scalar_first(attitude),
+        };
+        let quat_before_offsets = on_wire(attitude);
         let attitude = heading * attitude * object;
         let barometer = |value: f64| {
             if config.has(Parts::BAROMETER) {
@@ -200,10 +206,8 @@ impl Imu {
             }),
             mag_raw: single(self.mag.inverse * mag + self.mag.vector + added_iron),
             mag: single(mag + self.mag.matrix * iron_left),
-            quat: scalar_first(match variant.signs {
-                Signs::Old => attitude.conjugate(),
-                Signs::New | Signs::Mixed => attitude,
-            }),
+            quat: on_wire(attitude),
+            quat_before_offsets,
             euler: single(euler_angles(attitude)),
             lin_acc: single(in_g(lin_acc, variant.lin_acc_negated)),
             pressure: barometer(state.pressure / 1000.0),

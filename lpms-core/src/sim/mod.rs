@@ -17,7 +17,9 @@
 //! Framing, command numbers, scales and signs are deliberately not shared with the driver: a mistake
 //! made once and used on both sides of the wire would pass every test.
 
+mod ascii;
 mod audit;
+mod broadcast;
 mod clock;
 mod config;
 mod device;
@@ -37,7 +39,7 @@ mod tests;
 
 pub use audit::{HarmfulRequest, Request};
 pub use config::Config;
-pub use device::Device;
+pub use device::{CanNode, Device};
 pub use models::{Model, models};
 pub use motion::Truth;
 #[cfg(unix)]

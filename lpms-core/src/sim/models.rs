@@ -12,6 +12,7 @@ pub(super) enum Port {
     Uart,
     Rs485,
     Bluetooth,
+    Can,
 }
 
 /// Which of a sensor's outputs differ in sign from the usual convention.
@@ -62,6 +63,11 @@ impl Model {
     /// The label without its connector, such as `IG1`.
     pub(super) fn family(&self) -> &'static str {
         self.label.split('-').next().unwrap_or(self.label)
+    }
+
+    /// Whether it is sold with a CAN port.
+    pub(super) fn has_can(&self) -> bool {
+        self.port == Port::Usb || matches!(self.family(), "CURS" | "NAV3")
     }
 }
 

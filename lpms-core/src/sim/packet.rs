@@ -22,60 +22,84 @@ pub(super) struct Stamp {
     pub seconds: f64,
 }
 
-struct Writer {
-    payload: Vec<u8>,
-    layout: Layout,
-    to_integer: fn(f32) -> i16,
-}
-
-impl Writer {
-    fn new(timestamp: [u8; 4], layout: Layout, to_integer: fn(f32) -> i16) -> Self {
-        let mut payload = Vec::with_capacity(188);
-        payload.extend(timestamp);
-        Self {
-            payload,
-            layout,
-            to_integer,
-        }
+impl Layout {
+    pub fn has(self, bit: u32) -> bool {
+        self.outputs >> bit & 1 == 1
     }
 
-    /// Writes `values` if output `bit` is on. `factor` applies to 16-bit data alone.
-    fn field(&mut self, bit: u32, values: &[f32], factor: f32) {
-        if self.layout.outputs >> bit & 1 == 0 {
-            return;
-        }
-        for value in values {
-            if self.layout.sixteen_bit {
-                self.payload
-                    .extend((self.to_integer)(value * factor).to_le_bytes());
-            } else {
-                self.payload.extend(value.to_le_bytes());
-            }
-        }
-    }
-
-    /// The seven fields with which generations 1 and 2 both begin.
-    fn motion_fields(&mut self, readings: &Readings, orientation_factor: f32) {
-        let quat = if self.layout.euler_only {
+    /// What the filter gives in place of `quat`.
+    pub fn quat(self, quat: [f32; 4]) -> [f32; 4] {
+        if self.euler_only {
             [1.0, 0.0, 0.0, 0.0]
         } else {
-            readings.quat
-        };
-        self.field(12, &readings.gyr_unaligned, 1000.0);
-        self.field(11, &readings.acc_raw, 1000.0);
-        self.field(10, &readings.mag_raw, 100.0);
-        self.field(16, &readings.angular_velocity, 1000.0);
-        self.field(18, &quat, orientation_factor);
-        self.field(17, &readings.euler, orientation_factor);
-        self.field(21, &readings.lin_acc, 1000.0);
+            quat
+        }
     }
 }
 
-fn truncate_and_wrap(value: f32) -> i16 {
+/// One number of a sample.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Value {
+    /// The bit of the output that it is part of.
+    pub bit: u32,
+    pub value: f32,
+    /// What it is multiplied by to become an integer.
+    pub factor: f32,
+}
+
+/// Spreads outputs, each given as its bit, its numbers and their factor.
+pub(super) fn values(outputs: &[(u32, &[f32], f32)]) -> Vec<Value> {
+    let each = outputs.iter().flat_map(|&(bit, values, factor)| {
+        values
+            .iter()
+            .map(move |&value| Value { bit, value, factor })
+    });
+    each.collect()
+}
+
+impl Value {
+    /// Appends it as a float, or as the 16 bits that `to_integer` makes of it.
+    pub fn write(self, sixteen_bit: bool, to_integer: fn(f32) -> i16, out: &mut Vec<u8>) {
+        if sixteen_bit {
+            out.extend(to_integer(self.value * self.factor).to_le_bytes());
+        } else {
+            out.extend(self.value.to_le_bytes());
+        }
+    }
+}
+
+fn payload(
+    timestamp: [u8; 4],
+    layout: Layout,
+    values: &[Value],
+    to_integer: fn(f32) -> i16,
+) -> Vec<u8> {
+    let mut payload = Vec::with_capacity(188);
+    payload.extend(timestamp);
+    for value in values.iter().filter(|value| layout.has(value.bit)) {
+        value.write(layout.sixteen_bit, to_integer, &mut payload);
+    }
+    payload
+}
+
+/// The seven outputs with which generations 1 and 2 both begin.
+fn motion_values(layout: Layout, readings: &Readings, orientation_factor: f32) -> Vec<Value> {
+    values(&[
+        (12, &readings.gyr_unaligned, 1000.0),
+        (11, &readings.acc_raw, 1000.0),
+        (10, &readings.mag_raw, 100.0),
+        (16, &readings.angular_velocity, 1000.0),
+        (18, &layout.quat(readings.quat), orientation_factor),
+        (17, &readings.euler, orientation_factor),
+        (21, &readings.lin_acc, 1000.0),
+    ])
+}
+
+pub(super) fn truncate_and_wrap(value: f32) -> i16 {
     value as i32 as i16
 }
 
-fn round_and_saturate(value: f32) -> i16 {
+pub(super) fn round_and_saturate(value: f32) -> i16 {
     value.round() as i16
 }
 
@@ -94,25 +118,34 @@ pub(super) fn generation_1(
         ((1, 3, 0..=1), false) => (stamp.seconds.min(65_536.0) as f32).to_le_bytes(),
         _ => (stamp.seconds as f32).to_le_bytes(),
     };
+    let pressure_factor = if version < (1, 3, 4) { 100.0 } else { 10.0 };
+    let values = generation_1_values(config, layout, readings, pressure_factor);
+    payload(timestamp, layout, &values, truncate_and_wrap)
+}
+
+pub(super) fn generation_1_values(
+    config: &Config,
+    layout: Layout,
+    readings: &Readings,
+    pressure_factor: f32,
+) -> Vec<Value> {
+    let version = config.firmware;
     let pressure = readings.pressure * if version < (1, 3, 5) { 10.0 } else { 1.0 };
     let temperature = match config.has(Parts::BAROMETER) {
         false => 0.0,
         true if version < (1, 3, 4) => warming(readings.temperature),
         true => readings.temperature,
     };
-    let mut writer = Writer::new(timestamp, layout, truncate_and_wrap);
-    writer.motion_fields(readings, 1000.0);
-    writer.field(
-        9,
-        &[pressure],
-        if version < (1, 3, 4) { 100.0 } else { 10.0 },
-    );
-    writer.field(19, &[readings.altitude], 10.0);
-    writer.field(13, &[temperature], 100.0);
+    let mut all = motion_values(layout, readings, 1000.0);
+    all.extend(values(&[
+        (9, &[pressure], pressure_factor),
+        (19, &[readings.altitude], 10.0),
+        (13, &[temperature], 100.0),
+    ]));
     if config.has(Parts::HEAVE) {
-        writer.field(14, &[readings.heave], 1000.0);
+        all.extend(values(&[(14, &[readings.heave], 1000.0)]));
     }
-    writer.payload
+    all
 }
 
 pub(super) fn generation_2(
@@ -126,36 +159,14 @@ pub(super) fn generation_2(
     } else {
         (10_000.0, 1000.0)
     };
-    let mut writer = Writer::new(stamp.count.to_le_bytes(), layout, round_and_saturate);
-    writer.motion_fields(readings, orientation_factor);
-    writer.field(9, &[readings.pressure], 100.0);
-    writer.field(19, &[readings.altitude], 10.0);
-    writer.field(13, &[readings.temperature], 100.0);
-    writer.field(14, &[readings.heave], heave_factor);
-    writer.payload
-}
-
-/// A sample as a line of text, with every field that precedes the barometer's.
-pub(super) fn ascii(stamp: Stamp, readings: &Readings) -> Vec<u8> {
-    let in_degrees = 1f32.to_degrees() * 1e3;
-    let fields: [(&[f32], f32); 7] = [
-        (&readings.gyr_unaligned, in_degrees),
-        (&readings.acc_raw, 1e3),
-        (&readings.mag_raw, 1e3),
-        (&readings.angular_velocity, in_degrees),
-        (&readings.quat, 1e5),
-        (&readings.euler, in_degrees),
-        (&readings.lin_acc, 1e3),
-    ];
-    let mut slots = vec![format!("${:.0}", stamp.seconds * 1e4)];
-    for (values, factor) in fields {
-        slots.extend(
-            values
-                .iter()
-                .map(|value| ((value * factor) as i32).to_string()),
-        );
-    }
-    (slots.join(",") + ",,,\n").into_bytes()
+    let mut all = motion_values(layout, readings, orientation_factor);
+    all.extend(values(&[
+        (9, &[readings.pressure], 100.0),
+        (19, &[readings.altitude], 10.0),
+        (13, &[readings.temperature], 100.0),
+        (14, &[readings.heave], heave_factor),
+    ]));
+    payload(stamp.count.to_le_bytes(), layout, &all, round_and_saturate)
 }
 
 /// Generation 3's output bits for hardware that this model lacks.
@@ -176,11 +187,25 @@ pub(super) fn generation_3(
     stamp: Stamp,
     readings: &Readings,
 ) -> Vec<u8> {
-    let variant = &config.variant;
-    let absent = absent_outputs(config);
-    if variant.absent == Absent::Skipped {
-        layout.outputs &= !absent;
+    if config.variant.absent == Absent::Skipped {
+        layout.outputs &= !absent_outputs(config);
     }
+    let values = generation_3_values(config, layout, readings);
+    payload(
+        stamp.count.to_le_bytes(),
+        layout,
+        &values,
+        round_and_saturate,
+    )
+}
+
+/// Every output in the order of its bit, with zeros for hardware that the model lacks.
+pub(super) fn generation_3_values(
+    config: &Config,
+    layout: Layout,
+    readings: &Readings,
+) -> Vec<Value> {
+    let variant = &config.variant;
     let angles = |values: [f32; 3]| {
         if layout.radians {
             values
@@ -217,20 +242,14 @@ pub(super) fn generation_3(
         (&[readings.altitude], altitude),
         (&[readings.temperature], 100.0),
     ];
-    let mut writer = Writer::new(stamp.count.to_le_bytes(), layout, round_and_saturate);
-    for (bit, (values, factor)) in (0..).zip(fields) {
-        let zeros = &[0.0; 4][..values.len()];
-        writer.field(
-            bit,
-            if absent >> bit & 1 == 1 {
-                zeros
-            } else {
-                values
-            },
-            factor,
-        );
-    }
-    writer.payload
+    let absent = absent_outputs(config);
+    let outputs = (0..)
+        .zip(fields)
+        .map(|(bit, (values, factor))| match absent >> bit & 1 {
+            0 => (bit, values, factor),
+            _ => (bit, &[0.0; 4][..values.len()], factor),
+        });
+    values(&outputs.collect::<Vec<_>>())
 }
 
 /// The size in bytes of each GNSS field, by mask word and bit.

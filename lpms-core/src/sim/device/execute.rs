@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::measuring::GyroCalibration;
 use super::{Device, Wake};
 use crate::sim::audit::Request;
+use crate::sim::firmware::registers::ID;
 use crate::sim::firmware::{Action, Command, Mode, Status, bytes_of};
 use crate::sim::frame::{ACK, NACK};
 use crate::sim::offset::Offset;
@@ -39,6 +40,9 @@ impl Device {
             Some(Command::Set(register)) => {
                 let words = self.argument(self.firmware.size(&self.config, register));
                 let accepted = register.write(&mut self.run.ram, &self.config, &words);
+                if register.name == ID {
+                    self.run.can_listens_as = self.id();
+                }
                 self.follow_settings(step);
                 if accepted { Reply::Ack } else { Reply::Nack }
             }

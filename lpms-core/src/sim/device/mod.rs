@@ -1,5 +1,6 @@
 //! A simulated sensor: bytes and the time go in, bytes come out.
 
+mod can;
 mod execute;
 mod measuring;
 mod upload;
@@ -7,6 +8,7 @@ mod upload;
 use std::collections::VecDeque;
 use std::time::Duration;
 
+pub use self::can::CanNode;
 use self::measuring::{GyroCalibration, SelfTest};
 use self::upload::{Programs, Upload};
 use super::audit::{Audit, HarmfulRequest, Request};
@@ -17,10 +19,11 @@ use super::firmware::{self, Firmware, Mode};
 use super::frame::{self, MAX_PAYLOAD, Received, Receiver};
 use super::imu::Imu;
 use super::line::Line;
-use super::models::Parts;
+use super::models::{Parts, Port};
 use super::motion::Truth;
 use super::offset::Offset;
 use super::packet::{self, Stamp};
+use crate::CanFrame;
 
 /// How many requests can wait. One more loses them all on generation 1, and only itself on later ones.
 const REQUEST_SLOTS: [usize; 3] = [4, 32, 32];
@@ -41,6 +44,7 @@ pub struct Device {
     run: Run,
     audit: Audit,
     packets_sent: u64,
+    broadcast_frames: Vec<CanFrame>,
 }
 
 /// Everything that a reboot wipes.
@@ -65,6 +69,11 @@ struct Run {
     self_test: Option<SelfTest>,
     trigger_armed: bool,
     streams_text: bool,
+    /// Samples go out as the CAN broadcast instead of data packets.
+    broadcasts: bool,
+    last_heartbeat: u64,
+    /// The sensor id for which the CAN filter was last set. A factory reset forgets to set it.
+    can_listens_as: u16,
     upload: Option<Upload>,
     heard_a_frame: bool,
     acks_owed: u64,
@@ -116,6 +125,9 @@ impl Run {
             self_test: None,
             trigger_armed: false,
             streams_text: false,
+            broadcasts: config.model.port == Port::Can,
+            last_heartbeat: 0,
+            can_listens_as: flash.get(ID) as u16,
             upload: None,
             heard_a_frame: false,
             acks_owed: 0,
@@ -130,7 +142,7 @@ impl Device {
         let firmware = firmware::of(&config);
         let imu = Imu::new(&config);
         let shipped = firmware.shipped(&config, &imu);
-        Self {
+        let mut device = Self {
             firmware,
             imu,
             line: Line::new(&config),
@@ -140,8 +152,11 @@ impl Device {
             programs: Programs::shipped(config.variant.has_bootloader),
             audit: Audit::default(),
             packets_sent: 0,
+            broadcast_frames: Vec::new(),
             config,
-        }
+        };
+        device.follow_uart_settings();
+        device
     }
 
     /// Takes bytes that the host sent at `now`.
@@ -256,7 +271,7 @@ impl Device {
         } else {
             (self.firmware.baud)(baud)
         };
-        self.run.streams_text = self.firmware.ascii_format == Some(self.run.ram.get(UART_FORMAT));
+        self.run.streams_text = self.firmware.ascii_format == self.run.ram.get(UART_FORMAT);
     }
 
     fn halt_until(&mut self, time: Duration, wake: Wake) {
@@ -286,6 +301,8 @@ impl Device {
         if !addressed || (is_first && self.config.habits.lose_first) || !self.is_running() {
             return;
         }
+        self.run.broadcasts = false;
+        self.run.streams_text &= !self.config.variant.frame_ends_ascii;
         let generation = self.config.model.generation;
         let waiting = &mut self.run.waiting;
         if waiting.len() < REQUEST_SLOTS[generation as usize - 1] {
@@ -304,7 +321,8 @@ impl Device {
         let audible = run.heard_a_frame || !self.config.habits.silent_until_frame;
         let streams = self.is_streaming() && audible;
         let packet = streams.then_some((run.next_packet, Task::Packet));
-        let gnss = (streams && self.config.has(Parts::GNSS)).then_some((run.next_gnss, Task::Gnss));
+        let sends_gnss = streams && !run.broadcasts && self.config.has(Parts::GNSS);
+        let gnss = sends_gnss.then_some((run.next_gnss, Task::Gnss));
         let request = run.waiting.front().map(|(step, _)| (*step, Task::Request));
         let calibration = run
             .gyro_calibration
@@ -339,7 +357,11 @@ impl Device {
             Task::GyroCalibration => self.finish_gyro_calibration(),
             Task::Packet => {
                 self.run.next_packet += self.steps_per_packet();
-                self.send_sample(step, time);
+                if self.run.broadcasts {
+                    self.broadcast(step);
+                } else {
+                    self.send_sample(step, time);
+                }
             }
             Task::Gnss => {
                 self.run.next_gnss += self.run.clock.steps_in(1.0);
@@ -365,24 +387,27 @@ impl Device {
     fn send_sample(&mut self, step: u64, time: Duration) {
         let mut frame = self.data_frame(step);
         self.packets_sent += 1;
-        let strikes =
-            |every: Option<u64>| every.is_some_and(|every| self.packets_sent.is_multiple_of(every));
-        if strikes(self.config.habits.corrupt_every) {
+        if self.strikes(self.config.habits.corrupt_every) {
             let middle = frame.len() / 2;
             frame[middle] ^= 0x10;
         }
-        if !strikes(self.config.habits.skip_every) {
+        if !self.strikes(self.config.habits.skip_every) {
             self.line.send(&frame, time);
         }
+    }
+
+    /// Whether a habit with this period falls on the sample just made.
+    fn strikes(&self, every: Option<u64>) -> bool {
+        every.is_some_and(|every| self.packets_sent.is_multiple_of(every))
     }
 
     fn data_frame(&mut self, step: u64) -> Vec<u8> {
         let stamp = self.stamp(step);
         let readings = self.measure(step);
-        if self.run.streams_text && self.is_streaming() {
-            return packet::ascii(stamp, &readings);
-        }
         let layout = (self.firmware.layout)(&self.config, &self.run.ram);
+        if self.run.streams_text && self.is_streaming() {
+            return (self.firmware.ascii)(&self.config, layout, stamp, &readings).into_bytes();
+        }
         self.frame(
             frame::DATA,
             &(self.firmware.packet)(&self.config, layout, stamp, &readings),

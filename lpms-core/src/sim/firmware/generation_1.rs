@@ -7,7 +7,7 @@ use super::registers::*;
 use super::{Action, Firmware, Mode, Program, Timing, legacy};
 use crate::sim::config::Config;
 use crate::sim::models::{Parts, Port};
-use crate::sim::packet;
+use crate::sim::{ascii, broadcast, packet};
 
 /// What the rate setter takes, by code. These are not all the rates that result.
 const RATES: &[u32] = &[5, 10, 30, 50, 100, 200, 300, 500];
@@ -27,7 +27,9 @@ pub static FIRMWARE: Firmware = Firmware {
     timing,
     layout: legacy::layout,
     packet: packet::generation_1,
-    ascii_format: None,
+    ascii_format: 0x200,
+    ascii: ascii::generation_1,
+    broadcast: &broadcast::GENERATION_1,
     baud: |code| BAUD_RATES[code as usize],
 };
 

@@ -6,7 +6,7 @@ use super::registers::Rule::{Calibration, Custom, OneOf};
 use super::registers::*;
 use super::{Action, Firmware, Status, Timing, bytes_of, legacy, padded};
 use crate::sim::config::Config;
-use crate::sim::packet;
+use crate::sim::{ascii, broadcast, packet};
 
 /// In Hz, by code.
 const RATES: &[u32] = &[5, 10, 25, 50, 100, 200, 400, 800];
@@ -28,7 +28,9 @@ pub static FIRMWARE: Firmware = Firmware {
     timing,
     layout: legacy::layout,
     packet: packet::generation_2,
-    ascii_format: Some(0x200),
+    ascii_format: 0x200,
+    ascii: ascii::generation_2,
+    broadcast: &broadcast::GENERATION_2,
     baud: |code| BAUD_RATES[code as usize],
 };
 

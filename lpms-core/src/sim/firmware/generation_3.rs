@@ -8,6 +8,7 @@ use super::{Action, Firmware, Mode, Status, Timing, UPLOAD_HAZARD, bytes_of, pad
 use crate::sim::config::{Absent, Config};
 use crate::sim::models::Parts;
 use crate::sim::packet::{self, Layout};
+use crate::sim::{ascii, broadcast};
 
 /// In Hz. The last needs a 1 ms tick.
 const RATES: &[u32] = &[5, 10, 20, 25, 50, 100, 250, 500, 1000];
@@ -33,7 +34,9 @@ pub static FIRMWARE: Firmware = Firmware {
     timing,
     layout,
     packet: packet::generation_3,
-    ascii_format: Some(1),
+    ascii_format: 1,
+    ascii: ascii::generation_3,
+    broadcast: &broadcast::GENERATION_3,
     baud: |baud| baud,
 };
 
@@ -60,8 +63,8 @@ const REGISTERS: &[Register] = &[
     pair(112, 113, CAN_BAUD, &[500], OneOf(&[125, 250, 500, 800, 1000])),
     pair(114, 115, CAN_PRECISION, &[0], SWITCH),
     pair(116, 117, CAN_SEQUENTIAL, &[0], SWITCH),
-    pair(118, 119, "CAN mapping", &[4, 5, 6, 22, 23, 24, 28, 29, 30, 38, 39, 40, 34, 35, 36, 37], Any),
-    pair(120, 121, "CAN heartbeat", &[1], OneOf(&[0, 1, 2, 5, 10])),
+    pair(118, 119, CAN_MAPPING, &[4, 5, 6, 22, 23, 24, 28, 29, 30, 38, 39, 40, 34, 35, 36, 37], Any),
+    pair(120, 121, CAN_HEARTBEAT, &[1], OneOf(&[0, 1, 2, 5, 10])),
     pair(130, 131, UART_BAUD, &[921_600], OneOf(BAUD_RATES)),
     pair(132, 133, UART_FORMAT, &[0], SWITCH),
     pair(134, 135, "ASCII delimiters", DOLLAR_AND_LINE_FEED, Any),

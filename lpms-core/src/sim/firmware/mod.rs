@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use self::registers::{Bank, Register, Rule};
 use super::audit::Request;
+use super::broadcast::Dialect;
 use super::config::Config;
 use super::imu::{Imu, Readings};
 use super::packet::{Layout, Stamp};
@@ -109,7 +110,9 @@ pub(super) struct Firmware {
     pub layout: fn(&Config, &Bank) -> Layout,
     pub packet: fn(&Config, Layout, Stamp, &Readings) -> Vec<u8>,
     /// The value of the format register that turns the stream into lines of text.
-    pub ascii_format: Option<u32>,
+    pub ascii_format: u32,
+    pub ascii: fn(&Config, Layout, Stamp, &Readings) -> String,
+    pub broadcast: &'static Dialect,
     /// The baud rate that a value of the UART register stands for.
     pub baud: fn(u32) -> u32,
 }
@@ -146,6 +149,9 @@ pub(super) fn check(config: &Config) -> Result<(), String> {
     }
     if generation == 1 && config.variant.uart_at_once {
         return Err("only generations 2 and 3 have `uart_at_once=1`".into());
+    }
+    if settings.ascii && (!config.is_on_uart() || config.is_generation_1_before((1, 3, 0))) {
+        return Err("`uart_format=ascii` needs a model on a UART, such as lpms-curs or lpms-urs2, and firmware from 1.3.0".into());
     }
     let mut bank = firmware.shipped_settings(config);
     let hertz = (firmware.timing)(config, &bank).hertz();
@@ -248,6 +254,10 @@ impl Firmware {
         let mut bank = self.factory(config);
         (self.ship)(&mut bank, config);
         bank.set(registers::ID, settings.id.into());
+        if settings.ascii {
+            bank.set(registers::UART_FORMAT, self.ascii_format);
+        }
+        settings.can.store(self.broadcast, &mut bank);
         // North means something only to a filter that uses the magnetometer.
         if let Some(filter) = settings
             .filter

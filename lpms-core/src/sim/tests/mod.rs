@@ -1,6 +1,8 @@
 //! The simulator against literal packets, physics, and a real pseudo-terminal.
 
 mod actions;
+mod ascii;
+mod can;
 mod commands;
 mod habits;
 mod packets;
@@ -10,11 +12,30 @@ mod pty;
 
 use std::time::Duration;
 
+use super::imu::Readings;
 use super::{Config, Device};
 
 fn hex(text: &str) -> Vec<u8> {
     let byte = |digits| u8::from_str_radix(digits, 16).unwrap();
     text.split_whitespace().map(byte).collect()
+}
+
+/// The sample of generation 1's examples: flat, turned by 30 degrees and turning on.
+fn documented_readings() -> Readings {
+    let half_turn = 15f64.to_radians();
+    let (acc, mag) = ([0.0, 0.0, -1.0], [10.0, 17.320_507, -40.0]);
+    let quat = [half_turn.cos() as f32, 0.0, 0.0, -half_turn.sin() as f32];
+    Readings {
+        gyr_unaligned: [0.0, 0.0, 0.5],
+        acc_raw: acc,
+        acc,
+        mag_raw: mag,
+        mag,
+        quat,
+        quat_before_offsets: quat,
+        euler: [0.0, 0.0, std::f32::consts::FRAC_PI_6],
+        ..Readings::default()
+    }
 }
 
 /// A request to id 1 with the checksum of words.

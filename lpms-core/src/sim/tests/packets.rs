@@ -1,5 +1,4 @@
 use super::*;
-use crate::sim::imu::Readings;
 use crate::sim::packet::{self, Layout, Stamp};
 use crate::sim::{firmware, frame};
 
@@ -25,15 +24,7 @@ fn integers(payload: &[u8]) -> Vec<i16> {
 
 #[test]
 fn generation_1_makes_the_documented_packets() {
-    let half_turn = 15f64.to_radians();
-    let readings = Readings {
-        gyr_unaligned: [0.0, 0.0, 0.5],
-        acc_raw: [0.0, 0.0, -1.0],
-        mag_raw: [10.0, 17.320_507, -40.0],
-        quat: [half_turn.cos() as f32, 0.0, 0.0, -half_turn.sin() as f32],
-        euler: [0.0, 0.0, std::f32::consts::FRAC_PI_6],
-        ..Readings::default()
-    };
+    let readings = documented_readings();
     let float = "3A 00 00 09 00 50 00 00 00 48 41 00 00 00 00 00 00 00 00 00 00 00 3F 00 00 00 00 00 00 00 00
         00 00 80 BF 00 00 20 41 66 90 8A 41 00 00 20 C2 EA 46 77 3F 00 00 00 00 00 00 00 00 EE 83 84 BE 00 00
         00 00 00 00 00 00 92 0A 06 3F 00 00 00 00 00 00 00 00 00 00 00 00 DE 0A 0D 0A";
