@@ -177,6 +177,15 @@ fn a_silent_port_times_out() {
 }
 
 #[test]
+fn the_simulator_names_each_sensor_of_a_bus() {
+    let mut server = Running::start(&["sim", "ig1-rs485", "ig1-rs485?sensor_id=7&rate=50"]);
+    for (id, rate) in [(1, 100), (7, 50)] {
+        let values = lpms(&["get", &server.line(), "rate", "--json", "--timeout", "60"]);
+        assert_eq!(values.succeeded().json()["rate"], rate, "sensor {id}");
+    }
+}
+
+#[test]
 fn the_simulator_stops_after_its_duration() {
     let run = lpms(&["sim", "--duration", "0.1"]).succeeded();
     assert!(

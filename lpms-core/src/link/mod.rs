@@ -26,7 +26,7 @@ use std::time::Duration;
 pub(crate) use multidrop::Member;
 pub(crate) use serial::{SerialPort, serial_ports};
 pub(crate) use simulated::Simulated;
-pub(crate) use socket::Patience;
+pub(crate) use socket::{Patience, Stream};
 pub(crate) use tcp::TcpPeer;
 pub(crate) use wait::Waiter;
 

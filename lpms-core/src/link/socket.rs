@@ -38,6 +38,15 @@ pub(crate) struct Stream {
 }
 
 impl Stream {
+    /// The serving end of a connection.
+    pub(crate) fn accepted(socket: Socket) -> io::Result<Self> {
+        socket.set_nonblocking(true)?;
+        Ok(Self {
+            socket,
+            waiter: Waiter::new()?,
+        })
+    }
+
     pub(super) fn connect(socket: Socket, peer: &SockAddr, patience: Patience) -> io::Result<Self> {
         let (started, waiter) = (Instant::now(), Waiter::new()?);
         socket.set_nonblocking(true)?;

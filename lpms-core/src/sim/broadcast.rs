@@ -163,6 +163,21 @@ impl Dialect {
         (bank.get(CAN_SEQUENTIAL) == 0).then_some((frame, period))
     }
 
+    /// The options with which an address listens to the broadcast of these settings.
+    pub fn listening_options(&self, bank: &Bank) -> String {
+        let mode = match bank.get(CAN_SEQUENTIAL) {
+            1 => format!("sequential&start_id={}", bank.get(CAN_START_ID)),
+            _ => "canopen".into(),
+        };
+        let bits = if self.is_sixteen_bit(bank) { 16 } else { 32 };
+        let names = self.names();
+        let codes = bank.words(CAN_MAPPING).iter();
+        let mapping: Vec<_> = codes
+            .filter_map(|&code| names.get(code as usize).cloned())
+            .collect();
+        format!("mode={mode}&bits={bits}&mapping={}", mapping.join(","))
+    }
+
     fn is_sixteen_bit(&self, bank: &Bank) -> bool {
         bank.get(CAN_PRECISION) == self.sixteen_bit
     }

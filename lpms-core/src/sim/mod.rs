@@ -1,7 +1,7 @@
 //! Simulated sensors that speak the real wire protocol.
 //!
 //! A [`Config`] picks a model and its habits, a [`Device`] plays it on a clock that the caller supplies,
-//! and on Unix a `Pty` serves one to any program that can open a serial port.
+//! and a [`CanNode`] puts it on a CAN bus. A [`Server`] runs sensors in real time for other programs.
 //!
 //! ```
 //! use std::time::Duration;
@@ -34,6 +34,7 @@ mod packet;
 #[cfg(unix)]
 #[allow(unsafe_code)]
 mod pty;
+mod server;
 #[cfg(test)]
 mod tests;
 
@@ -44,3 +45,4 @@ pub use models::{Model, models};
 pub use motion::Truth;
 #[cfg(unix)]
 pub use pty::Pty;
+pub use server::Server;

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 use serialport::{SerialPort, TTYPort};
 
+use super::server::Wire;
 use super::{Config, Device, HarmfulRequest};
 use crate::{Error, Result};
 
@@ -22,8 +23,14 @@ const FOLLOWS_BAUD: bool = cfg!(target_os = "linux");
 /// A [`Device`] running in real time on a pseudo-terminal. Dropping it is like pulling the cable.
 #[derive(Debug)]
 pub struct Pty {
-    path: String,
+    terminal: Terminal,
     device: Arc<Mutex<Device>>,
+}
+
+/// A pseudo-terminal, and the thread that serves it.
+#[derive(Debug)]
+pub(super) struct Terminal {
+    pub path: String,
     /// The thread, and the socket whose closing stops it.
     server: Option<(JoinHandle<()>, UnixStream)>,
 }
@@ -31,12 +38,17 @@ pub struct Pty {
 impl Pty {
     /// Switches a sensor on and serves it from a thread. Clients may come and go.
     pub fn serve(config: Config) -> Result<Self> {
-        Self::start(config).map_err(|cause| Error::io("create a pseudo-terminal", cause))
+        let baud = config.baud();
+        let device = Arc::new(Mutex::new(Device::new(config)));
+        Ok(Self {
+            terminal: Terminal::serve(device.clone(), baud)?,
+            device,
+        })
     }
 
     /// The port for clients to open, such as `/dev/pts/3`.
     pub fn path(&self) -> &str {
-        &self.path
+        &self.terminal.path
     }
 
     /// The requests so far that could have damaged a real sensor.
@@ -48,12 +60,18 @@ impl Pty {
     pub fn inspect<T>(&self, look: impl FnOnce(&Device) -> T) -> T {
         look(&self.device.lock())
     }
+}
 
-    fn start(config: Config) -> io::Result<Self> {
+impl Terminal {
+    pub fn serve(wire: Arc<Mutex<dyn Wire>>, baud: u32) -> Result<Self> {
+        Self::start(wire, baud).map_err(|cause| Error::io("create a pseudo-terminal", cause))
+    }
+
+    fn start(wire: Arc<Mutex<dyn Wire>>, baud: u32) -> io::Result<Self> {
         let (master, mut slave) = TTYPort::pair()?;
         let path = slave.name().ok_or(io::ErrorKind::NotFound)?;
         if FOLLOWS_BAUD {
-            slave.set_baud_rate(config.baud())?;
+            slave.set_baud_rate(baud)?;
         }
         // SAFETY: `into_raw_fd` gives up the only ownership of an open descriptor.
         let master = unsafe { File::from_raw_fd(master.into_raw_fd()) };
@@ -62,13 +80,12 @@ impl Pty {
         set_flag(master.as_raw_fd(), libc::F_SETFD, libc::FD_CLOEXEC)?;
         set_flag(slave.as_raw_fd(), libc::F_SETFD, libc::FD_CLOEXEC)?;
 
-        let device = Arc::new(Mutex::new(Device::new(config)));
         let (stop, stopped) = UnixStream::pair()?;
         let server = Server {
             master,
             slave,
             stopped,
-            device: Arc::clone(&device),
+            wire,
         };
         let thread = std::thread::Builder::new()
             .name("lpms-sim".into())
@@ -79,13 +96,12 @@ impl Pty {
             })?;
         Ok(Self {
             path,
-            device,
             server: Some((thread, stop)),
         })
     }
 }
 
-impl Drop for Pty {
+impl Drop for Terminal {
     fn drop(&mut self) {
         if let Some((thread, stop)) = self.server.take() {
             drop(stop);
@@ -101,7 +117,7 @@ struct Server {
     /// Held open so that the line stays raw, and the master sees no hang-up, between clients.
     slave: TTYPort,
     stopped: UnixStream,
-    device: Arc<Mutex<Device>>,
+    wire: Arc<Mutex<dyn Wire>>,
 }
 
 impl Server {
@@ -113,14 +129,11 @@ impl Server {
             let count = unless_blocked(self.master.read(&mut input))?;
             self.release_exclusive_claim();
             let deadline = {
-                let mut device = self.device.lock();
+                let mut wire = self.wire.lock();
                 if FOLLOWS_BAUD {
-                    device.set_host_baud(self.slave.baud_rate()?);
+                    wire.set_host_baud(self.slave.baud_rate()?);
                 }
-                let now = started.elapsed();
-                device.receive(&input[..count], now);
-                device.transmit(now, &mut output);
-                device.next_deadline()
+                wire.exchange(&input[..count], started.elapsed(), &mut output)
             };
             if !output.is_empty() {
                 // What does not fit is lost, as when a real port's buffer overruns.

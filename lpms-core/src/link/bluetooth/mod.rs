@@ -35,6 +35,16 @@ impl BluetoothAddress {
         Some(Self(bytes))
     }
 
+    /// Waits for connections on this computer's adapter with this address.
+    pub(crate) fn listen(self, channel: u8) -> Result<socket2::Socket> {
+        let socket = system::rfcomm_socket().map_err(no_bluetooth)?;
+        system::rfcomm_address(self, channel)
+            .and_then(|local| socket.bind(&local))
+            .and_then(|()| socket.listen(1))
+            .map_err(|cause| Error::io(format_args!("listen on bt:{self}"), cause))?;
+        Ok(socket)
+    }
+
     pub(crate) fn connect(self, channel: u8, patience: Patience) -> Result<Stream> {
         let socket = system::rfcomm_socket().map_err(no_bluetooth)?;
         let peer = system::rfcomm_address(self, channel).map_err(no_bluetooth)?;

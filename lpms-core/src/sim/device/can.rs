@@ -8,7 +8,7 @@ use crate::sim::config::{Addressing, Config};
 use crate::sim::models::{Port, Version, models};
 use crate::{CanFrame, Error, ErrorKind, Result};
 
-const LPCAN_BASE: u32 = 0x514;
+pub(in crate::sim) const LPCAN_BASE: u32 = 0x514;
 /// From here on each sensor has a CAN id of its own.
 const OWN_CAN_ID: Version = (1, 2, 3);
 /// The receive FIFO, which the firmware empties once a step.
@@ -101,6 +101,25 @@ impl CanNode {
     /// The sensor itself, to look at.
     pub fn device(&self) -> &Device {
         &self.device
+    }
+
+    /// The options of an address that reaches it, which for generation 3 can only listen.
+    pub(in crate::sim) fn address_options(&self) -> String {
+        let Device {
+            config,
+            firmware,
+            flash,
+            ..
+        } = &self.device;
+        let id = config.settings.id;
+        if config.model.generation < 3 {
+            return format!("id={id}");
+        }
+        let broadcast = firmware.broadcast.listening_options(flash);
+        format!(
+            "id={id}&generation=3&rate={}&{broadcast}",
+            config.settings.hertz
+        )
     }
 
     fn lpcan_id(&self, sensor_id: u16) -> u32 {

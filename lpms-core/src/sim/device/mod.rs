@@ -9,6 +9,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 pub use self::can::CanNode;
+pub(super) use self::can::LPCAN_BASE;
 use self::measuring::{GyroCalibration, SelfTest};
 use self::upload::{Programs, Upload};
 use super::audit::{Audit, HarmfulRequest, Request};

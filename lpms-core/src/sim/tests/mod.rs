@@ -9,6 +9,7 @@ mod packets;
 mod physics;
 #[cfg(target_os = "linux")]
 mod pty;
+mod server;
 
 use std::time::Duration;
 
