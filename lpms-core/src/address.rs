@@ -6,6 +6,7 @@ use crate::conventions::Overrides;
 use crate::driver;
 use crate::link::TcpPeer;
 use crate::link::bluetooth::BluetoothAddress;
+use crate::link::can::Adapter;
 use crate::protocol::Version;
 use crate::query::Query;
 use crate::{Error, ErrorKind, Result, fusion, sim};
@@ -42,6 +43,7 @@ pub(crate) enum Device {
     Tcp(TcpPeer),
     /// With the RFCOMM channel.
     Bluetooth(BluetoothAddress, u8),
+    Can(Adapter),
     Simulated(Box<sim::Config>),
 }
 
@@ -52,6 +54,7 @@ impl Device {
                 driver::Medium::Serial
             }
             Self::Tcp(_) | Self::Bluetooth(..) => driver::Medium::Stream,
+            Self::Can(_) => driver::Medium::Can,
         }
     }
 }
@@ -74,7 +77,10 @@ impl Address {
             Some((scheme, path)) if scheme == "replay" => Source::Replay(replay(path, &mut query)?),
             scheme => {
                 let device = device(name, scheme, &mut query)?;
-                let options = driver_options(device.medium(), &mut query)?;
+                let mut options = driver_options(device.medium(), &mut query)?;
+                if let Device::Can(adapter) = &device {
+                    fit_to_lpcan(adapter, &mut options)?;
+                }
                 Source::Live(device, options)
             }
         };
@@ -93,6 +99,16 @@ impl Address {
             queue_seconds,
             fusion,
         })
+    }
+}
+
+/// The name and the adapter, if `text` is the address of a CAN adapter alone.
+pub(crate) fn parse_can_adapter(text: &str) -> Result<Option<(&str, Adapter)>> {
+    let (name, options) = split_options(text.trim());
+    let mut query = Query::parse(options)?;
+    match device(name, split_scheme(name), &mut query)? {
+        Device::Can(adapter) => query.finish().map(|()| Some((name, adapter))),
+        _ => Ok(None),
     }
 }
 
@@ -122,9 +138,13 @@ fn device(name: &str, scheme: Option<(String, &str)>, query: &mut Query) -> Resu
         });
     };
     match scheme.as_str() {
-        "sim" => Ok(Device::Simulated(Box::new(sim::Config::from_query(
-            rest, query,
-        )?))),
+        "sim" => {
+            let config = sim::Config::from_query(rest, query)?;
+            match query.take("link", "can", |link| (link == "can").then_some(()))? {
+                Some(()) => Adapter::simulated(config).map(Device::Can),
+                None => Ok(Device::Simulated(Box::new(config))),
+            }
+        }
         "usb" if rest.is_empty() => Err(invalid(
             "`usb:` needs a serial number; `lpms list` shows them",
         )),
@@ -138,12 +158,7 @@ fn device(name: &str, scheme: Option<(String, &str)>, query: &mut Query) -> Resu
             })?;
             Ok(Device::Bluetooth(address, query.number("channel", 1..=30)?.unwrap_or(1)))
         }
-        "can" | "slcan" | "pcan" => Err(Error::new(
-            ErrorKind::Unsupported,
-            format!(
-                "`{scheme}:` links are not supported; connect the sensor through a serial port"
-            ),
-        )),
+        "can" | "slcan" | "pcan" => Adapter::from_address(&scheme, rest, query).map(Device::Can),
         _ => Err(invalid(format!(
             "unknown address `{name}`; give a serial port, or begin with usb:, bt:, tcp:, can:, slcan:, pcan:, replay: or sim:"
         ))),
@@ -164,6 +179,31 @@ fn driver_options(medium: driver::Medium, query: &mut Query) -> Result<driver::O
         gives_up: query.flag("reconnect")? == Some(false),
         overrides: Overrides::from_query(query)?,
     })
+}
+
+fn fit_to_lpcan(adapter: &Adapter, options: &mut driver::Options) -> Result<()> {
+    if options.baud.is_some() {
+        return Err(invalid(
+            "a CAN bus has no `baud`; give its `bitrate` in kbit/s",
+        ));
+    }
+    options.baud = adapter.bitrate().map(|rate| 1000 * rate);
+    if let Adapter::Simulated(config) = adapter {
+        if config.model().generation == 3 {
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                "generation 3 has no lpCAN; listen to it with mode=canopen or mode=sequential",
+            ));
+        }
+        options.id.get_or_insert(config.sensor_id());
+    }
+    if options.id.is_none() {
+        // Calling a guessed id could end another sensor's broadcast.
+        return Err(invalid(
+            "a sensor on a CAN bus needs its id, as in can:can0?id=1; a scan of the adapter finds it",
+        ));
+    }
+    Ok(())
 }
 
 fn replay(path: &str, query: &mut Query) -> Result<Replay> {
@@ -238,6 +278,11 @@ mod tests {
             ("usb:", "needs a serial number"),
             ("tcp:192.0.2.7", "needs a host and a port"),
             ("bt:LPMSB2-4B3141", "needs an address"),
+            ("can:?id=1", "needs an interface"),
+            ("can:can0", "needs its id"),
+            ("can:can0?id=1&baud=500000", "give its `bitrate`"),
+            ("slcan:COM4?id=1&bitrate=500000", "(kbit/s)"),
+            ("pcan:usb0?id=1", "needs a channel"),
             ("serial:COM3", "unknown address"),
         ] {
             let error = Address::parse(text).unwrap_err();

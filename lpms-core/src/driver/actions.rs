@@ -90,6 +90,9 @@ impl Session {
 
     pub(crate) async fn factory_reset(&mut self) -> Result<()> {
         self.suspend().await?;
+        if let Err(error) = self.check_vacant(self.factory_id()).await {
+            return self.configure().await.and(Err(error));
+        }
         let mut outcome = self.order_factory_reset().await;
         // If its ACK was lost, the sensor may have moved out of earshot. A second reset does no more harm.
         if outcome
@@ -108,13 +111,10 @@ impl Session {
 
     async fn order_factory_reset(&self) -> Result<()> {
         // The ACK comes from the default id, and perhaps at the default baud rate.
-        let only_id = self.line.wire().only_id.take();
-        let outcome = on_legacy_or_3!(&self.dialect, |channel| {
+        self.hearing_factory_id(async || on_legacy_or_3!(&self.dialect, |channel| {
             legacy => channel.order(&legacy::FACTORY_RESET.request(), FLASH_WAIT, "reset itself").await,
             gen3 => channel.order(&gen3::FACTORY_RESET.request(), FLASH_WAIT, "reset itself").await,
-        });
-        self.line.wire().only_id = only_id;
-        outcome
+        })).await
     }
 
     /// `None` clears it.

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::Output;
 use super::line::{Line, Reply, Wire};
 use crate::protocol::{ACK, Common, Getter, NACK, Payload, Request, Speaks, common};
-use crate::{Error, ErrorKind, Result};
+use crate::{CanFrame, Error, ErrorKind, Result};
 
 /// How long each attempt at a request waits. The first is short because a lost request is more
 /// common than a slow sensor.
@@ -83,8 +83,7 @@ impl<G> Channel<G> {
     /// An idle receiver ignores the zeros. Returns how long they take to send.
     pub(super) fn flush_receiver(&self) -> Duration {
         self.line.output(Output::Transmit(vec![0; FLUSH_LEN]));
-        let bits = Duration::from_secs(10 * FLUSH_LEN as u64);
-        bits.checked_div(self.line.wire().baud).unwrap_or_default()
+        self.line.wire().sending_time(FLUSH_LEN)
     }
 
     /// Drops replies that would pass for the answer to a new request.
@@ -113,6 +112,11 @@ impl<G> Channel<G> {
                 let mut wire = self.line.wire();
                 wire.round_trip = wire.round_trip.max(wire.now - sent_at);
                 return Ok(Some(reply));
+            }
+            if self.line.wire().is_on_can {
+                // A request that lacks a frame would take the start of the next in its place.
+                self.line
+                    .output(Output::Transmit(vec![0; CanFrame::MAX_BYTES]));
             }
         }
         Ok(None)
@@ -165,11 +169,15 @@ impl<G> Channel<G> {
         let request = getter.request();
         let number = request.number();
         // Taking lost replies for a missing calibration would make every later sample wrong.
-        let is_known = self.line.wire().answered.contains(&number);
-        for _ in 0..if is_known { ROUNDS_IF_KNOWN } else { 1 } {
+        let mut is_known = self.line.wire().answered.contains(&number);
+        for _ in 0..ROUNDS_IF_KNOWN {
+            let before = self.line.heard().bytes;
             let mut reply = self
                 .ask(&request, [self.short_wait(); OPTIONAL_ATTEMPTS])
                 .await?;
+            // On a CAN id only the sensor speaks, so even a part of a reply shows that there is one.
+            is_known |=
+                reply.is_none() && self.line.heard().bytes > before && self.line.wire().is_on_can;
             if reply.as_ref().is_none_or(Reply::is_refusal) {
                 // Requests are answered in order, so this tells a late reply from one that never comes.
                 self.read::<Common, _>(common::IDENTITY).await?;
@@ -178,6 +186,9 @@ impl<G> Channel<G> {
             if let Some(reply) = reply {
                 self.line.wire().answered.insert(number);
                 return Ok(T::read(&reply.payload));
+            }
+            if !is_known {
+                break;
             }
         }
         self.line.wire().answered.remove(&number);
@@ -195,10 +206,11 @@ impl<G> Channel<G> {
             .and_then(|reply| T::read(&reply.payload)))
     }
 
-    /// Sends a write or an action exactly once.
+    /// Sends a write or an action exactly once. `wait` counts from when it has left.
     pub(super) async fn order_once(&self, request: &Request<G>, wait: Duration) -> Result<Answer> {
         self.forget_replies(ACK);
         self.send(request);
+        let wait = wait + self.line.wire().sending_time(request.encode(0).len());
         Ok(
             match self
                 .line

@@ -4,6 +4,7 @@ use super::Medium;
 use super::channel::{Answer, Channel};
 use super::dialect::{Dialect, on_channel, on_legacy_or_3};
 use super::session::Session;
+use crate::protocol::lpcan::Route;
 use crate::protocol::{Payload, common};
 use crate::settings::{self, Change, Effect, Facts, Generation, Role, Row, Setting, Source, Value};
 use crate::{Error, ErrorKind, EventKind, Result};
@@ -206,6 +207,10 @@ impl Session {
                 value => value.ok(),
             });
         }
+        if let Some(change) = changes.iter().find(|change| change.row.name == "id") {
+            self.check_vacant(change.value.as_number().unwrap_or_default() as u16)
+                .await?;
+        }
         let mut effect = Effect::Immediate;
         for (change, earlier) in changes.iter().zip(earlier_values) {
             // A new filter mode can change the rate with it.
@@ -294,6 +299,9 @@ impl Session {
         if baud != self.facts.info.baud {
             self.line.set_baud(baud);
             self.facts.info.baud = baud;
+        }
+        if self.facts.on_can {
+            self.line.set_route(Route::Own(address));
         }
         self.options.id = self.options.id.map(|_| address);
         self.options.baud = self.options.baud.map(|_| baud);

@@ -130,7 +130,10 @@ async fn identify_legacy(
 }
 
 fn unidentified(error: Error) -> Error {
-    if error.kind() == ErrorKind::Closed {
+    if matches!(
+        error.kind(),
+        ErrorKind::Closed | ErrorKind::BusOff | ErrorKind::InterfaceDown
+    ) {
         return error;
     }
     let message = format!(

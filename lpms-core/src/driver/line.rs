@@ -10,6 +10,7 @@ use std::time::Duration;
 use super::intake::Intake;
 use super::{Job, Output, Packet};
 use crate::protocol::ascii::{self, Records};
+use crate::protocol::lpcan::{self, Route};
 use crate::protocol::{DATA, Deframer, Frame, NACK};
 use crate::{Error, ErrorKind, Result};
 
@@ -88,9 +89,11 @@ pub(super) struct Wire {
     pub(super) asked_to_stream: Option<bool>,
     /// Makes every wait fail until it is taken.
     pub(super) link_error: Option<Error>,
+    /// Whether bytes travel, and get lost, in CAN frames.
+    pub(super) is_on_can: bool,
     deframer: Deframer,
     records: Records,
-    bad_frames_seen: u64,
+    pub(super) bad_frames_seen: u64,
     stall_at: Option<Duration>,
     wake_at: Option<Duration>,
     /// When every wait starts to fail.
@@ -181,6 +184,23 @@ impl Wire {
         }
     }
 
+    fn forget_heard(&mut self) {
+        self.heard = Heard::default();
+        self.replies.clear();
+        self.deframer = Deframer::default();
+        self.records.interrupt();
+        self.bad_frames_seen = 0;
+    }
+
+    /// How long the link takes to send `len` bytes, as far as that is known.
+    pub(super) fn sending_time(&self, len: usize) -> Duration {
+        if self.is_on_can {
+            return lpcan::sending_time(len);
+        }
+        let bits = Duration::from_secs(10 * len as u64);
+        bits.checked_div(self.baud).unwrap_or_default()
+    }
+
     pub(super) fn cancel(&mut self) {
         self.cancelled = true;
     }
@@ -220,11 +240,16 @@ impl Line {
         let mut wire = self.wire();
         wire.outputs.push_back(Output::SetBaud(baud));
         wire.baud = baud;
-        wire.heard = Heard::default();
-        wire.replies.clear();
-        wire.deframer = Deframer::default();
-        wire.records.interrupt();
-        wire.bad_frames_seen = 0;
+        wire.forget_heard();
+    }
+
+    /// Turns to another sensor on a CAN bus, and forgets all that was heard before.
+    pub(super) fn set_route(&self, route: Route) {
+        let mut wire = self.wire();
+        wire.outputs.push_back(Output::SetRoute(route));
+        wire.is_on_can = true;
+        (wire.address, wire.only_id) = (route.target(), Some(route.target()));
+        wire.forget_heard();
     }
 
     pub(super) fn take_link_error(&self) -> Option<Error> {

@@ -16,6 +16,7 @@ mod host_clock;
 mod identify;
 mod intake;
 mod line;
+mod lpcan;
 mod pipeline;
 mod progress;
 mod recovery;
@@ -43,6 +44,7 @@ pub(crate) use session::{Session, serve};
 
 use crate::conventions::Overrides;
 use crate::protocol::Version;
+use crate::protocol::lpcan::Route;
 use crate::{Conventions, Error, EventKind, Info, Result, Sample, State};
 
 /// What an address says about how to talk to a sensor.
@@ -69,12 +71,15 @@ pub(crate) enum Medium {
     Serial,
     /// It has no baud rate that the host could set.
     Stream,
+    /// lpCAN. The options give the sensor's id, and as `baud` the bus's bit rate if it is known.
+    Can,
 }
 
 /// What the driver wants done or has to tell, to be handled in order.
 pub(crate) enum Output {
     Transmit(Vec<u8>),
     SetBaud(u32),
+    SetRoute(Route),
     /// Close the link and open it afresh. Report a failure through [`Driver::link_failed`].
     Reopen,
     Event(EventKind, String),

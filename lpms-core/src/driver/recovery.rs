@@ -238,7 +238,10 @@ impl Session {
         let ours = &self.facts.info;
         let mut is_ours = (info.generation, &info.model, &info.serial_number)
             == (ours.generation, &ours.model, &ours.serial_number);
-        let mut facts = Facts::new(info, self.facts.polled);
+        let mut facts = Facts {
+            on_can: self.facts.on_can,
+            ..Facts::new(info, self.facts.polled)
+        };
         if is_ours && ours.serial_number.is_empty() {
             let (format, _) = dialect.read_format(&options.overrides, &mut facts).await?;
             is_ours = self

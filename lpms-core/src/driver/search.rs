@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::channel::Channel;
 use super::line::{Heard, Line};
-use super::{Medium, Options};
+use super::{Medium, Options, lpcan};
 use crate::protocol::Common;
 use crate::{Error, ErrorKind, Result};
 
@@ -15,7 +15,7 @@ const BAUD_RATES: [u32; 9] = [
 const FACTORY_RATES: usize = 2;
 
 /// Silence for longer than a period of the slowest stream, 5 Hz, means there is no stream.
-const SILENCE: Duration = Duration::from_millis(250);
+pub(super) const SILENCE: Duration = Duration::from_millis(250);
 /// How much longer it may take to hear a whole packet after joining in mid-frame.
 const WHOLE_PACKET: Duration = Duration::from_millis(200);
 /// So many bytes without a packet cannot be a stream at the right rate.
@@ -27,6 +27,9 @@ const PATIENT: Duration = Duration::from_millis(500);
 
 /// Leaves the line at the sensor's baud rate and address, and the sensor in command mode.
 pub(super) async fn find_sensor(channel: &Channel<Common>, options: &Options) -> Result<()> {
+    if options.medium == Medium::Can {
+        return lpcan::call(channel, options, lpcan::FIRST_CALLS).await;
+    }
     let mut search = Search::new(channel, options);
     match search.run().await {
         Ok(true) => Ok(()),
@@ -44,6 +47,9 @@ pub(super) async fn call_again(
     likely: Option<u32>,
     attempt: usize,
 ) -> Result<()> {
+    if options.medium == Medium::Can {
+        return lpcan::call(channel, options, attempt..attempt + 1).await;
+    }
     let mut search = Search::new(channel, options);
     let other = match likely {
         Some(likely) if attempt % 3 < 2 => likely,
@@ -92,7 +98,7 @@ pub(crate) async fn overhear(line: Line) -> Result<bool> {
     Ok(false)
 }
 
-async fn listen(line: &Line) -> Result<Heard> {
+pub(super) async fn listen(line: &Line) -> Result<Heard> {
     for wait in [SILENCE, WHOLE_PACKET] {
         line.wait_until(wait, |wire| {
             wire.heard.packets > 0 || wire.heard.bytes > HOPELESS_BYTES
@@ -122,7 +128,7 @@ impl<'a> Search<'a> {
         let rates = match (&options.baud, options.medium) {
             (Some(baud), _) => std::slice::from_ref(baud),
             (None, Medium::Serial) => &BAUD_RATES,
-            (None, Medium::Stream) => &[0],
+            (None, Medium::Stream | Medium::Can) => &[0],
         };
         Self {
             channel,

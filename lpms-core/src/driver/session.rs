@@ -8,7 +8,7 @@ use super::dialect::Dialect;
 use super::identify::identify;
 use super::intake::Delivery;
 use super::recovery::Memory;
-use super::{Job, Line, Options, Output};
+use super::{Job, Line, Medium, Options, Output};
 use crate::protocol::{Cadence, Common, Format};
 use crate::settings::Facts;
 use crate::{DEFAULT_OPEN_TIMEOUT, Error, ErrorKind, Result, Sample, State, Status};
@@ -63,7 +63,10 @@ impl Session {
             line: line.clone(),
             modes,
             dialect,
-            facts: Facts::new(info, options.poll_rate.is_some()),
+            facts: Facts {
+                on_can: options.medium == Medium::Can,
+                ..Facts::new(info, options.poll_rate.is_some())
+            },
             first_options: options.clone(),
             memory: Memory::default(),
             options,
@@ -171,12 +174,16 @@ impl Session {
     /// Finds the sensor again when it has gone back to its default id and baud rate.
     pub(super) async fn find_after_reset(&mut self) -> Result<()> {
         self.memory.forget_wishes();
-        self.options.baud = None;
-        self.options.id = self
-            .options
-            .id
-            .map(|_| 1)
-            .filter(|_| self.facts.info.generation > 1);
+        if self.facts.on_can {
+            self.move_to_factory_id().await?;
+        } else {
+            self.options.baud = None;
+            self.options.id = self
+                .options
+                .id
+                .map(|_| 1)
+                .filter(|_| self.facts.info.generation > 1);
+        }
         let found_streaming = self.line.wire().found_streaming;
         self.line.set_limit(Some(2 * DEFAULT_OPEN_TIMEOUT));
         let found = identify(&self.line, &self.options).await;

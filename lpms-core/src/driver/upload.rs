@@ -28,7 +28,14 @@ const SENDING: f64 = 0.8;
 
 impl Session {
     pub(crate) fn check_uploadable(&self) -> Result<()> {
-        self.generation_1().map(drop)
+        self.generation_1()?;
+        if self.facts.on_can {
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                "no upload over CAN: the sensor may restart at another bit rate, out of reach and without its calibration. Connect it by USB",
+            ));
+        }
+        Ok(())
     }
 
     fn generation_1(&self) -> Result<&Channel<Gen1>> {

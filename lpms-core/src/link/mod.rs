@@ -23,6 +23,8 @@ use std::task::{Wake, Waker};
 use std::thread::{self, Thread};
 use std::time::Duration;
 
+use crate::protocol::lpcan::Route;
+
 pub(crate) use multidrop::Member;
 pub(crate) use serial::{SerialPort, serial_ports};
 pub(crate) use simulated::Simulated;
@@ -43,6 +45,9 @@ pub(crate) trait Link {
 
     /// Changes the speed and discards what arrived at the old one.
     fn set_baud(&mut self, baud: u32) -> io::Result<()>;
+
+    /// Says whom to talk to on a CAN bus, and discards what came from others.
+    fn set_route(&mut self, _: Route) {}
 
     /// Lets another thread end the current or the next [`read`](Self::read). A serial port may
     /// first wait for a packet that is due.

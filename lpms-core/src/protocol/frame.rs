@@ -33,6 +33,8 @@ pub(super) enum Parsed<'a> {
 impl<'a> Frame<'a> {
     /// The bytes that a frame takes beyond its payload.
     pub(crate) const OVERHEAD: usize = HEADER_LEN + TRAILER_LEN;
+    /// The bytes of the longest frame.
+    pub(crate) const MAX_LEN: usize = MAX_PAYLOAD + Self::OVERHEAD;
 
     #[inline]
     pub(super) fn parse(bytes: &'a [u8]) -> Parsed<'a> {

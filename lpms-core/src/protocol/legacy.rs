@@ -27,6 +27,7 @@ pub(crate) const SAVE: Action<Legacy> = Action::new(15);
 pub(crate) const FACTORY_RESET: Action<Legacy> = Action::new(16);
 pub(crate) const SET_OFFSET: Setter<Legacy> = Setter::new(18);
 pub(crate) const SELF_TEST: Setter<Legacy> = Setter::new(19);
+pub(crate) const SET_ID: Setter<Legacy> = Setter::new(20);
 pub(crate) const CALIBRATE_GYRO: Action<Legacy> = Action::new(22);
 pub(crate) const SET_TIMESTAMP: Setter<Legacy> = Setter::new(66);
 pub(crate) const CLEAR_OFFSET: Action<Legacy> = Action::new(82);

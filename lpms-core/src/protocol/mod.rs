@@ -18,6 +18,7 @@ pub(crate) mod gen1;
 pub(crate) mod gen2;
 pub mod gen3;
 pub mod legacy;
+pub(crate) mod lpcan;
 
 pub use command::{Action, Common, Gen1, Gen2, Gen3, Getter, Legacy, Request, Setter, Speaks};
 pub(crate) use deframer::Deframer;

@@ -10,7 +10,9 @@ use crate::Result;
 use crate::address::Device;
 use crate::driver::Options;
 use crate::link::bluetooth::BluetoothAddress;
+use crate::link::can::{Adapter, LpCan};
 use crate::link::{self, Link, Member, Patience, SerialPort, Simulated, TcpPeer};
+use crate::protocol::lpcan::Route;
 
 /// A new attempt reaches a returning server sooner than the system's own retries would.
 const TCP_RETRY: Duration = Duration::from_secs(1);
@@ -34,6 +36,7 @@ enum Place {
     },
     Tcp(TcpPeer),
     Bluetooth(BluetoothAddress, u8),
+    Can(Adapter),
 }
 
 impl Place {
@@ -50,6 +53,7 @@ impl Place {
                 Self::Port { name, .. } => Box::new(SerialPort::open(name)?),
                 Self::Tcp(peer) => Box::new(peer.connect(patience)?),
                 Self::Bluetooth(address, channel) => Box::new(address.connect(*channel, patience)?),
+                Self::Can(adapter) => Box::new(LpCan::open(adapter)?),
             })
         };
         Ok(match self {
@@ -68,6 +72,15 @@ impl Connection {
                 return Ok(Self {
                     link: Some(Box::new(Simulated::new((**config).clone()))),
                     place: None,
+                    is_shared,
+                });
+            }
+            Device::Can(adapter) => {
+                let link = LpCan::open(adapter)?.reserve(options.id.unwrap_or_default())?;
+                return Ok(Self {
+                    link: Some(Box::new(link)),
+                    place: (!matches!(adapter, Adapter::Simulated(_)))
+                        .then(|| Place::Can(adapter.clone())),
                     is_shared,
                 });
             }
@@ -149,6 +162,12 @@ impl Link for Connection {
         self.link
             .as_mut()
             .map_or(Ok(()), |link| link.set_baud(baud))
+    }
+
+    fn set_route(&mut self, route: Route) {
+        if let Some(link) = &mut self.link {
+            link.set_route(route);
+        }
     }
 
     fn waker(&self) -> Waker {

@@ -5,8 +5,8 @@ use std::time::Duration;
 use std::{panic, thread};
 
 use super::connection::Connection;
-use super::{DEFAULT_OPEN_TIMEOUT, live, threads};
-use crate::address::{Address, Source};
+use super::{DEFAULT_OPEN_TIMEOUT, can_discovery, live, threads};
+use crate::address::{self, Address, Source};
 use crate::link::bluetooth::{self, BluetoothDevice};
 use crate::link::{self, FTDI, Patience};
 use crate::{Error, ErrorKind, Info, Result, driver};
@@ -106,7 +106,7 @@ fn says_lpms(text: &str) -> bool {
     text.to_ascii_uppercase().contains("LPMS")
 }
 
-/// Lists the serial ports and the Bluetooth devices that the system knows, the likeliest first.
+/// Lists the serial ports, Bluetooth devices and CAN interfaces that the system knows, the likeliest first.
 ///
 /// Without `probe`, nothing is opened. With it, all that may lead to an LPMS are identified,
 /// at once and within 10 s of opening, using only the three requests that are harmless on every
@@ -118,16 +118,23 @@ pub fn list(probe: bool) -> Result<Vec<Port>> {
             .into_iter()
             .map(Port::from_bluetooth),
     );
+    ports.extend(can_discovery::interfaces());
     Ok(arrange(ports, probe))
 }
 
 /// Looks for about `timeout` for sensors that [`list`] cannot know of.
 ///
 /// `place` is `bt:`, for a Bluetooth inquiry; `probe` is then as in [`list`].
+///
+/// Or it is a CAN adapter, such as `can:can0` or `slcan:COM4?bitrate=500`, which is only listened to.
+/// `probe` then also calls the lpCAN ids, which **ends the broadcast** of each sensor that answers.
 pub fn scan(place: &str, probe: bool, timeout: Duration) -> Result<Vec<Port>> {
     if matches!(place.trim().to_ascii_lowercase().as_str(), "bt" | "bt:") {
         let devices = bluetooth::inquire(timeout)?.into_iter();
         return Ok(arrange(devices.map(Port::from_bluetooth).collect(), probe));
+    }
+    if let Some((name, adapter)) = address::parse_can_adapter(place)? {
+        return can_discovery::scan(name, &adapter, probe, timeout);
     }
     Err(Error::new(
         ErrorKind::InvalidAddress,
@@ -153,7 +160,7 @@ fn arrange(mut ports: Vec<Port>, probe: bool) -> Vec<Port> {
 }
 
 /// Not `thread::scope`, which calls `thread::current`; see [`OWN_THREAD`](super::OWN_THREAD).
-fn probe_likely(ports: &mut [Port]) {
+pub(super) fn probe_likely(ports: &mut [Port]) {
     let mut probes = Vec::new();
     for port in ports
         .iter_mut()

@@ -94,6 +94,7 @@ impl<T: 'static> Pump<'_, T> {
         match (output, self.hub) {
             (Output::Transmit(bytes), _) => self.connection.write(&bytes).map_err(disconnected)?,
             (Output::SetBaud(baud), _) => self.connection.set_baud(baud).map_err(disconnected)?,
+            (Output::SetRoute(route), _) => self.connection.set_route(route),
             (Output::Reopen, _) => {
                 let is_cancelled = || self.hub.is_some_and(|hub| hub.check_alive().is_err());
                 self.connection.reopen(&is_cancelled)?;
@@ -129,6 +130,11 @@ impl<T: 'static> Pump<'_, T> {
 }
 
 fn disconnected(cause: io::Error) -> Error {
+    // A link may know better, as of a bus-off.
+    let cause = match cause.downcast::<Error>() {
+        Ok(named) => return named,
+        Err(cause) => cause,
+    };
     Error::new(
         ErrorKind::Disconnected,
         format!("the link is gone ({cause}); check the cable"),

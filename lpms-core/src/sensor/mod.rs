@@ -2,6 +2,7 @@
 
 mod calibrating;
 mod callback;
+mod can_discovery;
 mod clock;
 mod connection;
 mod control;

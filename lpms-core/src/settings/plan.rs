@@ -3,7 +3,7 @@
 use super::table::TABLE;
 use super::value::join;
 use super::{Facts, Role, Row, Value, find};
-use crate::protocol::{self, Frame, Payload};
+use crate::protocol::{self, Frame, Payload, lpcan};
 use crate::{Error, ErrorKind, Result};
 
 /// One checked change.
@@ -99,9 +99,17 @@ fn check_load(facts: &Facts) -> Result<()> {
     const BITS_PER_BYTE: f64 = 10.0;
 
     let info = &facts.info;
-    let packet_len = |bits| (protocol::payload_len(info, bits) + Frame::OVERHEAD) as f64;
-    let capacity = f64::from(info.baud) / BITS_PER_BYTE;
-    let fits = |rate: f64, bits| rate * packet_len(bits) < capacity;
+    let packet_len = |bits| protocol::payload_len(info, bits) + Frame::OVERHEAD;
+    let load = |rate: f64, len: usize| match facts.on_can {
+        true => rate * lpcan::bits_on_bus(len),
+        false => rate * BITS_PER_BYTE * len as f64,
+    };
+    let speed = |bits_per_second: f64| match facts.on_can {
+        true => format!("{} kbit/s", (bits_per_second / 1000.0).ceil()),
+        false => format!("{bits_per_second} baud"),
+    };
+    let capacity = f64::from(info.baud);
+    let fits = |rate: f64, bits| load(rate, packet_len(bits)) < capacity;
     if info.baud == 0 || fits(info.rate, info.bits) {
         return Ok(());
     }
@@ -117,17 +125,19 @@ fn check_load(facts: &Facts) -> Result<()> {
     if fits(info.rate, 16) && find("bits")?.domain(facts).is_ok() {
         remedies.push("bits=16".into());
     }
-    let values = (capacity / info.rate - (Frame::OVERHEAD + 4) as f64) / f64::from(info.bits / 8);
-    if values >= 1.0 {
-        remedies.push(format!("outputs of at most {} numbers", values.floor()));
+    let len_with = |values| Frame::OVERHEAD + 4 + values * usize::from(info.bits / 8);
+    if let Some(values) =
+        (1..packet_len(info.bits)).rfind(|&values| load(info.rate, len_with(values)) < capacity)
+    {
+        remedies.push(format!("outputs of at most {values} numbers"));
     }
-    let needed = info.rate * packet_len(info.bits) * BITS_PER_BYTE;
-    remedies.push(format!("a link faster than {needed} baud"));
+    let needed = speed(load(info.rate, packet_len(info.bits)));
+    remedies.push(format!("a link faster than {needed}"));
     Err(invalid(format!(
-        "{} Hz with packets of {} bytes does not fit {} baud; what would fit: {}",
+        "{} Hz with packets of {} bytes does not fit {}; what would fit: {}",
         info.rate,
         packet_len(info.bits),
-        info.baud,
+        speed(capacity),
         join(remedies, ", or ")
     )))
 }

@@ -19,6 +19,8 @@ pub(crate) struct Facts {
     pub(crate) filter_mode: u32,
     /// Whether the driver polls, so that the stream's rate does not load the link.
     pub(crate) polled: bool,
+    /// Whether the link is lpCAN, and `info.baud` the bit rate of its bus.
+    pub(crate) on_can: bool,
 }
 
 impl Facts {
@@ -29,6 +31,7 @@ impl Facts {
             config: 0,
             filter_mode: 0,
             polled,
+            on_can: false,
         }
     }
 
@@ -44,6 +47,7 @@ impl Facts {
             config: gen1::HEAVE_BUILD,
             filter_mode,
             polled: false,
+            on_can: false,
         };
         let old = [
             (Version::new(1, 3, 5), 3),

@@ -162,6 +162,11 @@ impl Config {
         self.baud
     }
 
+    /// The bus id with which the sensor starts.
+    pub(crate) fn sensor_id(&self) -> u16 {
+        self.settings.id
+    }
+
     pub(super) fn is_generation_1_before(&self, version: Version) -> bool {
         self.model.generation == 1 && self.firmware < version
     }

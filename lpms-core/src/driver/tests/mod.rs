@@ -7,6 +7,7 @@ mod conventions;
 mod decoding;
 mod faults;
 mod host_time;
+mod lpcan;
 mod reconnecting;
 mod rig;
 mod settings;

@@ -232,6 +232,7 @@ impl Rig {
                     self.device.set_host_baud(baud);
                     self.baud = baud;
                 }
+                Output::SetRoute(_) => unreachable!("a serial line has no routes"),
                 Output::Sample(sample) => self.samples.push(sample),
                 Output::BadFrames(count) => self.bad_frames += count,
                 Output::Info(info) => self.info = *info,
@@ -266,64 +267,9 @@ impl Rig {
         assert!(!self.device.settings_changed(), "{}", self.name);
     }
 
-    /// Every output among `fields` that a sample carries equals the simulator's motion, within the
-    /// resolution of 16-bit data. Needs `noise=0`.
     pub(super) fn assert_true_to_motion(&self, fields: Fields) {
         assert!(self.samples.len() > 1, "{}: {:?}", self.name, self.failure);
-        for sample in &self.samples {
-            let truth = self.device.truth(sample.time);
-            let check = |field: Fields, ours: &[f32], true_values: &[f32], tolerance: f32| {
-                let is_close = ours
-                    .iter()
-                    .zip(true_values)
-                    .all(|(a, b)| (a - b).abs() <= tolerance);
-                let matters = (fields & sample.fields).contains(field);
-                assert!(
-                    is_close || !matters,
-                    "{}: {field:?} at {} s is {ours:?}, not {true_values:?}",
-                    self.name,
-                    sample.time
-                );
-            };
-            check(Fields::GYR, &sample.gyr, &truth.gyr, 0.011);
-            check(Fields::ACC, &sample.acc, &truth.acc, 0.012);
-            check(Fields::MAG, &sample.mag, &truth.mag, 0.02);
-            check(Fields::LIN_ACC, &sample.lin_acc, &truth.lin_acc, 0.02);
-            check(
-                Fields::QUAT,
-                &[rotation::angle_between(sample.quat, truth.quat)],
-                &[0.0],
-                0.005,
-            );
-            check(
-                Fields::EULER,
-                &[rotation::angle_between(
-                    rotation::from_euler(sample.euler),
-                    truth.quat,
-                )],
-                &[0.0],
-                0.005,
-            );
-            check(
-                Fields::PRESSURE,
-                &[sample.pressure],
-                &[truth.pressure],
-                101.0,
-            );
-            check(
-                Fields::ALTITUDE,
-                &[sample.altitude],
-                &[truth.altitude],
-                0.11,
-            );
-            check(
-                Fields::TEMPERATURE,
-                &[sample.temperature],
-                &[truth.temperature],
-                0.011,
-            );
-            check(Fields::HEAVE, &[sample.heave], &[truth.heave], 0.011);
-        }
+        assert_true_to_motion(&self.name, &self.samples, &self.device, fields);
     }
 
     /// Each sample's `time` is one period after the previous one's, plus one for each that was lost.
@@ -338,5 +284,68 @@ impl Rig {
                 pair[1].time
             );
         }
+    }
+}
+
+/// Every output among `fields` that a sample carries equals the simulator's motion, within the
+/// resolution of 16-bit data. Needs `noise=0`.
+pub(super) fn assert_true_to_motion(
+    name: &str,
+    samples: &[Sample],
+    device: &Device,
+    fields: Fields,
+) {
+    for sample in samples {
+        let truth = device.truth(sample.time);
+        let check = |field: Fields, ours: &[f32], true_values: &[f32], tolerance: f32| {
+            let is_close = ours
+                .iter()
+                .zip(true_values)
+                .all(|(a, b)| (a - b).abs() <= tolerance);
+            let matters = (fields & sample.fields).contains(field);
+            assert!(
+                is_close || !matters,
+                "{name}: {field:?} at {} s is {ours:?}, not {true_values:?}",
+                sample.time
+            );
+        };
+        check(Fields::GYR, &sample.gyr, &truth.gyr, 0.011);
+        check(Fields::ACC, &sample.acc, &truth.acc, 0.012);
+        check(Fields::MAG, &sample.mag, &truth.mag, 0.02);
+        check(Fields::LIN_ACC, &sample.lin_acc, &truth.lin_acc, 0.02);
+        check(
+            Fields::QUAT,
+            &[rotation::angle_between(sample.quat, truth.quat)],
+            &[0.0],
+            0.005,
+        );
+        check(
+            Fields::EULER,
+            &[rotation::angle_between(
+                rotation::from_euler(sample.euler),
+                truth.quat,
+            )],
+            &[0.0],
+            0.005,
+        );
+        check(
+            Fields::PRESSURE,
+            &[sample.pressure],
+            &[truth.pressure],
+            101.0,
+        );
+        check(
+            Fields::ALTITUDE,
+            &[sample.altitude],
+            &[truth.altitude],
+            0.11,
+        );
+        check(
+            Fields::TEMPERATURE,
+            &[sample.temperature],
+            &[truth.temperature],
+            0.011,
+        );
+        check(Fields::HEAVE, &[sample.heave], &[truth.heave], 0.011);
     }
 }

@@ -1,9 +1,12 @@
 //! Which CAN adapter an address names.
 
+use std::sync::Arc;
+
 use super::Controller;
+use super::simulated::Simulated;
 use super::slcan::Slcan;
 use crate::query::Query;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, sim};
 
 /// The bit rates that LPMS sensors have, in kbit/s.
 const BITRATES: [u32; 8] = [10, 20, 50, 125, 250, 500, 800, 1000];
@@ -36,6 +39,8 @@ pub(crate) enum Adapter {
         channel: u16,
         bitrate: u32,
     },
+    /// A bus of its own, which only clones of this value share.
+    Simulated(Arc<sim::Config>),
 }
 
 impl Adapter {
@@ -75,22 +80,30 @@ impl Adapter {
         }
     }
 
+    /// A bus with one simulated sensor. Fails for a model without CAN.
+    pub(crate) fn simulated(config: sim::Config) -> Result<Self> {
+        sim::CanNode::new(config.clone())?;
+        Ok(Self::Simulated(Arc::new(config)))
+    }
+
     /// In kbit/s, if it is known.
     pub(crate) fn bitrate(&self) -> Option<u32> {
         match *self {
             Self::SocketCan { bitrate, .. } => bitrate,
             Self::Slcan { bitrate, .. } | Self::Pcan { bitrate, .. } => Some(bitrate),
+            Self::Simulated(_) => None,
         }
     }
 
     /// The options, each followed by `&`, that an address needs to set the adapter up alike.
     pub(crate) fn options(&self) -> String {
         let bitrate = self.bitrate().map(|rate| format!("bitrate={rate}&"));
-        let baud = match self {
+        let other = match self {
+            Self::Simulated(_) => Some("link=can&".into()),
             Self::Slcan { baud, .. } if *baud != DEFAULT_BAUD => Some(format!("baud={baud}&")),
             _ => None,
         };
-        bitrate.into_iter().chain(baud).collect()
+        bitrate.into_iter().chain(other).collect()
     }
 
     /// The same for every spelling of one adapter.
@@ -105,11 +118,13 @@ impl Adapter {
                 format!("slcan:{}", device.display())
             }
             Self::Pcan { channel, .. } => format!("pcan:{channel}"),
+            Self::Simulated(config) => format!("sim:{:p}", Arc::as_ptr(config)),
         }
     }
 
     pub(super) fn open(&self) -> Result<Box<dyn Controller>> {
         Ok(match self {
+            Self::Simulated(config) => Box::new(Simulated::new(config)?),
             Self::Slcan {
                 port,
                 baud,

@@ -122,7 +122,7 @@ impl Tap {
     }
 
     /// Changes which ids are wanted, and forgets what is queued.
-    pub(super) fn refilter(&mut self, wanted: impl Fn(u16) -> bool + Send + 'static) {
+    pub(crate) fn refilter(&mut self, wanted: impl Fn(u16) -> bool + Send + 'static) {
         self.inbox.refilter(Box::new(wanted));
     }
 

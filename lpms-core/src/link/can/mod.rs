@@ -3,9 +3,11 @@
 mod adapter;
 mod bus;
 mod inbox;
+mod lpcan;
 mod outbox;
 #[cfg(any(target_os = "linux", windows))]
 mod pcan;
+mod simulated;
 mod slcan;
 #[cfg(target_os = "linux")]
 mod socketcan;
@@ -18,6 +20,7 @@ use std::time::Duration;
 pub(crate) use adapter::{Adapter, interfaces};
 pub(crate) use bus::Tap;
 pub(crate) use inbox::Received;
+pub(crate) use lpcan::LpCan;
 pub(crate) use outbox::Outbox;
 
 use crate::{CanFrame, Result};

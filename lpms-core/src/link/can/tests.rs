@@ -1,13 +1,14 @@
-//! The shared bus, on an adapter that the test controls.
+//! The shared bus, on an adapter that the test controls, and whole sensors on it.
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::task::Wake;
 
 use super::*;
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, EventKind, Sensor};
 
-const PATIENCE: Option<Duration> = Some(Duration::from_secs(60));
+const MINUTE: Duration = Duration::from_secs(60);
+const PATIENCE: Option<Duration> = Some(MINUTE);
 
 type News = Result<Vec<Arrival>>;
 
@@ -135,4 +136,68 @@ fn a_waker_ends_the_next_wait() {
     let (mut tap, _tell, _sent) = first_tap("woken", 1);
     tap.waker().wake();
     assert!(tap.receive(None).unwrap().is_none());
+}
+
+#[test]
+fn bus_off_is_the_error_of_opening() {
+    let (_tap, tell, sent) = first_tap("can:scripted0", 1);
+    let sensor = Sensor::start("can:scripted0?id=1", MINUTE).unwrap();
+    assert_eq!(sent.recv().unwrap().id(), 0x515);
+    let second = Sensor::open("can:scripted0?id=1", MINUTE);
+    assert_eq!(second.unwrap_err().kind(), ErrorKind::Busy);
+    tell.send(Err(Error::new(ErrorKind::BusOff, ""))).unwrap();
+    let error = sensor.wait_connected(MINUTE).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::BusOff);
+}
+
+/// A simulated sensor's adapter, which goes down when the test says so.
+struct Fragile(Box<dyn Controller>, Receiver<()>);
+
+impl Controller for Fragile {
+    fn receive(&mut self, arrivals: &mut Vec<Arrival>, timeout: Option<Duration>) -> Result<()> {
+        match self.1.try_recv() {
+            Ok(()) => Err(Error::new(ErrorKind::InterfaceDown, "it is down")),
+            Err(_) => self.0.receive(arrivals, timeout),
+        }
+    }
+
+    fn send(&mut self, frame: CanFrame) -> Result<()> {
+        self.0.send(frame)
+    }
+
+    fn waker(&self) -> Waker {
+        self.0.waker()
+    }
+}
+
+#[test]
+fn a_downed_interface_ends_a_stream_under_its_name() {
+    let (take_down, is_down) = mpsc::channel();
+    let config = crate::sim::Config::parse("lpms-cu2").unwrap();
+    let _tap = Tap::join("can:fragile0".into(), None, Box::new(|_| false), || {
+        Ok(Box::new(Fragile(
+            Adapter::simulated(config)?.open()?,
+            is_down,
+        )))
+    });
+    let sensor = Sensor::open("can:fragile0?id=1&reconnect=0", MINUTE).unwrap();
+    take_down.send(()).unwrap();
+    let mut events = std::iter::from_fn(|| sensor.next_event(MINUTE).unwrap());
+    let end = events.find(|event| event.kind == EventKind::Ended).unwrap();
+    assert!(end.message.contains("it is down"), "{end:?}");
+    assert_eq!(
+        sensor.latest().unwrap_err().kind(),
+        ErrorKind::InterfaceDown
+    );
+}
+
+#[test]
+fn a_simulated_sensor_is_controlled_over_lpcan() {
+    let sensor = Sensor::open("sim:lpms-cu?link=can", MINUTE).unwrap();
+    sensor.set("rate", 50.0).unwrap();
+    assert_eq!(sensor.read(20, MINUTE).unwrap().len(), 20);
+    assert_eq!((sensor.info().rate, sensor.info().baud), (50.0, 0));
+
+    let error = Sensor::open("sim:lpms-cu3?link=can", MINUTE).unwrap_err();
+    assert!(error.to_string().contains("generation 3 has no lpCAN"));
 }
