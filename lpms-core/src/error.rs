@@ -139,6 +139,11 @@ impl Error {
         self.kind
     }
 
+    /// Whether it is one of the named faults of a CAN bus.
+    pub(crate) fn is_bus_fault(&self) -> bool {
+        matches!(self.kind, ErrorKind::BusOff | ErrorKind::InterfaceDown)
+    }
+
     pub(crate) fn closed() -> Self {
         Self::new(ErrorKind::Closed, "the sensor is closed")
     }

@@ -130,10 +130,7 @@ async fn identify_legacy(
 }
 
 fn unidentified(error: Error) -> Error {
-    if matches!(
-        error.kind(),
-        ErrorKind::Closed | ErrorKind::BusOff | ErrorKind::InterfaceDown
-    ) {
+    if error.kind() == ErrorKind::Closed || error.is_bus_fault() {
         return error;
     }
     let message = format!(

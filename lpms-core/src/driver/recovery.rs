@@ -138,6 +138,7 @@ impl Session {
         self.line.output(Output::State(State::Reconnecting));
         self.announce(EventKind::Disconnected, cause.to_string());
         let mut last_stranger = None;
+        let mut last_cause = cause.kind();
         let mut attempt = 0;
         loop {
             self.line.wire().jobs.clear();
@@ -162,6 +163,11 @@ impl Session {
                 Err(error) if error.kind() == ErrorKind::Closed => return Err(error),
                 Err(error) => {
                     log::debug!("not back yet: {error}");
+                    // These need the user's hand, and may first have shown as silence.
+                    if error.is_bus_fault() && last_cause != error.kind() {
+                        last_cause = error.kind();
+                        self.announce(EventKind::Disconnected, error.to_string());
+                    }
                     link_error.as_ref().map_or(Duration::ZERO, |_| RETRY)
                 }
             };

@@ -109,13 +109,15 @@ impl Finding {
                 "sequential broadcast",
             ),
         };
+        let (likelihood, advice) = match self {
+            Self::LpCan(_) => (Likelihood::Certain, ""),
+            // Its frames do not show it, and a guess would give wrong units.
+            _ => (Likelihood::Possible, " (add &generation=1, 2 or 3)"),
+        };
         Port {
             address: format!("{adapter}{options}"),
-            product: product.into(),
-            likelihood: match self {
-                Self::LpCan(_) => Likelihood::Certain,
-                _ => Likelihood::Possible,
-            },
+            product: format!("{product}{advice}"),
+            likelihood,
             ..Port::default()
         }
     }
@@ -223,5 +225,40 @@ mod tests {
                 "can:can0?id=1&mode=sequential&start_id=1537",
             ]
         );
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_probe_finds_sensors_that_then_share_the_adapter() {
+        use crate::sim::{Config, Server};
+        use crate::{Group, Sensor};
+
+        const MINUTE: Duration = Duration::from_secs(60);
+
+        let sensors = [
+            "lpms-cu?sensor_id=1&rate=25",
+            "lpms-cu2?sensor_id=2&start=command&rate=25",
+            "lpms-cu3?sensor_id=3&can_mode=canopen",
+        ];
+        let server = Server::start(
+            "slcan",
+            sensors.map(|spec| Config::parse(spec).unwrap()).into(),
+        )
+        .unwrap();
+        let (adapter, _) = server.address().split_once('?').unwrap();
+        let ports = crate::scan(adapter, true, Duration::ZERO).unwrap();
+        let generation = |port: &Port| Some(port.probe.clone()?.unwrap().generation);
+        assert_eq!(
+            ports.iter().filter_map(generation).collect::<Vec<_>>(),
+            [1, 2]
+        );
+
+        let group = Group::open(ports[..2].iter().map(|port| &port.address), MINUTE).unwrap();
+        for (sensor, id) in group.sensors().iter().zip([1, 2]) {
+            assert_eq!(sensor.read(5, MINUTE).unwrap()[4].sensor_id, id);
+        }
+        let other_rate = Sensor::open(&format!("{adapter}?id=5&bitrate=250"), MINUTE);
+        assert_eq!(other_rate.unwrap_err().kind(), ErrorKind::InvalidAddress);
+        assert_eq!(server.harmful_requests(), []);
     }
 }

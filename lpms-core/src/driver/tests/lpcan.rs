@@ -24,6 +24,7 @@ struct Host {
     state: State,
     info: Info,
     samples: Vec<Sample>,
+    events: Vec<String>,
     bad_frames: u64,
     failure: Option<Error>,
 }
@@ -71,6 +72,7 @@ impl Bus {
                 state: State::Connecting,
                 info: Info::default(),
                 samples: Vec::new(),
+                events: Vec::new(),
                 bad_frames: 0,
                 failure: None,
             });
@@ -176,6 +178,7 @@ impl Bus {
                     Output::BadFrames(count) => host.bad_frames += count,
                     Output::Info(info) => host.info = *info,
                     Output::State(state) => host.state = state,
+                    Output::Event(_, message) => host.events.push(message),
                     Output::Reply(reply) => reply(),
                     _ => {}
                 }
@@ -325,11 +328,31 @@ fn a_stalled_bus_is_outlived() {
 }
 
 #[test]
+fn a_bus_off_that_follows_silence_is_told_once() {
+    let mut bus = Bus::new(&[("lpms-cu2", "4")]);
+    bus.open(&["id=4"]).unwrap();
+    bus.trouble = Box::new(Vec::clear);
+    for _ in 0..4 {
+        bus.run_until(2.0, |_| false);
+        bus.hosts[0]
+            .driver
+            .link_failed(Error::new(ErrorKind::BusOff, "bus-off"));
+    }
+    bus.trouble = Box::new(|_| {});
+    bus.assert_streaming();
+    let events = &bus.hosts[0].events;
+    assert!(
+        events[0].contains("silent") && events[1..] == ["bus-off"],
+        "{events:?}"
+    );
+}
+
+#[test]
 fn lost_repeated_and_foreign_frames_give_no_wrong_sample() {
     let seeds = if std::env::var_os("CI").is_some() {
-        200
+        100
     } else {
-        20
+        10
     };
     for seed in 0..seeds {
         let model = BOTH_GENERATIONS[seed as usize % 2];

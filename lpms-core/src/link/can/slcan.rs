@@ -13,6 +13,9 @@ use crate::{CanFrame, Error, ErrorKind, Result};
 const BITRATES: [u32; 9] = [10, 20, 50, 100, 125, 250, 500, 800, 1000];
 /// How long a command may take. Many adapters answer none, so no answer is required.
 const COMMAND_WAIT: Duration = Duration::from_millis(30);
+/// An adapter cannot report bus-off, and stays off until its channel is reopened. That is done when
+/// frames have been sent for so long and none has come.
+const DEAF_FOR: Duration = Duration::from_secs(3);
 const BELL: u8 = 7;
 /// The digits of an id, a length, eight bytes and the longer kind of timestamp.
 const LONGEST_LINE: usize = 3 + 1 + 16 + 8;
@@ -20,7 +23,11 @@ const LONGEST_LINE: usize = 3 + 1 + 16 + 8;
 pub(super) struct Slcan {
     port: SerialPort,
     name: String,
+    /// In kbit/s.
+    bitrate: u32,
     parser: Parser,
+    /// When the first frame was sent that none has followed from the bus.
+    unanswered_since: Option<Instant>,
 }
 
 impl Slcan {
@@ -28,18 +35,21 @@ impl Slcan {
         let mut adapter = Self {
             port: SerialPort::open(name)?,
             name: name.to_owned(),
+            bitrate,
             parser: Parser::default(),
+            unanswered_since: None,
         };
         adapter
-            .set_up(baud, bitrate)
+            .port
+            .set_baud(baud)
+            .and_then(|()| adapter.open_channel())
             .map_err(|cause| adapter.gone(cause))?;
         Ok(adapter)
     }
 
     /// The channel opens in normal mode even for listening: a sensor needs its frames acknowledged.
-    fn set_up(&mut self, baud: u32, bitrate: u32) -> io::Result<()> {
-        let code = BITRATES.partition_point(|&rate| rate < bitrate);
-        self.port.set_baud(baud)?;
+    fn open_channel(&mut self) -> io::Result<()> {
+        let code = BITRATES.partition_point(|&rate| rate < self.bitrate);
         // The empty line ends whatever an earlier program left unfinished.
         for command in ["\r", "C\r", &format!("S{code}\r")] {
             self.port.write(command.as_bytes())?;
@@ -80,10 +90,21 @@ impl Controller for Slcan {
                 .iter()
                 .filter_map(|&byte| self.parser.push(byte)),
         );
+        if !arrivals.is_empty() {
+            self.unanswered_since = None;
+        }
         Ok(())
     }
 
     fn send(&mut self, frame: CanFrame) -> Result<()> {
+        if self
+            .unanswered_since
+            .take_if(|since| since.elapsed() >= DEAF_FOR)
+            .is_some()
+        {
+            self.open_channel().map_err(|cause| self.gone(cause))?;
+        }
+        self.unanswered_since.get_or_insert_with(Instant::now);
         self.port
             .write(line(frame).as_bytes())
             .map_err(|cause| self.gone(cause))
@@ -197,6 +218,53 @@ mod tests {
         ] {
             assert_eq!(parse(text.as_bytes()), [Arrival::Gap], "{text:?}");
         }
+    }
+
+    /// An adapter at 500 kbit/s, the far end of its serial line, and a handle that keeps the line up.
+    #[cfg(target_os = "linux")]
+    fn on_terminal() -> (Slcan, serialport::TTYPort, std::fs::File) {
+        use std::os::unix::fs::OpenOptionsExt as _;
+
+        use serialport::SerialPort as _;
+
+        let (mut far, mut near) = serialport::TTYPort::pair().unwrap();
+        far.set_timeout(Duration::from_secs(60)).unwrap();
+        near.set_exclusive(false).unwrap();
+        let name = near.name().unwrap();
+        let held = std::fs::File::options()
+            .read(true)
+            .custom_flags(libc::O_NOCTTY)
+            .open(&name);
+        drop(near);
+        (
+            Slcan::open(&name, 115_200, 500).unwrap(),
+            far,
+            held.unwrap(),
+        )
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_channel_is_opened_reopened_when_deaf_and_closed() {
+        let (mut adapter, mut far, _held) = on_terminal();
+        let frame = CanFrame::new(0x515, &[]).unwrap();
+        adapter.send(frame).unwrap();
+        adapter.unanswered_since = adapter.unanswered_since.map(|since| since - DEAF_FOR);
+        adapter.send(frame).unwrap();
+        drop(adapter);
+        let expected = "\rC\rS6\rO\rt5150\r".repeat(2) + "C\r";
+        let mut sent = vec![0; expected.len()];
+        io::Read::read_exact(&mut far, &mut sent).unwrap();
+        assert_eq!(String::from_utf8(sent).unwrap(), expected);
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn an_adapter_that_takes_nothing_is_given_up() {
+        let (mut adapter, _far, _held) = on_terminal();
+        let frame = CanFrame::new(0x515, &[0; 8]).unwrap();
+        let error = (0..1_000_000).find_map(|_| adapter.send(frame).err());
+        assert_eq!(error.unwrap().kind(), ErrorKind::Disconnected);
     }
 
     proptest! {
