@@ -8,6 +8,7 @@ use crate::link::TcpPeer;
 use crate::link::bluetooth::BluetoothAddress;
 use crate::link::can::Adapter;
 use crate::protocol::Version;
+use crate::protocol::can::Broadcast;
 use crate::query::Query;
 use crate::{Error, ErrorKind, Result, fusion, sim};
 
@@ -29,6 +30,7 @@ pub(crate) struct Address {
 #[derive(Clone, Debug)]
 pub(crate) enum Source {
     Live(Device, driver::Options),
+    Listen(Box<Listen>),
     Replay(Replay),
 }
 
@@ -59,6 +61,15 @@ impl Device {
     }
 }
 
+/// A broadcast to listen to.
+#[derive(Clone, Debug)]
+pub(crate) struct Listen {
+    pub(crate) adapter: Adapter,
+    pub(crate) broadcast: Broadcast,
+    /// End at its first loss, instead of waiting for its return.
+    pub(crate) gives_up: bool,
+}
+
 /// How to play a recording.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Replay {
@@ -75,6 +86,9 @@ impl Address {
         let mut query = Query::parse(options)?;
         let source = match split_scheme(name) {
             Some((scheme, path)) if scheme == "replay" => Source::Replay(replay(path, &mut query)?),
+            scheme if Broadcast::is_asked_for(&query) => {
+                Source::Listen(listen(device(name, scheme, &mut query)?, &mut query)?)
+            }
             scheme => {
                 let device = device(name, scheme, &mut query)?;
                 let mut options = driver_options(device.medium(), &mut query)?;
@@ -204,6 +218,19 @@ fn fit_to_lpcan(adapter: &Adapter, options: &mut driver::Options) -> Result<()> 
         ));
     }
     Ok(())
+}
+
+fn listen(device: Device, query: &mut Query) -> Result<Box<Listen>> {
+    let Device::Can(adapter) = device else {
+        return Err(invalid(
+            "`mode` and `backup` are for listening on a CAN bus, as in can:can0?backup=imu.toml",
+        ));
+    };
+    Ok(Box::new(Listen {
+        adapter,
+        broadcast: Broadcast::from_query(query)?,
+        gives_up: query.flag("reconnect")? == Some(false),
+    }))
 }
 
 fn replay(path: &str, query: &mut Query) -> Result<Replay> {

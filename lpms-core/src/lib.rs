@@ -22,6 +22,7 @@
 
 mod address;
 mod backup;
+mod broadcast;
 pub mod calibration;
 mod conventions;
 mod decode;
@@ -46,6 +47,7 @@ pub mod sim;
 mod testing;
 pub mod timing;
 
+pub use broadcast::dbc;
 pub use conventions::{Basis, Conventions, Correction};
 pub use decode::{Decoded, Decoder, decode};
 pub use driver::{Offset, Progress};

@@ -51,6 +51,18 @@ impl Query {
         }
     }
 
+    /// Whether `key` is there to be taken.
+    pub(crate) fn has(&self, key: &str) -> bool {
+        self.pairs.iter().any(|(name, _)| name == key)
+    }
+
+    /// Gives `key` this `value` unless it has one.
+    pub(crate) fn fall_back(&mut self, key: &str, value: String) {
+        if !self.has(key) {
+            self.pairs.push((key.to_owned(), value));
+        }
+    }
+
     /// Takes a number that must lie in `range`.
     pub(crate) fn number<T>(
         &mut self,

@@ -7,6 +7,8 @@ use std::sync::Arc;
 
 use lpms_core::{Decoder, Error, ErrorKind, Sample};
 
+use super::dbc::{BroadcastFlags, usage_or_error};
+use super::option_value;
 use crate::failure::{Failure, Result};
 use crate::interrupt::{self, Background};
 use crate::output::rows::{RowFormat, RowWriter, Shorthands};
@@ -19,11 +21,12 @@ const EXAMPLES: &str = "\
 Examples:
   lpms decode capture.bin --generation 3 --outputs 0x11BAB > out.csv
   lpms decode ascii.txt > out.csv
+  lpms decode candump.log --generation 2 --mode canopen --id 1 > out.csv
   lpms decode - --generation 1 --outputs 0x261C00 --firmware 1.3.2 --json < capture.bin
 
 `lpms info` shows a sensor's generation and outputs.";
 
-/// Turn bytes captured from a sensor's port into CSV or JSON lines
+/// Turn bytes captured from a sensor's port, or a candump log, into CSV or JSON lines
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -47,6 +50,9 @@ pub(crate) struct Args {
 
     #[command(flatten)]
     hints: Hints,
+
+    #[command(flatten)]
+    broadcast: BroadcastFlags,
 }
 
 /// The options of [`Decoder::new`].
@@ -73,6 +79,10 @@ struct Hints {
     #[arg(long, value_name = "0|1", value_parser = numbers::switch)]
     radians: Option<String>,
 
+    /// Which bus of a candump log to read [default: the first that carries the sensor]
+    #[arg(long, value_name = "NAME", value_parser = option_value)]
+    interface: Option<String>,
+
     /// Of two gyros, use only the precise one (1) or the wide one (2)
     #[arg(long, value_name = "1|2", value_parser = ["1", "2"], hide_possible_values = true)]
     gyro: Option<String>,
@@ -98,13 +108,6 @@ struct Hints {
     turn_heading: Option<String>,
 }
 
-/// In the decoder's options, an `&` would begin the next one.
-fn option_value(text: &str) -> std::result::Result<String, &'static str> {
-    (!text.contains('&'))
-        .then(|| text.to_owned())
-        .ok_or("it cannot hold an &")
-}
-
 impl Hints {
     fn to_options(&self) -> String {
         super::query(&[
@@ -113,6 +116,7 @@ impl Hints {
             ("firmware", &self.firmware),
             ("model", &self.model),
             ("radians", &self.radians),
+            ("interface", &self.interface),
             ("gyro", &self.gyro),
             ("negate_acc", &self.negate_acc),
             ("conjugate_quat", &self.conjugate_quat),
@@ -161,9 +165,9 @@ fn decoder(args: &Args) -> Result<Decoder> {
     Decoder::new(
         generation,
         args.outputs.unwrap_or(0),
-        &args.hints.to_options(),
+        &[args.hints.to_options(), args.broadcast.to_options()].join("&"),
     )
-    .map_err(|error| Failure::Usage(error.to_string()))
+    .map_err(usage_or_error)
 }
 
 fn feed(capture: &Capture, decoder: &mut Decoder, output: &mut Output) -> Result<()> {

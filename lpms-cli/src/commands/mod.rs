@@ -3,6 +3,7 @@
 mod backup;
 mod calibrate;
 mod convert;
+mod dbc;
 mod decode;
 mod factory_reset;
 mod firmware;
@@ -48,6 +49,7 @@ pub(crate) enum Command {
     FactoryReset(factory_reset::Args),
     Firmware(firmware::Args),
     Decode(Box<decode::Args>),
+    Dbc(dbc::Args),
     Sim(sim::Args),
 }
 
@@ -75,9 +77,17 @@ impl Command {
             Self::FactoryReset(args) => factory_reset::run(&args),
             Self::Firmware(args) => firmware::run(&args),
             Self::Decode(args) => decode::run(&args),
+            Self::Dbc(args) => dbc::run(&args),
             Self::Sim(args) => sim::run(&args),
         }
     }
+}
+
+/// In the library's options, an `&` would begin the next one.
+fn option_value(text: &str) -> std::result::Result<String, &'static str> {
+    (!text.contains('&'))
+        .then(|| text.to_owned())
+        .ok_or("it cannot hold an &")
 }
 
 /// The flags that were given, as the library takes its options: `key=value&key=value`.

@@ -1,10 +1,14 @@
 //! Captured bytes to samples, without a sensor to ask.
 
+mod candump;
 mod sensors;
 
+use self::candump::Log;
 use self::sensors::Sensors;
+use crate::broadcast::as_argument;
 use crate::conventions::Overrides;
 use crate::protocol::ascii::Records;
+use crate::protocol::can::Broadcast;
 use crate::protocol::{DATA, Deframer, Precision, Version, gen1, gen2, gen3};
 use crate::query::Query;
 use crate::{Error, ErrorKind, Result, Sample};
@@ -22,7 +26,7 @@ pub struct Decoded {
     pub bad_frames: u64,
 }
 
-/// Decodes a capture of LPBUS bytes or ASCII output. See [`Decoder::new`] for the arguments.
+/// Decodes a capture of LPBUS bytes, of ASCII output, or a `candump` log. See [`Decoder::new`] for the arguments.
 ///
 /// ```
 /// let capture = b":\x01\x00\x09\x00\x08\x00\xE8\x03\x00\x00\x00\x00\xC8\x41\x06\x02\r\n";
@@ -44,7 +48,7 @@ pub fn decode(capture: &[u8], generation: u8, outputs: u32, options: &str) -> Re
 /// Decodes a capture piece by piece, in constant memory. How it is cut makes no difference.
 ///
 /// A capture holds no calibration, so on generations 1 and 2 `gyr`, `acc` and `mag` equal their
-/// raw counterparts. `host_time` and `arrival_time` are NaN.
+/// raw counterparts. `host_time` and `arrival_time` are NaN, but in a broadcast's log with Unix times.
 #[derive(Debug)]
 pub struct Decoder {
     hints: Hints,
@@ -62,20 +66,24 @@ impl Decoder {
     ///
     /// | Key | Meaning | Default |
     /// |---|---|---|
-    /// | `format` | `lpbus` or `ascii` | from the first bytes |
+    /// | `format` | `lpbus`, `ascii` or `candump` | from the first bytes |
     /// | `rate` | Hz, by which `lost` is counted | from the smallest step in time |
     /// | `bits` | 16 or 32 | from the packets' length |
     /// | `firmware` | generations 1 and 2, such as `1.3.2` | the newest |
     /// | `model` | generation 3, such as `LPMS-IG1` | like an LPMS-CU3, checked against the data |
     /// | `radians` | generation 3: 0 or 1 | from the Euler angles, else degrees |
     /// | `gyro`, and the names of [`Conventions`](crate::Conventions) | as in an address | |
+    /// | `interface` | which bus of a `candump` log to read | the first that carries the sensor |
+    ///
+    /// A `candump` log is read as lpCAN. With `mode` or `backup` it is read as a broadcast, takes
+    /// the options of an address that listens, and needs no `outputs`.
     pub fn new(generation: u8, outputs: u32, options: &str) -> Result<Self> {
         let hints = Hints {
             generation,
             outputs,
             options: options.to_owned(),
         };
-        let reader = hints.stated_reader().map_err(invalid)?;
+        let reader = hints.stated_reader().map_err(as_argument)?;
         Ok(Self {
             hints,
             head: Vec::new(),
@@ -107,7 +115,8 @@ impl Decoder {
         match &mut self.reader {
             Some(reader) => Ok(reader),
             unknown => {
-                let reader = unknown.insert(self.hints.reader_for(&self.head).map_err(invalid)?);
+                let reader =
+                    unknown.insert(self.hints.reader_for(&self.head).map_err(as_argument)?);
                 reader.push(&self.head, sink)?;
                 Ok(reader)
             }
@@ -115,14 +124,11 @@ impl Decoder {
     }
 }
 
-fn invalid(error: Error) -> Error {
-    Error::new(ErrorKind::InvalidArgument, error.to_string())
-}
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Form {
     Lpbus,
     Ascii,
+    Candump,
 }
 
 /// The arguments of [`Decoder::new`].
@@ -137,9 +143,10 @@ impl Hints {
     /// The stated form, and the other options.
     fn parse(&self) -> Result<(Option<Form>, Query)> {
         let mut query = Query::parse(&self.options)?;
-        let form = query.take("format", "lpbus or ascii", |text| match text {
+        let form = query.take("format", "lpbus, ascii or candump", |text| match text {
             "lpbus" => Some(Form::Lpbus),
             "ascii" => Some(Form::Ascii),
+            "candump" => Some(Form::Candump),
             _ => None,
         })?;
         Ok((form, query))
@@ -148,6 +155,13 @@ impl Hints {
     /// Checks the arguments as far as it can without the bytes, and gives the reader if they settle it.
     fn stated_reader(&self) -> Result<Option<Reader>> {
         let (form, query) = self.parse()?;
+        let is_log = match form {
+            None => Broadcast::is_asked_for(&query) || query.has("interface"),
+            Some(form) => form == Form::Candump,
+        };
+        if is_log {
+            return self.log_reader(query).map(Some);
+        }
         if self.generation == 0 && form != Some(Form::Lpbus) {
             return Ok(None);
         }
@@ -155,9 +169,24 @@ impl Hints {
         Ok(form.map(|form| Reader::new(form, sensors)))
     }
 
+    fn log_reader(&self, query: Query) -> Result<Reader> {
+        let log = match self.generation {
+            generation if Broadcast::is_asked_for(&query) => Log::of_broadcast(generation, query),
+            0 => Err(Error::new(
+                ErrorKind::InvalidArgument,
+                "a candump log needs `generation` and, for a broadcast, `mode`; or `backup`",
+            )),
+            generation => Log::of_lpcan(query, |query| describe(generation, self.outputs, query)),
+        };
+        Ok(Reader::Candump(Box::new(log?)))
+    }
+
     fn reader_for(&self, head: &[u8]) -> Result<Reader> {
         let (stated, query) = self.parse()?;
         let shown = text_generation(head);
+        if (stated, shown) == (None, None) && candump::recognises(head) {
+            return self.log_reader(query);
+        }
         let form = stated.or(shown.map(|_| Form::Ascii)).unwrap_or(Form::Lpbus);
         let generation = match (self.generation, shown) {
             (0, Some(shown)) => shown,
@@ -198,13 +227,14 @@ fn without_padding(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 enum Reader {
     Lpbus(Deframer, Sensors),
     Ascii(Records, Sensors),
+    Candump(Box<Log>),
 }
 
 impl Reader {
     fn new(form: Form, sensors: Sensors) -> Self {
         match form {
-            Form::Lpbus => Self::Lpbus(Deframer::default(), sensors),
             Form::Ascii => Self::Ascii(Records::default(), sensors),
+            _ => Self::Lpbus(Deframer::default(), sensors),
         }
     }
 
@@ -220,6 +250,7 @@ impl Reader {
                 }
                 sensors.verdict()
             }
+            Self::Candump(log) => log.push(bytes, sink),
         }
     }
 
@@ -237,6 +268,7 @@ impl Reader {
                 records.end(|record, bad| sensors.take_record(record, bad, sink));
                 Ok(records.bad_records() + sensors.finish(sink)?)
             }
+            Self::Candump(log) => log.finish(sink),
         }
     }
 }
@@ -244,11 +276,7 @@ impl Reader {
 fn describe(generation: u8, outputs: u32, mut query: Query) -> Result<Sensors> {
     let overrides = Overrides::from_query(&mut query)?;
     let rate = query.number("rate", 0.01..=10_000.0)?;
-    let precision = query.take("bits", "16 or 32", |text| match text {
-        "16" => Some(Precision::Fixed16),
-        "32" => Some(Precision::Float),
-        _ => None,
-    })?;
+    let precision = query.take("bits", "16 or 32", Precision::from_bits)?;
     let mut firmware = || query.take("firmware", "a version such as 1.3.5", Version::find_in);
     let mut format = match generation {
         1 => gen1::capture_format(firmware()?, outputs, precision),

@@ -4,7 +4,7 @@ use nalgebra::Vector4;
 
 use super::convention_check::ConventionCheck;
 use super::host_clock::HostClock;
-use super::timeline::Timeline;
+use super::timeline::{Place, Timeline};
 use super::{Offset, survey};
 use crate::conventions::{GyroChoice, Overrides};
 use crate::protocol::ascii::Record;
@@ -219,14 +219,25 @@ impl Pipeline {
         let place = self
             .timeline
             .place(reading.stamp, packet.arrival, packet.damaged);
+        Some(self.finish_at(place, &reading, packet))
+    }
+
+    /// Decodes a packet that has no timestamp, and whose `place` the caller has found.
+    pub(super) fn decode_placed(&mut self, packet: Packet<'_>, place: Place) -> Option<Sample> {
+        let reading = self.read(packet)?;
+        Some(self.finish_at(place, &reading, packet))
+    }
+
+    #[inline]
+    fn finish_at(&mut self, place: Place, reading: &Reading, packet: Packet<'_>) -> Sample {
         if !place.continuous {
             self.host_clock.restart();
         }
-        let mut sample = self.finish(&reading, packet);
+        let mut sample = self.finish(reading, packet);
         sample.time = place.time;
         sample.lost = place.lost;
         sample.host_time = self.host_clock.host_time(place.time, packet.arrival);
-        Some(sample)
+        sample
     }
 
     /// Decodes the answer to a poll, which follows no schedule and was measured just now.

@@ -13,7 +13,7 @@ use crate::settings::{self, Change, Facts, Value};
 use crate::{Error, ErrorKind, EventKind, Info, Result, State};
 
 /// Between attempts to open a port that is gone.
-const RETRY: Duration = Duration::from_millis(200);
+pub(crate) const RETRY: Duration = Duration::from_millis(200);
 /// Between visits to another sensor, each of which interrupts its stream.
 const RETRY_AFTER_STRANGER: Duration = Duration::from_secs(1);
 /// A silent port is opened afresh on every so many attempts, since the old handle may be dead.

@@ -22,6 +22,11 @@ const SILENCE: Duration = Duration::from_secs(1);
 const POLL_WAIT: Duration = Duration::from_millis(300);
 const POLL_ATTEMPTS: usize = 3;
 
+/// How long a sensor that streams at `rate` Hz may give no sample before it counts as gone.
+pub(crate) fn patience(rate: f64) -> Duration {
+    SILENCE.max(Duration::try_from_secs_f64(5.0 / rate).unwrap_or(SILENCE))
+}
+
 /// Connects within `timeout`, then streams and runs jobs until cancelled or until the sensor fails.
 pub(crate) async fn serve(line: Line, options: Options, timeout: Duration) -> Result<()> {
     let outcome = async {
@@ -96,8 +101,7 @@ impl Session {
             let now = self.line.now();
             let last_sample = self.line.wire().intake.last_arrival();
             alive_at = alive_at.max(last_sample);
-            let patience = SILENCE
-                .max(Duration::try_from_secs_f64(5.0 / self.facts.info.rate).unwrap_or(SILENCE));
+            let patience = patience(self.facts.info.rate);
             if !self.paused && now >= alive_at + patience {
                 return Err(Error::new(
                     ErrorKind::Silent,

@@ -62,7 +62,7 @@ pub(super) fn unreadable_text() -> Error {
 }
 
 /// A wrong scale shows in the quaternion's norm, and a wrong angle unit in the Euler angles.
-fn is_plausible(reading: &Reading) -> bool {
+pub(super) fn is_plausible(reading: &Reading) -> bool {
     let (quat, euler) = (reading.quat(), reading.vector(Quantity::Euler));
     let norm = nalgebra::Vector4::from(quat).norm();
     let is_euler_of =

@@ -151,7 +151,7 @@ impl Model {
     }
 
     /// The outputs in packet order.
-    fn fields(self, outputs: u32, precision: Precision, radians: bool) -> [Field; 17] {
+    pub(super) fn fields(self, outputs: u32, precision: Precision, radians: bool) -> [Field; 17] {
         let angle = if radians { 1.0 } else { 1_f32.to_radians() };
         let (precise, wide, euler) = if radians {
             (1000.0, 100.0, 10_000.0)

@@ -22,6 +22,15 @@ impl Precision {
         })
     }
 
+    /// From the text of the option `bits`.
+    pub(crate) fn from_bits(text: &str) -> Option<Self> {
+        match text {
+            "16" => Some(Self::Fixed16),
+            "32" => Some(Self::Float),
+            _ => None,
+        }
+    }
+
     pub(crate) fn bits(self) -> u8 {
         match self {
             Self::Float | Self::Text => 32,
@@ -57,7 +66,7 @@ pub(crate) enum Quantity {
 impl Quantity {
     const COUNT: usize = Self::Heave as usize + 1;
 
-    fn width(self) -> usize {
+    pub(super) fn width(self) -> usize {
         match self {
             Self::Quat => 4,
             Self::Pressure

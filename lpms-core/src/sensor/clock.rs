@@ -31,7 +31,12 @@ impl Clock {
 
     /// The time since the Unix epoch.
     pub(crate) fn now(&self) -> Duration {
-        self.unix_time + self.tied_at.elapsed()
+        self.at(Instant::now())
+    }
+
+    /// The time from the Unix epoch to `instant`.
+    pub(crate) fn at(&self, instant: Instant) -> Duration {
+        self.unix_time + instant.saturating_duration_since(self.tied_at)
     }
 }
 

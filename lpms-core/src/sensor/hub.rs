@@ -9,6 +9,7 @@ use std::time::Duration;
 use parking_lot::{Condvar, Mutex};
 
 use super::clock::{Clock, Deadline};
+use super::listening::Listening;
 use super::observers::{Observer, Observers};
 use super::queue::Queue;
 use super::rate_meter::RateMeter;
@@ -30,6 +31,7 @@ const MAX_EVENTS: usize = 256;
 pub(super) struct Hub {
     pub(super) queue: Queue,
     pub(super) fusion: Mutex<Option<Attached>>,
+    pub(super) listening: Mutex<Listening>,
     queue_seconds: f64,
     facts: Mutex<Facts>,
     state_changed: Condvar,
@@ -115,6 +117,7 @@ impl Hub {
         Self {
             queue: Queue::new(),
             fusion: Mutex::new(None),
+            listening: Mutex::default(),
             queue_seconds: address.queue_seconds,
             facts: Mutex::new(facts),
             state_changed: Condvar::new(),

@@ -11,6 +11,7 @@ mod discovery;
 mod endurance;
 mod fusing;
 mod hub;
+mod listening;
 mod live;
 mod maintenance;
 mod observers;
@@ -43,6 +44,7 @@ use self::hub::Hub;
 use crate::address::{Address, Source};
 use crate::driver::{self, Session};
 use crate::fusion::Attached;
+use crate::protocol::can::Broadcast;
 use crate::{Error, ErrorKind, Event, Info, Result, Sample, State, Stats, Status};
 
 /// A time limit for [`Sensor::open`] that covers the search of every baud rate.
@@ -55,6 +57,8 @@ pub const DEFAULT_OPEN_TIMEOUT: Duration = Duration::from_secs(10);
 pub struct Sensor {
     hub: Arc<Hub>,
     replayed_file: Option<PathBuf>,
+    /// The broadcast that it listens to, if that is all it does.
+    broadcast: Option<Broadcast>,
     worker: Mutex<Option<JoinHandle<()>>>,
     callbacks: Callbacks,
 }
@@ -82,7 +86,11 @@ impl Sensor {
         let address = Address::parse(address)?;
         let replayed_file = match &address.source {
             Source::Replay(replay) => Some(replay.path.clone()),
-            Source::Live(..) => None,
+            _ => None,
+        };
+        let broadcast = match &address.source {
+            Source::Listen(listen) => Some(listen.broadcast.clone()),
+            _ => None,
         };
         let hub = Arc::new(Hub::new(&address));
         *hub.fusion.lock() = address.fusion.map(Attached::new).transpose()?;
@@ -93,6 +101,7 @@ impl Sensor {
         Ok(Self {
             hub,
             replayed_file,
+            broadcast,
             worker: Mutex::new(Some(worker)),
             callbacks: Callbacks::default(),
         })
@@ -155,6 +164,9 @@ impl Sensor {
         if self.is_replay() {
             return self.hub.hold_replay(true);
         }
+        if self.broadcast.is_some() {
+            return listening::set_paused(&self.hub, true);
+        }
         self.ask(async |session| session.pause().await)
     }
 
@@ -162,6 +174,9 @@ impl Sensor {
     pub fn resume(&self) -> Result<()> {
         if self.is_replay() {
             return self.hub.hold_replay(false);
+        }
+        if self.broadcast.is_some() {
+            return listening::set_paused(&self.hub, false);
         }
         self.ask(async |session| session.resume().await)
     }
@@ -250,6 +265,9 @@ impl Sensor {
                 "a replay has no sensor to ask; use read",
             ));
         }
+        if self.broadcast.is_some() && self.state() != State::Closed {
+            return Err(listening::refusal());
+        }
         self.wait_connected(Duration::MAX)?;
         match self.state() {
             State::Streaming | State::Paused => Ok(()),
@@ -322,6 +340,7 @@ impl std::fmt::Debug for Sensor {
 fn work(hub: &Hub, address: Address, timeout: Duration) {
     let outcome = panic::catch_unwind(AssertUnwindSafe(|| match address.source {
         Source::Live(device, options) => live::run(hub, &device, options, timeout),
+        Source::Listen(listen) => listening::run(hub, &listen, timeout),
         Source::Replay(replay) => replay::run(hub, &replay),
     }));
     hub.end(match outcome {

@@ -1,0 +1,244 @@
+//! The lines that `candump` writes, to a log or to the screen.
+
+use crate::CanFrame;
+
+/// A CAN FD frame in the widest form takes about 650 bytes.
+const MAX_LINE: usize = 1024;
+const DAY: f64 = 86_400.0;
+
+/// One line of a log.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Entry {
+    Frame {
+        /// The time in seconds as written, or of the day if it has a date.
+        stamp: Option<f64>,
+        interface: String,
+        /// `None` for the kinds that no LPMS sends: extended, remote, error and FD frames.
+        frame: Option<CanFrame>,
+    },
+    /// The system dropped frames here.
+    Gap,
+    /// Something that `candump` does not write, with its number, counted from 1.
+    Unreadable(u64),
+}
+
+/// Cuts text into entries, whatever its line ends and its encoding, since they are all ASCII.
+#[derive(Debug, Default)]
+pub(crate) struct Entries {
+    line: String,
+    lines_ended: u64,
+    previous: u8,
+    in_colour_code: bool,
+    /// The latest time of day, and the midnights before it in seconds.
+    clock: (f64, f64),
+}
+
+impl Entries {
+    pub(crate) fn push(&mut self, bytes: &[u8], mut sink: impl FnMut(Entry)) {
+        // The zeros are those of UTF-16.
+        for &byte in bytes.iter().filter(|&&byte| byte != 0) {
+            match (std::mem::replace(&mut self.previous, byte), byte) {
+                (b'\r', b'\n') => {}
+                (_, b'\r' | b'\n') => self.end_line(&mut sink),
+                (_, 0x1B) => self.in_colour_code = true,
+                _ if self.in_colour_code => self.in_colour_code = byte != b'm',
+                _ if self.line.len() == MAX_LINE => {}
+                _ if byte.is_ascii_graphic() && byte != b'"' => self.line.push(byte.into()),
+                _ => self.line.push(' '),
+            }
+        }
+    }
+
+    /// Takes what has come since the last line end for a line.
+    pub(crate) fn end_line(&mut self, mut sink: impl FnMut(Entry)) {
+        let mut line = std::mem::take(&mut self.line);
+        self.lines_ended += 1;
+        self.in_colour_code = false;
+        if !line.trim().is_empty() {
+            let entry = self.parse(line.trim());
+            sink(entry.unwrap_or(Entry::Unreadable(self.lines_ended)));
+        }
+        line.clear();
+        self.line = line;
+    }
+
+    fn parse(&mut self, line: &str) -> Option<Entry> {
+        if line.starts_with("DROPCOUNT") {
+            return Some(Entry::Gap);
+        }
+        let (stamp, rest) = match line.strip_prefix('(') {
+            Some(stamped) => {
+                let (stamp, rest) = stamped.split_once(')')?;
+                (Some(self.parse_stamp(stamp.trim())?), rest)
+            }
+            None => (None, line),
+        };
+        let words: Vec<_> = rest.split_whitespace().collect();
+        let marked = words.iter().position(|word| word.contains(['#', '[']))?;
+        let (before, frame) = match words[marked].split_once('#') {
+            Some((id, data)) => (&words[..marked], logged_frame(id, data)?),
+            None => {
+                let (id, before) = words[..marked].split_last()?;
+                (
+                    before,
+                    shown_frame(id, words[marked], &words[marked + 1..])?,
+                )
+            }
+        };
+        Some(Entry::Frame {
+            stamp,
+            interface: before.first().copied().unwrap_or_default().to_owned(),
+            frame,
+        })
+    }
+
+    /// `1700000000.123456`, or `2023-11-14 22:13:20.123456` in a time zone that is not given.
+    fn parse_stamp(&mut self, text: &str) -> Option<f64> {
+        let seconds = |text: &str| {
+            let number = text.replace(',', ".").parse::<f64>().ok();
+            number.filter(|number| (0.0..1e11).contains(number))
+        };
+        let Some((_date, time)) = text.rsplit_once(' ') else {
+            return seconds(text);
+        };
+        let mut parts = time.split(':');
+        let time = parts.try_fold(0.0, |sum, part| Some(60.0 * sum + seconds(part)?))?;
+        let (previous, midnights) = self.clock;
+        let is_next_day = time < previous - DAY / 2.0;
+        self.clock = (time, midnights + if is_next_day { DAY } else { 0.0 });
+        Some(time + self.clock.1)
+    }
+}
+
+/// The inner `None` is an extended identifier, which has eight digits.
+fn identifier(text: &str) -> Option<Option<u16>> {
+    let id = u32::from_str_radix(text, 16).ok()?;
+    matches!(text.len(), 3 | 8).then_some((text.len() == 3).then_some(id as u16))
+}
+
+fn frame<'a>(id: u16, mut bytes: impl Iterator<Item = &'a [u8]>) -> Option<CanFrame> {
+    let (mut data, mut length) = ([0; CanFrame::MAX_BYTES], 0);
+    bytes.try_for_each(|pair| {
+        let digit = |index: usize| char::from(*pair.get(index)?).to_digit(16);
+        *data.get_mut(length).filter(|_| pair.len() == 2)? = (digit(0)? << 4 | digit(1)?) as u8;
+        length += 1;
+        Some(())
+    })?;
+    CanFrame::new(id, &data[..length])
+}
+
+/// `181#0011`, but `181#R` for a remote frame and `181##10011` for CAN FD.
+fn logged_frame(id: &str, data: &str) -> Option<Option<CanFrame>> {
+    match identifier(id)? {
+        // A length code above 8 follows an underscore.
+        Some(id) if !data.starts_with(['#', 'R', 'r']) => {
+            frame(id, data.split('_').next()?.as_bytes().chunks(2)).map(Some)
+        }
+        _ => Some(None),
+    }
+}
+
+/// `181 [2] 00 11`, but `181 [2] remote request` and `181 [02] 00 11` for CAN FD.
+fn shown_frame(id: &str, length: &str, rest: &[&str]) -> Option<Option<CanFrame>> {
+    let length = length.strip_prefix('[')?.strip_suffix(']')?;
+    match identifier(id)? {
+        Some(id) if length.len() == 1 && rest.first() != Some(&"remote") => {
+            let bytes = rest.get(..length.parse().ok()?)?;
+            frame(id, bytes.iter().map(|byte| byte.as_bytes())).map(Some)
+        }
+        _ => Some(None),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn entries(text: &[u8]) -> Vec<Entry> {
+        let (mut entries, mut found) = (Entries::default(), Vec::new());
+        entries.push(text, |entry| found.push(entry));
+        entries.end_line(|entry| found.push(entry));
+        found
+    }
+
+    #[test]
+    fn every_form_of_a_line_is_read() {
+        let ours = CanFrame::new(0x181, &[0x23, 0x5B]);
+        for (line, stamp, frame) in [
+            (
+                "(1700000000.250000) can0 181#235B",
+                Some(1_700_000_000.25),
+                ours,
+            ),
+            (
+                "(1700000000.250000) can0 181#235b R",
+                Some(1_700_000_000.25),
+                ours,
+            ),
+            ("  can0  181   [2]  23 5B", None, ours),
+            (
+                "  can0  181   [2]  23 5B                     '#['",
+                None,
+                ours,
+            ),
+            (
+                " (000.500000)  can0  RX - -  181   [2]  23 5B",
+                Some(0.5),
+                ours,
+            ),
+            (
+                " (2023-11-14 01:00:02.5)  can0  181   [2]  23 5B",
+                Some(3602.5),
+                ours,
+            ),
+            ("  \x1b[31mcan0\x1b[0m  181   [2]  23 5B", None, ours),
+            ("(1.0) can0 00000181#235B", Some(1.0), None),
+            ("(1.0) can0 181#R", Some(1.0), None),
+            ("(1.0) can0 181##1235B", Some(1.0), None),
+            ("  can0  181  [02]  23 5B", None, None),
+            ("  can0  181   [2]  remote request", None, None),
+            (
+                "  can0  20000004   [8]  00 04 00 00 00 00 00 00   ERRORFRAME",
+                None,
+                None,
+            ),
+        ] {
+            let interface = "can0".to_owned();
+            let expected = Entry::Frame {
+                stamp,
+                interface,
+                frame,
+            };
+            assert_eq!(entries(line.as_bytes()), [expected], "{line}");
+        }
+    }
+
+    #[test]
+    fn a_damaged_line_is_no_frame() {
+        let text = b"can0 181#235\r\n\r\ncan0 181 [3] 23 5B\ncan0 181#23G5\rcan0 FFF#00\nRun 7";
+        assert_eq!(entries(text), [1, 3, 4, 5, 6].map(Entry::Unreadable));
+    }
+
+    #[test]
+    fn the_time_of_day_runs_on_past_midnight() {
+        let text = b"(2023-11-14 23:59:59.5) a 181#\n(2023-11-15 00:00:00.5) a 181#";
+        assert!(matches!(
+            entries(text)[1],
+            Entry::Frame {
+                stamp: Some(86_400.5),
+                ..
+            }
+        ));
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn any_line_gives_one_entry(line in r"(\([0-9.: -]{0,9}\))?[ a]{0,3}[0-9A-F]{1,4} ?[#\[]\PC{0,3}\]?[0-9A-F _]{0,24}") {
+            prop_assert_eq!(entries(line.as_bytes()).len(), 1);
+        }
+    }
+}
