@@ -3,6 +3,7 @@
 mod can;
 mod execute;
 mod measuring;
+mod sending;
 mod upload;
 
 use std::collections::VecDeque;
@@ -23,7 +24,7 @@ use super::line::Line;
 use super::models::{Parts, Port};
 use super::motion::Truth;
 use super::offset::Offset;
-use super::packet::{self, Stamp};
+use super::packet;
 use crate::CanFrame;
 
 /// How many requests can wait. One more loses them all on generation 1, and only itself on later ones.
@@ -376,57 +377,6 @@ impl Device {
                     self.execute(step, &request);
                 }
             }
-        }
-    }
-
-    /// Starts the stream's schedule afresh from `step`.
-    fn schedule_stream(&mut self, step: u64) {
-        self.run.next_packet = step + self.steps_per_packet();
-        self.run.next_gnss = (step + 1).next_multiple_of(self.run.clock.steps_in(1.0));
-    }
-
-    fn send_sample(&mut self, step: u64, time: Duration) {
-        let mut frame = self.data_frame(step);
-        self.packets_sent += 1;
-        if self.strikes(self.config.habits.corrupt_every) {
-            let middle = frame.len() / 2;
-            frame[middle] ^= 0x10;
-        }
-        if !self.strikes(self.config.habits.skip_every) {
-            self.line.send(&frame, time);
-        }
-    }
-
-    /// Whether a habit with this period falls on the sample just made.
-    fn strikes(&self, every: Option<u64>) -> bool {
-        every.is_some_and(|every| self.packets_sent.is_multiple_of(every))
-    }
-
-    fn data_frame(&mut self, step: u64) -> Vec<u8> {
-        let stamp = self.stamp(step);
-        let readings = self.measure(step);
-        let layout = (self.firmware.layout)(&self.config, &self.run.ram);
-        if self.run.streams_text && self.is_streaming() {
-            return (self.firmware.ascii)(&self.config, layout, stamp, &readings).into_bytes();
-        }
-        self.frame(
-            frame::DATA,
-            &(self.firmware.packet)(&self.config, layout, stamp, &readings),
-        )
-    }
-
-    fn frame(&self, command: u16, payload: &[u8]) -> Vec<u8> {
-        frame::encode(self.config.variant.checksum, self.id(), command, payload)
-    }
-
-    fn stamp(&self, step: u64) -> Stamp {
-        if let Some(SelfTest::Frozen(stamp, _)) = self.run.self_test {
-            return stamp;
-        }
-        let clock = &self.run.clock;
-        Stamp {
-            count: clock.count(step) as u32,
-            seconds: clock.seconds(step),
         }
     }
 

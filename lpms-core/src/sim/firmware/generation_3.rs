@@ -18,6 +18,8 @@ const BAUD_RATES: &[u32] = &[
 const OUTPUT_BITS: u32 = 0x1_FFFF;
 const DOLLAR_AND_LINE_FEED: &[u32] = &[0x0A24];
 const TWENTY: &[u32] = &[20f32.to_bits()];
+/// As a real one was seen to broadcast: accelerometer, gyro, corrected gyro, Euler angles, quaternion.
+const NAV3_CHANNELS: &[u32] = &[4, 5, 6, 7, 8, 9, 19, 20, 21, 38, 39, 40, 34, 35, 36, 37];
 const SWITCH: Rule = OneOf(&[0, 1]);
 
 pub static FIRMWARE: Firmware = Firmware {
@@ -169,6 +171,9 @@ fn adapt_factory(bank: &mut Bank, config: &Config) {
         Absent::Zeros | Absent::Skipped => bank.set(OUTPUTS, outputs | absent),
     }
     bank.set(UART_BAUD, config.model.baud);
+    if config.model.family() == "NAV3" {
+        bank.set_words(CAN_MAPPING, NAV3_CHANNELS);
+    }
 }
 
 fn ship(bank: &mut Bank, config: &Config) {

@@ -126,6 +126,10 @@ fn each_generation_has_its_own_codes_units_and_signs() {
     }
     let sample = first_sample("cu3?motion=spin&can_mapping=gyr_z,off,precise_gyr_z,pressure");
     assert_eq!(integers(&sample)[..4], [286, 0, 0, 10_085]);
+    assert_eq!(
+        integers(&first_sample("nav3?motion=spin"))[6..9],
+        [0, 0, 286]
+    );
 }
 
 #[test]
