@@ -9,6 +9,11 @@ function cell(name) {
     return $column[name] + 0
 }
 
+# BusyBox's awk has no `^`.
+function square(name) {
+    return cell(name) * cell(name)
+}
+
 BEGIN { FS = "," }
 
 NR == 1 {
@@ -17,7 +22,7 @@ NR == 1 {
 }
 
 {
-    norm = cell("quat_w") ^ 2 + cell("quat_x") ^ 2 + cell("quat_y") ^ 2 + cell("quat_z") ^ 2
+    norm = square("quat_w") + square("quat_x") + square("quat_y") + square("quat_z")
     if (far(cell("acc_z"), 9.81, 0.2) || far(norm, 1, 0.001) || (NR > 2 && cell("time") <= time)) {
         print "wrong sample: " $0
         wrong = 1
