@@ -115,8 +115,9 @@ impl Listener {
 
     fn has_surveyed_enough(&self, lasted: f64) -> bool {
         let (count, seconds) = SHORTEST_SURVEY;
+        let is_long = || lasted >= seconds && rate::seconds_heard(&self.survey) >= seconds;
         self.survey.len() >= count
-            && (lasted.is_nan() || lasted >= seconds && self.settled_rate().is_some())
+            && (lasted.is_nan() || is_long() && self.settled_rate().is_some())
     }
 
     fn start_stream(&mut self) -> Result<()> {

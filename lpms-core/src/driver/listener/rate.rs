@@ -7,6 +7,12 @@ const CLOSE: f64 = 0.03;
 /// How far it may lie if nothing better can be had.
 const NEAR: f64 = 0.25;
 
+/// The seconds that `quartets` span, less their longest wait, which may have been a stall.
+pub(super) fn seconds_heard(quartets: &[Quartet]) -> f64 {
+    let waits = || quartets.windows(2).map(|pair| pair[1].last - pair[0].last);
+    waits().sum::<f64>() - waits().fold(0.0, f64::max)
+}
+
 /// The one of the `possible` rates in Hz that `quartets` prove.
 pub(super) fn proven(quartets: &[Quartet], possible: &[f64]) -> Option<f64> {
     [by_quickest(quartets), by_steps(quartets)]

@@ -14,9 +14,11 @@ const LATE: f64 = 0.7;
 /// How many periods a step may lie off a whole number of them, and be even.
 const EVEN: f64 = 0.15;
 /// So many even steps over so many seconds show a link that holds nothing back.
-const EVEN_RUN: (usize, f64) = (2, 0.03);
+const EVEN_RUN: (usize, f64) = (2, 0.025);
 /// Over so many steps and seconds, some quartet comes on time unless samples were lost.
-const LONGEST_WAIT: (usize, f64) = (4, 0.3);
+const LONGEST_WAIT: (usize, f64) = (6, 0.25);
+/// Seconds for which a serial bridge may gather frames.
+const BURST_WAIT: f64 = 0.02;
 /// More than an adapter's queue holds.
 const MAX_HELD: usize = 4096;
 /// The share of a period by which each quartet may put the next one off, which follows a slow
@@ -34,6 +36,8 @@ pub(super) struct Schedule {
     previous: Option<Quartet>,
     /// Whether `previous` differs from the one before. Where nothing changes, no repeat shows.
     is_changing: bool,
+    /// A bit for each of the latest steps, set if it was uneven.
+    uneven_steps: u8,
     held: VecDeque<Quartet>,
     /// Quartets that are each one sample, with numbers that count every sample.
     pub(super) sound: Vec<Quartet>,
@@ -61,6 +65,7 @@ impl Schedule {
             shift: 0,
             previous: None,
             is_changing: false,
+            uneven_steps: 0,
             held: VecDeque::new(),
             sound: Vec::new(),
             dropped: spread as u64,
@@ -91,7 +96,6 @@ impl Schedule {
 
     pub(super) fn push(&mut self, mut quartet: Quartet) {
         quartet.number += self.shift;
-        let mut pace = YIELD.1;
         if let Some(previous) = self.previous {
             // One that is early was counted too high: frames came twice.
             let early = i64::from((0.5 - self.lateness(&quartet)) as u32);
@@ -106,13 +110,13 @@ impl Schedule {
             let excess = early.min(step - 1);
             self.shift -= excess;
             quartet.number -= excess;
-            if self.is_even(&previous, &quartet) {
-                pace = YIELD.0;
-            }
+            let is_uneven = !self.is_even(&previous, &quartet);
+            self.uneven_steps = self.uneven_steps << 1 | u8::from(is_uneven);
         }
         self.held.push_back(quartet);
         self.previous = Some(quartet);
         if self.most_lost(&quartet) == 0 {
+            let pace = [YIELD.0, YIELD.1][usize::from(self.uneven_steps & 1)];
             let due = self.due(quartet.number) + pace * self.period;
             self.anchor = (quartet.number, due.min(quartet.last));
             self.sound.extend(self.held.drain(..));
@@ -139,10 +143,15 @@ impl Schedule {
     /// Those of one burst make no step.
     fn spans(&self, start: usize, (steps, seconds): (usize, f64)) -> bool {
         let arrivals = || self.held.range(start..).map(|quartet| quartet.last);
-        let lasted = arrivals().next_back().zip(arrivals().next());
-        let pairs = arrivals().zip(arrivals().skip(1));
-        let mut found = pairs.filter(|(from, to)| to - from > 0.5 * self.period);
-        lasted.is_some_and(|(end, start)| end - start >= seconds) && found.nth(steps - 1).is_some()
+        let waits = arrivals()
+            .zip(arrivals().skip(1))
+            .map(|(from, to)| to - from);
+        let waits = waits.filter(|&wait| wait > 0.5 * self.period);
+        // A stall shows nothing, so it counts no more than the wait for a burst.
+        let lasted = waits
+            .clone()
+            .map(|wait| wait.min(self.period.max(BURST_WAIT)));
+        waits.count() >= steps && lasted.sum::<f64>() >= seconds
     }
 
     fn has_waited_enough(&self) -> bool {
@@ -169,19 +178,24 @@ impl Schedule {
 
     /// How many held quartets lie before the first that surely began after the `lost` samples.
     fn count_doubtful(&self, lost: i64) -> usize {
-        let (held, half) = (&self.held, 0.5 * self.period);
-        let run = self.even_run();
-        let is_prompt = run == 0 || self.spans(run, EVEN_RUN);
-        if run == 0 && held[0].last - held[0].first < half {
-            return 0;
-        }
+        let (held, run) = (&self.held, self.even_run());
         // Had the loss not happened yet, the next sample would have come in the same burst.
-        let shows_loss = |&index: &usize| {
+        let ends_burst_late = |&index: &usize| {
             let (this, next) = (&held[index], &held[index + 1]);
-            let ends_burst = next.number == this.number + 1 && next.first - this.last > 0.25 * half;
-            (ends_burst && self.lateness(this) >= lost as f64) || (is_prompt && index == run)
+            next.number == this.number + 1
+                && next.first - this.last > 0.25 * self.period
+                && self.lateness(this) as i64 == lost
         };
-        let last = (0..held.len() - 1).find(shows_loss);
-        last.map_or(held.len(), |index| index + 1)
+        let count = match run {
+            0 if self.uneven_steps == 0 || self.spans(0, EVEN_RUN) => 0,
+            _ if self.spans(run, EVEN_RUN) => run + 1,
+            // One burst alone may have been cut short.
+            _ => (0..held.len() - 1)
+                .filter(ends_burst_late)
+                .nth(1)
+                .map_or(held.len(), |index| index + 1),
+        };
+        let is_spread = |quartet: &Quartet| quartet.last - quartet.first >= 0.5 * self.period;
+        count + usize::from(held.get(count).is_some_and(is_spread))
     }
 }

@@ -294,6 +294,66 @@ fn a_stated_rate_gives_way_only_to_a_faster_stream() {
     }
 }
 
+/// Loses runs of frames, repeats frames, and adds foreign ones, from the second second on.
+fn damage(frames: Vec<Timed>, random: &mut fastrand::Rng) -> Vec<Timed> {
+    let (mut damaged, mut losing) = (Vec::new(), 0);
+    let end = frames[frames.len() - 1].0;
+    for (arrival, frame) in frames {
+        let id = random.u16(0..=CanFrame::MAX_ID);
+        let length = random.usize(..if id & 0xFF == 0x81 { 8 } else { 9 });
+        damaged.push((arrival, CanFrame::new(id, &[0xAB; 8][..length]).unwrap()));
+        match random.u32(..600) {
+            _ if losing > 0 => losing -= 1,
+            _ if !(1.0..end - 1.0).contains(&arrival) => damaged.push((arrival, frame)),
+            0 => losing = 3,
+            1 => losing = random.u32(..12),
+            2 => damaged.extend([(arrival, frame); 2]),
+            _ => damaged.push((arrival, frame)),
+        }
+    }
+    damaged
+}
+
+#[test]
+fn no_fault_on_any_link_gives_a_wrong_sample_or_a_wrong_count() {
+    let seeds = if std::env::var_os("CI").is_some() {
+        600
+    } else {
+        96
+    };
+    for seed in 0..seeds {
+        let mut random = fastrand::Rng::with_seed(seed as u64);
+        let rate = [25.0, 50.0, 100.0, 400.0][seed % 4];
+        // A socket, a USB adapter, and one behind a serial bridge that sends every 16 ms.
+        let burst = [0.0, 0.001, 0.016][seed / 4 % 3];
+        let drift = 1.0 + 2e-4 * (random.f64() - 0.5);
+        let count = if rate > 100.0 { 2400 } else { 900 };
+        let mut frames = damage(counting(0..count, rate), &mut random);
+        let (mut tick, mut stalled_until) = (0.0, 0.0_f64);
+        for (arrival, _) in &mut frames {
+            *arrival *= drift;
+            if random.u32(..4000) == 0 {
+                stalled_until = stalled_until.max(*arrival + 0.1 + 0.4 * random.f64());
+            }
+            while burst > 0.0 && tick < *arrival {
+                tick += burst * (0.95 + 0.1 * random.f64());
+            }
+            *arrival = arrival.max(tick).max(stalled_until) + 1e9;
+        }
+        let samples = hear(&mut listener(COUNTING), &frames).unwrap();
+        let context = format!("seed {seed}, {rate} Hz, bursts of {burst} s");
+        let delivered = numbers(&samples, rate, &context).len();
+        assert!(
+            delivered > 3 * count as usize / 4,
+            "only {delivered}; {context}"
+        );
+        assert!(
+            samples.is_sorted_by(|a, b| a.host_time < b.host_time),
+            "{context}"
+        );
+    }
+}
+
 #[test]
 fn nothing_grows_whatever_comes() {
     let mut random = fastrand::Rng::with_seed(7);
