@@ -24,6 +24,8 @@ pub(super) fn recognises(head: &[u8]) -> bool {
     let mut entries = Entries::default();
     entries.push(head, &mut note);
     entries.end_line(note);
+    // Binary values can spell out a frame by chance.
+    Deframer::default().push(head, |_, _| has_frame = false);
     has_frame
 }
 

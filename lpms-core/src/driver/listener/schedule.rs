@@ -193,6 +193,7 @@ impl Schedule {
             _ => (0..held.len() - 1)
                 .filter(ends_burst_late)
                 .nth(1)
+                .or_else(|| held.iter().rposition(|it| self.most_lost(it) == lost))
                 .map_or(held.len(), |index| index + 1),
         };
         let is_spread = |quartet: &Quartet| quartet.last - quartet.first >= 0.5 * self.period;

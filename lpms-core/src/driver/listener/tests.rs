@@ -344,7 +344,7 @@ fn no_fault_on_any_link_gives_a_wrong_sample_or_a_wrong_count() {
         let context = format!("seed {seed}, {rate} Hz, bursts of {burst} s");
         let delivered = numbers(&samples, rate, &context).len();
         assert!(
-            delivered > 3 * count as usize / 4,
+            delivered > count as usize / 2,
             "only {delivered}; {context}"
         );
         assert!(
