@@ -235,3 +235,73 @@ proptest! {
         prop_assert_eq!(rows, whole.samples.iter().map(bits).collect::<Vec<_>>());
     }
 }
+
+#[test]
+fn generation_1_ascii_flat_and_turned_30_degrees() {
+    let record = b"\x0212500,0,0,500,0,0,-1000,1000,1732,-4000,965,0,0,-258,0,0,523,0,0,0,\x03";
+    for generation in [0, 1] {
+        let sample = decode(record, generation, FACTORY_OUTPUTS, "")
+            .unwrap()
+            .samples[0];
+        assert_eq!(sample.time, 12.5);
+        assert_close(sample.gyr, [0.0, 0.0, 0.5], 1.0, 1e-6);
+        assert_close(sample.acc, [0.0, 0.0, 1.0], G, 1e-6);
+        assert_close(sample.mag, [10.0, 17.32, -40.0], 1.0, 1e-5);
+        assert_close(sample.quat, [0.965_926, 0.0, 0.0, 0.258_819], 1.0, 1e-3);
+        assert_close(sample.euler, [0.0, 0.0, 0.523], 1.0, 1e-6);
+    }
+    for (generation, outputs, words) in [
+        (1, 0x1C00, "hold 20 numbers"),
+        (2, 0, "generation 1, not 2"),
+    ] {
+        let error = decode(record, generation, outputs, "").unwrap_err();
+        assert!(error.to_string().contains(words), "{error}");
+    }
+}
+
+#[test]
+fn the_real_ascii_lines_of_a_urs2() {
+    let Some(path) = common::shared("data/captures/urs2_ascii_100hz.txt") else {
+        return;
+    };
+    let text = std::fs::read_to_string(path).unwrap();
+    let decoded = decode(text.as_bytes(), 0, 0, "").unwrap();
+    assert_eq!((decoded.samples.len(), decoded.bad_frames), (12, 0));
+    assert!(decoded.samples.iter().all(|sample| sample.lost == 0));
+    let first = decoded.samples[0];
+    assert_eq!(first.time, 18.8599);
+    assert_close(first.gyr, [-0.024, 0.061, -0.128], DEGREE, 1e-6);
+    assert_close(first.acc, [0.262, -0.122, -0.950], -G, 1e-6);
+    assert_close(first.mag, [40.865, -70.388, 29.435], 1.0, 1e-4);
+    assert_close(first.euler, [7.347, 15.117, 148.534], DEGREE, 1e-4);
+    assert_close([first.temperature], [36.66], 1.0, 1e-5);
+    assert!(
+        !first
+            .fields
+            .intersects(Fields::LIN_ACC | Fields::ANG_VEL | Fields::PRESSURE)
+    );
+
+    let rows = |capture: &[u8]| -> Vec<_> {
+        let samples = decode(capture, 2, 0, "").unwrap().samples;
+        samples
+            .iter()
+            .map(|sample| sample.to_row().map(f64::to_bits))
+            .collect()
+    };
+    let from_notepad = format!("\u{FEFF}{}", text.trim_end().replace('\n', "\r\n"));
+    let wide: Vec<u8> = from_notepad
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    assert_eq!(rows(&wide), rows(text.as_bytes()));
+
+    let mut lines: Vec<_> = text.split_inclusive('\n').collect();
+    lines.drain(3..10);
+    let with_gap = decode(lines.concat().as_bytes(), 2, 0, "").unwrap().samples;
+    assert!(
+        with_gap
+            .iter()
+            .map(|sample| sample.lost)
+            .eq([0, 0, 0, 7, 0])
+    );
+}

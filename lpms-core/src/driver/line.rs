@@ -87,6 +87,8 @@ pub(super) struct Wire {
     pub(super) found_streaming: Option<bool>,
     /// The mode that we last asked for: true for stream mode.
     pub(super) asked_to_stream: Option<bool>,
+    /// The task waits for nothing but jobs, doubt and silence.
+    pub(super) only_streams: bool,
     /// Makes every wait fail until it is taken.
     pub(super) link_error: Option<Error>,
     /// Whether bytes travel, and get lost, in CAN frames.

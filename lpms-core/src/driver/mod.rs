@@ -14,6 +14,7 @@ mod convention_check;
 mod dialect;
 mod host_clock;
 mod identify;
+mod inlet;
 mod intake;
 mod line;
 mod listener;
@@ -36,6 +37,7 @@ use std::time::Duration;
 pub use actions::Offset;
 pub(crate) use calibrating::{Guide, Measured};
 pub(crate) use identify::probe;
+pub(crate) use inlet::Inlet;
 pub(crate) use line::Line;
 pub(crate) use listener::Listener;
 pub(crate) use pipeline::{HeldPacket, Packet, Pipeline};
@@ -95,14 +97,14 @@ pub(crate) enum Output {
     Reply(Reply),
 }
 
-type Reply = Box<dyn FnOnce()>;
+type Reply = Box<dyn FnOnce() + Send>;
 type Task<'a, T> = Pin<Box<dyn Future<Output = T> + 'a>>;
 
 /// Something that another thread wants done on the sensor.
 pub(crate) type Job = Box<dyn for<'a> FnOnce(&'a mut Session) -> Task<'a, Reply> + Send>;
 
 /// A job that runs `work` and passes its result to `reply`.
-pub(crate) fn job<T: 'static>(
+pub(crate) fn job<T: Send + 'static>(
     work: impl AsyncFnOnce(&mut Session) -> T + Send + 'static,
     reply: impl FnOnce(T) + Send + 'static,
 ) -> Job {

@@ -114,13 +114,16 @@ impl Session {
                 Some(_) => self.next_poll.saturating_sub(now),
                 None => alive_at + patience - now,
             };
+            self.line.wire().only_streams = self.streams();
             let work = self
                 .line
                 .wait(idle, |wire| match wire.intake.is_in_doubt() {
                     true => Some(Work::Reconfigure),
                     false => wire.jobs.pop_front().map(Work::Job),
-                });
-            match (work.await?, poll_period) {
+                })
+                .await;
+            self.line.wire().only_streams = false;
+            match (work?, poll_period) {
                 (Some(Work::Job(job)), _) => {
                     let (was_paused, before) = (self.paused, self.line.heard().bytes);
                     let reply = job(self).await;

@@ -16,6 +16,7 @@ mod tcp;
 #[cfg_attr(unix, path = "wait_unix.rs")]
 #[cfg_attr(windows, path = "wait_windows.rs")]
 mod wait;
+mod watch;
 
 use std::io;
 use std::sync::Arc;
@@ -31,12 +32,14 @@ pub(crate) use simulated::Simulated;
 pub(crate) use socket::{Patience, Stream};
 pub(crate) use tcp::TcpPeer;
 pub(crate) use wait::Waiter;
+pub(crate) use watch::Watch;
 
 /// The USB vendor id of the bridge in generation 1 sensors.
 pub(crate) const FTDI: u16 = 0x0403;
 
-/// A byte stream to a sensor, used by the one thread that opened it. Any error means it is gone.
-pub(crate) trait Link {
+/// A byte stream to a sensor, used by the thread that opened it unless it has a [watch](Self::watch).
+/// Any error means it is gone.
+pub(crate) trait Link: Send {
     /// Waits for bytes. Gives 0 if `timeout` is up or the [waker](Self::waker) was woken, and may
     /// give 0 early.
     fn read(&mut self, buffer: &mut [u8], timeout: Option<Duration>) -> io::Result<usize>;
@@ -52,6 +55,11 @@ pub(crate) trait Link {
     /// Lets another thread end the current or the next [`read`](Self::read). A serial port may
     /// first wait for a packet that is due.
     fn waker(&self) -> Waker;
+
+    /// `None` unless any thread may read it.
+    fn watch(&self) -> Option<Watch> {
+        None
+    }
 }
 
 /// What a [`Waiter`] waits for.

@@ -69,10 +69,7 @@ struct Request {
 
 impl Member {
     /// Joins the bus called `name`, which is made with `open` unless this process has it open.
-    pub(crate) fn join(
-        name: &str,
-        open: impl FnOnce() -> Result<Box<dyn Link + Send>>,
-    ) -> Result<Self> {
+    pub(crate) fn join(name: &str, open: impl FnOnce() -> Result<Box<dyn Link>>) -> Result<Self> {
         type Slot = Arc<Mutex<Weak<Bus>>>;
         static BUSES: Mutex<BTreeMap<String, Slot>> = Mutex::new(BTreeMap::new());
 
@@ -157,7 +154,7 @@ impl Drop for Member {
 }
 
 impl Bus {
-    fn start(link: Box<dyn Link + Send>) -> Result<Self> {
+    fn start(link: Box<dyn Link>) -> Result<Self> {
         let state = Arc::<Mutex<State>>::default();
         let waker = link.waker();
         let mut master = Master {
@@ -218,7 +215,7 @@ impl State {
 
 /// The thread's side.
 struct Master {
-    link: Box<dyn Link + Send>,
+    link: Box<dyn Link>,
     state: Arc<Mutex<State>>,
     deframer: Deframer,
     baud: u32,

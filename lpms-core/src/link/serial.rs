@@ -66,6 +66,11 @@ impl Link for SerialPort {
     fn waker(&self) -> Waker {
         self.0.waker()
     }
+
+    #[cfg(target_os = "linux")]
+    fn watch(&self) -> Option<super::Watch> {
+        super::Watch::new(&self.0.native, &self.0.waiter).ok()
+    }
 }
 
 /// A generation 1 USB unit sends only while RTS is raised. Not every port has the line.

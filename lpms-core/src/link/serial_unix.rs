@@ -17,7 +17,7 @@ use super::{Ready, Waiter};
 
 pub(super) struct Port {
     pub(super) native: TTYPort,
-    waiter: Waiter,
+    pub(super) waiter: Waiter,
     /// `None` if a `read` of this port could block for ever.
     flow: Option<Flow>,
 }

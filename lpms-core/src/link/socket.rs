@@ -112,4 +112,9 @@ impl Link for Stream {
     fn waker(&self) -> Waker {
         self.waiter.waker()
     }
+
+    #[cfg(target_os = "linux")]
+    fn watch(&self) -> Option<super::Watch> {
+        super::Watch::new(&self.socket, &self.waiter).ok()
+    }
 }

@@ -4,7 +4,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::sync::Arc;
 use std::task::{Wake, Waker};
 use std::time::Duration;
@@ -29,7 +29,7 @@ impl Waiter {
             Ready::ToRead => libc::POLLIN,
             Ready::ToWrite => libc::POLLOUT,
         };
-        let bell = self.0.listener.as_raw_fd();
+        let bell = self.as_raw_fd();
         let mut watched =
             [(device.as_raw_fd(), wanted), (bell, libc::POLLIN)].map(|(fd, events)| libc::pollfd {
                 fd,
@@ -59,6 +59,13 @@ impl Waiter {
 
     pub(crate) fn waker(&self) -> Waker {
         Arc::clone(&self.0).into()
+    }
+}
+
+/// Readable once the waker has been woken.
+impl AsRawFd for Waiter {
+    fn as_raw_fd(&self) -> RawFd {
+        self.0.listener.as_raw_fd()
     }
 }
 

@@ -11,8 +11,8 @@ use crate::address::Device;
 use crate::driver::Options;
 use crate::link::bluetooth::BluetoothAddress;
 use crate::link::can::{Adapter, LpCan};
-use crate::link::{self, Link, Member, Patience, SerialPort, Simulated, TcpPeer};
 use crate::protocol::lpcan::Route;
+use crate::link::{self, Link, Member, Patience, SerialPort, Simulated, TcpPeer, Watch};
 
 /// A new attempt reaches a returning server sooner than the system's own retries would.
 const TCP_RETRY: Duration = Duration::from_secs(1);
@@ -48,7 +48,7 @@ impl Place {
     }
 
     fn open(&self, is_shared: bool, patience: Patience) -> Result<Box<dyn Link>> {
-        let open = || -> Result<Box<dyn Link + Send>> {
+        let open = || -> Result<Box<dyn Link>> {
             Ok(match self {
                 Self::Port { name, .. } => Box::new(SerialPort::open(name)?),
                 Self::Tcp(peer) => Box::new(peer.connect(patience)?),
@@ -106,6 +106,16 @@ impl Connection {
             Some(Place::Port { name, .. }) => Some(name),
             _ => None,
         }
+    }
+
+    /// The link, if other threads can read it. It must be [put back](Self::put_back).
+    pub(super) fn take_watched(&mut self) -> Option<(Box<dyn Link>, Watch)> {
+        let watch = self.link.as_ref()?.watch()?;
+        Some((self.link.take()?, watch))
+    }
+
+    pub(super) fn put_back(&mut self, link: Box<dyn Link>) {
+        self.link = Some(link);
     }
 
     /// Lets go of a port at once, since Linux gives a returning device a new name while the old one is open.

@@ -10,6 +10,7 @@ use parking_lot::{Condvar, Mutex};
 
 use super::clock::{Clock, Deadline};
 use super::listening::Listening;
+use super::lending::Lender;
 use super::observers::{Observer, Observers};
 use super::queue::Queue;
 use super::rate_meter::RateMeter;
@@ -30,6 +31,7 @@ const MAX_EVENTS: usize = 256;
 
 pub(super) struct Hub {
     pub(super) queue: Queue,
+    pub(super) lender: Lender,
     pub(super) fusion: Mutex<Option<Attached>>,
     pub(super) listening: Mutex<Listening>,
     queue_seconds: f64,
@@ -116,6 +118,7 @@ impl Hub {
         };
         Self {
             queue: Queue::new(),
+            lender: Lender::default(),
             fusion: Mutex::new(None),
             listening: Mutex::default(),
             queue_seconds: address.queue_seconds,
@@ -314,6 +317,10 @@ impl Hub {
     /// Says how to interrupt the thread's waits. It must look for mail afterwards.
     pub(super) fn set_waker(&self, waker: Waker) {
         self.mail.lock().waker = Some(waker);
+    }
+
+    pub(super) fn has_mail(&self) -> bool {
+        self.has_mail.load(Ordering::Acquire)
     }
 
     /// New jobs, and whether the handle was closed; `None` if nothing was posted.

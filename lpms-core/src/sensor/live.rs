@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::clock::{Clock, Deadline};
 use super::connection::Connection;
 use super::hub::Hub;
+use super::lending::Loan;
 use crate::address::Device;
 use crate::driver::{self, Driver, Line, Output};
 use crate::link::{Link, Patience};
@@ -42,6 +43,7 @@ pub(super) fn drive<T: 'static>(
         driver: Driver::new(clock.now(), task),
         connection,
         hub,
+        has_delivered: false,
     };
     pump.introduce_link();
     let mut buffer = [0; 4096];
@@ -69,6 +71,8 @@ struct Pump<'a, T> {
     driver: Driver<T>,
     connection: Connection,
     hub: Option<&'a Hub>,
+    /// Whether the last outputs held a sample, so that a waiting caller is about to come again.
+    has_delivered: bool,
 }
 
 impl<T: 'static> Pump<'_, T> {
@@ -84,7 +88,9 @@ impl<T: 'static> Pump<'_, T> {
     /// Handles them all even if the link fails, so that no sample or reply is lost with it.
     fn handle_outputs(&mut self) -> Result<()> {
         let mut outcome = Ok(());
+        self.has_delivered = false;
         while let Some(output) = self.driver.next_output() {
+            self.has_delivered |= matches!(output, Output::Sample(_));
             outcome = outcome.and(self.handle(output));
         }
         outcome
@@ -119,13 +125,40 @@ impl<T: 'static> Pump<'_, T> {
                 .driver
                 .deadline()
                 .map(|deadline| deadline.saturating_sub(now));
-            return self.connection.read(buffer, timeout).map_err(disconnected);
+            let count = match self.lend(timeout) {
+                Some(outcome) => outcome.map(|()| 0),
+                None => self.connection.read(buffer, timeout),
+            };
+            return count.map_err(disconnected);
         };
         jobs.into_iter().for_each(|job| self.driver.submit(job));
         if closed {
             self.driver.cancel();
         }
         Ok(0)
+    }
+
+    /// Leaves the link to a caller for a while. `None` if none wants it, or it cannot be left.
+    fn lend(&mut self, timeout: Option<Duration>) -> Option<io::Result<()>> {
+        let (hub, timeout) = (self.hub?, timeout?);
+        if !(self.has_delivered && self.driver.only_streams() && hub.lender.take_wish()) {
+            return None;
+        }
+        let (link, watch) = self.connection.take_watched()?;
+        let loan = Loan {
+            link,
+            inlet: self.driver.lend_inlet(),
+            clock: Clock::shared(),
+            failure: None,
+        };
+        // The watch has forgotten a wake-up that came before it.
+        let loan = match hub.has_mail() {
+            true => loan,
+            false => hub.lender.lend(loan, watch, timeout),
+        };
+        self.connection.put_back(loan.link);
+        self.driver.take_back(loan.inlet);
+        Some(loan.failure.map_or(Ok(()), Err))
     }
 }
 

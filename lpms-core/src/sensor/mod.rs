@@ -12,6 +12,7 @@ mod endurance;
 mod fusing;
 mod hub;
 mod listening;
+mod lending;
 mod live;
 mod maintenance;
 mod observers;
@@ -142,14 +143,24 @@ impl Sensor {
         timeout: Duration,
         sink: impl FnMut(&Sample),
     ) -> Result<usize> {
-        self.hub.queue.read(count, timeout, sink)
+        self.hub.queue.read(count, self.fetch(count, timeout), sink)
     }
 
     /// Waits like [`read`](Self::read) but takes nothing, so that a caller can be interrupted
     /// between short waits without losing a sample. False if `timeout` ran out first; true if
     /// `count` samples are queued, the queue is half full, or the stream has ended.
     pub fn wait(&self, count: usize, timeout: Duration) -> bool {
-        self.hub.queue.wait(count, timeout)
+        self.hub.queue.wait(count, self.fetch(count, timeout))
+    }
+
+    /// Takes the short way to a single sample, if it is open. Gives what is left of `timeout`.
+    fn fetch(&self, count: usize, timeout: Duration) -> Duration {
+        if count != 1 || timeout.is_zero() {
+            return timeout;
+        }
+        let deadline = Deadline::after(timeout);
+        self.hub.lender.fetch(&self.hub, deadline);
+        deadline.remaining()
     }
 
     /// The newest sample, if any has come. The queue is untouched; `arrival_time` tells its age.

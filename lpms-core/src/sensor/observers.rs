@@ -4,7 +4,7 @@ use std::sync::{Arc, Weak};
 
 use crate::{Event, Info, Sample};
 
-/// Called on the sensor's thread, so each call must be quick and must not call the sensor.
+/// Called by the thread that reads the link, so each call must be quick and must not call the sensor.
 pub(crate) trait Observer: Send + Sync {
     /// After the sample is in the queue.
     fn sample(&self, sample: &Sample);

@@ -132,6 +132,10 @@ impl Queue {
         }
     }
 
+    pub(super) fn is_ready(&self, count: usize) -> bool {
+        self.inner.lock().is_ready(count)
+    }
+
     pub(super) fn wait(&self, count: usize, timeout: Duration) -> bool {
         self.wait_ready(&mut self.inner.lock(), count, Deadline::after(timeout))
     }

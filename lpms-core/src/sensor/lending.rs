@@ -1,0 +1,136 @@
+//! Lets a caller who waits for the next sample read the link itself.
+//!
+//! Handing a sample from one thread to another takes as long as all the rest of its way. So once a
+//! caller has waited, the sensor's thread puts out the link and sleeps. It wakes and takes it back
+//! for anything but a steady stream, and as soon as bytes come while no caller is there.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::task::Waker;
+use std::time::Duration;
+
+use parking_lot::{Condvar, Mutex};
+
+use super::clock::{Clock, Deadline};
+use super::hub::Hub;
+use crate::driver::Inlet;
+use crate::link::{Link, Watch};
+
+pub(super) struct Loan {
+    pub(super) link: Box<dyn Link>,
+    pub(super) inlet: Inlet,
+    pub(super) clock: Arc<Clock>,
+    pub(super) failure: Option<io::Error>,
+}
+
+#[derive(Default)]
+pub(super) struct Lender {
+    is_wanted: AtomicBool,
+    /// The thread wants the loan back, or must see to something in it.
+    is_due: AtomicBool,
+    shelf: Mutex<Option<Box<Offer>>>,
+    returned: Condvar,
+}
+
+struct Offer {
+    loan: Loan,
+    watch: Arc<Watch>,
+    waker: Waker,
+}
+
+impl Lender {
+    /// Whether a caller has had to wait since the last call.
+    pub(super) fn take_wish(&self) -> bool {
+        self.is_wanted.load(Ordering::Relaxed) && self.is_wanted.swap(false, Ordering::Relaxed)
+    }
+
+    /// Puts `loan` out for at most `timeout`, and sleeps meanwhile.
+    pub(super) fn lend(&self, loan: Loan, watch: Watch, timeout: Duration) -> Loan {
+        let (watch, waker) = (Arc::new(watch), loan.link.waker());
+        self.is_due.store(false, Ordering::SeqCst);
+        *self.shelf.lock() = Some(Box::new(Offer {
+            loan,
+            watch: Arc::clone(&watch),
+            waker: waker.clone(),
+        }));
+        watch.wait(timeout);
+        self.is_due.store(true, Ordering::SeqCst);
+        let mut shelf = self.shelf.lock();
+        loop {
+            if let Some(offer) = shelf.take() {
+                return offer.loan;
+            }
+            waker.wake_by_ref();
+            self.returned.wait(&mut shelf);
+        }
+    }
+
+    /// Reads the link, if it is out, until `hub` has a sample or `deadline` has passed.
+    pub(super) fn fetch(&self, hub: &Hub, deadline: Deadline) {
+        let is_done = || hub.queue.is_ready(1) || deadline.remaining().is_zero();
+        if is_done() {
+            return;
+        }
+        let offer = self
+            .shelf
+            .lock()
+            .take_if(|_| !self.is_due.load(Ordering::SeqCst));
+        if let Some(offer) = &mut (Borrowed {
+            lender: self,
+            offer,
+        })
+        .offer
+        {
+            let outcome = self.read_until(is_done, offer, hub, deadline);
+            if !matches!(outcome, Ok(true)) {
+                offer.loan.failure = outcome.err();
+                self.is_due.store(true, Ordering::SeqCst);
+                offer.waker.wake_by_ref();
+            }
+        }
+        if !is_done() {
+            self.is_wanted.store(true, Ordering::Relaxed);
+        }
+    }
+
+    /// False if the thread is needed.
+    fn read_until(
+        &self,
+        is_done: impl Fn() -> bool,
+        Offer { loan, watch, .. }: &mut Offer,
+        hub: &Hub,
+        deadline: Deadline,
+    ) -> io::Result<bool> {
+        let mut buffer = [0; 1024];
+        watch.heed_bytes(false)?;
+        while !is_done() {
+            let count = loan.link.read(&mut buffer, Some(deadline.remaining()))?;
+            let is_steady = loan
+                .inlet
+                .advance(&buffer[..count], loan.clock.now(), |sample| {
+                    hub.publish(sample)
+                });
+            // This thread may have taken a wake-up that was meant for the other.
+            if !is_steady || hub.has_mail() || self.is_due.load(Ordering::SeqCst) {
+                return Ok(false);
+            }
+        }
+        watch.heed_bytes(true).map(|()| true)
+    }
+}
+
+/// Goes back on the shelf however the caller leaves, or the thread would wait for ever.
+struct Borrowed<'a> {
+    lender: &'a Lender,
+    offer: Option<Box<Offer>>,
+}
+
+impl Drop for Borrowed<'_> {
+    fn drop(&mut self) {
+        if let Some(offer) = self.offer.take() {
+            *self.lender.shelf.lock() = Some(offer);
+            self.lender.returned.notify_one();
+        }
+    }
+}
