@@ -75,7 +75,7 @@ def smallest_burst(sensors: int, seconds: int = 5) -> int:
     for burst in range(1, LARGEST_BURST):
         with feeding(sensors, burst) as feed:
             _, received, lost = map(float, call("many", seconds, *feed.ports).split())
-        if abs((received + lost) / sensors / seconds / RATE - 1) < 0.01:
+        if (received + lost) / sensors / seconds >= 0.99 * RATE:
             return burst
     return LARGEST_BURST
 

@@ -7,10 +7,12 @@ use std::time::{Duration, Instant};
 
 /// When a plain `read` gives up. Terminals count it in tenths of a second.
 pub(super) const READ_LIMIT: Duration = Duration::from_millis(100);
-/// Streams from 200 Hz up stay below it.
-const SHORT_GAP: Duration = Duration::from_millis(6);
-/// This many short gaps in a row make a stream.
+/// Streams faster than 100 Hz stay below it.
+const SHORT_GAP: Duration = Duration::from_millis(9);
+/// This many short gaps make a stream.
 const STEADY: u32 = 8;
+/// A long gap undoes so many short ones, since a busy host makes some in any stream.
+const LONG_GAP_COST: u32 = 2;
 
 pub(super) struct Flow {
     last_read: Instant,
@@ -26,11 +28,10 @@ impl Flow {
     }
 
     pub(super) fn note_read(&mut self, bytes: usize, now: Instant) {
-        let is_short = bytes > 0 && now - self.last_read < SHORT_GAP;
-        self.short_gaps = if is_short {
-            STEADY.min(self.short_gaps + 1)
-        } else {
-            0
+        self.short_gaps = match bytes {
+            0 => 0,
+            _ if now - self.last_read < SHORT_GAP => (2 * STEADY).min(self.short_gaps + 1),
+            _ => self.short_gaps.saturating_sub(LONG_GAP_COST),
         };
         self.last_read = now;
     }
@@ -42,7 +43,7 @@ impl Flow {
 
     /// Whether a plain `read` suits a caller who waits for `timeout`. One without any expects no bytes.
     pub(super) fn is_due(&self, timeout: Option<Duration>) -> bool {
-        self.short_gaps == STEADY && timeout.is_some_and(|timeout| timeout > READ_LIMIT)
+        self.short_gaps >= STEADY && timeout.is_some_and(|timeout| timeout > READ_LIMIT)
     }
 }
 
