@@ -213,7 +213,7 @@ fn text_generation(head: &[u8]) -> Option<u8> {
     }
     records.end(|record, _| generation = Some(record.generation));
     Deframer::default().push(head, |frame, _| {
-        has_packets |= frame.command == DATA && !frame.payload.is_empty()
+        has_packets |= frame.command == DATA && !frame.payload.is_empty();
     });
     generation.filter(|_| !has_packets)
 }

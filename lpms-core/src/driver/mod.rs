@@ -19,6 +19,7 @@ mod intake;
 mod line;
 mod listener;
 mod lpcan;
+mod overhearing;
 mod pipeline;
 mod progress;
 mod recovery;
@@ -87,6 +88,8 @@ pub(crate) enum Output {
     SetRoute(Route),
     /// Close the link and open it afresh. Report a failure through [`Driver::link_failed`].
     Reopen,
+    /// The sensor streams but cannot be asked, so no job will be run.
+    Deaf,
     Event(EventKind, String),
     Sample(Sample),
     BadFrames(u64),

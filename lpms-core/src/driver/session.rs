@@ -7,6 +7,7 @@ use super::channel::Channel;
 use super::dialect::Dialect;
 use super::identify::identify;
 use super::intake::Delivery;
+use super::overhearing;
 use super::recovery::Memory;
 use super::{Job, Line, Medium, Options, Output};
 use crate::protocol::{Cadence, Common, Format};
@@ -18,7 +19,7 @@ use crate::{DEFAULT_OPEN_TIMEOUT, Error, ErrorKind, Result, Sample, State, Statu
 const SURVEY_PACKETS: usize = 8;
 const SURVEY_TIME: Duration = Duration::from_millis(250);
 /// A sensor that gives no sample for this long, and for five periods, is gone.
-const SILENCE: Duration = Duration::from_secs(1);
+pub(super) const SILENCE: Duration = Duration::from_secs(1);
 const POLL_WAIT: Duration = Duration::from_millis(300);
 const POLL_ATTEMPTS: usize = 3;
 
@@ -31,13 +32,27 @@ pub(crate) fn patience(rate: f64) -> Duration {
 pub(crate) async fn serve(line: Line, options: Options, timeout: Duration) -> Result<()> {
     let outcome = async {
         line.set_limit(Some(timeout));
-        let mut session = Session::connect(&line, options).await?;
+        let mut session = match Session::connect(&line, options.clone()).await {
+            Err(error)
+                if error.kind() == ErrorKind::Unidentified && overhearing::is_possible(&line) =>
+            {
+                return overhearing::overhear_text(&line, &options).await;
+            }
+            connected => connected?,
+        };
         line.set_limit(None);
         session.run().await
     }
     .await;
     let left = Channel::new(&line).leave_as_found().await;
     outcome.and(left)
+}
+
+pub(super) fn silent() -> Error {
+    Error::new(
+        ErrorKind::Silent,
+        "the sensor has fallen silent; check its power and the link",
+    )
 }
 
 pub(crate) struct Session {
@@ -103,10 +118,7 @@ impl Session {
             alive_at = alive_at.max(last_sample);
             let patience = patience(self.facts.info.rate);
             if !self.paused && now >= alive_at + patience {
-                return Err(Error::new(
-                    ErrorKind::Silent,
-                    "the sensor has fallen silent; check its power and the link",
-                ));
+                return Err(silent());
             }
             let poll_period = self.poll_period().filter(|_| !self.paused);
             let idle = match poll_period {

@@ -11,8 +11,8 @@ use crate::address::Device;
 use crate::driver::Options;
 use crate::link::bluetooth::BluetoothAddress;
 use crate::link::can::{Adapter, LpCan};
-use crate::protocol::lpcan::Route;
 use crate::link::{self, Link, Member, Patience, SerialPort, Simulated, TcpPeer, Watch};
+use crate::protocol::lpcan::Route;
 
 /// A new attempt reaches a returning server sooner than the system's own retries would.
 const TCP_RETRY: Duration = Duration::from_secs(1);

@@ -9,8 +9,8 @@ use std::time::Duration;
 use parking_lot::{Condvar, Mutex};
 
 use super::clock::{Clock, Deadline};
-use super::listening::Listening;
 use super::lending::Lender;
+use super::listening::Listening;
 use super::observers::{Observer, Observers};
 use super::queue::Queue;
 use super::rate_meter::RateMeter;
@@ -46,6 +46,7 @@ pub(super) struct Hub {
 struct Facts {
     state: State,
     was_connected: bool,
+    is_deaf: bool,
     /// Why it is no longer alive.
     reason: Option<Error>,
     info: Info,
@@ -103,6 +104,7 @@ impl Hub {
         let facts = Facts {
             state: State::Connecting,
             was_connected: false,
+            is_deaf: false,
             reason: None,
             info: Info {
                 address: address.name.clone(),
@@ -183,6 +185,10 @@ impl Hub {
 
     pub(super) fn check_alive(&self) -> Result<()> {
         self.facts.lock().check_alive()
+    }
+
+    pub(super) fn is_deaf(&self) -> bool {
+        self.facts.lock().is_deaf
     }
 
     pub(super) fn state(&self) -> State {
@@ -376,6 +382,10 @@ impl Hub {
             .observers
             .iter()
             .any(|observer| observer.is_behind())
+    }
+
+    pub(super) fn note_deaf(&self) {
+        self.facts.lock().is_deaf = true;
     }
 
     pub(super) fn set_address(&self, address: &str) {

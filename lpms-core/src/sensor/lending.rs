@@ -109,7 +109,7 @@ impl Lender {
             let is_steady = loan
                 .inlet
                 .advance(&buffer[..count], loan.clock.now(), |sample| {
-                    hub.publish(sample)
+                    hub.publish(sample);
                 });
             // This thread may have taken a wake-up that was meant for the other.
             if !is_steady || hub.has_mail() || self.is_due.load(Ordering::SeqCst) {

@@ -11,8 +11,8 @@ mod discovery;
 mod endurance;
 mod fusing;
 mod hub;
-mod listening;
 mod lending;
+mod listening;
 mod live;
 mod maintenance;
 mod observers;
@@ -281,6 +281,10 @@ impl Sensor {
         }
         self.wait_connected(Duration::MAX)?;
         match self.state() {
+            State::Streaming if self.hub.is_deaf() => Err(Error::new(
+                ErrorKind::Unsupported,
+                "the sensor streams but answers no request; check the wire from the host to it",
+            )),
             State::Streaming | State::Paused => Ok(()),
             _ => Err(self.hub.interruption()),
         }

@@ -162,7 +162,7 @@ pub(super) static TABLE: &[Row] = &[
         .legacy(|_| pair(20, 21, Domain::Integer(255)))
         .gen3(|_| pair(32, 33, Domain::Integer(255))),
     // Early builds of 1.3.0 number the UART commands differently, so that the read would be a write.
-    setting("uart_format", "", "What the RS-232 or TTL port streams. This library reads `lpbus`.").after_reboot()
+    setting("uart_format", "", "What the RS-232 or TTL port streams. Generation 3 is read as `lpbus` only.").after_reboot()
         .legacy(|sensor| part(86, UART_CONFIG, |word, _| word & 0xFF00, coded([("lpbus", 0x100), ("ascii", 0x200)])).filter(|_| sensor.is_from(1, 3, 1)))
         .gen3(|_| pair(132, 133, indexed(["lpbus", "ascii"]))),
     setting("uart_baud", "bit/s", "The speed of the RS-232, RS-485 or TTL port.").after_reboot()

@@ -255,7 +255,7 @@ class Settings(TypedDict, total=False):
     id: SupportsFloat
     """The bus id."""
     uart_format: _UartFormat
-    """What the RS-232 or TTL port streams. This library reads `lpbus`."""
+    """What the RS-232 or TTL port streams. Generation 3 is read as `lpbus` only."""
     uart_baud: _UartBaud | SupportsFloat
     """The speed of the RS-232, RS-485 or TTL port. In bit/s."""
 

@@ -1,6 +1,7 @@
 //! The driver against the simulator, on a simulated clock.
 
 mod actions;
+mod ascii;
 mod calibrating;
 mod connecting;
 mod conventions;

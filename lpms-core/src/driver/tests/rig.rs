@@ -239,6 +239,7 @@ impl Rig {
                 Output::Conventions(conventions) => self.info.conventions = conventions,
                 Output::State(state) => self.state = state,
                 Output::Reply(reply) => reply(),
+                Output::Deaf => {}
                 Output::Event(kind, _) => self.events.push(kind),
                 Output::Reopen if self.port == Port::Closed => self.fail_link(),
                 Output::Reopen => self.is_open = true,
