@@ -57,7 +57,8 @@ pub(super) fn generation_2(
     format!("${:.0}{slots}\n", stamp.seconds * 1e4)
 }
 
-/// The true form is not known. This is generation 2's, with all that precedes the barometer.
+/// Of the true form only the timestamp's 500 ticks a second are known. The rest is generation 2's,
+/// with all that precedes the barometer.
 pub(super) fn generation_3(
     config: &Config,
     layout: Layout,
@@ -65,5 +66,7 @@ pub(super) fn generation_3(
     readings: &Readings,
 ) -> String {
     let outputs = 0x27_1C00;
+    let seconds = stamp.seconds * 500.0 / 1e4;
+    let stamp = Stamp { seconds, ..stamp };
     generation_2(config, Layout { outputs, ..layout }, stamp, readings)
 }
