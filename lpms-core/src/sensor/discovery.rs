@@ -16,6 +16,8 @@ const CP210X_PRODUCTS: [u16; 2] = [0xEA60, 0xEA61];
 
 /// How the addresses of the LPMS-B2's radio begin.
 const B2_PREFIX: [u8; 3] = [0x00, 0x04, 0x3E];
+/// Nothing can cancel a scan, so the languages' "for ever" must not start one.
+const LONGEST_SCAN: Duration = Duration::from_secs(3600);
 
 /// How likely it is, by its USB or Bluetooth identity alone, that a port leads to an LPMS.
 /// Numbers and names never change.
@@ -122,13 +124,17 @@ pub fn list(probe: bool) -> Result<Vec<Port>> {
     Ok(arrange(ports, probe))
 }
 
-/// Looks for about `timeout` for sensors that [`list`] cannot know of.
+/// Looks for about `timeout`, up to an hour, for sensors that [`list`] cannot know of.
 ///
 /// `place` is `bt:`, for a Bluetooth inquiry; `probe` is then as in [`list`].
 ///
 /// Or it is a CAN adapter, such as `can:can0` or `slcan:COM4?bitrate=500`, which is only listened to.
 /// `probe` then also calls the lpCAN ids, which **ends the broadcast** of each sensor that answers.
 pub fn scan(place: &str, probe: bool, timeout: Duration) -> Result<Vec<Port>> {
+    if timeout > LONGEST_SCAN {
+        let message = "a scan lasts for its whole timeout, which must be an hour or less";
+        return Err(Error::new(ErrorKind::InvalidArgument, message));
+    }
     if matches!(place.trim().to_ascii_lowercase().as_str(), "bt" | "bt:") {
         let devices = bluetooth::inquire(timeout)?.into_iter();
         return Ok(arrange(devices.map(Port::from_bluetooth).collect(), probe));

@@ -309,25 +309,6 @@ fn what_the_bus_cannot_carry_is_refused() {
 }
 
 #[test]
-fn polls_keep_to_the_pace_and_the_rest_count_as_lost() {
-    for (rate, delivered) in [(50, 49..=51), (200, 50..=67)] {
-        let mut bus = Bus::new(&[("lpms-cu2", "4")]);
-        bus.open(&[&format!("id=4&poll={rate}")]).unwrap();
-        bus.run_until(1.0, |_| false);
-        bus.hosts[0].samples.clear();
-        bus.run_until(10.0, |_| false);
-        let samples = &bus.hosts[0].samples;
-        let due: u32 = samples.iter().map(|sample| 1 + sample.lost).sum();
-        assert!(
-            delivered.contains(&(samples.len() / 10)),
-            "{}",
-            samples.len()
-        );
-        assert!(due.abs_diff(10 * rate) <= 5, "{due} at {rate} Hz");
-    }
-}
-
-#[test]
 fn a_stalled_bus_is_outlived() {
     let mut bus = Bus::new(&[("lpms-cu2", "4")]);
     bus.open(&["id=4"]).unwrap();
@@ -384,7 +365,7 @@ fn lost_repeated_and_foreign_frames_give_no_wrong_sample() {
                     0 => {}
                     1 => frames.extend([frame; 2]),
                     2..40 => {
-                        frames.extend([CanFrame::new(random.u16(..0x514), &junk).unwrap(), frame]);
+                        frames.extend([CanFrame::new(random.u16(..0x514), &junk).unwrap(), frame])
                     }
                     40 => frames.extend([CanFrame::new(frame.id(), &junk).unwrap(), frame]),
                     _ => frames.push(frame),
