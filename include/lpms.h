@@ -661,7 +661,7 @@ typedef struct lpms_group lpms_group;
 typedef struct lpms_operation lpms_operation;
 
 /**
- * The ports that lpms_list() found. It never changes.
+ * The ports that lpms_list() or lpms_scan() found. It never changes.
  */
 typedef struct lpms_port_list lpms_port_list;
 
@@ -684,6 +684,11 @@ typedef struct lpms_sensor lpms_sensor;
  * The descriptions that lpms_settings() or lpms_sensor_settings() gave. It never changes.
  */
 typedef struct lpms_setting_list lpms_setting_list;
+
+/**
+ * Text of any length, held by the library until the caller has copied it. It never changes.
+ */
+typedef struct lpms_text lpms_text;
 
 /**
  * The timings that lpms_measure_timing() found, by ascending bus id. It never changes.
@@ -973,7 +978,7 @@ typedef struct lpms_port {
      */
     char manufacturer[128];
     /**
-     * The USB product string.
+     * The USB product string, or a Bluetooth device's name.
      */
     char product[128];
     /**
@@ -1505,6 +1510,11 @@ int32_t lpms_load(const char *path, struct lpms_sample_array **array);
  * for what the bytes do not show: rate, bits, firmware, model, radians, gyro, and the corrections
  * of lpms_info. A capture holds no calibration, so on generations 1 and 2 `gyr`, `acc` and `mag`
  * equal their raw counterparts.
+ *
+ * ASCII output and candump logs are told from LPBUS by their content, or by the option
+ * "format=lpbus", "ascii" or "candump". A log of a CAN broadcast takes the options of an address
+ * that listens, such as "mode=sequential&id=1". `generation` may be 0 for ASCII, and `outputs`
+ * for a broadcast or the ASCII of generation 2.
  */
 int32_t lpms_decode(const uint8_t *bytes,
                     uint32_t length,
@@ -1648,6 +1658,37 @@ int32_t lpms_sensor_set_callback(struct lpms_sensor *sensor,
  */
 int32_t lpms_set_log_callback(int32_t level, lpms_log_callback callback, void *user);
 #endif
+
+/**
+ * Gives the DBC file that describes a CAN broadcast to other tools. The caller owns the new handle
+ * and ends it with lpms_text_free().
+ *
+ * `options` are those of an address that listens, such as "mode=sequential&generation=2&id=1" or
+ * "backup=FILE".
+ */
+int32_t lpms_dbc(const char *options, struct lpms_text **text);
+
+/**
+ * Like lpms_dbc(), for the CAN settings that are read from the sensor, or those it is listened to
+ * with.
+ */
+int32_t lpms_sensor_dbc(struct lpms_sensor *sensor, struct lpms_text **text);
+
+/**
+ * Gives the number of bytes that lpms_text_copy() writes, the final NUL included.
+ */
+int32_t lpms_text_size(const struct lpms_text *text, uint32_t *size);
+
+/**
+ * Copies the whole text and a final NUL. Fails, and writes nothing, if `capacity` is less than
+ * lpms_text_size() gives.
+ */
+int32_t lpms_text_copy(const struct lpms_text *text, char *buffer, uint32_t capacity);
+
+/**
+ * Frees the text and ends its handle.
+ */
+int32_t lpms_text_free(struct lpms_text *text);
 
 /**
  * The message of this thread's latest failed call, which names the cause and the next step.
@@ -1946,13 +1987,26 @@ int32_t lpms_operation_cancel(struct lpms_operation *operation);
 int32_t lpms_operation_free(struct lpms_operation *operation);
 
 /**
- * Lists the serial ports, the likeliest first. The caller owns the new handle and ends it with
- * lpms_port_list_free().
+ * Lists the serial ports, known Bluetooth devices and CAN interfaces, the likeliest first. The
+ * caller owns the new handle and ends it with lpms_port_list_free().
  *
  * If `probe` is 0, no port is opened. Otherwise every port that may lead to an LPMS is identified,
  * all at once and within 10 s, with requests that are harmless on every generation.
  */
 int32_t lpms_list(int32_t probe, struct lpms_port_list **list);
+
+/**
+ * Searches `place` for sensors, for about `timeout_ms`, up to an hour: "bt:" for those in
+ * Bluetooth range, or a CAN adapter such as "can:can0" or "slcan:COM4?bitrate=500". The caller
+ * owns the new handle and ends it with lpms_port_list_free().
+ *
+ * If `probe` is 0, a CAN bus is only listened to. Otherwise the sensors are then called and
+ * identified, which SILENCES THEIR CAN BROADCASTS until they reboot.
+ */
+int32_t lpms_scan(const char *place,
+                  int32_t probe,
+                  int32_t timeout_ms,
+                  struct lpms_port_list **list);
 
 /**
  * Gives the number of ports.
@@ -2046,7 +2100,8 @@ int32_t lpms_sample_to_row(const struct lpms_sample *sample, double *row, uint32
 /**
  * Connects to the sensor at `address` and returns once it streams. No setting is changed.
  *
- * `address` is a serial port such as "/dev/ttyUSB0" or "COM3", "usb:SERIAL", "replay:walk.csv",
+ * `address` is a serial port such as "/dev/ttyUSB0" or "COM3", "usb:SERIAL", "bt:ADDRESS",
+ * "can:can0?id=1", "slcan:COM4?id=1", "pcan:usb1?id=1", "tcp:HOST:PORT", "replay:walk.csv",
  * "sim:", or "" for the one attached sensor. Options follow as "?key=value&key=value".
  * The caller owns the new handle and ends it with lpms_sensor_close().
  */

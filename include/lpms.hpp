@@ -7,6 +7,7 @@
 #define LPMS_HPP
 
 #include "lpms/calibration.hpp"
+#include "lpms/dbc.hpp"
 #include "lpms/error.hpp"
 #include "lpms/event.hpp"
 #include "lpms/files.hpp"

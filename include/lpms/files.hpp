@@ -46,12 +46,14 @@ struct Decoded {
     std::size_t bad_frames = 0; ///< Frames that were damaged or did not fit `outputs`.
 };
 
-/// Decodes under 4 GiB of bytes captured from a sensor of `generation` 1, 2 or 3.
+/// Decodes under 4 GiB of bytes captured from a sensor of `generation` 1, 2 or 3: LPBUS, ASCII
+/// output or a candump log.
 ///
 /// `outputs` is the selection in the sensor's own bits, as in Info. `options` is
-/// "key=value&key=value", for what the bytes do not show; lpms.h lists the keys.
-inline Decoded decode(const void *bytes, std::size_t length, std::uint32_t generation,
-                      std::uint32_t outputs, const std::string &options = {}) {
+/// "key=value&key=value", for what the bytes do not show; lpms.h lists the keys, and says where
+/// `generation` and `outputs` may be 0.
+inline Decoded decode(const void *bytes, std::size_t length, std::uint32_t generation = 0,
+                      std::uint32_t outputs = 0, const std::string &options = {}) {
     if (length > UINT32_MAX) {
         throw Error(ErrorCode::too_large, "a capture must be under 4 GiB; decode it in parts");
     }

@@ -15,6 +15,7 @@
 
 #include "calibration.hpp"
 #include "connection.hpp"
+#include "dbc.hpp"
 #include "error.hpp"
 #include "event.hpp"
 #include "files.hpp"
@@ -39,8 +40,9 @@ class Sensor {
 public:
     /// Connects, and returns once the sensor streams. No setting is changed.
     ///
-    /// `address` is "/dev/ttyUSB0", "COM3", "usb:SERIAL", "replay:walk.csv", "sim:", or "" for the
-    /// one attached sensor. Options follow as "?key=value&key=value".
+    /// `address` is "/dev/ttyUSB0", "COM3", "usb:SERIAL", "bt:ADDRESS", "can:can0?id=1",
+    /// "slcan:COM4?id=1", "pcan:usb1?id=1", "tcp:HOST:PORT", "replay:walk.csv", "sim:", or "" for
+    /// the one attached sensor. Options follow as "?key=value&key=value".
     explicit Sensor(const std::string &address, Timeout timeout = default_open_timeout)
         : Sensor(lpms_sensor_open, address, timeout) {}
 
@@ -281,6 +283,9 @@ public:
         return query<std::uint32_t>(lpms_sensor_estimate, &newest) ? std::optional(newest)
                                                                    : std::nullopt;
     }
+
+    /// The text of a DBC file for the sensor's CAN settings, or for those it is listened to with.
+    std::string dbc() { return detail::take(query<lpms_text *>(lpms_sensor_dbc)); }
 
     /// Writes all settings and calibration to a file. A name that ends in ".xml" gives the vendor's
     /// format, which holds the calibration alone.

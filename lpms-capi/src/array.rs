@@ -56,6 +56,11 @@ pub unsafe extern "C" fn lpms_load(path: *const c_char, array: *mut *mut lpms_sa
 /// for what the bytes do not show: rate, bits, firmware, model, radians, gyro, and the corrections
 /// of lpms_info. A capture holds no calibration, so on generations 1 and 2 `gyr`, `acc` and `mag`
 /// equal their raw counterparts.
+///
+/// ASCII output and candump logs are told from LPBUS by their content, or by the option
+/// "format=lpbus", "ascii" or "candump". A log of a CAN broadcast takes the options of an address
+/// that listens, such as "mode=sequential&id=1". `generation` may be 0 for ASCII, and `outputs`
+/// for a broadcast or the ASCII of generation 2.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpms_decode(
     bytes: *const u8,

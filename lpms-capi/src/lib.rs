@@ -21,6 +21,7 @@ pub mod calibration;
 #[cfg(not(lpms_no_callbacks))]
 pub mod callback;
 pub mod constants;
+pub mod dbc;
 pub mod error;
 pub mod event;
 pub mod fusion;

@@ -7,10 +7,11 @@ use lpms_core::Port;
 use crate::error::{element, guard, invalid};
 use crate::handle::Handle;
 use crate::info::lpms_info;
-use crate::pointer::Out;
+use crate::pointer::{self, Out};
+use crate::sensor::timeout;
 use crate::text::to_array;
 
-/// The ports that lpms_list() found. It never changes.
+/// The ports that lpms_list() or lpms_scan() found. It never changes.
 pub struct lpms_port_list;
 
 impl Handle for lpms_port_list {
@@ -28,7 +29,7 @@ pub struct lpms_port {
     pub serial_number: [c_char; 128],
     /// The USB manufacturer string.
     pub manufacturer: [c_char; 128],
-    /// The USB product string.
+    /// The USB product string, or a Bluetooth device's name.
     pub product: [c_char; 128],
     /// The USB vendor id.
     pub vendor_id: u32,
@@ -58,8 +59,8 @@ impl From<&Port> for lpms_port {
     }
 }
 
-/// Lists the serial ports, the likeliest first. The caller owns the new handle and ends it with
-/// lpms_port_list_free().
+/// Lists the serial ports, known Bluetooth devices and CAN interfaces, the likeliest first. The
+/// caller owns the new handle and ends it with lpms_port_list_free().
 ///
 /// If `probe` is 0, no port is opened. Otherwise every port that may lead to an LPMS is identified,
 /// all at once and within 10 s, with requests that are harmless on every generation.
@@ -69,6 +70,28 @@ pub unsafe extern "C" fn lpms_list(probe: i32, list: *mut *mut lpms_port_list) -
         // SAFETY: the crate's contract.
         let out = unsafe { Out::cleared(list, "list") }?;
         out.set(lpms_port_list::register(lpms_core::list(probe != 0)?)?);
+        Ok(())
+    })
+}
+
+/// Searches `place` for sensors, for about `timeout_ms`, up to an hour: "bt:" for those in
+/// Bluetooth range, or a CAN adapter such as "can:can0" or "slcan:COM4?bitrate=500". The caller
+/// owns the new handle and ends it with lpms_port_list_free().
+///
+/// If `probe` is 0, a CAN bus is only listened to. Otherwise the sensors are then called and
+/// identified, which SILENCES THEIR CAN BROADCASTS until they reboot.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_scan(
+    place: *const c_char,
+    probe: i32,
+    timeout_ms: i32,
+    list: *mut *mut lpms_port_list,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract.
+        let (out, place) = unsafe { (Out::cleared(list, "list")?, pointer::text(place, "place")?) };
+        let ports = lpms_core::scan(place, probe != 0, timeout(timeout_ms))?;
+        out.set(lpms_port_list::register(ports)?);
         Ok(())
     })
 }

@@ -66,7 +66,8 @@ unsafe fn query<T>(
 
 /// Connects to the sensor at `address` and returns once it streams. No setting is changed.
 ///
-/// `address` is a serial port such as "/dev/ttyUSB0" or "COM3", "usb:SERIAL", "replay:walk.csv",
+/// `address` is a serial port such as "/dev/ttyUSB0" or "COM3", "usb:SERIAL", "bt:ADDRESS",
+/// "can:can0?id=1", "slcan:COM4?id=1", "pcan:usb1?id=1", "tcp:HOST:PORT", "replay:walk.csv",
 /// "sim:", or "" for the one attached sensor. Options follow as "?key=value&key=value".
 /// The caller owns the new handle and ends it with lpms_sensor_close().
 #[unsafe(no_mangle)]

@@ -47,6 +47,7 @@ mod _lpms {
     use pyo3::prelude::*;
     use pyo3::types::PyDict;
 
+    use crate::{arguments, records, released, samples};
     #[pymodule_export]
     use crate::{
         calibration::{Calibration, fit},
@@ -58,7 +59,6 @@ mod _lpms {
         sensor::Sensor,
         timing::measure_timing,
     };
-    use crate::{records, released, samples};
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -106,6 +106,23 @@ mod _lpms {
     fn list_ports(py: Python<'_>, probe: bool) -> PyResult<Vec<Bound<'_, PyDict>>> {
         let ports = released(py, || lpms_core::list(probe))?;
         ports.iter().map(|port| records::port(py, port)).collect()
+    }
+
+    #[pyfunction]
+    fn scan<'py>(
+        py: Python<'py>,
+        place: &str,
+        probe: bool,
+        timeout: f64,
+    ) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        let timeout = arguments::timeout(py, Some(timeout))?;
+        let ports = released(py, || lpms_core::scan(place, probe, timeout))?;
+        ports.iter().map(|port| records::port(py, port)).collect()
+    }
+
+    #[pyfunction]
+    fn dbc(py: Python<'_>, options: &str) -> PyResult<String> {
+        released(py, || lpms_core::dbc(options))
     }
 
     #[pyfunction]

@@ -197,6 +197,10 @@ impl Sensor {
         Ok(estimate.as_ref().map(fusion::row))
     }
 
+    fn dbc(&self, py: Python<'_>) -> PyResult<String> {
+        released(py, || self.core.dbc())
+    }
+
     fn backup(&self, py: Python<'_>, path: PathBuf, overwrite: bool) -> PyResult<()> {
         released(py, || self.core.backup(path, overwrite))
     }

@@ -88,6 +88,14 @@ void decodes_and_counts_damage() {
     CHECK(lpms::decode(nullptr, 0, 3, 65536).samples.empty());
 }
 
+void controls_and_describes_a_sensor_on_can() {
+    lpms::Sensor sensor("sim:lpms-cu2?link=can", 60s);
+    sensor.set("can_mode", "canopen");
+    const std::string text = sensor.dbc();
+    CHECK(text.find("BO_ 385 ") != text.npos && text.back() == '\n');
+    CHECK(text == lpms::dbc("mode=canopen&generation=2"));
+}
+
 void every_way_of_reading_shares_one_queue() {
     Sensor sensor(walk);
     CHECK(sensor.wait(40));
@@ -228,6 +236,7 @@ int main() {
     RUN(enumerators_have_names);
     RUN(columns_locate_a_samples_numbers);
     RUN(decodes_and_counts_damage);
+    RUN(controls_and_describes_a_sensor_on_can);
     RUN(every_way_of_reading_shares_one_queue);
     RUN(starts_pauses_and_polls);
     RUN(moving_transfers_and_destruction_closes);

@@ -49,6 +49,16 @@ internal static class LibraryTests
         That(float.IsNaN(sample.quat.w), "NaN for an absent output");
     }
 
+    public static void ControlsAndDescribesASensorOnCan()
+    {
+        using (Sensor sensor = Sensor.Open("sim:lpms-cu2?link=can", Patience))
+        {
+            sensor.Set(Settings.CanMode, CanMode.Canopen);
+            That(sensor.Dbc().Contains("BO_ 385 "), "the first CANopen frame");
+            Equal(Library.Dbc("mode=canopen&generation=2"), sensor.Dbc());
+        }
+    }
+
     public static void BadArgumentsCarryTheLibrarysCode()
     {
         Fails(ErrorCode.InvalidArgument, () => Library.Load(null));

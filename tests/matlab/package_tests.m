@@ -42,6 +42,21 @@ function test_decodes_a_packet()
     assert(size(batch.quat), [0 4]);
 end
 
+function test_decodes_text()
+    folder = fileparts(getenv('LPMS_RECORDING'));
+    batch = lpms.decode(fileread(fullfile(folder, 'ascii.txt')));
+    assert(batch.temperature, [24.5; 24.75]);
+    batch = lpms.decode(fileread(fullfile(folder, 'sequential.log')), 1, 0, 'mode=sequential&id=1');
+    assert(batch.gyr(:, 3), [0.25; 0.5]);
+end
+
+function test_controls_and_describes_a_sensor_on_can()
+    sensor = lpms.open('sim:lpms-cu2?link=can', 'timeout', 60);
+    sensor.set('can_mode', 'canopen');
+    assert(~isempty(strfind(sensor.dbc(), 'BO_ 385 ')));
+    assert(sensor.dbc(), lpms.dbc('mode=canopen&generation=2'));
+end
+
 function test_reads_more_than_the_queue_holds_then_ends()
     sensor = replay('speed=0&queue=0.1');
     first = sensor.read(30);
@@ -94,7 +109,8 @@ function test_names_bad_arguments()
                @() sensor.read('a'), @() sensor.read(1, NaN), @() sensor.read(1, -1), ...
                @() lpms.open(3), @() lpms.open(char([65 0])), @() lpms.open('sim:', 'wait'), ...
                @() lpms.open('sim:', 'patience', 1), @() lpms.decode(256, 3, 0), ...
-               @() lpms.decode(1, 3, 2^32), @() lpms.decode(1, 4, 0), @() lpms.error_code(1)};
+               @() lpms.decode(1, 3, 2^32), @() lpms.decode(1, 4, 0), @() lpms.error_code(1), ...
+               @() lpms.scan(), @() lpms.dbc(), @() lpms.dbc(2)};
     for k = 1:numel(actions)
         throws('lpms:invalid_argument', actions{k});
     end

@@ -78,6 +78,11 @@ namespace Lpms
         protected override bool ReleaseHandle() => Native.lpms_port_list_free(handle) == Native.LPMS_OK;
     }
 
+    internal sealed class TextHandle : LibraryHandle
+    {
+        protected override bool ReleaseHandle() => Native.lpms_text_free(handle) == Native.LPMS_OK;
+    }
+
     internal sealed class OperationHandle : LibraryHandle
     {
         protected override bool ReleaseHandle() => Native.lpms_operation_free(handle) == Native.LPMS_OK;

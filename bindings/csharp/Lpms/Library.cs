@@ -29,18 +29,38 @@ namespace Lpms
         });
 
         /// <summary>
-        /// Lists the serial ports, the likeliest first. Only with <paramref name="probe"/> are any
-        /// opened: those that may lead to an LPMS are then identified, harmlessly and within 10 s.
+        /// Lists the serial ports, known Bluetooth devices and CAN interfaces, the likeliest first. Only
+        /// with <paramref name="probe"/> are any opened: those that may lead to an LPMS are then
+        /// identified, harmlessly and within 10 s.
         /// </summary>
         public static IReadOnlyList<Port> ListPorts(bool probe = false)
         {
             Native.Check(Native.lpms_list(probe ? 1 : 0, out PortListHandle list));
-            using (list)
-            {
-                uint count;
-                Native.Check(Native.lpms_port_list_count(list, &count));
-                return Collect(count, index => Port.From(list, index));
-            }
+            return Take(list);
+        }
+
+        /// <summary>Searches for sensors in Bluetooth range or on a CAN bus.</summary>
+        /// <param name="place">"bt:", or a CAN adapter such as "can:can0" or "pcan:usb1?bitrate=500".</param>
+        /// <param name="probe">
+        /// Call and identify the sensors, which SILENCES THEIR CAN BROADCASTS until they reboot.
+        /// Without it, a CAN bus is only listened to.
+        /// </param>
+        /// <param name="timeout">How long to listen, before any probe; by default 6 s.</param>
+        public static IReadOnlyList<Port> Scan(string place, bool probe = false, TimeSpan? timeout = null)
+        {
+            int limit = Native.Milliseconds(timeout, byDefault: 6000);
+            Native.Check(Native.lpms_scan(Utf8.Encode(place, nameof(place)), probe ? 1 : 0, limit, out PortListHandle list));
+            return Take(list);
+        }
+
+        /// <summary>Gives the text of a DBC file, which describes a CAN broadcast to other tools.</summary>
+        /// <param name="options">
+        /// Those of an address that listens, such as "mode=sequential&amp;generation=2" or "backup=FILE".
+        /// </param>
+        public static string Dbc(string options)
+        {
+            Native.Check(Native.lpms_dbc(Utf8.Encode(options, nameof(options)), out TextHandle text));
+            return Take(text);
         }
 
         /// <summary>Describes every setting of any sensor, with all that some sensor allows.</summary>
@@ -92,11 +112,14 @@ namespace Lpms
         }
 
         /// <summary>Decodes bytes that were captured from a sensor.</summary>
-        /// <param name="data">The capture.</param>
-        /// <param name="generation">The sensor's protocol generation: 1, 2 or 3.</param>
-        /// <param name="outputs">The selection in the sensor's own bits: <see cref="Info.Outputs"/>.</param>
-        /// <param name="options">What the bytes do not show, such as "bits=16&amp;rate=400".</param>
-        public static Sample[] Decode(byte[] data, uint generation, uint outputs, string options = "") =>
+        /// <param name="data">The capture: LPBUS, ASCII output or a candump log.</param>
+        /// <param name="generation">The sensor's protocol generation: 1, 2 or 3. It may be 0 for ASCII.</param>
+        /// <param name="outputs">
+        /// The selection in the sensor's own bits: <see cref="Info.Outputs"/>. It may be 0 for a CAN
+        /// broadcast, and for the ASCII of generation 2.
+        /// </param>
+        /// <param name="options">What the bytes do not show, such as "bits=16&amp;rate=400" or "mode=canopen".</param>
+        public static Sample[] Decode(byte[] data, uint generation = 0, uint outputs = 0, string options = "") =>
             Decode(data, generation, outputs, out long badFrames, options);
 
         /// <summary>Decodes a capture, and counts the frames that were damaged or did not fit.</summary>
@@ -137,6 +160,30 @@ namespace Lpms
                 Native.Check(Native.lpms_setting_list_get(list, index, &setting));
                 return new Setting(&setting);
             });
+        }
+
+        internal static string Take(TextHandle text)
+        {
+            using (text)
+            {
+                uint size;
+                Native.Check(Native.lpms_text_size(text, &size));
+                fixed (byte* buffer = new byte[size])
+                {
+                    Native.Check(Native.lpms_text_copy(text, buffer, size));
+                    return Utf8.Decode(buffer);
+                }
+            }
+        }
+
+        private static Port[] Take(PortListHandle list)
+        {
+            using (list)
+            {
+                uint count;
+                Native.Check(Native.lpms_port_list_count(list, &count));
+                return Collect(count, index => Port.From(list, index));
+            }
         }
 
         private static Sample[] Copy(SampleArrayHandle array)

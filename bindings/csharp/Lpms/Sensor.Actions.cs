@@ -43,6 +43,15 @@ namespace Lpms
         }
 
         /// <summary>
+        /// Gives the text of a DBC file for the sensor's CAN settings, or for those it is listened to with.
+        /// </summary>
+        public string Dbc()
+        {
+            Native.Check(Native.lpms_sensor_dbc(handle, out TextHandle text));
+            return Library.Take(text);
+        }
+
+        /// <summary>
         /// Writes all settings and calibration to a file. A name that ends in ".xml" gives the vendor's
         /// format, which holds the calibration alone.
         /// </summary>

@@ -7,7 +7,8 @@
 %   Group           - Sensors that are read and recorded together.
 %   Operation       - A calibration or upload that is running.
 %   list_settings   - Describe the settings of all sensors.
-%   list_ports      - List the serial ports.
+%   list_ports      - List serial ports, known Bluetooth devices and CAN interfaces.
+%   scan            - Search for sensors in Bluetooth range or on a CAN bus.
 %   sim_models      - List the sensors that can be simulated.
 %
 % Samples
@@ -16,6 +17,7 @@
 %   convert         - Write a recording in another format.
 %   measure_timing  - Measure rate, jitter, gaps and drift.
 %   decode          - Decode bytes captured from a sensor.
+%   dbc             - Describe a CAN broadcast to other tools.
 %   sample_columns  - Describe the fields of a batch.
 %
 % Fusion

@@ -261,6 +261,11 @@ classdef Sensor < handle
             end
         end
 
+        function text = dbc(obj)
+            % DBC  Give a DBC file's text for its CAN settings, or those it is listened to with.
+            text = lpms.internal.long_text('lpms_sensor_dbc', obj.pointer);
+        end
+
         function backup(obj, file, varargin)
             % BACKUP  Write all settings and calibration to a file.
             %   sensor.backup(FILE, 'overwrite', false). A name that ends in .xml gives the

@@ -26,6 +26,7 @@ not send is NaN, and its bit in `fields` is clear.
 """
 
 from . import _logs, _lpms  # noqa: F401 (the native module finds _logs by name)
+from ._broadcast import BroadcastOptions, dbc
 from ._calibration import Calibration, CalibrationStatus
 from ._control import settings
 from ._dataframe import to_dataframe
@@ -92,7 +93,7 @@ from ._records import (
     SimModel,
     Stats,
 )
-from ._sensor import Sensor, list_ports, open, sim_models
+from ._sensor import Sensor, list_ports, open, scan, sim_models
 from ._settings import SettingName, Settings
 from ._timing import Gap, Timing, measure_timing
 
@@ -101,6 +102,7 @@ __all__ = [
     "AmbiguousError",
     "BadFileError",
     "BadMeasurementError",
+    "BroadcastOptions",
     "BusOffError",
     "BusyError",
     "Calibration",
@@ -158,6 +160,7 @@ __all__ = [
     "UnsupportedError",
     "__version__",
     "convert",
+    "dbc",
     "decode",
     "fit_accelerometer",
     "fit_gyro_alignment",
@@ -177,6 +180,7 @@ __all__ = [
     "open",
     "open_group",
     "sample_dtype",
+    "scan",
     "settings",
     "sim_models",
     "to_dataframe",

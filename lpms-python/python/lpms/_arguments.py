@@ -1,6 +1,7 @@
 """Arrays and keyword options, in the forms that the native module takes."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -42,8 +43,16 @@ def to_query(options: Mapping[str, object]) -> str:
     return "&".join(_option(*item) for item in options.items() if item[1] is not None)
 
 
+def _spell(value: object) -> str:
+    if isinstance(value, str | bytes | os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, Sequence):
+        return ",".join(map(str, value))
+    return str(int(value) if isinstance(value, bool | np.bool_) else value)
+
+
 def _option(name: str, value: object) -> str:
-    text = str(int(value) if isinstance(value, bool | np.bool_) else value)
+    text = _spell(value)
     if "&" in text:
         raise InvalidArgumentError(f"option `{name}` cannot be {value!r}")
     return f"{name}={text}"

@@ -95,6 +95,10 @@ class Control(SettingAccess):
         """
         return Calibration(self._native.calibrate(procedure, table_rate), self)
 
+    def dbc(self) -> str:
+        """Give a DBC file's text for the sensor's CAN settings, or those it is listened to with."""
+        return self._native.dbc()
+
     def backup(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write all settings and calibration to a file.
 

@@ -1,13 +1,14 @@
 """Samples from recordings and from captured bytes."""
 
 import os
-from typing import TYPE_CHECKING, Literal, TypedDict
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _lpms
 from ._arguments import to_query
+from ._broadcast import BroadcastOptions
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer, Unpack
@@ -33,13 +34,17 @@ def convert(
     return _lpms.convert(source, target, overwrite)
 
 
-class DecodeOptions(TypedDict, total=False):
-    """Keywords of `decode` and `Decoder`, for what the bytes do not show. Each may be None."""
+class DecodeOptions(BroadcastOptions, total=False):
+    """Keywords of `decode` and `Decoder`, for what the bytes do not show. Each may be None.
 
-    rate: float | None
-    """Hz, by which `lost` is counted. By default, from the smallest step in time."""
-    bits: Literal[16, 32] | None
-    """Bits per value. By default, from the packets' length."""
+    Of those from `BroadcastOptions`, `rate` and `bits` apply to any capture, and the others to a
+    candump log. A log without `mode` or `backup` is read as lpCAN.
+    """
+
+    format: Literal["lpbus", "ascii", "candump"] | None
+    """By default, from the content."""
+    interface: str | None
+    """Which bus of a candump log to read. By default the first that carries the sensor."""
     firmware: str | None
     """Generations 1 and 2: a version such as "1.3.2". By default the newest."""
     model: str | None
@@ -63,16 +68,18 @@ class Decoder:
     """
 
     def __init__(
-        self, *, generation: int, outputs: int, **options: "Unpack[DecodeOptions]"
+        self, *, generation: int = 0, outputs: int = 0, **options: "Unpack[DecodeOptions]"
     ) -> None:
         self._native = _lpms.Decoder(generation, outputs, to_query(options))
         self._bad_frames: int | None = None
 
-    def push(self, data: "Buffer") -> NDArray[np.void]:
+    def push(self, data: "Buffer | str") -> NDArray[np.void]:
         """Take the next bytes and return the samples that they complete.
 
         The first 256 samples are held back until all have come, or until `finish`.
         """
+        if isinstance(data, str):
+            data = data.encode()
         return self._native.push(data if isinstance(data, bytes) else memoryview(data).tobytes())
 
     def finish(self) -> NDArray[np.void]:
@@ -87,19 +94,24 @@ class Decoder:
 
 
 def decode(
-    data: "Buffer", *, generation: int, outputs: int, **options: "Unpack[DecodeOptions]"
+    data: "Buffer | str",
+    *,
+    generation: int = 0,
+    outputs: int = 0,
+    **options: "Unpack[DecodeOptions]",
 ) -> NDArray[np.void]:
-    """Decode captured LPBUS bytes into an array of `sample_dtype`.
+    """Decode captured LPBUS bytes, ASCII output or a candump log into an array of `sample_dtype`.
 
     Damaged frames are skipped and show in `lost`; a `Decoder` also counts them. A capture holds no
     calibration, so on generations 1 and 2 `gyr`, `acc` and `mag` equal their raw counterparts.
-    `host_time` and `arrival_time` are NaN.
+    `host_time` and `arrival_time` are NaN, except in a broadcast's log with Unix times.
 
     Args:
-        data: Any bytes-like object.
-        generation: 1, 2 or 3.
+        data: Any bytes-like object, or text.
+        generation: 1, 2 or 3. ASCII output shows it, and a `backup` states it.
         outputs: The output selection in the sensor's own bits, as in `Info.outputs`: the
             configuration word of generations 1 and 2, or the transmit mask of generation 3.
+            A CAN broadcast and the ASCII of generation 2 need none.
         **options: See `DecodeOptions`.
     """
     decoder = Decoder(generation=generation, outputs=outputs, **options)

@@ -146,9 +146,9 @@ class Port:
     manufacturer: str
     """The USB manufacturer string."""
     product: str
-    """The USB product string."""
+    """The USB product string, or a Bluetooth device's name."""
     likelihood: Literal["unknown", "possible", "certain"]
-    """Whether its USB identity suggests an LPMS."""
+    """Whether its USB or Bluetooth identity suggests an LPMS."""
     info: Info | None
     """The sensor that a probe found there, filled up to `baud`."""
     error: Error | None

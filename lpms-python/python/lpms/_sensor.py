@@ -219,7 +219,8 @@ def open(
     """Connect to a sensor, and return it once it streams. No setting is changed.
 
     Args:
-        address: A serial port such as "/dev/ttyUSB0" or "COM3", "usb:SERIAL", "replay:FILE" or
+        address: A serial port such as "/dev/ttyUSB0" or "COM3", "usb:SERIAL", "bt:ADDRESS",
+            "can:can0?id=1", "slcan:COM4?id=1", "pcan:usb1?id=1", "tcp:HOST:PORT", "replay:FILE" or
             "sim:MODEL", with any options as in "COM3?baud=115200". Empty is the one attached LPMS.
         timeout: Seconds in which to find the baud rate and identify the sensor; None is no limit.
         wait: If false, return at once and connect in the background. Only a bad address raises
@@ -232,13 +233,25 @@ def open(
 
 
 def list_ports(probe: bool = False) -> list[Port]:
-    """List the serial ports, the likeliest to lead to an LPMS first.
+    """List the serial ports, known Bluetooth devices and CAN interfaces, the likeliest first.
 
     Args:
         probe: Also identify what is on the likely ports, with harmless requests and within 10 s.
             Without it, no port is opened.
     """
     return [make_port(port) for port in _lpms.list_ports(probe)]
+
+
+def scan(place: str, *, probe: bool = False, timeout: float = 6.0) -> list[Port]:
+    """Search for sensors in Bluetooth range or on a CAN bus.
+
+    Args:
+        place: "bt:", or a CAN adapter such as "can:can0" or "slcan:COM4?bitrate=500".
+        probe: Call and identify the sensors, which **silences their CAN broadcasts** until they
+            reboot. Without it, a CAN bus is only listened to.
+        timeout: Seconds to listen, before any probe. Ctrl-C cannot cut them short.
+    """
+    return [make_port(port) for port in _lpms.scan(place, probe, timeout)]
 
 
 def sim_models() -> list[SimModel]:

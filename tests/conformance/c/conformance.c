@@ -166,6 +166,48 @@ static void fits(void) {
                 lpms_fit_calibration(LPMS_PROCEDURE_MAGNETOMETER, rest, NULL, ROWS, 0, 0, &fit));
 }
 
+static void decode_file(const char *path, uint32_t generation, const char *options) {
+    uint8_t bytes[1024];
+    lpms_sample_array *array;
+    FILE *file = fopen(path, "rb");
+    const size_t length = file ? fread(bytes, 1, sizeof bytes, file) : 0;
+    if (file) {
+        fclose(file);
+    }
+    must(lpms_decode(bytes, (uint32_t)length, generation, 0, options, &array));
+    print_and_free("decode", array);
+}
+
+static uint32_t measure_and_free(lpms_text *text) {
+    uint32_t size;
+    must(lpms_text_size(text, &size));
+    must(lpms_text_free(text));
+    return size - 1;
+}
+
+static void links(void) {
+    lpms_port_list *list;
+    lpms_port port;
+    lpms_sensor *sensor;
+    lpms_info info;
+    lpms_text *own, *stated;
+
+    decode_file("tests/fixtures/ascii.txt", 0, NULL);
+    decode_file("tests/fixtures/sequential.log", 1, "mode=sequential&id=1");
+    must(lpms_scan("sim:lpms-cu2?link=can", 0, 2000, &list));
+    must(lpms_port_list_get(list, 0, &port));
+    must(lpms_port_list_free(list));
+    printf("scan %s\n", port.address);
+    print_error("bad_place", lpms_scan("nonsense:", 0, 0, &list));
+    must(lpms_sensor_open(around("%s&generation=2", port.address), LPMS_WAIT_FOREVER, &sensor));
+    must(lpms_sensor_info(sensor, &info));
+    printf("can %u\n", info.generation);
+    must(lpms_sensor_dbc(sensor, &own));
+    must(lpms_sensor_close(sensor));
+    must(lpms_dbc("mode=canopen&generation=1", &stated));
+    printf("dbc %u %u\n", measure_and_free(own), measure_and_free(stated));
+}
+
 int main(int argc, char **argv) {
     const char *file = argc > 1 ? argv[1] : "";
     lpms_sensor *sensor;
@@ -210,5 +252,6 @@ int main(int argc, char **argv) {
     groups_and_files(file);
     fusion();
     fits();
+    links();
     return lpms_sensor_close(sensor);
 }

@@ -5,6 +5,8 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <fstream>
+#include <iterator>
 
 #include <lpms.hpp>
 
@@ -118,6 +120,28 @@ void fusion_and_calibration() {
     print_error("bad_fit", [&] { lpms::fit_magnetometer(rest); });
 }
 
+void decode_file(const char *path, std::uint32_t generation, const std::string &options) {
+    std::ifstream file(path, std::ios::binary);
+    const std::string text(std::istreambuf_iterator<char>(file), {});
+    for (const auto &sample :
+         lpms::decode(text.data(), text.size(), generation, 0, options).samples) {
+        print_row("decode", sample);
+    }
+}
+
+void links() {
+    decode_file("tests/fixtures/ascii.txt", 0, "");
+    decode_file("tests/fixtures/sequential.log", 1, "mode=sequential&id=1");
+    const lpms::Port port =
+        lpms::scan("sim:lpms-cu2?link=can", lpms::Probe::no, std::chrono::seconds(2)).at(0);
+    std::printf("scan %s\n", port.address.c_str());
+    print_error("bad_place", [] { lpms::scan("nonsense:"); });
+    lpms::Sensor sensor(port.address + "&generation=2");
+    std::printf("can %u\n", sensor.info().generation);
+    std::printf("dbc %zu %zu\n", sensor.dbc().size(),
+                lpms::dbc("mode=canopen&generation=1").size());
+}
+
 } // namespace
 
 int main(int, char **argv) {
@@ -160,4 +184,5 @@ int main(int, char **argv) {
     std::printf("event %d\n", static_cast<int>(sensor.next_event().value().kind));
     groups_and_files(file);
     fusion_and_calibration();
+    links();
 }

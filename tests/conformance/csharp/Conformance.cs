@@ -46,6 +46,21 @@ internal static class Conformance
         }
         AlignAndConvert(file);
         FuseAndFit();
+        Links();
+    }
+
+    private static void Links()
+    {
+        PrintRows("decode", Library.Decode(File.ReadAllBytes("tests/fixtures/ascii.txt")));
+        PrintRows("decode", Library.Decode(File.ReadAllBytes("tests/fixtures/sequential.log"), 1, 0, "mode=sequential&id=1"));
+        Port port = Library.Scan("sim:lpms-cu2?link=can", timeout: TimeSpan.FromSeconds(2))[0];
+        Console.WriteLine($"scan {port.Address}");
+        PrintError("bad_place", () => Library.Scan("nonsense:"));
+        using (Sensor sensor = Sensor.Open(port.Address + "&generation=2"))
+        {
+            Console.WriteLine($"can {sensor.Info.Generation}");
+            Console.WriteLine($"dbc {sensor.Dbc().Length} {Library.Dbc("mode=canopen&generation=1").Length}");
+        }
     }
 
     private static void FuseAndFit()

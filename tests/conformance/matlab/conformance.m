@@ -27,6 +27,20 @@ function conformance(file)
     fprintf('event %d\n', find(strcmp(event.kind, {'connected', 'disconnected'})) - 1);
     align_and_convert(file);
     fuse_and_fit();
+    links();
+end
+
+function links()
+    fixtures = fullfile(fileparts(mfilename('fullpath')), '..', '..', 'fixtures');
+    print_rows('decode', lpms.decode(fileread(fullfile(fixtures, 'ascii.txt'))));
+    frames = fileread(fullfile(fixtures, 'sequential.log'));
+    print_rows('decode', lpms.decode(frames, 1, 0, 'mode=sequential&id=1'));
+    port = lpms.scan('sim:lpms-cu2?link=can', 'timeout', 2);
+    fprintf('scan %s\n', port.address);
+    print_error('bad_place', @() lpms.scan('nonsense:'));
+    sensor = lpms.open([port.address '&generation=2']);
+    fprintf('can %d\n', sensor.info.generation);
+    fprintf('dbc %d %d\n', numel(sensor.dbc()), numel(lpms.dbc('mode=canopen&generation=1')));
 end
 
 function fuse_and_fit()

@@ -90,3 +90,13 @@ print_estimate("filter", estimates[-1])
 at_rest = [(0.125, -0.125, 0.0625), (0.12890625, -0.125, 0.0625)] * 250
 print_numbers("fit", lpms.fit_gyro_bias(at_rest).offset)
 print_error("bad_fit", lambda: lpms.fit_magnetometer(at_rest))
+
+print_rows("decode", lpms.decode(Path("tests/fixtures/ascii.txt").read_bytes()))
+log = Path("tests/fixtures/sequential.log").read_bytes()
+print_rows("decode", lpms.decode(log, generation=1, mode="sequential", id=1))
+port = lpms.scan("sim:lpms-cu2?link=can", timeout=2)[0]
+print("scan", port.address)
+print_error("bad_place", lambda: lpms.scan("nonsense:"))
+with lpms.open(f"{port.address}&generation=2") as sensor:
+    print("can", sensor.info.generation)
+    print("dbc", len(sensor.dbc()), len(lpms.dbc(mode="canopen", generation=1)))

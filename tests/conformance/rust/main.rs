@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use lpms_core::fusion::{Estimate, Filter, Options, Times, fuse};
 use lpms_core::{
-    DEFAULT_OPEN_TIMEOUT, Group, Result, Sample, Sensor, calibration, convert, decode, load, timing,
+    DEFAULT_OPEN_TIMEOUT, Group, Result, Sample, Sensor, calibration, convert, dbc, decode, load,
+    scan, timing,
 };
 
 const PACKET: &[u8] = b":\x01\x00\x09\x00\x08\x00\xE8\x03\x00\x00\x00\x00\xC8\x41\x06\x02\r\n";
@@ -91,7 +92,32 @@ fn main() -> Result<()> {
     println!("sim {} {} {}", info.generation, info.model, info.firmware);
     control(&sensor, &file)?;
     many_and_long(&sensor, &file)?;
-    fusion_and_fits()
+    fusion_and_fits()?;
+    links()
+}
+
+fn links() -> Result<()> {
+    let ascii = include_bytes!("../../fixtures/ascii.txt");
+    let log = include_bytes!("../../fixtures/sequential.log");
+    for decoded in [
+        decode(ascii, 0, 0, "")?,
+        decode(log, 1, 0, "mode=sequential&id=1")?,
+    ] {
+        for sample in &decoded.samples {
+            print_row("decode", sample);
+        }
+    }
+    let port = scan("sim:lpms-cu2?link=can", false, Duration::from_secs(2))?.remove(0);
+    println!("scan {}", port.address);
+    print_error("bad_place", scan("nonsense:", false, DEFAULT_OPEN_TIMEOUT));
+    let sensor = open(&(port.address + "&generation=2"))?;
+    println!("can {}", sensor.info().generation);
+    println!(
+        "dbc {} {}",
+        sensor.dbc()?.len(),
+        dbc("mode=canopen&generation=1")?.len()
+    );
+    Ok(())
 }
 
 fn fusion_and_fits() -> Result<()> {

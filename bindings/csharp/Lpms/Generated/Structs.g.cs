@@ -262,7 +262,7 @@ namespace Lpms
         public string SerialNumber { get; }
         /// <summary>The USB manufacturer string.</summary>
         public string Manufacturer { get; }
-        /// <summary>The USB product string.</summary>
+        /// <summary>The USB product string, or a Bluetooth device's name.</summary>
         public string Product { get; }
         /// <summary>The USB vendor id.</summary>
         public uint VendorId { get; }
