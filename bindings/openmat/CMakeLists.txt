@@ -11,8 +11,8 @@ if(MINGW)
 endif()
 
 add_library(LpSensor SHARED
-  src/address.cpp src/convert.cpp src/files.cpp src/manager.cpp src/parameters.cpp src/settings.cpp
-  src/together.cpp src/worker.cpp)
+  src/address.cpp src/convert.cpp src/devices.cpp src/files.cpp src/manager.cpp src/parameters.cpp
+  src/settings.cpp src/together.cpp src/worker.cpp)
 add_library(LpSensorCWrapper SHARED src/wrapper.cpp)
 target_link_libraries(LpSensorCWrapper PRIVATE LpSensor)
 

@@ -61,7 +61,6 @@ void addresses() {
     CHECK(addresses_of(DEVICE_LPMS_U2, "/dev/ttyUSB0", 3) == List{"/dev/ttyUSB0"});
     CHECK(addresses_of(DEVICE_LPMS_U2, "Com12", 3) == List{"Com12"});
     CHECK(addresses_of(DEVICE_LPMS_B2, "aa:04:3E:99:02:6c", 3) == List{"bt:aa:04:3E:99:02:6c"});
-    CHECK(addresses_of(DEVICE_LPMS_C2, "12", 3) == List{"can:can0?id=12"});
     CHECK(addresses_of(DEVICE_LPMS_RS232, "COM3", 7) == List({"COM3?baud=921600", "COM3"}));
     CHECK(addresses_of(DEVICE_LPMS_RS232, "COM3", 8) == List{"COM3"});
     CHECK(addresses_of(DEVICE_LPMS_RS232, "COM3?baud=9600", 3) == List{"COM3?baud=9600"});

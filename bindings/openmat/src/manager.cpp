@@ -1,31 +1,21 @@
 #include <atomic>
 #include <chrono>
 #include <future>
+#include <iterator>
 #include <list>
 #include <mutex>
 
 #include "LpmsSensorManagerI.h"
 #include "address.h"
+#include "devices.h"
 #include "sensor.h"
 #include "together.h"
 
 namespace openmat {
 namespace {
 
-constexpr uint32_t ftdi_vendor_id = 0x0403;
-
-void add_port(LpmsDeviceList &devices, const lpms_port &port, bool any_serial_port) {
-    const bool possible = port.likelihood != LPMS_LIKELIHOOD_UNKNOWN;
-    if (!possible && !any_serial_port)
-        return;
-    const bool ftdi = port.vendor_id == ftdi_vendor_id;
-    // Other bridges often leave the factory with one serial number for all.
-    const bool unique =
-        possible && *port.serial_number && (ftdi || port.likelihood == LPMS_LIKELIHOOD_CERTAIN);
-    const int usb_type = ftdi ? DEVICE_LPMS_U : DEVICE_LPMS_U2;
-    devices.push_back(
-        {unique ? port.serial_number : port.address, possible ? usb_type : DEVICE_LPMS_RS232});
-}
+// By SELECT_LPMS_CAN_BAUDRATE_ number, in kbit/s.
+constexpr int can_rates[] = {125, 250, 500, 1000};
 
 class Manager final : public LpmsSensorManagerI {
 public:
@@ -37,8 +27,9 @@ public:
 
     LpmsSensorI *addSensor(int device_type, const char *device_id) override {
         const std::string id = device_id ? device_id : "";
-        auto worker = std::make_shared<Worker>(id, addresses_of(device_type, id, baud_index_),
-                                               console_.verbose());
+        auto worker = std::make_shared<Worker>(
+            id, addresses_of(device_type, id, baud_index_, can_adapter(can_kbps_)),
+            console_.verbose());
         const std::lock_guard lock(mutex_);
         return &sensors_.emplace_back(device_type, std::move(worker));
     }
@@ -60,16 +51,10 @@ public:
     int getThreadTiming() override { return thread_timing_; }
 
     void startListDevices(bool scan_serial_ports) override {
+        const LpmsDeviceList devices =
+            list_devices(scan_serial_ports, can_adapter(can_kbps_), console_);
         const std::lock_guard lock(mutex_);
-        devices_.clear();
-        lpms_port_list *ports = nullptr;
-        if (lpms_list(0, &ports) != LPMS_OK)
-            return console_.report(lpms_last_error());
-        lpms_port port;
-        for (uint32_t i = 0; lpms_port_list_get(ports, i, &port) == LPMS_OK; ++i) {
-            add_port(devices_, port, scan_serial_ports);
-        }
-        lpms_port_list_free(ports);
+        devices_ = devices;
     }
     bool listDevicesBusy() override { return false; }
     void stopListDevices() override {}
@@ -91,8 +76,11 @@ public:
             sync_ = std::async(std::launch::async, sync_clocks, std::move(all), std::ref(console_));
     }
 
-    bool isCanPresent() override { return console_.unavailable(__func__); }
-    void setCanBaudrate(int) override { console_.unavailable(__func__); }
+    bool isCanPresent() override { return is_present(can_adapter(can_kbps_), console_); }
+    void setCanBaudrate(int rate) override {
+        const bool is_index = rate >= 0 && rate < static_cast<int>(std::size(can_rates));
+        can_kbps_ = is_index ? can_rates[rate] : rate;
+    }
 
 private:
     Workers workers() {
@@ -105,6 +93,7 @@ private:
 
     Console console_{"LpSensor", true};
     std::atomic<int> baud_index_{SELECT_LPMS_UART_BAUDRATE_115200};
+    std::atomic<int> can_kbps_{0};
     std::atomic<int> thread_timing_{500};
     std::mutex mutex_;
     LpmsDeviceList devices_;

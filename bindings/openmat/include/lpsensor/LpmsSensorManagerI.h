@@ -28,8 +28,10 @@ public:
     virtual void setThreadTiming(int microseconds) = 0;
     virtual int getThreadTiming() = 0;
 
-    // Lists the USB ports that may be sensors, and optionally the other serial ports. It opens
-    // none, and has finished when it returns.
+    // Lists the USB ports and known Bluetooth devices that may be sensors, and optionally the other
+    // serial ports, without opening any. After setCanBaudrate, or if the environment variable
+    // LPSENSOR_CAN_ADAPTER names an adapter, it also calls the sensors on the CAN bus. It has
+    // finished when it returns.
     virtual void startListDevices(bool scanSerialPorts) = 0;
     virtual bool listDevicesBusy() = 0;
     virtual void stopListDevices() = 0;
@@ -42,8 +44,10 @@ public:
     virtual void stopSaveSensorData() = 0;
     virtual bool isRecordingActive() = 0;
 
-    // These two only report that they are unavailable, and the result is false.
+    // Whether the CAN adapter opens. No frame is sent.
     virtual bool isCanPresent() = 0;
+    // In kbit/s, or a SELECT_LPMS_CAN_BAUDRATE_ number; call it before adding CAN sensors.
+    // A SocketCAN interface keeps the rate that the system gave it.
     virtual void setCanBaudrate(int rate) = 0;
 
     // Returns at once, and gives the connected sensors' clocks a common origin within about 3 s.
