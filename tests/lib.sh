@@ -83,3 +83,20 @@ need_wheel() {
     maturin build --quiet --locked --auditwheel skip --compression-method stored --out "$TARGET/test-wheel"
     python -m pip install -q --disable-pip-version-check --no-deps --force-reinstall "$TARGET"/test-wheel/*.whl
 }
+
+# need_node: puts the tools of package.json on the PATH, and installs them when its lock file changes.
+need_node() {
+    try_command npm nodejs npm || skip "Node.js is not installed"
+    (($(node -p 'parseInt(process.versions.node)') >= 20)) || skip "the page's checks need Node.js 20 or later"
+    if ! cmp -s package-lock.json node_modules/.installed-from; then
+        npm ci --silent --no-audit --no-fund
+        cp package-lock.json node_modules/.installed-from
+    fi
+    export PATH=$ROOT/node_modules/.bin:$PATH
+}
+
+# need_chromium: sets LPMS_CHROMIUM, unless it is set.
+need_chromium() {
+    [[ -n ${LPMS_CHROMIUM:-} ]] || try_command chromium chromium fonts-inter || skip "Chromium is not installed"
+    export LPMS_CHROMIUM=${LPMS_CHROMIUM:-$(command -v chromium)}
+}
