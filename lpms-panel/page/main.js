@@ -1,0 +1,50 @@
+/** Starts the page, and shows the view that the URL's hash names. */
+
+import { byId, el } from "./dom.js";
+import { titleOf } from "./format.js";
+import { icon } from "./icons.js";
+import { connectToServer, getState } from "./store.js";
+import * as calibrate from "./views/calibrate.js";
+import * as live from "./views/live.js";
+import * as maintenance from "./views/maintenance.js";
+import * as plots from "./views/plots.js";
+import * as rail from "./views/rail.js";
+import * as recorder from "./views/recorder.js";
+import * as recordings from "./views/recordings.js";
+import * as sensors from "./views/sensors.js";
+import * as settings from "./views/settings.js";
+import * as transport from "./views/transport.js";
+
+const VIEWS = { sensors, live, plots, settings, calibrate, recordings, maintenance };
+const NAMES = /** @type {(keyof typeof VIEWS)[]} */ (Object.keys(VIEWS));
+
+const tabs = NAMES.map((name) => el("a", { href: `#${name}` }, icon(name), titleOf(name)));
+/** @type {(() => void) | null} */
+let unmount = null;
+
+function showView() {
+  const name = NAMES.find((candidate) => `#${candidate}` === location.hash) ?? "sensors";
+  for (const tab of tabs) tab.ariaCurrent = tab.hash === `#${name}` ? "page" : null;
+  document.title = `${titleOf(name)} · LPMS panel`;
+  unmount?.();
+  // A fresh element, so that no class, listener or scroll position passes from one view to the next.
+  const root = el("main", { id: "view", inert: byId("view").inert });
+  byId("view").replaceWith(root);
+  unmount = VIEWS[name].mount(root);
+}
+
+function start() {
+  if (!location.hash && getState().sensors.length > 0) history.replaceState(null, "", "#live");
+  rail.mount(byId("rail"));
+  recorder.mount(byId("recorder"));
+  transport.mount(byId("transport"));
+  addEventListener("hashchange", showView);
+  showView();
+}
+
+byId("tabs").append(...tabs);
+connectToServer((online) => {
+  byId("offline").hidden = online;
+  for (const id of ["rail", "recorder", "view", "transport"]) byId(id).inert = !online;
+  if (online && !unmount) start();
+});

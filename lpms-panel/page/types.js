@@ -1,0 +1,154 @@
+/** The shapes of what the server sends. A number that is not known arrives as null. */
+
+/**
+ * @typedef {{kind: string, message: string}} Failure
+ * @typedef {{name: string, unit: string, elements: string[], index: number}} Column
+ * @typedef {{name: string, description: string}} Model
+ */
+
+/**
+ * @typedef {object} About
+ * @property {string} version
+ * @property {string} folder Where the server keeps recordings, backups and firmware.
+ * @property {Column[]} columns
+ * @property {number} rowWidth
+ * @property {Model[]} models What the simulator can be.
+ * @property {string[]} procedures
+ * @property {Record<FileKind, number>} limits The largest uploads, in bytes.
+ */
+
+/**
+ * @typedef {object} Info
+ * @property {string} model
+ * @property {number} generation
+ * @property {string} firmware
+ * @property {string} serial_number
+ * @property {number} sensor_id
+ * @property {number} baud
+ * @property {number | null} rate As set, in Hz.
+ * @property {string[]} fields
+ * @property {boolean} calibrated
+ */
+
+/**
+ * @typedef {object} Stats
+ * @property {number | null} rate As measured, in Hz.
+ * @property {number} received
+ * @property {number} lost
+ * @property {number} bad_frames
+ * @property {number} reconnects
+ */
+
+/**
+ * @typedef {object} Fit
+ * @property {number[]} matrix Row by row.
+ * @property {number[]} offset
+ * @property {number | null} strength
+ * @property {number[] | null} reference
+ * @property {number | null} residual_before
+ * @property {number | null} residual_after
+ * @property {number | null} coverage
+ * @property {number} points
+ * @property {number} outliers
+ */
+
+/**
+ * @typedef {object} Calibration
+ * @property {string} procedure
+ * @property {string} instruction
+ * @property {number} fraction
+ * @property {number | null} coverage
+ * @property {number} points
+ * @property {Fit | null} fit
+ * @property {boolean} applied
+ * @property {Failure | null} error
+ */
+
+/** @typedef {{stage: string, fraction: number, done: boolean, error: Failure | null}} Operation */
+
+/**
+ * @typedef {object} Source A connected sensor, or one of an open recording.
+ * @property {number} id
+ * @property {string} address
+ * @property {string | null} label
+ * @property {"live" | "playback"} kind
+ * @property {string} state
+ * @property {Failure | null} error
+ * @property {Info | null} info
+ * @property {Stats} stats
+ * @property {number | null} battery In percent.
+ * @property {string[]} unsaved Names of settings, and "offset".
+ * @property {Operation | null} operation
+ * @property {Calibration | null} calibration
+ */
+
+/**
+ * @typedef {{address: string, label: string | null}} Remembered
+ * @typedef {{sensor: number, time: number, kind: string, message: string}} SensorEvent
+ * @typedef {{time: number, duration: number, lost: number}} Gap
+ */
+
+/**
+ * @typedef {object} Recording
+ * @property {string} file
+ * @property {number} samples
+ * @property {number} lost
+ * @property {number} dropped
+ * @property {number} seconds
+ * @property {Failure | null} error
+ */
+
+/**
+ * @typedef {object} Playback Times are in seconds from the start of the file.
+ * @property {string} file
+ * @property {number} duration
+ * @property {number} position
+ * @property {boolean} playing
+ * @property {number} speed
+ * @property {Gap[]} gaps
+ * @property {number} gapCount
+ */
+
+/**
+ * @typedef {object} State
+ * @property {Source[]} sensors
+ * @property {Remembered[]} remembered
+ * @property {SensorEvent[]} events
+ * @property {Recording | null} recording
+ * @property {Playback | null} playback
+ */
+
+/**
+ * @typedef {object} Port
+ * @property {string} address
+ * @property {string} serial_number
+ * @property {string} manufacturer
+ * @property {string} product
+ * @property {string} likelihood
+ * @property {Info | null} info
+ * @property {Failure | null} error
+ */
+
+/** @typedef {boolean | number | string | string[] | number[] | null} Value */
+
+/**
+ * @typedef {object} Setting
+ * @property {string} name
+ * @property {string} description
+ * @property {string} unit
+ * @property {string} kind
+ * @property {string} role
+ * @property {string} effect
+ * @property {(boolean | number | string)[]} allowed
+ * @property {[number, number] | null} range
+ * @property {number} count
+ * @property {Value} value
+ * @property {boolean} unsaved
+ */
+
+/**
+ * @typedef {"recording" | "backup" | "firmware"} FileKind
+ * @typedef {{name: string, kind: FileKind, bytes: number, modified: number | null}} StoredFile
+ */
+
+export {};

@@ -1,0 +1,76 @@
+/** Backing up and restoring the selected sensor. */
+
+import { call } from "../api.js";
+import { confirmDialog, el, setText, toast } from "../dom.js";
+import { mountForSensor } from "../gate.js";
+import { nameOf } from "../sources.js";
+import { actionButton, heading } from "../widgets.js";
+import { fileShelf } from "./files.js";
+import { firmwareCard } from "./maintenance-firmware.js";
+
+/** @import { Source } from "../types.js" */
+
+/** The values of the command's `calibration`, with what they mean. */
+const RESTORE_CHOICES = [
+  ["", "Settings and calibration", "Refused if the backup names another sensor."],
+  ["skip", "Settings only", "For copying one sensor's setup to another."],
+  ["foreign", "Both, even from another sensor", "Another sensor's calibration makes this one's readings wrong."],
+];
+
+/** @param {HTMLElement} root */
+export function mount(root) {
+  return mountForSensor(root, maintenancePanel);
+}
+
+/** @param {Source} source */
+function maintenancePanel(source) {
+  const shelf = fileShelf("backup", "No backups yet. Make one before you calibrate.", (file) => ({
+    element: actionButton({ "aria-label": `Restore ${file}` }, () => restore(source, file), "Restore…"),
+  }));
+
+  async function backUp() {
+    const { file } = await call("backup", { sensor: source.id });
+    toast(`Backed up to ${file}.`, "good");
+    await shelf.refresh();
+  }
+
+  const scope =
+    source.info?.generation === 3
+      ? "A backup holds every setting. This generation does not give out its calibration, nor any sensor its offset."
+      : "A backup holds every setting and calibration value, but no orientation offset.";
+  const buttons = el("div", { class: "toolbar" }, shelf.uploadButton, actionButton({ class: "primary" }, backUp, "Back up now"));
+  const backups = el("section", { class: "card stack", "aria-label": "Backups" }, heading("h2", "Backups", scope, buttons), shelf.element);
+  const firmware = firmwareCard(source, shelf.refresh);
+  const subtitle = el("span");
+
+  /** @param {Source} newer */
+  function update(newer) {
+    source = newer;
+    const { firmware: version, serial_number: serial } = source.info ?? {};
+    setText(subtitle, [nameOf(source), version && `firmware ${version}`, serial && `serial number ${serial}`].filter(Boolean).join(" · "));
+    firmware.update(source);
+  }
+  return { element: el("div", { class: "page" }, heading("h1", "Maintenance", subtitle), backups, firmware.element), update };
+}
+
+/**
+ * @param {Source} source
+ * @param {string} file
+ */
+async function restore(source, file) {
+  const choices = RESTORE_CHOICES.map(([value, title, note]) =>
+    el(
+      "label",
+      null,
+      el("input", { type: "radio", name: "calibration", value, checked: !value }),
+      el("div", null, title, el("p", { class: "hint" }, note)),
+    ),
+  );
+  const effectText = `This writes the values in ${file} to ${nameOf(source)}. They last until power-off unless you then save them.`;
+  const body = el("div", { class: "stack" }, el("p", null, effectText), ...choices);
+  if (!(await confirmDialog({ title: "Restore this backup?", body, action: "Restore" }))) return;
+  const calibration = body.querySelector(":checked")?.getAttribute("value") || undefined;
+  const { effect } = await call("restore", { sensor: source.id, file, calibration });
+  const reboot = effect === "after_reboot" ? ", then switch the sensor off and on" : "";
+  toast(`Restored. To keep it, save under Settings${reboot}.`, reboot ? "warn" : "good");
+}

@@ -1,0 +1,51 @@
+/** The list of sources beside every view. */
+
+import { el, keyedList, setText, showText } from "../dom.js";
+import { formatCount } from "../format.js";
+import { isReachable, nameOf } from "../sources.js";
+import { about, select, selected, subscribe } from "../store.js";
+import { colorDot, showStatus } from "../widgets.js";
+
+/** @import { Source } from "../types.js" */
+
+const LOW_BATTERY_PERCENT = 20;
+
+/** @param {HTMLElement} root */
+export function mount(root) {
+  const list = el("div", { class: "sources" });
+  const none = el("p", { class: "muted" }, "Nothing is connected.");
+  const version = el("p", { class: "muted version" }, `lpms ${about.version}`);
+  root.append(el("p", { class: "caption" }, "Sources"), none, list, version);
+  const show = keyedList(list, (/** @type {Source} */ source) => source.id, entry);
+  return subscribe(({ sensors }) => {
+    none.hidden = sensors.length > 0;
+    show(sensors);
+  });
+}
+
+/** @param {Source} source */
+function entry({ id, address }) {
+  const [name, status, rate, lost, battery] = [el("strong"), el("span"), el("span"), el("span"), el("span")];
+  const figures = el("span", { class: "figures number" }, rate, lost, battery);
+  const element = el(
+    "button",
+    { class: "source", title: address, onclick: () => select(id) },
+    el("span", null, colorDot(id), name, status),
+    el("code", null, address),
+    figures,
+  );
+  /** @param {Source} source */
+  function update(source) {
+    const { stats, battery: percent } = source;
+    element.ariaPressed = String(selected()?.id === id);
+    setText(name, nameOf(source));
+    showStatus(status, source);
+    figures.hidden = source.kind === "playback" || stats.received === 0;
+    showText(rate, isReachable(source) && `${(stats.rate ?? 0).toFixed(1)} Hz`);
+    setText(lost, `${formatCount(stats.lost)} lost`);
+    lost.className = stats.lost > 0 ? "warn" : "";
+    showText(battery, percent !== null && `battery ${Math.round(percent)}%`);
+    battery.className = percent !== null && percent < LOW_BATTERY_PERCENT ? "bad" : "";
+  }
+  return { element, update };
+}

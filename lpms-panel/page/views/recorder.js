@@ -1,0 +1,39 @@
+/** Record and stop, in the header. */
+
+import { call } from "../api.js";
+import { el, setText, showText, toast } from "../dom.js";
+import { formatCount, formatDuration } from "../format.js";
+import { icon } from "../icons.js";
+import { isReachable } from "../sources.js";
+import { getState, subscribe } from "../store.js";
+import { actionButton } from "../widgets.js";
+
+/** How the next recording is made, whether it is started here or in the Recordings view. */
+export const nextRecording = { format: "mcap", name: "" };
+
+export async function startRecording() {
+  await call("record", { format: nextRecording.format, name: nextRecording.name.trim() || undefined });
+  nextRecording.name = "";
+}
+
+export async function stopRecording() {
+  const { file, samples, lost, dropped } = await call("record-stop");
+  const missing = lost + dropped;
+  const saved = `Saved ${formatCount(samples)} samples in ${file}.`;
+  toast(missing > 0 ? `${saved} ${formatCount(missing)} are missing.` : saved, missing > 0 ? "warn" : "good");
+}
+
+/** @param {HTMLElement} root */
+export function mount(root) {
+  const elapsed = el("span", { class: "badge bad number", role: "timer" });
+  const [recordIcon, stopIcon, label] = [el("span", { class: "toolbar" }, icon("record")), el("span", { class: "toolbar" }, icon("stop")), el("span")];
+  const button = actionButton(null, () => (getState().recording ? stopRecording() : startRecording()), recordIcon, stopIcon, label);
+  root.append(elapsed, button);
+  return subscribe(({ recording, sensors }) => {
+    showText(elapsed, recording && (recording.error ? "Recording failed" : formatDuration(recording.seconds)));
+    setText(label, recording ? "Stop recording" : "Record");
+    recordIcon.hidden = recording !== null;
+    stopIcon.hidden = recording === null;
+    button.disabled = !recording && !sensors.some(isReachable);
+  });
+}

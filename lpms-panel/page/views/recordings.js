@@ -1,0 +1,83 @@
+/** Making recordings, and opening them. */
+
+import { call } from "../api.js";
+import { el, setText, showText } from "../dom.js";
+import { formatCount, formatDuration, sentence } from "../format.js";
+import { isReachable, nameOf } from "../sources.js";
+import { getState, select, subscribe, until } from "../store.js";
+import { actionButton, actionForm, card, factList, field, heading } from "../widgets.js";
+import { fileShelf } from "./files.js";
+import { nextRecording, startRecording, stopRecording } from "./recorder.js";
+
+/** @import { State } from "../types.js" */
+
+/** @param {HTMLElement} root */
+export function mount(root) {
+  const recorder = recordCard();
+  const shelf = fileShelf("recording", "No recordings yet. Make one, or upload one.", openButton);
+  const files = el("section", { class: "card stack", "aria-label": "Files" }, heading("h2", "Files", null, shelf.uploadButton), shelf.element);
+  const title = heading("h1", "Recordings", "The server writes the file, so closing this tab costs no sample.");
+  root.append(el("div", { class: "page" }, title, recorder.element, files));
+
+  let recordingTo = getState().recording?.file;
+  return subscribe((state) => {
+    recorder.update(state);
+    shelf.update();
+    if (state.recording?.file !== recordingTo) void shelf.refresh();
+    recordingTo = state.recording?.file;
+  });
+}
+
+function recordCard() {
+  const name = el("input", { placeholder: "The date and time", spellcheck: "false" });
+  const format = el("select", null, new Option("MCAP", "mcap"), new Option("CSV", "csv"));
+  name.addEventListener("input", () => (nextRecording.name = name.value));
+  format.addEventListener("change", () => (nextRecording.format = format.value));
+  format.value = nextRecording.format;
+  const start = el("button", { class: "primary" }, "Start recording");
+  const form = actionForm(startRecording, [field("Name (optional)", name, "grow"), field("Format", format)], start);
+
+  const [scope, file, facts] = [el("span"), el("strong", { class: "grow" }), factList()];
+  const problem = el("p", { class: "notice bad", role: "alert" });
+  const stop = actionButton({ class: "primary danger" }, stopRecording, "Stop and save");
+  const running = el("div", { class: "stack" }, el("div", { class: "toolbar" }, el("span", { class: "dot bad" }), file, stop), problem, facts.element);
+
+  /** @param {State} state */
+  function update({ recording, sensors }) {
+    const names = sensors.filter(isReachable).map(nameOf);
+    const plan = names.length > 0 ? `Every connected sensor goes into one file: ${names.join(", ")}.` : "Connect a sensor to record it.";
+    setText(scope, recording ? "Recording now." : plan);
+    start.disabled = names.length === 0;
+    if (name.value !== nextRecording.name) name.value = nextRecording.name;
+    form.hidden = recording !== null;
+    running.hidden = recording === null;
+    if (!recording) return;
+    setText(file, recording.file);
+    showText(problem, recording.error && sentence(recording.error.message));
+    facts.show({
+      Duration: formatDuration(recording.seconds),
+      Samples: formatCount(recording.samples),
+      "Lost on the link": formatCount(recording.lost),
+      "Dropped by the disk": formatCount(recording.dropped),
+    });
+  }
+  return { element: card("Record", scope, form, running), update };
+}
+
+/** @param {string} file */
+function openButton(file) {
+  const element = actionButton({ "aria-label": `Open ${file}` }, () => open(file), "Open");
+  return { element, update: () => void (element.disabled = getState().recording?.file === file) };
+}
+
+/**
+ * Opens a recording, and selects its first sensor as soon as the state lists it.
+ * @param {string} file
+ */
+async function open(file) {
+  const earlier = new Set(getState().sensors.map(({ id }) => id));
+  await call("open", { file });
+  const source = await until(({ sensors }) => sensors.find(({ id, kind }) => kind === "playback" && !earlier.has(id)));
+  select(source.id);
+  if (location.hash === "#recordings") location.hash = "live";
+}

@@ -1,0 +1,136 @@
+/** The sensors that are connected, and those that are remembered. */
+
+import { call } from "../api.js";
+import { confirmDialog, el, keyedList, setText, showText } from "../dom.js";
+import { formatCount, sentence } from "../format.js";
+import { hasEnded, isReachable, nameOf } from "../sources.js";
+import { getState } from "../store.js";
+import { actionButton, card, colorDot, factList, field, showStatus } from "../widgets.js";
+import { connect, connectButton } from "./sensors-connect.js";
+
+/** @import { Remembered, Source, State } from "../types.js" */
+
+const LONGEST_LABEL = 60;
+
+export function connectedCard() {
+  const list = el("ul", { class: "rows" });
+  const element = card("Connected", null, list);
+  const show = keyedList(list, (/** @type {Source} */ source) => source.id, connectedRow);
+  /** @param {State} state */
+  function update({ sensors }) {
+    const live = sensors.filter(({ kind }) => kind === "live");
+    element.hidden = live.length === 0;
+    show(live);
+  }
+  return { element, update };
+}
+
+/** @param {Source} source */
+function connectedRow(source) {
+  const { id: sensor, address } = source;
+  const [name, status, facts] = [el("h3"), el("span"), factList()];
+  const problem = el("p");
+  const retry = actionButton({ class: "primary" }, () => connect(address), "Try again");
+  const pause = actionButton(null, () => call(source.state === "paused" ? "resume" : "pause", { sensor }));
+  const resetTime = actionButton(null, () => call("reset-time", { sensor }), "Reset time");
+  const remember = actionButton(null, () => askForLabel({ address, label: source.label }, "Remember"), "Remember");
+  const remove = actionButton(null, () => disconnect(source));
+  const title = el("div", { class: "grow" }, el("div", { class: "toolbar" }, colorDot(sensor), name, status), el("code", { class: "muted" }, address));
+  const actions = el("div", { class: "toolbar" }, retry, pause, resetTime, remember, remove);
+  const element = el("li", { class: "stack" }, el("div", { class: "toolbar" }, title, actions), problem, facts.element);
+
+  /** @param {Source} newer */
+  function update(newer) {
+    source = newer;
+    setText(name, nameOf(source));
+    showStatus(status, source);
+    problem.className = `notice ${hasEnded(source) ? "bad" : "warn"}`;
+    showText(problem, problemOf(source));
+    retry.hidden = !hasEnded(source);
+    pause.hidden = resetTime.hidden = !isReachable(source);
+    remember.hidden = getState().remembered.some((entry) => entry.address === address);
+    setText(pause, source.state === "paused" ? "Resume" : "Pause");
+    setText(remove, hasEnded(source) ? "Remove" : "Disconnect");
+    facts.element.hidden = !source.info?.model;
+    facts.show(factsOf(source));
+  }
+  return { element, update };
+}
+
+/** @param {Source} source */
+function problemOf({ error, state }) {
+  if (error) return sentence(error.message);
+  return state === "reconnecting" && "The link is lost. Check the cable and the power: the panel carries on when the sensor is back.";
+}
+
+/** @param {Source} source */
+function factsOf({ info, stats, battery }) {
+  if (!info) return {};
+  return {
+    Model: info.model,
+    Generation: String(info.generation),
+    Firmware: info.firmware,
+    "Serial number": info.serial_number,
+    "Bus id": String(info.sensor_id),
+    Link: info.baud > 0 && `${info.baud} bit/s`,
+    Battery: battery !== null && `${Math.round(battery)}%`,
+    "Rate, true / set": `${stats.rate?.toFixed(1) ?? "–"} / ${info.rate ?? "–"} Hz`,
+    Received: formatCount(stats.received),
+    Lost: formatCount(stats.lost),
+    "Damaged frames": formatCount(stats.bad_frames),
+    Reconnections: formatCount(stats.reconnects),
+  };
+}
+
+/** @param {Source} source */
+async function disconnect(source) {
+  const warnings = [
+    source.unsaved.length > 0 && `These changes are not saved, and last only until its power is cut: ${source.unsaved.join(", ")}.`,
+    getState().recording && "A recording is running, and will get no more of its samples.",
+  ].filter(Boolean);
+  const question = { title: `Disconnect ${nameOf(source)}?`, body: warnings.join(" "), action: "Disconnect" };
+  if (hasEnded(source) || warnings.length === 0 || (await confirmDialog(question))) await call("disconnect", { sensor: source.id });
+}
+
+/**
+ * @param {Remembered} entry
+ * @param {string} action
+ */
+async function askForLabel({ address, label }, action) {
+  const input = el("input", { value: label, placeholder: "Left wrist", maxlength: LONGEST_LABEL, autofocus: true });
+  const body = el("div", { class: "stack" }, el("code", { class: "muted" }, address), field("Label (optional)", input));
+  if (await confirmDialog({ title: `${action} this sensor`, body, action })) await call("remember", { address, label: input.value.trim() });
+}
+
+export function rememberedCard() {
+  const list = el("ul", { class: "rows" });
+  const element = card("Remembered", null, list);
+  const show = keyedList(list, (/** @type {Remembered} */ entry) => entry.address, rememberedRow);
+  /** @param {State} state */
+  function update({ remembered }) {
+    element.hidden = remembered.length === 0;
+    show(remembered);
+  }
+  return { element, update };
+}
+
+/** @param {Remembered} entry */
+function rememberedRow(entry) {
+  const { address } = entry;
+  const [label, button] = [el("h3"), connectButton(address)];
+  const actions = el(
+    "div",
+    { class: "toolbar" },
+    actionButton({ class: "quiet", "aria-label": `Rename ${address}` }, () => askForLabel(entry, "Rename"), "Rename"),
+    actionButton({ class: "quiet", "aria-label": `Forget ${address}` }, () => call("forget", { address }), "Forget"),
+    button.element,
+  );
+  const element = el("li", { class: "toolbar" }, el("div", { class: "grow" }, label, el("code", { class: "muted" }, address)), actions);
+  /** @param {Remembered} newer */
+  function update(newer) {
+    entry = newer;
+    showText(label, entry.label);
+    button.update();
+  }
+  return { element, update };
+}
