@@ -23,7 +23,10 @@ async function request(url, options) {
   });
   const answer = await response.json().catch(() => null);
   if (response.ok && answer) return answer;
-  throw new ApiError(answer?.kind ?? "protocol", answer?.message ?? `The server answered with status ${response.status}.`);
+  throw new ApiError(
+    answer?.kind ?? "protocol",
+    answer?.message ?? `The server answered with status ${response.status}.`,
+  );
 }
 
 /**

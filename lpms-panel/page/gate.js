@@ -35,7 +35,12 @@ export function mountForSensor(root, create) {
       frame.replaceChildren(panel?.element ?? explain(obstacle ?? []));
     }
     frame.disabled = source?.state === "reconnecting" && source.operation?.done !== false;
-    showText(away, source && frame.disabled && `${nameOf(source)} is away. The panel is looking for it, and carries on when it is back.`);
+    showText(
+      away,
+      source &&
+        frame.disabled &&
+        `${nameOf(source)} is away. The panel is looking for it, and carries on when it is back.`,
+    );
     if (source) panel?.update(source);
   });
 }
@@ -46,9 +51,12 @@ export function mountForSensor(root, create) {
  */
 function obstacleOf(source) {
   if (!source) return ["No sensor is connected", "Connect one, or try the simulator."];
-  if (source.kind === "playback") return ["This is a recording", "It cannot be changed. Select or connect a sensor."];
-  if (source.state === "connecting") return [`Connecting to ${nameOf(source)}…`, "Finding its baud rate can take a few seconds."];
-  if (hasEnded(source)) return [`${nameOf(source)} is not connected`, sentence(source.error?.message ?? "its link has ended")];
+  if (source.kind === "playback")
+    return ["This is a recording", "It cannot be changed. Select or connect a sensor."];
+  if (source.state === "connecting")
+    return [`Connecting to ${nameOf(source)}…`, "Finding its baud rate can take a few seconds."];
+  if (hasEnded(source))
+    return [`${nameOf(source)} is not connected`, sentence(source.error?.message ?? "its link has ended")];
   return null;
 }
 

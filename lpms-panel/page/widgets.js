@@ -67,7 +67,12 @@ export function field(label, control, classes = "") {
  * @param {...Child} controls
  */
 export function heading(level, title, explanation, ...controls) {
-  const text = el("div", { class: "grow" }, el(level, null, title), explanation && el("p", { class: "muted" }, explanation));
+  const text = el(
+    "div",
+    { class: "grow" },
+    el(level, null, title),
+    explanation && el("p", { class: "muted" }, explanation),
+  );
   return el("div", { class: "toolbar" }, text, ...controls);
 }
 
@@ -77,7 +82,12 @@ export function heading(level, title, explanation, ...controls) {
  * @param {...Child} content
  */
 export function card(title, explanation, ...content) {
-  return el("section", { class: "card stack", "aria-label": title }, heading("h2", title, explanation), ...content);
+  return el(
+    "section",
+    { class: "card stack", "aria-label": title },
+    heading("h2", title, explanation),
+    ...content,
+  );
 }
 
 /** A grid of names and values. `show` leaves out those without a value. */
@@ -88,11 +98,15 @@ export function factList() {
     (/** @type {[string, string]} */ [name]) => name,
     ([name]) => {
       const value = el("dd");
-      return { element: el("div", null, el("dt", null, name), value), update: ([, text]) => setText(value, text) };
+      return {
+        element: el("div", null, el("dt", null, name), value),
+        update: ([, text]) => setText(value, text),
+      };
     },
   );
   /** @param {Record<string, string | null | undefined | false>} facts */
-  const show = (facts) => showAll(Object.entries(facts).flatMap(([name, text]) => (text ? [[name, text]] : [])));
+  const show = (facts) =>
+    showAll(Object.entries(facts).flatMap(([name, text]) => (text ? [[name, text]] : [])));
   return { element, show };
 }
 

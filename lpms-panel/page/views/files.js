@@ -28,13 +28,19 @@ export function fileShelf(kind, whenEmpty, createAction) {
   let files = [];
   const list = el("ul", { class: "rows" });
   const none = el("p", { class: "empty", hidden: true }, whenEmpty);
-  const show = keyedList(list, (/** @type {StoredFile} */ file) => file.name, ({ name }) => fileRow(name, createAction(name)));
+  const show = keyedList(
+    list,
+    (/** @type {StoredFile} */ file) => file.name,
+    ({ name }) => fileRow(name, createAction(name)),
+  );
 
   async function refresh() {
     /** @type {{files: StoredFile[]} | undefined} */
     const answer = await attempt(call("files"));
     if (!answer) return;
-    files = answer.files.filter((file) => file.kind === kind).sort((a, b) => (b.modified ?? 0) - (a.modified ?? 0));
+    files = answer.files
+      .filter((file) => file.kind === kind)
+      .sort((a, b) => (b.modified ?? 0) - (a.modified ?? 0));
     none.hidden = files.length > 0;
     show(files);
   }
@@ -44,7 +50,8 @@ export function fileShelf(kind, whenEmpty, createAction) {
     if (!ENDINGS[kind].some((ending) => file.name.toLowerCase().endsWith(ending))) {
       throw new Error(`${file.name} is not a ${kind} file: its name must end in ${endings}`);
     }
-    if (file.size > limit) throw new Error(`${file.name} has ${formatCount(file.size)} bytes, and the limit is ${limitText}`);
+    if (file.size > limit)
+      throw new Error(`${file.name} has ${formatCount(file.size)} bytes, and the limit is ${limitText}`);
     toast(`Uploaded ${await upload(file)}.`, "good");
     await refresh();
   }
@@ -56,9 +63,20 @@ export function fileShelf(kind, whenEmpty, createAction) {
     picker.value = "";
     if (file) void whileBusy(uploadButton, () => add(file));
   });
-  const hint = el("p", { class: "hint" }, "Kept in ", el("code", null, about.folder), `. Uploads: ${endings}, up to ${limitText}.`);
+  const hint = el(
+    "p",
+    { class: "hint" },
+    "Kept in ",
+    el("code", null, about.folder),
+    `. Uploads: ${endings}, up to ${limitText}.`,
+  );
   void refresh();
-  return { element: el("div", { class: "stack" }, none, list, hint, picker), uploadButton, refresh, update: () => show(files) };
+  return {
+    element: el("div", { class: "stack" }, none, list, hint, picker),
+    uploadButton,
+    refresh,
+    update: () => show(files),
+  };
 }
 
 /**
@@ -67,7 +85,12 @@ export function fileShelf(kind, whenEmpty, createAction) {
  */
 function fileRow(name, action) {
   const detail = el("p", { class: "hint number" });
-  const download = el("a", { class: "button quiet", href: fileUrl(name), download: name, "aria-label": `Download ${name}` }, icon("download"), "Download");
+  const download = el(
+    "a",
+    { class: "button quiet", href: fileUrl(name), download: name, "aria-label": `Download ${name}` },
+    icon("download"),
+    "Download",
+  );
   const element = el(
     "li",
     { class: "toolbar" },
@@ -76,7 +99,10 @@ function fileRow(name, action) {
   );
   /** @param {StoredFile} file */
   function update({ bytes, modified }) {
-    setText(detail, [formatBytes(bytes), modified && DATE.format(modified * 1000)].filter(Boolean).join(" · "));
+    setText(
+      detail,
+      [formatBytes(bytes), modified && DATE.format(modified * 1000)].filter(Boolean).join(" · "),
+    );
     action.update?.();
   }
   return { element, update };

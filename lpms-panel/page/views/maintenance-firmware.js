@@ -9,7 +9,8 @@ import { fileShelf } from "./files.js";
 
 /** @import { Operation, Source } from "../types.js" */
 
-const INSTALLED = "The firmware is installed, and the calibration is back. Restore the backup for the other settings, and calibrate the gyro bias.";
+const INSTALLED =
+  "The firmware is installed, and the calibration is back. Restore the backup for the other settings, and calibrate the gyro bias.";
 
 /**
  * @param {Source} source
@@ -30,14 +31,33 @@ export function firmwareCard(source, onBackup) {
     await onBackup();
   }
 
-  const shelf = fileShelf("firmware", "Upload a firmware image. Nothing reaches the sensor until you install it.", (file) => {
-    const element = actionButton({ class: "danger", "aria-label": `Install ${file}` }, () => install(file), "Install…");
-    return { element, update: () => void (element.disabled = source.operation?.done === false) };
-  });
+  const shelf = fileShelf(
+    "firmware",
+    "Upload a firmware image. Nothing reaches the sensor until you install it.",
+    (file) => {
+      const element = actionButton(
+        { class: "danger", "aria-label": `Install ${file}` },
+        () => install(file),
+        "Install…",
+      );
+      return { element, update: () => void (element.disabled = source.operation?.done === false) };
+    },
+  );
   const progress = progressNotice(source.id);
-  const header = heading("h2", "Firmware", "The sensor is backed up first, and gets its calibration back afterwards.", shelf.uploadButton);
+  const header = heading(
+    "h2",
+    "Firmware",
+    "The sensor is backed up first, and gets its calibration back afterwards.",
+    shelf.uploadButton,
+  );
   return {
-    element: el("section", { class: "card stack", "aria-label": "Firmware" }, header, progress.element, shelf.element),
+    element: el(
+      "section",
+      { class: "card stack", "aria-label": "Firmware" },
+      header,
+      progress.element,
+      shelf.element,
+    ),
     update(newer) {
       source = newer;
       progress.show(source.operation);
@@ -54,9 +74,22 @@ function confirmInstall(source, file) {
   const body = el(
     "div",
     { class: "stack" },
-    el("p", null, `This replaces the firmware of ${nameOf(source)} at ${source.address} with ${file}, and resets its settings.`),
-    el("p", { class: "notice bad" }, "A power cut during the installation, or an image for another model or hardware revision, can ruin the sensor. The panel cannot tell such an image."),
-    el("label", null, el("input", { type: "checkbox", required: true }), "The image is for this sensor, and its power will stay on"),
+    el(
+      "p",
+      null,
+      `This replaces the firmware of ${nameOf(source)} at ${source.address} with ${file}, and resets its settings.`,
+    ),
+    el(
+      "p",
+      { class: "notice bad" },
+      "A power cut during the installation, or an image for another model or hardware revision, can ruin the sensor. The panel cannot tell such an image.",
+    ),
+    el(
+      "label",
+      null,
+      el("input", { type: "checkbox", required: true }),
+      "The image is for this sensor, and its power will stay on",
+    ),
   );
   return confirmDialog({ title: "Install this firmware?", body, action: "Install firmware", danger: true });
 }
@@ -73,7 +106,11 @@ function progressNotice(sensor) {
     element.hidden = !operation;
     if (!operation) return;
     const { done, error, fraction } = operation;
-    const [tone, text] = error ? ["bad", sentence(error.message)] : done ? ["good", INSTALLED] : ["", `${titleOf(operation.stage)}… Keep the power on.`];
+    const [tone, text] = error
+      ? ["bad", sentence(error.message)]
+      : done
+        ? ["good", INSTALLED]
+        : ["", `${titleOf(operation.stage)}… Keep the power on.`];
     element.className = `notice stack ${tone}`;
     setText(stage, text);
     showText(percent, !done && `${Math.floor(fraction * 100)}%`);

@@ -14,7 +14,11 @@ import { firmwareCard } from "./maintenance-firmware.js";
 const RESTORE_CHOICES = [
   ["", "Settings and calibration", "Refused if the backup names another sensor."],
   ["skip", "Settings only", "For copying one sensor's setup to another."],
-  ["foreign", "Both, even from another sensor", "Another sensor's calibration makes this one's readings wrong."],
+  [
+    "foreign",
+    "Both, even from another sensor",
+    "Another sensor's calibration makes this one's readings wrong.",
+  ],
 ];
 
 /** @param {HTMLElement} root */
@@ -38,8 +42,18 @@ function maintenancePanel(source) {
     source.info?.generation === 3
       ? "A backup holds every setting. This generation does not give out its calibration, nor any sensor its offset."
       : "A backup holds every setting and calibration value, but no orientation offset.";
-  const buttons = el("div", { class: "toolbar" }, shelf.uploadButton, actionButton({ class: "primary" }, backUp, "Back up now"));
-  const backups = el("section", { class: "card stack", "aria-label": "Backups" }, heading("h2", "Backups", scope, buttons), shelf.element);
+  const buttons = el(
+    "div",
+    { class: "toolbar" },
+    shelf.uploadButton,
+    actionButton({ class: "primary" }, backUp, "Back up now"),
+  );
+  const backups = el(
+    "section",
+    { class: "card stack", "aria-label": "Backups" },
+    heading("h2", "Backups", scope, buttons),
+    shelf.element,
+  );
   const firmware = firmwareCard(source, shelf.refresh);
   const subtitle = el("span");
 
@@ -47,10 +61,18 @@ function maintenancePanel(source) {
   function update(newer) {
     source = newer;
     const { firmware: version, serial_number: serial } = source.info ?? {};
-    setText(subtitle, [nameOf(source), version && `firmware ${version}`, serial && `serial number ${serial}`].filter(Boolean).join(" · "));
+    setText(
+      subtitle,
+      [nameOf(source), version && `firmware ${version}`, serial && `serial number ${serial}`]
+        .filter(Boolean)
+        .join(" · "),
+    );
     firmware.update(source);
   }
-  return { element: el("div", { class: "page" }, heading("h1", "Maintenance", subtitle), backups, firmware.element), update };
+  return {
+    element: el("div", { class: "page" }, heading("h1", "Maintenance", subtitle), backups, firmware.element),
+    update,
+  };
 }
 
 /**

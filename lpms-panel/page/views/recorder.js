@@ -26,11 +26,24 @@ export async function stopRecording() {
 /** @param {HTMLElement} root */
 export function mount(root) {
   const elapsed = el("span", { class: "badge bad number", role: "timer" });
-  const [recordIcon, stopIcon, label] = [el("span", { class: "toolbar" }, icon("record")), el("span", { class: "toolbar" }, icon("stop")), el("span")];
-  const button = actionButton(null, () => (getState().recording ? stopRecording() : startRecording()), recordIcon, stopIcon, label);
+  const [recordIcon, stopIcon, label] = [
+    el("span", { class: "toolbar" }, icon("record")),
+    el("span", { class: "toolbar" }, icon("stop")),
+    el("span"),
+  ];
+  const button = actionButton(
+    null,
+    () => (getState().recording ? stopRecording() : startRecording()),
+    recordIcon,
+    stopIcon,
+    label,
+  );
   root.append(elapsed, button);
   return subscribe(({ recording, sensors }) => {
-    showText(elapsed, recording && (recording.error ? "Recording failed" : formatDuration(recording.seconds)));
+    showText(
+      elapsed,
+      recording && (recording.error ? "Recording failed" : formatDuration(recording.seconds)),
+    );
     setText(label, recording ? "Stop recording" : "Record");
     recordIcon.hidden = recording !== null;
     stopIcon.hidden = recording === null;

@@ -15,8 +15,17 @@ import { nextRecording, startRecording, stopRecording } from "./recorder.js";
 export function mount(root) {
   const recorder = recordCard();
   const shelf = fileShelf("recording", "No recordings yet. Make one, or upload one.", openButton);
-  const files = el("section", { class: "card stack", "aria-label": "Files" }, heading("h2", "Files", null, shelf.uploadButton), shelf.element);
-  const title = heading("h1", "Recordings", "The server writes the file, so closing this tab costs no sample.");
+  const files = el(
+    "section",
+    { class: "card stack", "aria-label": "Files" },
+    heading("h2", "Files", null, shelf.uploadButton),
+    shelf.element,
+  );
+  const title = heading(
+    "h1",
+    "Recordings",
+    "The server writes the file, so closing this tab costs no sample.",
+  );
   root.append(el("div", { class: "page" }, title, recorder.element, files));
 
   let recordingTo = getState().recording?.file;
@@ -35,17 +44,30 @@ function recordCard() {
   format.addEventListener("change", () => (nextRecording.format = format.value));
   format.value = nextRecording.format;
   const start = el("button", { class: "primary" }, "Start recording");
-  const form = actionForm(startRecording, [field("Name (optional)", name, "grow"), field("Format", format)], start);
+  const form = actionForm(
+    startRecording,
+    [field("Name (optional)", name, "grow"), field("Format", format)],
+    start,
+  );
 
   const [scope, file, facts] = [el("span"), el("strong", { class: "grow" }), factList()];
   const problem = el("p", { class: "notice bad", role: "alert" });
   const stop = actionButton({ class: "primary danger" }, stopRecording, "Stop and save");
-  const running = el("div", { class: "stack" }, el("div", { class: "toolbar" }, el("span", { class: "dot bad" }), file, stop), problem, facts.element);
+  const running = el(
+    "div",
+    { class: "stack" },
+    el("div", { class: "toolbar" }, el("span", { class: "dot bad" }), file, stop),
+    problem,
+    facts.element,
+  );
 
   /** @param {State} state */
   function update({ recording, sensors }) {
     const names = sensors.filter(isReachable).map(nameOf);
-    const plan = names.length > 0 ? `Every connected sensor goes into one file: ${names.join(", ")}.` : "Connect a sensor to record it.";
+    const plan =
+      names.length > 0
+        ? `Every connected sensor goes into one file: ${names.join(", ")}.`
+        : "Connect a sensor to record it.";
     setText(scope, recording ? "Recording now." : plan);
     start.disabled = names.length === 0;
     if (name.value !== nextRecording.name) name.value = nextRecording.name;
@@ -77,7 +99,9 @@ function openButton(file) {
 async function open(file) {
   const earlier = new Set(getState().sensors.map(({ id }) => id));
   await call("open", { file });
-  const source = await until(({ sensors }) => sensors.find(({ id, kind }) => kind === "playback" && !earlier.has(id)));
+  const source = await until(({ sensors }) =>
+    sensors.find(({ id, kind }) => kind === "playback" && !earlier.has(id)),
+  );
   select(source.id);
   if (location.hash === "#recordings") location.hash = "live";
 }

@@ -23,7 +23,9 @@ const MOTIONS = {
  * @param {string} address
  */
 export async function connect(address) {
-  const failed = getState().sensors.find((source) => source.kind === "live" && source.address === address && hasEnded(source));
+  const failed = getState().sensors.find(
+    (source) => source.kind === "live" && source.address === address && hasEnded(source),
+  );
   if (failed) await call("disconnect", { sensor: failed.id });
   select((await call("connect", { address })).sensor);
 }
@@ -42,20 +44,48 @@ export function connectButton(address) {
 }
 
 export function addressCard() {
-  const address = el("input", { required: true, spellcheck: "false", autocapitalize: "off", pattern: ".*\\S.*" });
-  const form = actionForm(() => connect(address.value.trim()), [field("Address", address, "grow")], el("button", null, "Connect"));
-  const examples = el("p", { class: "examples hint" }, "Such as", ...EXAMPLES.map((example) => el("code", null, example)));
+  const address = el("input", {
+    required: true,
+    spellcheck: "false",
+    autocapitalize: "off",
+    pattern: ".*\\S.*",
+  });
+  const form = actionForm(
+    () => connect(address.value.trim()),
+    [field("Address", address, "grow")],
+    el("button", null, "Connect"),
+  );
+  const examples = el(
+    "p",
+    { class: "examples hint" },
+    "Such as",
+    ...EXAMPLES.map((example) => el("code", null, example)),
+  );
   return card("Connect by address", null, form, examples);
 }
 
 export function simulatorCard() {
-  const model = el("select", null, ...about.models.map(({ name }) => new Option(name.toUpperCase(), name, name === DEFAULT_MODEL, name === DEFAULT_MODEL)));
-  const motion = el("select", null, ...Object.entries(MOTIONS).map(([name, options]) => new Option(name, options)));
+  const model = el(
+    "select",
+    null,
+    ...about.models.map(
+      ({ name }) => new Option(name.toUpperCase(), name, name === DEFAULT_MODEL, name === DEFAULT_MODEL),
+    ),
+  );
+  const motion = el(
+    "select",
+    null,
+    ...Object.entries(MOTIONS).map(([name, options]) => new Option(name, options)),
+  );
   const description = el("p", { class: "hint" });
   const describe = () => setText(description, about.models[model.selectedIndex]?.description ?? "");
   model.addEventListener("change", describe);
   describe();
   const fields = [field("Model", model, "half"), field("Motion", motion, "half")];
-  const form = actionForm(() => connect(`sim:${model.value}${motion.value}`), fields, el("button", null, "Simulate"));
+  const form = actionForm(
+    () => connect(`sim:${model.value}${motion.value}`),
+    fields,
+    el("button", null, "Simulate"),
+  );
   return card("Simulator", null, form, description);
 }

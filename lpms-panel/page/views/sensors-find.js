@@ -32,7 +32,9 @@ export function findCard(onFound) {
       const answer = await call("ports", query);
       if (thisSearch !== newestSearch) return;
       ports = answer.ports;
-      const nothing = query.scan ? "Nothing was found. Check that the sensors are on." : "No ports were found. Check the cable, then refresh.";
+      const nothing = query.scan
+        ? "Nothing was found. Check that the sensors are on."
+        : "No ports were found. Check the cable, then refresh.";
       showText(status, ports.length === 0 && nothing);
     } catch (error) {
       if (thisSearch !== newestSearch) return;
@@ -40,23 +42,49 @@ export function findCard(onFound) {
       setText(status, messageOf(error));
     }
     const adapters = ports.filter(({ address }) => CAN_ADAPTER.test(address));
-    if (!query.scan) places.replaceChildren(new Option("Bluetooth", "bt:"), ...adapters.map(({ address }) => new Option("CAN", address)));
+    if (!query.scan)
+      places.replaceChildren(
+        new Option("Bluetooth", "bt:"),
+        ...adapters.map(({ address }) => new Option("CAN", address)),
+      );
     show(ports);
     onFound(ports);
   }
 
   const refresh = () => search({}, "Listing the ports…");
-  const identify = () => search({ probe: true }, "Asking each likely port what it is. This takes up to 10 s…");
-  const place = el("input", { value: "bt:", list: places.id, required: true, spellcheck: "false", autocapitalize: "off" });
-  const scan = () => search({ scan: place.value.trim() }, `Scanning ${place.value.trim()} for a few seconds…`);
+  const identify = () =>
+    search({ probe: true }, "Asking each likely port what it is. This takes up to 10 s…");
+  const place = el("input", {
+    value: "bt:",
+    list: places.id,
+    required: true,
+    spellcheck: "false",
+    autocapitalize: "off",
+  });
+  const scan = () =>
+    search({ scan: place.value.trim() }, `Scanning ${place.value.trim()} for a few seconds…`);
   const element = el(
     "section",
     { class: "card stack find", "aria-label": "Find sensors" },
-    heading("h2", "Find sensors", null, actionButton(null, refresh, "Refresh"), actionButton(null, identify, "Identify")),
-    el("p", { class: "hint" }, "Refresh opens no port. Identify opens the likely ones, and finds silent sensors too."),
+    heading(
+      "h2",
+      "Find sensors",
+      null,
+      actionButton(null, refresh, "Refresh"),
+      actionButton(null, identify, "Identify"),
+    ),
+    el(
+      "p",
+      { class: "hint" },
+      "Refresh opens no port. Identify opens the likely ones, and finds silent sensors too.",
+    ),
     status,
     list,
-    actionForm(scan, [field("Scan Bluetooth (bt:) or a CAN adapter (can:can0)", place, "grow"), places], el("button", null, "Scan")),
+    actionForm(
+      scan,
+      [field("Scan Bluetooth (bt:) or a CAN adapter (can:can0)", place, "grow"), places],
+      el("button", null, "Scan"),
+    ),
   );
   void refresh();
   return { element, update: () => show(ports) };
@@ -65,13 +93,21 @@ export function findCard(onFound) {
 /** @param {Port} port */
 function portRow({ address }) {
   const [verdict, detail, button] = [el("span"), el("p", { class: "hint" }), connectButton(address)];
-  const element = el("li", { class: "toolbar" }, el("div", { class: "grow" }, el("code", null, address), detail), verdict, button.element);
+  const element = el(
+    "li",
+    { class: "toolbar" },
+    el("div", { class: "grow" }, el("code", null, address), detail),
+    verdict,
+    button.element,
+  );
   /** @param {Port} port */
   function update({ info, error, likelihood, manufacturer, product, serial_number }) {
     const isLpms = info !== null || likelihood === "certain";
     verdict.className = isLpms ? "badge good" : "badge";
     showText(verdict, isLpms ? "LPMS" : likelihood === "possible" && !error && "Maybe");
-    const identity = info ? [info.model, `generation ${info.generation}`, `id ${info.sensor_id}`] : [manufacturer, product, serial_number];
+    const identity = info
+      ? [info.model, `generation ${info.generation}`, `id ${info.sensor_id}`]
+      : [manufacturer, product, serial_number];
     showText(detail, error ? sentence(error.message) : identity.filter(Boolean).join(" · "));
     button.update();
   }

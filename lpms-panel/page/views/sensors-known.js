@@ -33,11 +33,26 @@ function connectedRow(source) {
   const retry = actionButton({ class: "primary" }, () => connect(address), "Try again");
   const pause = actionButton(null, () => call(source.state === "paused" ? "resume" : "pause", { sensor }));
   const resetTime = actionButton(null, () => call("reset-time", { sensor }), "Reset time");
-  const remember = actionButton(null, () => askForLabel({ address, label: source.label }, "Remember"), "Remember");
+  const remember = actionButton(
+    null,
+    () => askForLabel({ address, label: source.label }, "Remember"),
+    "Remember",
+  );
   const remove = actionButton(null, () => disconnect(source));
-  const title = el("div", { class: "grow" }, el("div", { class: "toolbar" }, colorDot(sensor), name, status), el("code", { class: "muted" }, address));
+  const title = el(
+    "div",
+    { class: "grow" },
+    el("div", { class: "toolbar" }, colorDot(sensor), name, status),
+    el("code", { class: "muted" }, address),
+  );
   const actions = el("div", { class: "toolbar" }, retry, pause, resetTime, remember, remove);
-  const element = el("li", { class: "stack" }, el("div", { class: "toolbar" }, title, actions), problem, facts.element);
+  const element = el(
+    "li",
+    { class: "stack" },
+    el("div", { class: "toolbar" }, title, actions),
+    problem,
+    facts.element,
+  );
 
   /** @param {Source} newer */
   function update(newer) {
@@ -60,7 +75,10 @@ function connectedRow(source) {
 /** @param {Source} source */
 function problemOf({ error, state }) {
   if (error) return sentence(error.message);
-  return state === "reconnecting" && "The link is lost. Check the cable and the power: the panel carries on when the sensor is back.";
+  return (
+    state === "reconnecting" &&
+    "The link is lost. Check the cable and the power: the panel carries on when the sensor is back."
+  );
 }
 
 /** @param {Source} source */
@@ -85,11 +103,13 @@ function factsOf({ info, stats, battery }) {
 /** @param {Source} source */
 async function disconnect(source) {
   const warnings = [
-    source.unsaved.length > 0 && `These changes are not saved, and last only until its power is cut: ${source.unsaved.join(", ")}.`,
+    source.unsaved.length > 0 &&
+      `These changes are not saved, and last only until its power is cut: ${source.unsaved.join(", ")}.`,
     getState().recording && "A recording is running, and will get no more of its samples.",
   ].filter(Boolean);
   const question = { title: `Disconnect ${nameOf(source)}?`, body: warnings.join(" "), action: "Disconnect" };
-  if (hasEnded(source) || warnings.length === 0 || (await confirmDialog(question))) await call("disconnect", { sensor: source.id });
+  if (hasEnded(source) || warnings.length === 0 || (await confirmDialog(question)))
+    await call("disconnect", { sensor: source.id });
 }
 
 /**
@@ -97,9 +117,20 @@ async function disconnect(source) {
  * @param {string} action
  */
 async function askForLabel({ address, label }, action) {
-  const input = el("input", { value: label, placeholder: "Left wrist", maxlength: LONGEST_LABEL, autofocus: true });
-  const body = el("div", { class: "stack" }, el("code", { class: "muted" }, address), field("Label (optional)", input));
-  if (await confirmDialog({ title: `${action} this sensor`, body, action })) await call("remember", { address, label: input.value.trim() });
+  const input = el("input", {
+    value: label,
+    placeholder: "Left wrist",
+    maxlength: LONGEST_LABEL,
+    autofocus: true,
+  });
+  const body = el(
+    "div",
+    { class: "stack" },
+    el("code", { class: "muted" }, address),
+    field("Label (optional)", input),
+  );
+  if (await confirmDialog({ title: `${action} this sensor`, body, action }))
+    await call("remember", { address, label: input.value.trim() });
 }
 
 export function rememberedCard() {
@@ -121,11 +152,24 @@ function rememberedRow(entry) {
   const actions = el(
     "div",
     { class: "toolbar" },
-    actionButton({ class: "quiet", "aria-label": `Rename ${address}` }, () => askForLabel(entry, "Rename"), "Rename"),
-    actionButton({ class: "quiet", "aria-label": `Forget ${address}` }, () => call("forget", { address }), "Forget"),
+    actionButton(
+      { class: "quiet", "aria-label": `Rename ${address}` },
+      () => askForLabel(entry, "Rename"),
+      "Rename",
+    ),
+    actionButton(
+      { class: "quiet", "aria-label": `Forget ${address}` },
+      () => call("forget", { address }),
+      "Forget",
+    ),
     button.element,
   );
-  const element = el("li", { class: "toolbar" }, el("div", { class: "grow" }, label, el("code", { class: "muted" }, address)), actions);
+  const element = el(
+    "li",
+    { class: "toolbar" },
+    el("div", { class: "grow" }, label, el("code", { class: "muted" }, address)),
+    actions,
+  );
   /** @param {Remembered} newer */
   function update(newer) {
     entry = newer;

@@ -26,12 +26,32 @@ const EVENT_TONES = {
 
 /** @param {HTMLElement} root */
 export function mount(root) {
-  const title = heading("h1", "Sensors", "Everything connected here is read all the time, whichever view is open.");
+  const title = heading(
+    "h1",
+    "Sensors",
+    "Everything connected here is read all the time, whichever view is open.",
+  );
   const welcome = welcomeCard();
   const [connected, remembered, events] = [connectedCard(), rememberedCard(), eventsCard()];
   const found = findCard(welcome.offer);
-  const ways = el("div", { class: "grid" }, found.element, el("div", { class: "page" }, addressCard(), simulatorCard()));
-  root.append(el("div", { class: "page" }, title, welcome.element, connected.element, remembered.element, ways, events.element));
+  const ways = el(
+    "div",
+    { class: "grid" },
+    found.element,
+    el("div", { class: "page" }, addressCard(), simulatorCard()),
+  );
+  root.append(
+    el(
+      "div",
+      { class: "page" },
+      title,
+      welcome.element,
+      connected.element,
+      remembered.element,
+      ways,
+      events.element,
+    ),
+  );
   return subscribe((state) => {
     welcome.element.hidden = state.sensors.some((source) => source.kind === "live");
     title.hidden = !welcome.element.hidden;
@@ -49,15 +69,29 @@ function welcomeCard() {
   const advice = el("p", { class: "muted" }, "Looking for sensors…");
   const simulate = actionButton({ class: "primary" }, () => watch("sim:"), "Try the simulator");
   const attached = el("span", { hidden: true });
-  const text = el("div", { class: "stack" }, el("h1", null, "See your sensor move"), advice, el("div", { class: "toolbar" }, attached, simulate));
-  const element = el("section", { class: "card welcome" }, text, el("img", { src: "welcome.svg", alt: "", width: 260, height: 190 }));
+  const text = el(
+    "div",
+    { class: "stack" },
+    el("h1", null, "See your sensor move"),
+    advice,
+    el("div", { class: "toolbar" }, attached, simulate),
+  );
+  const element = el(
+    "section",
+    { class: "card welcome" },
+    text,
+    el("img", { src: "welcome.svg", alt: "", width: 260, height: 190 }),
+  );
 
   /** @param {Port[]} ports */
   function offer(ports) {
     const port = ports.find(({ info, likelihood }) => info || likelihood === "certain");
     attached.hidden = !port;
     simulate.classList.toggle("primary", !port);
-    if (port) attached.replaceChildren(actionButton({ class: "primary" }, () => watch(port.address), `Connect to ${port.address}`));
+    if (port)
+      attached.replaceChildren(
+        actionButton({ class: "primary" }, () => watch(port.address), `Connect to ${port.address}`),
+      );
     setText(
       advice,
       port

@@ -59,7 +59,11 @@ function describe(value, unit) {
 /** @returns {Editor} */
 function readout() {
   const element = el("span", { class: "number" });
-  return { element, read: () => element.textContent, write: ({ value, unit }) => setText(element, describe(value, unit)) };
+  return {
+    element,
+    read: () => element.textContent,
+    write: ({ value, unit }) => setText(element, describe(value, unit)),
+  };
 }
 
 /**
@@ -68,7 +72,11 @@ function readout() {
  */
 function switchEditor({ name }) {
   const element = el("input", { type: "checkbox", role: "switch", "aria-label": name });
-  return { element, read: () => element.checked, write: ({ value }) => void (element.checked = value === true) };
+  return {
+    element,
+    read: () => element.checked,
+    write: ({ value }) => void (element.checked = value === true),
+  };
 }
 
 /**
@@ -140,11 +148,16 @@ function setEditor({ name, allowed }) {
  */
 function listEditor({ name, count }) {
   const slots = Array.from({ length: count }, (_, index) => choiceEditor(`${name} ${index + 1}`));
-  const labels = slots.map(({ element }, index) => el("label", null, el("span", { class: "hint number" }, String(index + 1)), element));
+  const labels = slots.map(({ element }, index) =>
+    el("label", null, el("span", { class: "hint number" }, String(index + 1)), element),
+  );
   return {
     element: el("div", { class: "word-list" }, ...labels),
     read: () => slots.map((slot) => String(slot.read())),
-    write: (setting) => slots.forEach((slot, index) => slot.write({ ...setting, value: elementsOf(setting.value)[index] ?? null })),
+    write: (setting) =>
+      slots.forEach((slot, index) =>
+        slot.write({ ...setting, value: elementsOf(setting.value)[index] ?? null }),
+      ),
   };
 }
 
@@ -158,7 +171,8 @@ function gridEditor(labels) {
   return {
     element: el("div", { class: "number-grid" }, ...inputs),
     read: () => inputs.map((input) => input.valueAsNumber),
-    write: ({ value }) => inputs.forEach((input, index) => void (input.value = String(elementsOf(value)[index] ?? ""))),
+    write: ({ value }) =>
+      inputs.forEach((input, index) => void (input.value = String(elementsOf(value)[index] ?? ""))),
   };
 }
 
@@ -169,5 +183,9 @@ function gridEditor(labels) {
  */
 function textEditor({ name }) {
   const element = el("input", { "aria-label": name, spellcheck: "false" });
-  return { element, read: () => element.value, write: ({ value }) => void (element.value = String(value ?? "")) };
+  return {
+    element,
+    read: () => element.value,
+    write: ({ value }) => void (element.value = String(value ?? "")),
+  };
 }

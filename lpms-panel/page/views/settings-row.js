@@ -27,7 +27,13 @@ export function settingRow(setting, send) {
   const title = el("div", { class: "toolbar" }, el("code", null, name), unit, unsaved, reboot);
   const element = el(
     "form",
-    { class: `setting role-${role}`, role: "group", "aria-label": `${name} setting`, oninput: noteEdit, onsubmit: submit },
+    {
+      class: `setting role-${role}`,
+      role: "group",
+      "aria-label": `${name} setting`,
+      oninput: noteEdit,
+      onsubmit: submit,
+    },
     el("div", { class: "grow" }, title, el("p", { class: "hint" }, description.replaceAll("`", ""))),
     editor.element,
     buttons,

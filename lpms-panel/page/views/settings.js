@@ -21,7 +21,8 @@ const GROUPS = {
   Output: null,
   "Ranges and filter": null,
   Interfaces: null,
-  Calibration: "Measured for this one sensor, often at the factory. Make a backup under Maintenance before you edit it.",
+  Calibration:
+    "Measured for this one sensor, often at the factory. Make a backup under Maintenance before you edit it.",
   "Read-only facts": null,
 };
 
@@ -94,21 +95,36 @@ function settingsPanel(source) {
   }
 
   function lateChanges() {
-    const isLate = (/** @type {Setting} */ { name, effect }) => effect === "after_reboot" && source.unsaved.includes(name);
-    return settings.filter(isLate).map(({ name }) => name).join(", ");
+    const isLate = (/** @type {Setting} */ { name, effect }) =>
+      effect === "after_reboot" && source.unsaved.includes(name);
+    return settings
+      .filter(isLate)
+      .map(({ name }) => name)
+      .join(", ");
   }
 
   const status = el("p", { role: "status" });
   const summary = el("p", { class: "grow", role: "status" });
   const saveButton = actionButton(null, save, "Save to sensor");
-  const bar = el("div", { class: "card toolbar save-bar" }, el("span", { class: "dot" }), summary, saveButton);
+  const bar = el(
+    "div",
+    { class: "card toolbar save-bar" },
+    el("span", { class: "dot" }),
+    summary,
+    saveButton,
+  );
   const subtitle = el("span");
   const offsets = offsetCard(sensor);
   const groups = Object.entries(GROUPS).map(([title, explanation]) => groupCard(title, explanation, send));
   const element = el(
     "div",
     { class: "page" },
-    heading("h1", "Settings", subtitle, actionButton(null, () => enqueue(read), "Read from sensor")),
+    heading(
+      "h1",
+      "Settings",
+      subtitle,
+      actionButton(null, () => enqueue(read), "Read from sensor"),
+    ),
     bar,
     offsets.element,
     status,
@@ -125,7 +141,10 @@ function settingsPanel(source) {
   }
 
   function showSettings() {
-    const marked = settings.map((setting) => ({ ...setting, unsaved: source.unsaved.includes(setting.name) }));
+    const marked = settings.map((setting) => ({
+      ...setting,
+      unsaved: source.unsaved.includes(setting.name),
+    }));
     for (const group of groups) group.show(marked);
   }
 
@@ -134,8 +153,16 @@ function settingsPanel(source) {
     source = newer;
     const { unsaved } = source;
     const late = lateChanges();
-    setText(subtitle, `${nameOf(source)}. Changes act at once, and last until power-off unless you save them.`);
-    setText(summary, unsaved.length > 0 ? `Not saved: ${unsaved.join(", ")}.${late && ` A reboot must follow for ${late}.`}` : "No unsaved changes.");
+    setText(
+      subtitle,
+      `${nameOf(source)}. Changes act at once, and last until power-off unless you save them.`,
+    );
+    setText(
+      summary,
+      unsaved.length > 0
+        ? `Not saved: ${unsaved.join(", ")}.${late && ` A reboot must follow for ${late}.`}`
+        : "No unsaved changes.",
+    );
     bar.classList.toggle("warn", unsaved.length > 0);
     saveButton.classList.toggle("primary", unsaved.length > 0);
     offsets.unsaved.hidden = !unsaved.includes("offset");
@@ -143,7 +170,10 @@ function settingsPanel(source) {
 
     if (waiting > 0 || !isReachable(source) || (readAt && !hasChangedElsewhere(readAt, source))) return;
     if (getState().recording) {
-      showStatus("notice warn", "Reading or changing settings pauses the stream, which leaves a gap in the running recording. Choose “Read from sensor” to go ahead.");
+      showStatus(
+        "notice warn",
+        "Reading or changing settings pauses the stream, which leaves a gap in the running recording. Choose “Read from sensor” to go ahead.",
+      );
     } else {
       if (!readAt) showStatus("muted", "Reading the settings…");
       void enqueue(read);
@@ -169,10 +199,23 @@ function hasChangedElsewhere(before, now) {
  */
 function groupCard(title, explanation, send) {
   const rows = el("fieldset", { class: "rows", disabled: title === "Calibration" });
-  const unlock = el("input", { type: "checkbox", role: "switch", onchange: () => (rows.disabled = !rows.disabled) });
-  const header = heading("h2", title, explanation, rows.disabled && el("label", null, "Allow editing", unlock));
+  const unlock = el("input", {
+    type: "checkbox",
+    role: "switch",
+    onchange: () => (rows.disabled = !rows.disabled),
+  });
+  const header = heading(
+    "h2",
+    title,
+    explanation,
+    rows.disabled && el("label", null, "Allow editing", unlock),
+  );
   const element = el("section", { class: "card stack", "aria-label": title }, header, rows);
-  const showRows = keyedList(rows, (/** @type {Setting} */ { name }) => name, (setting) => settingRow(setting, send));
+  const showRows = keyedList(
+    rows,
+    (/** @type {Setting} */ { name }) => name,
+    (setting) => settingRow(setting, send),
+  );
   /** @param {Setting[]} settings */
   function show(settings) {
     const own = settings.filter((setting) => groupOf(setting) === title);
@@ -189,10 +232,21 @@ function offsetCard(sensor) {
    * @param {object} args
    * @param {string} outcome
    */
-  const run = (command, args, outcome) => call(command, { sensor, ...args }).then(() => toast(outcome, "good"));
+  const run = (command, args, outcome) =>
+    call(command, { sensor, ...args }).then(() => toast(outcome, "good"));
   const unsaved = el("span", { class: "badge warn" }, "Unsaved");
-  const buttons = OFFSETS.map(([kind, label]) => actionButton(null, () => run("offset", { kind }, `The ${kind} offset is set.`), label));
+  const buttons = OFFSETS.map(([kind, label]) =>
+    actionButton(null, () => run("offset", { kind }, `The ${kind} offset is set.`), label),
+  );
   const clear = actionButton(null, () => run("clear-offset", {}, "The offset is cleared."), "Clear offset");
-  const explanation = "Makes the present pose the zero of the quaternion and the Euler angles. A new offset replaces the last.";
-  return { element: card("Orientation offset", explanation, el("div", { class: "toolbar" }, ...buttons, clear, unsaved)), unsaved };
+  const explanation =
+    "Makes the present pose the zero of the quaternion and the Euler angles. A new offset replaces the last.";
+  return {
+    element: card(
+      "Orientation offset",
+      explanation,
+      el("div", { class: "toolbar" }, ...buttons, clear, unsaved),
+    ),
+    unsaved,
+  };
 }
