@@ -9,6 +9,9 @@ use std::time::{Duration, Instant};
 pub(super) const READ_LIMIT: Duration = Duration::from_millis(100);
 /// Streams faster than 100 Hz stay below it.
 const SHORT_GAP: Duration = Duration::from_millis(9);
+/// A USB bridge may gather such a stream for 16 ms. More bytes a second than this cannot be a slower one.
+const BURST_GAP: Duration = Duration::from_millis(20);
+const FAST_BYTES_PER_SECOND: f64 = 24_000.0;
 /// This many short gaps make a stream.
 const STEADY: u32 = 8;
 /// A long gap undoes so many short ones, since a busy host makes some in any stream.
@@ -28,9 +31,12 @@ impl Flow {
     }
 
     pub(super) fn note_read(&mut self, bytes: usize, now: Instant) {
+        let gap = now - self.last_read;
+        let is_burst =
+            || gap < BURST_GAP && bytes as f64 > FAST_BYTES_PER_SECOND * gap.as_secs_f64();
         self.short_gaps = match bytes {
             0 => 0,
-            _ if now - self.last_read < SHORT_GAP => (2 * STEADY).min(self.short_gaps + 1),
+            _ if gap < SHORT_GAP || is_burst() => (2 * STEADY).min(self.short_gaps + 1),
             _ => self.short_gaps.saturating_sub(LONG_GAP_COST),
         };
         self.last_read = now;
@@ -54,9 +60,14 @@ mod tests {
     const SECOND: Option<Duration> = Some(Duration::from_secs(1));
 
     fn streaming_at(rate: u32) -> Flow {
+        in_bursts(rate, 1)
+    }
+
+    fn in_bursts(rate: u32, packets: u32) -> Flow {
         let mut flow = Flow::new();
         for _ in 0..20 {
-            flow.note_read(80, flow.last_read + Duration::from_secs(1) / rate);
+            let gap = Duration::from_secs(packets.into()) / rate;
+            flow.note_read(80 * packets as usize, flow.last_read + gap);
         }
         flow
     }
@@ -65,6 +76,8 @@ mod tests {
     fn only_a_fast_stream_is_read_plainly() {
         assert!(streaming_at(200).is_due(SECOND));
         assert!(!streaming_at(100).is_due(SECOND));
+        assert!(in_bursts(400, 6).is_due(SECOND));
+        assert!(!in_bursts(400, 12).is_due(SECOND));
     }
 
     #[test]

@@ -130,6 +130,8 @@ pub fn list(probe: bool) -> Result<Vec<Port>> {
 ///
 /// Or it is a CAN adapter, such as `can:can0` or `slcan:COM4?bitrate=500`, which is only listened to.
 /// `probe` then also calls the lpCAN ids, which **ends the broadcast** of each sensor that answers.
+///
+/// A probe comes after `timeout`, and takes about 8 s more.
 pub fn scan(place: &str, probe: bool, timeout: Duration) -> Result<Vec<Port>> {
     if timeout > LONGEST_SCAN {
         let message = "a scan lasts for its whole timeout, which must be an hour or less";

@@ -24,6 +24,11 @@ impl Endings {
         self.counts[lengths_from_end(line, separator).next().unwrap_or(0)] += 1;
     }
 
+    /// Like [`add`](Self::add), for a last cell that is known to have so many decimals.
+    pub(super) fn add_fraction(&mut self, decimals: usize) {
+        self.counts[(FRACTION + decimals).min(LENGTHS - 1)] += 1;
+    }
+
     pub(super) fn merge(&mut self, other: &Self) {
         for (count, more) in self.counts.iter_mut().zip(other.counts) {
             *count += more;

@@ -37,6 +37,8 @@ type Padded = [u8; PLACES + 2 * BLOCK];
 pub(super) struct PlainCells {
     text: Box<Padded>,
     fractions: Box<[Fraction; PLACES]>,
+    /// How many decimals each column had last, which spares the search for its mark.
+    decimals: Box<[u8; PLACES]>,
     values: Vec<f64>,
 }
 
@@ -45,6 +47,7 @@ impl PlainCells {
         Self {
             text: Box::new([0; _]),
             fractions: Box::new([Fraction::NAN; _]),
+            decimals: Box::new([0; _]),
             values: Vec::new(),
         }
     }
@@ -59,14 +62,14 @@ impl PlainCells {
         text[LANES + length..][..BLOCK].fill(0);
         text[LANES + length] = if is_whole { separator } else { 0 };
 
-        let mark = u8x16::splat(mark.unwrap_or(separator));
+        let (mark, decimals) = (mark.unwrap_or(separator), &mut *self.decimals);
         let (mut start, mut count, mut all_plain) = (LANES, 0, true);
         let blocks = text[LANES..].as_chunks().0[..=length / BLOCK].iter();
         for (block, offset) in blocks.zip((LANES..).step_by(BLOCK)) {
             let mut ends = places_of(separator, block);
             while ends != 0 {
                 let end = offset + ends.trailing_zeros() as usize;
-                let fraction = decimal(text, start, end, mark);
+                let fraction = decimal(text, start, end, mark, &mut decimals[count % PLACES]);
                 fractions[count % PLACES] = fraction.unwrap_or(Fraction::NAN);
                 all_plain &= fraction.is_some();
                 (start, count) = (end + 1, count + 1);
@@ -84,6 +87,13 @@ impl PlainCells {
         self.values
             .extend(fractions[..count].iter().map(Fraction::value));
         (&self.values, is_whole && quote.is_none())
+    }
+
+    /// The decimals of the last cell read, if it was plain and had any.
+    pub(super) fn last_decimals(&self) -> Option<usize> {
+        let last = self.values.last().filter(|value| !value.is_nan());
+        last.map(|_| self.decimals[self.values.len() - 1].into())
+            .filter(|&count| count > 0)
     }
 }
 
@@ -124,19 +134,32 @@ fn lanes_at(text: &Padded, place: usize) -> Option<u8x16> {
 }
 
 #[inline]
-fn decimal(text: &Padded, mut start: usize, end: usize, mark: u8x16) -> Option<Fraction> {
-    while text[start % PLACES] == b' ' {
-        start += 1;
+fn decimal(
+    text: &Padded,
+    mut start: usize,
+    end: usize,
+    mark: u8,
+    decimals: &mut u8,
+) -> Option<Fraction> {
+    let mut point = end - 1 - usize::from(*decimals);
+    if point < start || text[point % PLACES] != mark {
+        let place = text[start..end].iter().position(|&byte| byte == mark);
+        point = place.map_or(end, |place| start + place);
+        let found = (end - point).saturating_sub(1);
+        *decimals = (found <= DECIMALS).then_some(found as u8)?;
+    }
+    // Nearly always one blank, or none.
+    start += usize::from(text[start % PLACES] == b' ');
+    if text[start % PLACES] == b' ' {
+        start += text[start..end]
+            .iter()
+            .take_while(|&&byte| byte == b' ')
+            .count();
     }
     let negative = text[start % PLACES] == b'-';
-    let marks = lanes_at(text, start)?.simd_eq(mark).to_bitmask();
-    let point = end.min(start + marks.trailing_zeros() as usize);
     let whole = point - start - usize::from(negative);
-    if whole == 0 {
-        return None;
-    }
-    let decimals = (end - point).saturating_sub(1);
-    let digit_lanes = u8x16::from_array(*DIGIT_LANES.get(whole)?.get(decimals)?);
+    let digit_lanes = DIGIT_LANES[1..].get(whole.wrapping_sub(1))?;
+    let digit_lanes = u8x16::from_array(*digit_lanes.get(usize::from(*decimals))?);
     let digits = (lanes_at(text, point - WHOLE_DIGITS)? - u8x16::splat(b'0')) & digit_lanes;
     (digits.min(u8x16::splat(9)) == digits).then(|| Fraction {
         halves: halves(digits),
@@ -169,6 +192,8 @@ mod tests {
             cells in prop::collection::vec(r" {0,2}-?[0-9]{1,7}(\.[0-9]{0,8})?", 1..100),
         ) {
             let mut plain = PlainCells::new();
+            // The decimals of an earlier row must not mislead.
+            plain.read("0.12345,".repeat(100).as_bytes(), Some(b'.'), b',');
             let (values, is_whole) = plain.read(cells.join(",").as_bytes(), Some(b'.'), b',');
             let expected = cells.iter().map(|cell| cell.trim().parse::<f64>().unwrap().to_bits());
             prop_assert!(is_whole);

@@ -73,7 +73,10 @@ impl Table {
         let mark = self.numbers.proven_mark();
         let (plain, is_whole) = self.plain.read(line.text, mark, separator);
         if is_whole && line.ended && convert_all(&self.header.columns, plain, &mut values) {
-            self.endings.add(line.text, separator);
+            match self.plain.last_decimals() {
+                Some(decimals) => self.endings.add_fraction(decimals),
+                None => self.endings.add(line.text, separator),
+            }
             return Ok(to_sample(&values));
         }
         let mut cells = Cells::new(line.text, separator);
