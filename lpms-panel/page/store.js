@@ -1,7 +1,7 @@
 /** The server's state, the selection, and the socket that brings both state and samples. */
 
 import { call } from "./api.js";
-import { receive } from "./stream.js";
+import { describeRows, receive, retain } from "./stream.js";
 
 /** @import { About, Source, State } from "./types.js" */
 
@@ -94,6 +94,7 @@ export function connectToServer(onLink) {
   };
   call("about").then((facts) => {
     Object.assign(about, facts);
+    describeRows(about);
     openSocket(() => onLink(true)).addEventListener("close", retry);
   }, retry);
 }
@@ -112,6 +113,7 @@ function openSocket(onFirstState) {
       return;
     }
     state = JSON.parse(data);
+    retain(state.sensors.map((source) => source.id));
     notify();
     if (isFirst) onFirstState();
     isFirst = false;

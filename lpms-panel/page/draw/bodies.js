@@ -1,0 +1,136 @@
+/** What stands for a sensor: a plain housing, or the user's own model. */
+
+import { DISTANCE } from "./camera.js";
+import { fill, label, stroke } from "./pen.js";
+import { LIGHT, Raster, REACH } from "./raster.js";
+import { add, cross, dot, multiply, ORIGIN, subtract, transform, unit } from "./space.js";
+
+/**
+ * @import { Lens } from "./camera.js"
+ * @import { Matrix, Vector } from "./space.js"
+ * @import { Sheet } from "./surface.js"
+ */
+/**
+ * @typedef {object} Body
+ * @property {Vector} halfSize Of the box around it, in the sensor's frame.
+ * @property {(sheet: Sheet, lens: Lens, rotation: Matrix) => void} draw
+ */
+
+const [LENGTH, BREADTH, HEIGHT] = [0.68, 0.48, 0.17];
+const CORNER = 0.11;
+const CASE_COLOR = "#aab3bf";
+
+/**
+ * A rounded rectangle, anticlockwise from above.
+ * @param {number} z
+ * @param {number} inset
+ * @returns {Vector[]}
+ */
+function outline(z, inset) {
+  const corners = [
+    [1, 1],
+    [-1, 1],
+    [-1, -1],
+    [1, -1],
+  ];
+  return corners.flatMap(([x, y], quarter) =>
+    [0, 1, 2, 3].map((step) => {
+      const angle = ((quarter + step / 3) * Math.PI) / 2;
+      return [
+        x * (LENGTH - CORNER) + (CORNER - inset) * Math.cos(angle),
+        y * (BREADTH - CORNER) + (CORNER - inset) * Math.sin(angle),
+        z,
+      ];
+    }),
+  );
+}
+
+const [TOP, BOTTOM, PLATE] = [outline(HEIGHT, 0), outline(-HEIGHT, 0), outline(HEIGHT, 0.05)];
+/** Each is anticlockwise from outside. */
+const FACES = [
+  TOP,
+  [...BOTTOM].reverse(),
+  ...TOP.map((_, at) => {
+    const next = (at + 1) % TOP.length;
+    return [BOTTOM[at], BOTTOM[next], TOP[next], TOP[at]];
+  }),
+].map((corners) => {
+  const [a, b, c] = corners;
+  return { corners, normal: unit(cross(subtract(b, a), subtract(c, b))) };
+});
+
+/** @type {Body} It is convex, so the faces turned to the eye hide none of each other. */
+export const housing = {
+  halfSize: [LENGTH, BREADTH, HEIGHT],
+  draw(sheet, lens, rotation) {
+    /** @type {(point: Vector) => Vector} */
+    const project = (point) => lens.project(transform(rotation, point));
+    const view = multiply(lens.view, rotation);
+    const visible = FACES.filter(({ corners, normal }) => {
+      const toEye = subtract([0, 0, DISTANCE], transform(view, corners[0]));
+      return dot(transform(view, normal), toEye) > 0;
+    }).map((face) => ({ ...face, shape: face.corners.map(project) }));
+    fill(
+      sheet,
+      visible.map(({ shape }) => shape),
+      CASE_COLOR,
+    );
+    for (const { corners, normal, shape } of visible) {
+      if (corners === TOP) drawPlate(sheet, project);
+      fill(sheet, [shape], "#0b1220", 0.3 * (1 - dot(transform(view, normal), LIGHT)) ** 0.9);
+      if (normal[2] !== 0) stroke(sheet, [[...shape, shape[0]]], "#fff", { opacity: 0.4 });
+    }
+  },
+};
+
+/**
+ * The label on the +Z face, in the source's colour, which reads along +X.
+ * @param {Sheet} sheet
+ * @param {(point: Vector) => Vector} project
+ */
+function drawPlate(sheet, project) {
+  fill(sheet, [PLATE.map(project)], sheet.palette.own);
+  const centre = [0, -0.22, HEIGHT];
+  const at = project(centre);
+  /** @type {(step: Vector) => Vector} */
+  const onScreen = (step) => subtract(project(add(centre, step)), at);
+  const [right, down] = [onScreen([0.01, 0, 0]), onScreen([0, -0.01, 0])];
+  sheet.context.save();
+  sheet.context.transform(right[0], right[1], down[0], down[1], at[0], at[1]);
+  label(sheet, "LPMS", ORIGIN, "#fff", { size: 24, weight: 700 });
+  sheet.context.restore();
+}
+
+/** The most pixels across a model's picture, which bounds the work of a frame. */
+const LARGEST_PICTURE = 720;
+
+/**
+ * @param {import("./obj.js").Mesh} mesh
+ * @param {Matrix} mounting Turns the model's vectors into the sensor's; quarter turns only.
+ * @returns {Body}
+ */
+export function modelBody(mesh, mounting) {
+  const canvas = document.createElement("canvas");
+  const context = canvas.getContext("2d", { willReadFrequently: true });
+  if (!context) throw new Error("this browser cannot draw on a canvas");
+  let raster = new Raster(0);
+  return {
+    halfSize: transform(mounting, mesh.halfSize).map(Math.abs),
+    draw(sheet, lens, rotation) {
+      const span = 2 * REACH * lens.zoom;
+      // Drawn large and scaled down, which smooths its edges.
+      const size = Math.min(Math.ceil(span * Math.max(devicePixelRatio, 1.5)), LARGEST_PICTURE);
+      if (raster.size !== size) {
+        raster = new Raster(size);
+        canvas.width = canvas.height = size;
+      }
+      context.fillStyle = sheet.palette.own;
+      context.fillRect(0, 0, 1, 1);
+      const color = context.getImageData(0, 0, 1, 1).data.map((part) => 0.7 * part + 76);
+      raster.draw(mesh, multiply(lens.view, multiply(rotation, mounting)), color);
+      context.putImageData(new ImageData(raster.pixels, size), 0, 0);
+      const [x, y] = lens.project(ORIGIN);
+      sheet.context.drawImage(canvas, x - span / 2, y - span / 2, span, span);
+    },
+  };
+}

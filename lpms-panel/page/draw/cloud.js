@@ -1,0 +1,177 @@
+/** A calibration's points in the sensor's frame, with the shell they lie on and its missing cells. */
+
+import { arrow, beyond, fill, label, marker, stroke } from "./pen.js";
+import { BANDS, directionOf, fromMap, missingCells, quantile, SECTORS, toMap } from "./shell.js";
+import { add, IDENTITY, invert, norm, ORIGIN, scale, subtract, transform } from "./space.js";
+
+/**
+ * @import { Shell } from "./shell.js"
+ * @import { Vector } from "./space.js"
+ * @import { Sheet } from "./surface.js"
+ */
+/** @typedef {ReturnType<typeof arrange>} Cloud */
+
+const AXIS = 1.32;
+
+/** @type {(count: number, at: (share: number) => Vector) => Vector[]} */
+const curve = (count, at) => Array.from({ length: count + 1 }, (_, step) => at(step / count));
+
+/**
+ * The borders of a cell as unit vectors: its lower, far, upper and near side.
+ * @param {{sector: number, band: number}} cell
+ */
+const sidesOf = ({ sector, band }) => [
+  curve(4, (share) => fromMap(sector + share, band)),
+  curve(8, (share) => fromMap(sector + 1, bandAlong(band, share))),
+  curve(4, (share) => fromMap(sector + 1 - share, band + 1)),
+  curve(8, (share) => fromMap(sector, bandAlong(band, 1 - share))),
+];
+
+/**
+ * Crosses a band in even steps of latitude, since even steps of height would cut across the poles.
+ * @param {number} band
+ * @param {number} share
+ */
+function bandAlong(band, share) {
+  const [low, high] = [band, band + 1].map((edge) => Math.asin(fromMap(0, edge)[2]));
+  return toMap([1, 0, Math.sin(low + share * (high - low))])[1];
+}
+
+const GRID = Array.from({ length: BANDS * SECTORS }, (_, index) =>
+  sidesOf({ sector: index % SECTORS, band: Math.floor(index / SECTORS) }).slice(0, 2),
+).flat();
+
+/**
+ * Works out all that does not depend on the camera, with the cloud brought to a radius of 1.
+ * @param {Vector[]} points
+ * @param {Shell | null} shell
+ * @param {{leastRadius: number, isOffset: boolean}} kind Whether it may lie far from the origin.
+ */
+export function arrange(points, shell, { leastRadius, isOffset }) {
+  const centre = shell?.centre ?? (isOffset && points.length ? middleOf(points) : ORIGIN);
+  const distances = points.map((point) => norm(subtract(point, centre)));
+  const radius = shell?.radius ?? Math.max(quantile(distances, 0.95) || 0, leastRadius);
+  /** @type {(point: Vector) => Vector} */
+  const place = (point) => scale(subtract(point, centre), 1 / radius);
+  const stretch = invert(shell?.matrix ?? IDENTITY);
+  /** @type {(line: Vector[]) => Vector[]} */
+  const onShell = (line) => line.map((direction) => transform(stretch, direction));
+  const directions = points.map((point) => shell && directionOf(shell, point));
+  const missing = shell ? missingCells(shell, points) : [];
+  return {
+    shell,
+    place,
+    missing,
+    points: points.filter((_, index) => !shell || directions[index]).map(place),
+    wild: points.filter((_, index) => shell && !directions[index]).map(place),
+    mapped: directions.flatMap((direction) => (direction ? [toMap(direction)] : [])),
+    grid: GRID.map(onShell),
+    patches: missing.map((cell) => onShell(sidesOf(cell).flat())),
+  };
+}
+
+/**
+ * The middle of the box around the points, without the wildest.
+ * @param {Vector[]} points
+ */
+function middleOf(points) {
+  const parts = [0, 1, 2].map((axis) => points.map((point) => point[axis]));
+  const [low, high] = [0.03, 0.97].map((share) => parts.map((part) => quantile(part, share)));
+  return scale(add(low, high), 0.5);
+}
+
+/**
+ * @param {Sheet} sheet
+ * @param {import("./camera.js").Camera} camera
+ * @param {Cloud} cloud
+ * @param {Vector | null} reading The newest one, to steer by.
+ */
+export function drawCloud(sheet, camera, cloud, reading) {
+  const { palette } = sheet;
+  const { project } = camera.lens(sheet.width, sheet.height, AXIS + 0.1);
+  const [grid, patches] = [cloud.grid, cloud.patches].map((lines) => lines.map((l) => l.map(project)));
+  const [points, wild] = [cloud.points.map(project), cloud.wild.map(project)];
+  const centre = project(ORIGIN);
+  // The far half is faint, which is what makes the cloud read as a solid.
+  for (const isNear of [false, true]) {
+    const opacity = isNear ? 1 : 0.3;
+    /** @type {(line: Vector[]) => boolean} */
+    const isInHalf = (line) => line.reduce((sum, point) => sum + point[2], 0) > 0 === isNear;
+    fill(sheet, patches.filter(isInHalf), palette.warn, 0.3 * opacity);
+    stroke(sheet, grid.filter(isInHalf), palette.muted, {
+      opacity: (cloud.shell ? 0.55 : 0.15) * opacity,
+    });
+    dots(
+      sheet,
+      points.filter((point) => isInHalf([point])),
+      palette.accent,
+      opacity,
+    );
+    dots(
+      sheet,
+      wild.filter((point) => isInHalf([point])),
+      palette.muted,
+      0.7 * opacity,
+    );
+    for (const [axis, color] of [palette.x, palette.y, palette.z].entries()) {
+      const tip = project(scale(IDENTITY[axis], AXIS));
+      if (!isInHalf([tip])) continue;
+      const root = project(IDENTITY[axis]);
+      stroke(sheet, [[centre, root]], color, { opacity: 0.35 });
+      arrow(sheet, root, tip, color, 2);
+      label(sheet, "XYZ"[axis], beyond(centre, tip, 9), color, { size: 13, weight: 700 });
+    }
+  }
+  if (reading) {
+    const at = project(cloud.place(reading));
+    stroke(sheet, [[centre, at]], palette.text, { opacity: 0.5 });
+    marker(sheet, at, palette.text);
+  }
+}
+
+/**
+ * All cells at once, as an equal-area map with the ends of the sensor's axes marked.
+ * @param {Sheet} sheet
+ * @param {Cloud} cloud
+ * @param {Vector | null} reading
+ */
+export function drawMap(sheet, cloud, reading) {
+  const { context, palette } = sheet;
+  const [margin, across, down] = [16, sheet.width - 32, sheet.height - 32];
+  /** @type {(place: number[]) => number[]} */
+  const toPixels = ([sector, band]) => [
+    margin + (sector / SECTORS) * across,
+    margin + (1 - band / BANDS) * down,
+  ];
+  for (let band = 0; band < BANDS; band++) {
+    for (let sector = 0; sector < SECTORS; sector++) {
+      const isMissing = cloud.missing.some((cell) => cell.band === band && cell.sector === sector);
+      const [x, y] = toPixels([sector, band + 1]);
+      context.fillStyle = isMissing ? palette.warn : palette.muted;
+      context.globalAlpha = isMissing ? 0.3 : 0.1;
+      context.fillRect(x + 1, y + 1, across / SECTORS - 2, down / BANDS - 2);
+    }
+  }
+  dots(sheet, cloud.mapped.map(toPixels), palette.accent, 0.6, 1.5);
+  const style = { weight: 700 };
+  for (const [quarter, name] of ["−X", "−Y", "+X", "+Y", "−X"].entries()) {
+    const color = quarter % 2 ? palette.y : palette.x;
+    label(sheet, name, toPixels([(quarter * SECTORS) / 4, BANDS / 2]), color, style);
+  }
+  label(sheet, "+Z", [sheet.width / 2, 8], palette.z, style);
+  label(sheet, "−Z", [sheet.width / 2, sheet.height - 7], palette.z, style);
+  const direction = reading && cloud.shell && directionOf(cloud.shell, reading);
+  if (direction) marker(sheet, toPixels(toMap(direction)), palette.text);
+}
+
+/**
+ * @param {Sheet} sheet
+ * @param {(readonly number[])[]} points
+ * @param {string} color
+ * @param {number} opacity
+ */
+function dots({ context }, points, color, opacity, size = 2.5) {
+  Object.assign(context, { fillStyle: color, globalAlpha: opacity });
+  for (const [x, y] of points) context.fillRect(x - size / 2, y - size / 2, size, size);
+  context.globalAlpha = 1;
+}

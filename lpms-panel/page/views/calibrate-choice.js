@@ -1,0 +1,121 @@
+/** The wizard's first step: choose a procedure and prepare for it. */
+
+import { call } from "../api.js";
+import { el, setText, toast } from "../dom.js";
+import { about, select } from "../store.js";
+import { actionButton, whileBusy } from "../widgets.js";
+import { calibratesItself, NO_UNDO, PROCEDURES } from "./calibrate-procedures.js";
+
+/**
+ * @import { Source } from "../types.js"
+ * @import { Procedure } from "./calibrate-procedures.js"
+ */
+
+/** Both outlast the view, for another try. */
+let chosen = PROCEDURES[0];
+let tableRpm = "45";
+
+/** @param {Source} source */
+export function choiceStep(source) {
+  /** @type {(procedure: Procedure) => boolean} */
+  const isPossible = ({ onBoard }) => !calibratesItself(source) || Boolean(onBoard);
+  if (!isPossible(chosen)) chosen = PROCEDURES[0];
+  const details = el("div", { class: "stack" });
+  const start = el("button", { type: "submit", class: "primary" }, "Start calibration");
+  const obstacle = el("span", { class: "muted" });
+  const trial = actionButton(null, simulate, "Try it on a simulated sensor");
+  const form = el(
+    "form",
+    { class: "card stack" },
+    details,
+    el("div", { class: "toolbar" }, start, trial, obstacle),
+  );
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    const rate = chosen.name === "gyro_alignment" && { tableRate: (Number(tableRpm) * Math.PI) / 30 };
+    void whileBusy(start, () => call("calibrate", { sensor: source.id, procedure: chosen.name, ...rate }));
+  });
+
+  const options = PROCEDURES.filter(({ name }) => about.procedures.includes(name)).map((procedure) => {
+    const radio = el("input", { type: "radio", name: "procedure", value: procedure.name });
+    [radio.checked, radio.disabled] = [procedure === chosen, !isPossible(procedure)];
+    radio.setAttribute("aria-label", procedure.title);
+    radio.addEventListener("change", () => {
+      chosen = procedure;
+      details.replaceChildren(...describe(chosen, source));
+    });
+    const summary = radio.disabled ? "Generation 3 does not offer this." : procedure.summary;
+    return el(
+      "label",
+      null,
+      radio,
+      el("strong", null, procedure.title),
+      el("span", { class: "hint" }, summary),
+    );
+  });
+  details.replaceChildren(...describe(chosen, source));
+  const list = el(
+    "div",
+    { class: "card calibrate-list", role: "radiogroup", "aria-label": "Procedure" },
+    ...options,
+  );
+
+  return {
+    element: el("div", { class: "calibrate-choice" }, list, form),
+    /** @param {Source} current */
+    update({ state, operation }) {
+      const isBusy = Boolean(operation && !operation.done && !operation.error);
+      const reason = state === "streaming" ? "" : `It needs samples, and the sensor is ${state}.`;
+      setText(obstacle, isBusy ? "The sensor is busy with an upload." : reason);
+      start.disabled = isBusy || Boolean(reason);
+    },
+    close() {},
+  };
+}
+
+async function simulate() {
+  const connected = await call("connect", { address: `sim:?${chosen.simulator}` });
+  select(connected.sensor);
+}
+
+/**
+ * @param {Procedure} procedure
+ * @param {Source} source
+ */
+function describe(procedure, source) {
+  const parts = [
+    el("h2", null, procedure.title),
+    el("ol", { class: "calibrate-todo" }, ...procedure.steps.map((step) => el("li", null, step))),
+  ];
+  if (calibratesItself(source)) {
+    const how = `This sensor computes the result and applies it itself. ${procedure.onBoard}`;
+    return [...parts, el("p", null, how), el("p", { class: "notice warn" }, NO_UNDO)];
+  }
+  const effect = `The sensor keeps its calibration until you apply the result. That writes ${procedure.writes}.`;
+  return [
+    ...parts,
+    ...(procedure.name === "gyro_alignment" ? [tableSpeed()] : []),
+    el("p", { class: "muted" }, effect),
+    ...(procedure.replacesFactory ? [backupOffer(source.id)] : []),
+  ];
+}
+
+function tableSpeed() {
+  const input = el("input", { type: "number", min: "0.1", step: "any", required: true, value: tableRpm });
+  input.addEventListener("input", () => (tableRpm = input.value));
+  return el("label", { class: "calibrate-speed" }, "Table speed in rpm ", input);
+}
+
+/** @param {number} sensor */
+function backupOffer(sensor) {
+  async function backUp() {
+    const backup = await call("backup", { sensor });
+    toast(`Backed up as ${backup.file}`, "good");
+  }
+  return el(
+    "div",
+    { class: "notice warn toolbar" },
+    el("span", { class: "grow" }, "This replaces the factory's calibration."),
+    actionButton(null, backUp, "Back up first"),
+  );
+}

@@ -1,0 +1,31 @@
+/** Tells when what is drawn is no longer what the sensor is doing. */
+
+import { getState } from "../store.js";
+import { historyOf } from "../stream.js";
+
+/** In seconds: several periods of the slowest sensor. */
+const PATIENCE = 1.5;
+
+/** @type {Record<string, string | undefined>} */
+const STATES = {
+  connecting: "Waiting for the sensor",
+  reconnecting: "Link lost: looking for the sensor",
+  paused: "The stream is paused",
+  ended: "The link has ended",
+  closed: "The link is closed",
+};
+
+/**
+ * Why a source's newest sample is not current; empty if it is.
+ * @param {import("../types.js").Source} source
+ */
+export function staleness(source) {
+  const history = historyOf(source.id);
+  const reason = source.kind === "live" && STATES[source.state];
+  if (reason) return reason;
+  if (!history) return source.kind === "live" ? "No samples yet" : "No samples at this position";
+  if (source.kind === "playback" && !getState().playback?.playing) return "";
+  const silence = (performance.now() - history.receivedAt) / 1000;
+  if (silence < PATIENCE) return "";
+  return source.kind === "live" ? `No samples for ${Math.floor(silence)} s` : "No samples at this position";
+}

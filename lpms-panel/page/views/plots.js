@@ -1,0 +1,118 @@
+/** Scrolling plots of every output of the selected source. */
+
+import { el, setText, showText } from "../dom.js";
+import { fixed } from "../draw/figures.js";
+import { animate } from "../draw/frames.js";
+import { drawPlot } from "../draw/plot.js";
+import { Surface } from "../draw/surface.js";
+import { nameOf } from "../sources.js";
+import { about, selected } from "../store.js";
+import { historyOf } from "../stream.js";
+import { heading } from "../widgets.js";
+import { noSource } from "./live-empty.js";
+import { staleness } from "./live-staleness.js";
+import { outputsOf } from "./plots-outputs.js";
+
+/** @import { History } from "../draw/history.js" */
+
+const SPANS = [5, 10, 30];
+/** @type {Record<number, ("x" | "y" | "z" | "w" | "accent")[] | undefined>} By number of elements. */
+const COLORS = { 3: ["x", "y", "z"], 4: ["w", "x", "y", "z"] };
+/** In ms. Numbers that change faster cannot be read. */
+const READING_PERIOD = 150;
+
+let seconds = 10;
+
+/** @param {HTMLElement} root */
+export function mount(root) {
+  const cards = outputsOf(about.columns).map(plotCard);
+  const span = el("select", null, ...SPANS.map((it) => el("option", { value: String(it) }, `${it} s`)));
+  span.value = String(seconds);
+  span.addEventListener("change", () => (seconds = Number(span.value)));
+  const name = el("span");
+  const notice = el("span", { class: "badge warn" });
+  const absent = el("p", { class: "hint" });
+  const grid = el("div", { class: "plots-grid" }, ...cards.map((card) => card.element));
+  const title = heading(
+    "h1",
+    "Plots",
+    name,
+    notice,
+    el("span", { class: "scene-key plots-gap muted" }, "Missing samples"),
+    el("label", null, "Time span", span),
+  );
+  const content = el("div", { class: "scene" }, title, grid, absent);
+  const empty = noSource();
+  root.append(empty, content);
+
+  function update() {
+    const source = selected();
+    [empty.hidden, content.hidden] = [Boolean(source), !source];
+    if (!source) return;
+    const history = historyOf(source.id);
+    const reason = staleness(source);
+    setText(name, nameOf(source));
+    showText(notice, reason);
+    grid.classList.toggle("stale", Boolean(reason));
+    for (const card of cards) card.update(history);
+    const unsent = cards.filter((card) => card.element.hidden && card.name !== "host_quat");
+    const names = unsent.map((card) => card.name).join(", ");
+    setText(absent, history && names ? `Not in these samples: ${names}.` : "");
+  }
+
+  update();
+  const stop = animate(update);
+  return () => {
+    stop();
+    for (const { surface } of cards) surface.close();
+  };
+}
+
+/** @param {import("./plots-outputs.js").Output} output */
+function plotCard(output) {
+  const { name, title, unit, elements, factor, decimals } = output;
+  const colors = COLORS[elements.length];
+  const keys = (elements.length ? elements : [""]).map((element, index) => ({
+    element,
+    color: colors?.[index] ?? "accent",
+    value: el("span", { class: "number" }),
+  }));
+  const legend = keys.map(({ element, color, value }) => {
+    const key = el("span", { class: "scene-key" }, element, value);
+    key.style.setProperty("--key", `var(--${color})`);
+    return key;
+  });
+  const surface = new Surface(`Plot of ${name}${unit && ` in ${unit}`} against time`);
+  const element = el(
+    "section",
+    { class: "card plots-card", "aria-label": title, hidden: true },
+    el(
+      "header",
+      {},
+      el("h2", { title: name }, title, " ", el("span", { class: "muted" }, unit)),
+      el("div", { class: "plots-legend" }, ...legend),
+    ),
+    surface.canvas,
+  );
+  let readAt = -Infinity;
+
+  /** @param {History | null} history */
+  function update(history) {
+    const values = history?.latest(name, keys.length);
+    element.hidden = !values;
+    if (!history || !values) return;
+    if (performance.now() - readAt > READING_PERIOD) {
+      readAt = performance.now();
+      for (const [index, { value }] of keys.entries()) {
+        setText(value, fixed(values[index] * factor, decimals));
+      }
+    }
+    surface.paint([history, history.version, seconds], (sheet) => {
+      const first = history.channelOf(name);
+      const lines = keys.map(({ color }, index) => ({ color, channel: first + index }));
+      drawPlot(sheet, history, { ...output, lines }, seconds);
+    });
+  }
+
+  return { name, element, surface, update };
+}
