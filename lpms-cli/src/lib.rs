@@ -29,6 +29,7 @@ use crate::failure::{Failure, Result, USAGE_STATUS};
 const EXAMPLES: &str = "\
 Examples:
   lpms stream sim:              Watch a simulated sensor
+  lpms panel                    See and set up sensors in the browser
   lpms list --probe             Find the attached sensors
   lpms info /dev/ttyUSB0        See what one is
   lpms record COM3 -o out.csv   Record its samples

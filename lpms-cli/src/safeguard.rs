@@ -2,7 +2,6 @@
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
 use lpms_core::{Error, ErrorKind, Info};
 use serde_json::json;
@@ -51,7 +50,8 @@ impl Safeguard {
             ask().map_err(Failure::unfinished)?;
         }
         interrupt::check().map_err(Failure::unfinished)?;
-        let path = self.backup.clone().unwrap_or_else(unused_name);
+        let dated = || lpms_panel::dated_path(Path::new(""), "lpms-backup", "toml");
+        let path = self.backup.clone().unwrap_or_else(dated);
         messages::say(format_args!("Backing up to {}", path.display()));
         Ok(path)
     }
@@ -79,17 +79,4 @@ fn ask() -> Result<()> {
         )
         .into())
     }
-}
-
-/// A name such as `lpms-backup-20260131T094500Z.toml`. Windows allows no colon in it.
-fn unused_name() -> PathBuf {
-    let time = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
-    let stem = format!("lpms-backup-{}", time.replace(['-', ':'], ""));
-    let mut path = PathBuf::from(format!("{stem}.toml"));
-    let mut copy = 1;
-    while path.exists() {
-        copy += 1;
-        path = format!("{stem}-{copy}.toml").into();
-    }
-    path
 }

@@ -48,19 +48,6 @@ fn status(sensor: &Sensor) -> Option<Status> {
     status.ok()
 }
 
-/// The part of [`Info`] that a probe finds too.
-pub(super) fn identity_json(info: &Info) -> Value {
-    json!({
-        "address": info.address,
-        "generation": info.generation,
-        "model": info.model,
-        "firmware": info.firmware,
-        "serial_number": info.serial_number,
-        "sensor_id": info.sensor_id,
-        "baud": info.baud,
-    })
-}
-
 fn to_json(info: &Info, status: Option<Status>) -> Value {
     let corrections = info
         .conventions
@@ -68,12 +55,7 @@ fn to_json(info: &Info, status: Option<Status>) -> Value {
         .map(|(name, Correction { applied, basis })| {
             (name, json!({ "applied": applied, "basis": basis.name() }))
         });
-    let mut object = identity_json(info);
-    object["rate"] = info.rate.into();
-    object["fields"] = info.fields.names().collect();
-    object["outputs"] = info.outputs.into();
-    object["bits"] = info.bits.into();
-    object["calibrated"] = info.calibrated.into();
+    let mut object = lpms_panel::json::info(info);
     object["conventions"] = corrections.collect();
     object["status"] = status.map_or(Value::Null, |status| status.names().collect());
     object

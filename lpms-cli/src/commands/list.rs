@@ -3,9 +3,8 @@
 use std::time::Duration;
 
 use lpms_core::{Info, Likelihood, Port};
-use serde_json::{Value, json};
+use lpms_panel::json;
 
-use super::info::identity_json;
 use crate::failure::Result;
 use crate::interrupt::Background;
 use crate::output::{self, text};
@@ -46,7 +45,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         None => lpms_core::list(probe),
     })??;
     if args.json {
-        return output::print_json(&ports.iter().map(port_json).collect());
+        return output::print_json(&ports.iter().map(json::port).collect());
     }
     if ports.is_empty() {
         messages::say(match args.scan {
@@ -103,20 +102,4 @@ fn describe(info: &Info) -> String {
         String::new()
     };
     format!("{model}, generation {generation}, id {sensor_id}{speed}")
-}
-
-fn port_json(port: &Port) -> Value {
-    let sensor = port.probe.as_ref().and_then(|probe| probe.as_ref().ok());
-    let error = port.probe.as_ref().and_then(|probe| probe.as_ref().err());
-    json!({
-        "address": port.address,
-        "vendor_id": port.vendor_id,
-        "product_id": port.product_id,
-        "serial_number": port.serial_number,
-        "manufacturer": port.manufacturer,
-        "product": port.product,
-        "likelihood": port.likelihood.name(),
-        "info": sensor.map(identity_json),
-        "error": error.map(|error| json!({ "kind": error.kind().name(), "message": error.to_string() })),
-    })
 }

@@ -12,6 +12,7 @@ mod get;
 mod info;
 mod list;
 mod offset;
+mod panel;
 mod record;
 mod reset_time;
 mod restore;
@@ -31,6 +32,7 @@ pub(crate) enum Command {
     List(list::Args),
     Info(info::Args),
     Stream(stream::Args),
+    Panel(panel::Args),
     Record(record::Args),
     Convert(convert::Args),
     Fuse(fuse::Args),
@@ -59,6 +61,7 @@ impl Command {
             Self::List(args) => list::run(&args),
             Self::Info(args) => info::run(&args),
             Self::Stream(args) => stream::run(&args),
+            Self::Panel(args) => panel::run(args),
             Self::Record(args) => record::run(&args),
             Self::Convert(args) => convert::run(args),
             Self::Fuse(args) => fuse::run(args),

@@ -1,6 +1,6 @@
 //! `lpms record`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use lpms_core::{Error, ErrorKind, Group, Recorded, Recorder};
@@ -50,6 +50,11 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let outcome = follow(&group, &recorder, args.duration);
     let recorded = recorder.stop()?;
     group.close();
+    report(&args.output, recorded);
+    outcome
+}
+
+pub(super) fn report(path: &Path, recorded: Recorded) {
     if recorded.dropped > 0 {
         messages::warn(format_args!(
             "the disk was too slow for {}",
@@ -58,10 +63,9 @@ pub(super) fn run(args: &Args) -> Result<()> {
     }
     messages::say(format_args!(
         "Wrote {}: {}",
-        args.output.display(),
+        path.display(),
         counts(recorded)
     ));
-    outcome
 }
 
 /// Waits for the end of the recording. A sensor that failed is an error only then, so that the

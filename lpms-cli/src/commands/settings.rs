@@ -1,11 +1,11 @@
 //! `lpms settings`
 
 use lpms_core::settings::{self, Effect, Role, Setting};
-use serde_json::{Value, json};
+use lpms_panel::json;
 
 use crate::connect::Timeout;
 use crate::failure::Result;
-use crate::output::{self, text, values};
+use crate::output::{self, text};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,24 +41,10 @@ pub(super) fn run(args: &Args) -> Result<()> {
         None => settings::all(),
     };
     if args.json {
-        output::print_json(&settings.iter().map(to_json).collect())
+        output::print_json(&settings.iter().map(json::setting).collect())
     } else {
         output::print(&to_text(&settings))
     }
-}
-
-fn to_json(setting: &Setting) -> Value {
-    json!({
-        "name": setting.name,
-        "description": setting.description,
-        "unit": setting.unit,
-        "kind": setting.kind.name(),
-        "role": setting.role.name(),
-        "effect": setting.effect.name(),
-        "count": setting.count,
-        "allowed": setting.allowed.iter().map(values::to_json).collect::<Value>(),
-        "range": setting.range.map(|(least, most)| [least, most].map(values::number)),
-    })
 }
 
 fn to_text(settings: &[Setting]) -> String {

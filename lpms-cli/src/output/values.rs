@@ -1,6 +1,7 @@
 //! The values of settings, as a table or as JSON.
 
 use lpms_core::settings::{self, Value};
+use lpms_panel::json;
 
 use super::text;
 
@@ -17,26 +18,6 @@ pub(crate) fn table(values: &[(&str, Value)]) -> String {
 pub(crate) fn object(values: &[(&str, Value)]) -> serde_json::Value {
     values
         .iter()
-        .map(|(name, value)| (*name, to_json(value)))
+        .map(|(name, value)| (*name, json::value(value)))
         .collect()
-}
-
-pub(crate) fn to_json(value: &Value) -> serde_json::Value {
-    match value {
-        Value::Switch(on) => (*on).into(),
-        Value::Number(single) => number(*single),
-        Value::Words(words) => words.as_slice().into(),
-        Value::Numbers(numbers) => numbers.iter().copied().map(number).collect(),
-        text => text.to_string().into(),
-    }
-}
-
-/// A whole number has no ".0", so that typed readers take an id or a baud rate as an integer.
-pub(crate) fn number(number: f64) -> serde_json::Value {
-    let whole = number as i32;
-    if f64::from(whole) == number {
-        whole.into()
-    } else {
-        number.into()
-    }
 }

@@ -1,30 +1,22 @@
 //! A fit on stdout, as a table or as JSON.
 
 use lpms_core::calibration::{Fit, Procedure};
-use serde_json::{Value, json};
+use lpms_panel::json;
 
 use crate::failure::Result;
 use crate::output::{self, text};
 
 pub(super) fn print(procedure: Procedure, fit: &Fit, json: bool) -> Result<()> {
     if json {
-        output::print_json(&to_json(procedure, fit))
+        output::print_json(&json::fit(procedure, fit))
     } else {
         output::print(&table(procedure, fit))
     }
 }
 
-fn unit(procedure: Procedure) -> &'static str {
-    match procedure {
-        Procedure::Accelerometer => "m/s²",
-        Procedure::GyroBias | Procedure::GyroAlignment => "rad/s",
-        _ => "µT",
-    }
-}
-
 /// Leaves out what the procedure does not measure.
 fn table(procedure: Procedure, fit: &Fit) -> String {
-    let unit = unit(procedure);
+    let unit = json::fit_unit(procedure);
     let figures: [(_, &[f64], _); 8] = [
         ("Matrix", &fit.matrix[0], ""),
         ("", &fit.matrix[1], ""),
@@ -48,21 +40,4 @@ fn table(procedure: Procedure, fit: &Fit) -> String {
         ("Outliers", format!("{:4}", fit.outliers)),
     ];
     text::table(measured.chain(counts.map(|(name, count)| [name.to_owned(), count])))
-}
-
-/// NaN becomes `null`.
-fn to_json(procedure: Procedure, fit: &Fit) -> Value {
-    json!({
-        "procedure": procedure.name(),
-        "unit": unit(procedure),
-        "matrix": fit.matrix.as_flattened(),
-        "offset": fit.offset,
-        "strength": fit.strength,
-        "reference": fit.reference[0].is_finite().then_some(fit.reference),
-        "residual_before": fit.residual_before,
-        "residual_after": fit.residual_after,
-        "coverage": fit.coverage,
-        "points": fit.points,
-        "outliers": fit.outliers,
-    })
 }

@@ -1,0 +1,123 @@
+//! A live sensor, with what the panel knows about it.
+
+mod settings;
+mod tasks;
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use lpms_core::{DEFAULT_OPEN_TIMEOUT, Error, Event, EventKind, Result, Sensor, State};
+use parking_lot::Mutex;
+use serde_json::{Value, json};
+
+use self::settings::Known;
+use self::tasks::Tasks;
+use crate::feed::{Feed, HostFilter, Trail};
+use crate::json;
+
+pub(crate) struct Device {
+    /// As the user gave it, with its options.
+    pub(crate) address: String,
+    pub(crate) sensor: Arc<Sensor>,
+    trail: Arc<Trail>,
+    started: Instant,
+    filter: Mutex<HostFilter>,
+    /// Why it has ended.
+    error: Mutex<Option<Error>>,
+    known: Mutex<Known>,
+    tasks: Mutex<Tasks>,
+    is_recorded: AtomicBool,
+    /// Held while settings are read or changed. No other lock here is held during a wait.
+    turn: Mutex<()>,
+}
+
+impl Device {
+    pub(crate) fn start(address: &str, feed: &Feed) -> Result<Self> {
+        Ok(Self {
+            address: address.to_owned(),
+            sensor: Arc::new(Sensor::start(address, DEFAULT_OPEN_TIMEOUT)?),
+            trail: feed.add(),
+            started: Instant::now(),
+            filter: Mutex::default(),
+            error: Mutex::default(),
+            known: Mutex::default(),
+            tasks: Mutex::default(),
+            is_recorded: AtomicBool::new(false),
+            turn: Mutex::default(),
+        })
+    }
+
+    pub(crate) fn id(&self) -> u32 {
+        self.trail.id
+    }
+
+    /// Whether it has streamed, and has not ended.
+    pub(crate) fn is_connected(&self) -> bool {
+        matches!(
+            self.sensor.state(),
+            State::Streaming | State::Paused | State::Reconnecting
+        )
+    }
+
+    /// Moves the queued samples to the trail, and gives the events since the last call.
+    pub(crate) fn advance(&self) -> Vec<Event> {
+        let next_event = || self.sensor.next_event(Duration::ZERO).ok().flatten();
+        let events: Vec<_> = std::iter::from_fn(next_event).collect();
+        for event in &events {
+            if matches!(event.kind, EventKind::Reconnected | EventKind::Rebooted) {
+                *self.filter.lock() = HostFilter::default();
+                self.known.lock().note_return(event.kind);
+            }
+        }
+        match self.sensor.read(usize::MAX, Duration::ZERO) {
+            Ok(samples) => {
+                let moment = self.started.elapsed().as_secs_f64();
+                let mut filter = self.filter.lock();
+                let rows: Vec<_> = samples
+                    .iter()
+                    .map(|sample| filter.row(moment, sample))
+                    .collect();
+                self.trail.extend(&rows, false);
+            }
+            Err(error) => *self.error.lock() = Some(error),
+        }
+        self.settle_tasks();
+        events
+    }
+
+    /// Its entry in the page's state. `label` is the user's name for it, if there is one.
+    pub(crate) fn describe(&self, label: Option<String>) -> Value {
+        let (info, stats) = (self.sensor.info(), self.sensor.stats());
+        let names = [label.as_ref(), Some(&info.model), Some(&self.address)];
+        let error = self.error.lock().as_ref().map(json::error);
+        // The page is told of the end only together with its reason.
+        let state = match self.sensor.state() {
+            State::Ended if error.is_none() && stats.received == 0 => State::Connecting,
+            State::Ended if error.is_none() => State::Streaming,
+            state => state,
+        };
+        let (operation, calibration) = self.tasks.lock().describe();
+        let known = self.known.lock();
+        json!({
+            "id": self.id(),
+            "address": self.address,
+            "label": names.into_iter().flatten().find(|name| !name.is_empty()).map_or("LPMS", String::as_str),
+            "kind": "live",
+            "state": state.name(),
+            "error": error,
+            "info": json::info(&info),
+            "stats": json::stats(&stats),
+            "battery": known.battery,
+            "unsaved": known.unsaved(),
+            "operation": operation,
+            "calibration": calibration,
+        })
+    }
+
+    /// Leaves the sensor in a safe state, however long that takes.
+    pub(crate) fn close(&self) {
+        self.end_tasks();
+        self.sensor.close();
+    }
+}
