@@ -1,6 +1,6 @@
 /** A sensor's orientation: its body and axes, within the world's horizon and east-north-up axes. */
 
-import { arrow, beyond, fill, label, stroke } from "./pen.js";
+import { arrow, axisLabel, beyond, fill, label, stroke } from "./pen.js";
 import { IDENTITY, ORIGIN, rotationOf, scale, transform, transpose } from "./space.js";
 
 /**
@@ -13,7 +13,7 @@ const HORIZON = 1.32;
 const WORLD_AXIS = 1.55;
 const SENSOR_AXIS = 1.12;
 /** Pixels kept free around the axes, for their labels. */
-const MARGIN = 20;
+const MARGIN = 12;
 
 /** @type {(degrees: number, radius: number) => Vector} */
 const level = (degrees, radius) => {
@@ -34,7 +34,11 @@ const TICKS = Array.from({ length: 36 }, (_, step) => [
  */
 export function drawAttitude(sheet, camera, body, orientation) {
   const { palette, width, height } = sheet;
-  const lens = camera.lens(width, height, WORLD_AXIS / (1 - (2 * MARGIN) / Math.max(height, 120)));
+  const lens = camera.lens(
+    width,
+    height,
+    WORLD_AXIS / (1 - (2 * MARGIN) / Math.max(Math.min(width, height), 120)),
+  );
   const centre = lens.project(ORIGIN);
   const rotation = orientation && rotationOf(orientation);
   const worldAxes = ["East", "North", "Up"].map((name, axis) => ({
@@ -61,11 +65,11 @@ export function drawAttitude(sheet, camera, body, orientation) {
     }
   }
   for (const { name, tip, color } of worldAxes) {
-    const [x, y] = beyond(centre, lens.project(tip), name === "Up" ? 10 : 16);
-    label(sheet, name, [Math.min(Math.max(x, 16), width - 16), y], color);
+    const [x, y] = beyond(centre, lens.project(tip), name === "Up" ? 10 : 18);
+    label(sheet, name, [Math.min(Math.max(x, 16), width - 16), Math.min(Math.max(y, 7), height - 7)], color);
   }
   for (const { name, tip, color } of sensorAxes) {
-    label(sheet, name, beyond(centre, lens.project(tip), 9), color, { size: 13, weight: 700 });
+    axisLabel(sheet, name, beyond(centre, lens.project(tip), 9), color);
   }
 }
 

@@ -6,8 +6,8 @@ import { cross, scale, transform } from "./space.js";
 
 /** How far the eye is from the origin. What is drawn lies within about 1.5. */
 export const DISTANCE = 7;
-/** From the south-south-east and above: east is to the right, and north away. */
-const HOME = { azimuth: 0.5, elevation: 0.42 };
+/** From the south-east and above: east is to the right, and north away. */
+const HOME = { azimuth: 0.72, elevation: 0.55 };
 
 export class Camera {
   /** In rad, anticlockwise from the south when seen from above. */

@@ -1,6 +1,6 @@
 /** A calibration's points in the sensor's frame, with the shell they lie on and its missing cells. */
 
-import { arrow, beyond, fill, label, marker, stroke } from "./pen.js";
+import { arrow, axisLabel, beyond, fill, marker, stroke } from "./pen.js";
 import { BANDS, directionOf, fromMap, missingCells, quantile, SECTORS, toMap } from "./shell.js";
 import { add, IDENTITY, invert, norm, ORIGIN, scale, subtract, transform } from "./space.js";
 
@@ -88,7 +88,7 @@ function middleOf(points) {
  */
 export function drawCloud(sheet, camera, cloud, reading) {
   const { palette } = sheet;
-  const { project } = camera.lens(sheet.width, sheet.height, AXIS + 0.1);
+  const { project } = camera.lens(sheet.width, sheet.height, AXIS + 0.02);
   const [grid, patches] = [cloud.grid, cloud.patches].map((lines) => lines.map((l) => l.map(project)));
   const [points, wild] = [cloud.points.map(project), cloud.wild.map(project)];
   const centre = project(ORIGIN);
@@ -97,7 +97,7 @@ export function drawCloud(sheet, camera, cloud, reading) {
     const opacity = isNear ? 1 : 0.3;
     /** @type {(line: Vector[]) => boolean} */
     const isInHalf = (line) => line.reduce((sum, point) => sum + point[2], 0) > 0 === isNear;
-    fill(sheet, patches.filter(isInHalf), palette.warn, 0.3 * opacity);
+    fill(sheet, patches.filter(isInHalf), palette.missing, 0.38 * opacity);
     stroke(sheet, grid.filter(isInHalf), palette.muted, {
       opacity: (cloud.shell ? 0.55 : 0.15) * opacity,
     });
@@ -119,7 +119,7 @@ export function drawCloud(sheet, camera, cloud, reading) {
       const root = project(IDENTITY[axis]);
       stroke(sheet, [[centre, root]], color, { opacity: 0.35 });
       arrow(sheet, root, tip, color, 2);
-      label(sheet, "XYZ"[axis], beyond(centre, tip, 9), color, { size: 13, weight: 700 });
+      axisLabel(sheet, "XYZ"[axis], beyond(centre, tip, 9), color);
     }
   }
   if (reading) {
@@ -147,19 +147,18 @@ export function drawMap(sheet, cloud, reading) {
     for (let sector = 0; sector < SECTORS; sector++) {
       const isMissing = cloud.missing.some((cell) => cell.band === band && cell.sector === sector);
       const [x, y] = toPixels([sector, band + 1]);
-      context.fillStyle = isMissing ? palette.warn : palette.muted;
-      context.globalAlpha = isMissing ? 0.3 : 0.1;
+      context.fillStyle = isMissing ? palette.missing : palette.muted;
+      context.globalAlpha = isMissing ? 0.45 : 0.1;
       context.fillRect(x + 1, y + 1, across / SECTORS - 2, down / BANDS - 2);
     }
   }
   dots(sheet, cloud.mapped.map(toPixels), palette.accent, 0.6, 1.5);
-  const style = { weight: 700 };
   for (const [quarter, name] of ["−X", "−Y", "+X", "+Y", "−X"].entries()) {
     const color = quarter % 2 ? palette.y : palette.x;
-    label(sheet, name, toPixels([(quarter * SECTORS) / 4, BANDS / 2]), color, style);
+    axisLabel(sheet, name, toPixels([(quarter * SECTORS) / 4, BANDS / 2]), color);
   }
-  label(sheet, "+Z", [sheet.width / 2, 8], palette.z, style);
-  label(sheet, "−Z", [sheet.width / 2, sheet.height - 7], palette.z, style);
+  axisLabel(sheet, "+Z", [sheet.width / 2, 8], palette.z);
+  axisLabel(sheet, "−Z", [sheet.width / 2, sheet.height - 7], palette.z);
   const direction = reading && cloud.shell && directionOf(cloud.shell, reading);
   if (direction) marker(sheet, toPixels(toMap(direction)), palette.text);
 }

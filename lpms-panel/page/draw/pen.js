@@ -2,6 +2,7 @@
 
 /** @import { Sheet } from "./surface.js" */
 /** @typedef {readonly number[]} Point */
+/** @typedef {{size?: number, weight?: number, align?: CanvasTextAlign}} Lettering */
 
 /**
  * Adds a line through the points to the current path.
@@ -79,13 +80,36 @@ export function marker({ context, palette }, [x, y], color) {
  * @param {string} text
  * @param {Point} at
  * @param {string} color
- * @param {{size?: number, weight?: number, align?: CanvasTextAlign}} style
+ * @param {Lettering} lettering
  */
-export function label(sheet, text, [x, y], color, style = {}) {
-  const { size = 11, weight = 400, align = "center" } = style;
-  const font = `${weight} ${size}px ${sheet.palette.font}`;
-  Object.assign(sheet.context, { font, textAlign: align, textBaseline: "middle", fillStyle: color });
+export function label(sheet, text, [x, y], color, lettering = {}) {
+  setFont(sheet, lettering);
+  sheet.context.fillStyle = color;
   sheet.context.fillText(text, x, y);
+}
+
+/**
+ * @param {Sheet} sheet
+ * @param {Lettering} lettering
+ */
+function setFont({ context, palette }, { size = 11, weight = 400, align = "center" }) {
+  const font = `${weight} ${size}px ${palette.font}`;
+  Object.assign(context, { font, textAlign: align, textBaseline: "middle" });
+}
+
+/**
+ * The name of a sensor's axis, with a rim of the background against the lines behind it.
+ * @param {Sheet} sheet
+ * @param {string} text
+ * @param {Point} at
+ * @param {string} color
+ */
+export function axisLabel(sheet, text, at, color) {
+  const { context, palette } = sheet;
+  setFont(sheet, { size: 13, weight: 700 });
+  Object.assign(context, { strokeStyle: palette.surface, lineWidth: 4, lineJoin: "round", fillStyle: color });
+  context.strokeText(text, at[0], at[1]);
+  context.fillText(text, at[0], at[1]);
 }
 
 /**

@@ -32,7 +32,7 @@ export function drawPlot(sheet, history, plot, seconds) {
   const lines = plot.lines.map(({ channel }) => decimate(history, channel, from, step));
   const [low, high] = extent(lines.flat()) ?? [0, 0];
   const { ticks, decimals } = plot.turn
-    ? { ticks: [-2, -1, 0, 1, 2].map((quarters) => (quarters * (plot.turn ?? 0)) / 4), decimals: 1 }
+    ? { ticks: [-2, -1, 0, 1, 2].map((quarters) => (quarters * (plot.turn ?? 0)) / 4), decimals: 0 }
     : scaleFor(low * plot.factor, high * plot.factor, plot.leastSpan);
   const [least, most] = [ticks[0], ticks[ticks.length - 1]];
   /** @type {(time: number) => number} */
@@ -116,7 +116,7 @@ function drawGap(sheet, start, end, top, bottom) {
       [left, y],
     ],
   ];
-  fill(sheet, downTo(bottom), sheet.palette.warn, 0.16);
-  fill(sheet, downTo(top + 3), sheet.palette.warn);
+  fill(sheet, downTo(bottom), sheet.palette.missing, 0.2);
+  fill(sheet, downTo(top + 3), sheet.palette.missing);
   if (right - left > 32) label(sheet, "gap", [(left + right) / 2, top + 13], sheet.palette.warn);
 }

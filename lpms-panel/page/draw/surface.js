@@ -9,7 +9,7 @@ const COLORS = /** @type {const} */ ([
   "muted",
   "accent",
   "warn",
-  "bad",
+  "missing",
   "x",
   "y",
   "z",

@@ -42,7 +42,7 @@ export function choiceStep(source) {
     radio.setAttribute("aria-label", procedure.title);
     radio.addEventListener("change", () => {
       chosen = procedure;
-      details.replaceChildren(...describe(chosen, source));
+      showChosen();
     });
     const summary = radio.disabled ? "Generation 3 does not offer this." : procedure.summary;
     return el(
@@ -53,7 +53,11 @@ export function choiceStep(source) {
       el("span", { class: "hint" }, summary),
     );
   });
-  details.replaceChildren(...describe(chosen, source));
+  function showChosen() {
+    details.replaceChildren(...describe(chosen, source));
+    trial.hidden = source.address === simulatorAddress();
+  }
+  showChosen();
   const list = el(
     "div",
     { class: "card calibrate-list", role: "radiogroup", "aria-label": "Procedure" },
@@ -73,8 +77,10 @@ export function choiceStep(source) {
   };
 }
 
+const simulatorAddress = () => `sim:?${chosen.simulator}`;
+
 async function simulate() {
-  const connected = await call("connect", { address: `sim:?${chosen.simulator}` });
+  const connected = await call("connect", { address: simulatorAddress() });
   select(connected.sensor);
 }
 

@@ -4,6 +4,7 @@ import { el, messageOf, toast } from "../dom.js";
 import { housing, modelBody } from "../draw/bodies.js";
 import { LIMITS, readObj } from "../draw/obj.js";
 import { IDENTITY } from "../draw/space.js";
+import { formatCount } from "../format.js";
 
 /** Many modelling programs have +Y up; this turns it into the sensor's +Z. */
 const Y_UP = [
@@ -22,18 +23,18 @@ export const currentBody = () => body;
 export function modelControls() {
   const picker = el("input", { type: "file", accept: ".obj", hidden: true, "aria-label": "OBJ model" });
   const yUp = el("input", { type: "checkbox" });
-  const note = el("span", { class: "hint" });
+  const note = el("span");
   const load = el("button", { type: "button", onclick: () => picker.click() }, "Load OBJ model…");
   const remove = el("button", { type: "button" }, "Remove model");
-  const mounting = el("label", null, yUp, " Its Y axis is up");
+  const mounting = el("label", null, yUp, "Model has Y up");
 
   function show() {
     body = model ? modelBody(model.mesh, isYUp ? Y_UP : IDENTITY) : housing;
     remove.hidden = mounting.hidden = !model;
     yUp.checked = isYUp;
     note.textContent = model
-      ? `${model.name}, ${(model.mesh.triangles.length / 3).toLocaleString("en")} triangles`
-      : `Models up to ${LIMITS}`;
+      ? `${model.name}: ${formatCount(model.mesh.triangles.length / 3)} triangles.`
+      : `An OBJ model can have up to ${LIMITS}. It stays in this browser.`;
   }
 
   picker.addEventListener("change", async () => {
@@ -58,5 +59,5 @@ export function modelControls() {
     load.focus();
   });
   show();
-  return [picker, note, mounting, remove, load];
+  return { controls: [picker, mounting, remove, load], note };
 }

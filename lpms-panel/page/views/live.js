@@ -28,13 +28,15 @@ export function mount(root) {
   /** @type {Map<number, ReturnType<typeof sourceCard>>} */
   const cards = new Map();
   const grid = el("div", { class: "live-grid" });
-  const footnote = el("p", { class: "hint" });
+  const model = modelControls();
+  const overflow = el("span");
+  const footnote = el("p", { class: "hint" }, overflow, " ", model.note);
   const empty = noSource();
   const title = heading(
     "h1",
     "Live",
     "The sensor's X, Y and Z in the east-north-up world. Drag to look around.",
-    ...modelControls(),
+    ...model.controls,
     el("button", { type: "button", onclick: () => camera.reset() }, "Reset view"),
   );
   const content = el("div", { class: "scene live" }, title, grid, footnote);
@@ -51,7 +53,7 @@ export function mount(root) {
     }
     for (const source of sources) cards.get(source.id)?.update(source, currentBody());
     showText(
-      footnote,
+      overflow,
       total > MOST_SHOWN && `Showing ${MOST_SHOWN} of ${total} sources. Select another to see it.`,
     );
   }
