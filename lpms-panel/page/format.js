@@ -42,6 +42,8 @@ export function titleOf(name) {
  * @param {string} message
  */
 export function sentence(message) {
-  const text = message.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase());
+  const text = message
+    .replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase())
+    .replace(/`([^`]*)`/g, "“$1”");
   return /[.?!]$/.test(text) ? text : `${text}.`;
 }

@@ -9,7 +9,7 @@ import { titleOf } from "./format.js";
 
 /** @param {Source} source */
 export function nameOf(source) {
-  return source.label || source.info?.model || source.address || "Sensor";
+  return source.label || "Sensor";
 }
 
 /**
@@ -31,6 +31,7 @@ export function hasEnded(source) {
  */
 export function statusOf(source) {
   if (source.kind === "playback") return { text: "Playback", tone: "" };
+  if (source.operation?.done === false) return { text: "Installing", tone: "warn" };
   if (hasEnded(source) && source.error) return { text: "Failed", tone: "bad" };
   /** @type {Record<string, Tone>} */
   const tones = { streaming: "good", connecting: "warn", reconnecting: "warn" };

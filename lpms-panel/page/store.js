@@ -6,6 +6,8 @@ import { describeRows, receive, retain } from "./stream.js";
 /** @import { About, Source, State } from "./types.js" */
 
 const RETRY_MS = 1000;
+/** The state comes five times a second, so this much silence means a dead link, as when an SSH tunnel hangs. */
+const SILENCE_MS = 10000;
 /** Legible on both themes, and unlike the red, green and blue of the axes. */
 const COLORS = ["#14a3b1", "#e08a1e", "#a371e8", "#e0609f", "#8a9c24", "#7385d9", "#b5805a", "#7e8ea3"];
 
@@ -29,6 +31,8 @@ let state = { sensors: [], remembered: [], events: [], recording: null, playback
 let selectedId = null;
 /** @type {Set<(state: State) => void>} */
 const listeners = new Set();
+/** @type {Map<number, string>} */
+const colors = new Map();
 
 export function getState() {
   return state;
@@ -76,7 +80,17 @@ export function select(id) {
 
 /** @param {number} id A source's id. */
 export function colorOf(id) {
-  return /** @type {string} */ (COLORS.at((id - 1) % COLORS.length));
+  return colors.get(id) ?? COLORS[id % COLORS.length];
+}
+
+/** A source keeps its colour, and a new one takes the first that is free. */
+function assignColors() {
+  const ids = state.sensors.map(({ id }) => id);
+  for (const id of colors.keys()) if (!ids.includes(id)) colors.delete(id);
+  for (const id of ids.filter((id) => !colors.has(id))) {
+    const taken = [...colors.values()];
+    colors.set(id, COLORS.find((color) => !taken.includes(color)) ?? colorOf(id));
+  }
 }
 
 function notify() {
@@ -95,28 +109,43 @@ export function connectToServer(onLink) {
   call("about").then((facts) => {
     Object.assign(about, facts);
     describeRows(about);
-    openSocket(() => onLink(true)).addEventListener("close", retry);
+    openSocket(() => onLink(true), retry);
   }, retry);
 }
 
-/** @param {() => void} onFirstState */
-function openSocket(onFirstState) {
+/**
+ * @param {() => void} onFirstState
+ * @param {() => void} onLost
+ */
+function openSocket(onFirstState, onLost) {
   const url = new URL("ws", location.href);
   url.protocol = url.protocol.replace("http", "ws");
   const socket = new WebSocket(url);
-  socket.binaryType = "arraybuffer";
+  let watchdog = setTimeout(giveUp, SILENCE_MS);
   let isFirst = true;
-  socket.addEventListener("message", ({ data }) => {
+
+  function giveUp() {
+    clearTimeout(watchdog);
+    socket.onclose = socket.onmessage = null;
+    socket.close();
+    onLost();
+  }
+
+  socket.binaryType = "arraybuffer";
+  socket.onclose = giveUp;
+  socket.onmessage = ({ data }) => {
     if (typeof data !== "string") {
       socket.send("ack");
       receive(data);
       return;
     }
+    clearTimeout(watchdog);
+    watchdog = setTimeout(giveUp, SILENCE_MS);
     state = JSON.parse(data);
     retain(state.sensors.map((source) => source.id));
+    assignColors();
     notify();
     if (isFirst) onFirstState();
     isFirst = false;
-  });
-  return socket;
+  };
 }

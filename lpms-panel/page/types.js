@@ -70,7 +70,7 @@
  * @typedef {object} Source A connected sensor, or one of an open recording.
  * @property {number} id
  * @property {string} address
- * @property {string | null} label
+ * @property {string} label The remembered label, or else the model, or else the address.
  * @property {"live" | "playback"} kind
  * @property {string} state
  * @property {Failure | null} error
@@ -148,7 +148,7 @@
 
 /**
  * @typedef {"recording" | "backup" | "firmware"} FileKind
- * @typedef {{name: string, kind: FileKind, bytes: number, modified: number | null}} StoredFile
+ * @typedef {{name: string, kind: FileKind, bytes: number, modified: number}} StoredFile
  */
 
 export {};

@@ -73,7 +73,7 @@ export function heading(level, title, explanation, ...controls) {
     el(level, null, title),
     explanation && el("p", { class: "muted" }, explanation),
   );
-  return el("div", { class: "toolbar" }, text, ...controls);
+  return el("div", { class: "toolbar heading" }, text, el("div", { class: "toolbar" }, ...controls));
 }
 
 /**

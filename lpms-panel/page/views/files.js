@@ -1,7 +1,7 @@
 /** The files of one kind in the server's folder: list, upload and download. */
 
 import { call, fileUrl, upload } from "../api.js";
-import { attempt, el, keyedList, setText, toast } from "../dom.js";
+import { attempt, el, keyedList, setText, showText, toast } from "../dom.js";
 import { formatBytes, formatCount } from "../format.js";
 import { icon } from "../icons.js";
 import { about } from "../store.js";
@@ -12,8 +12,6 @@ import { whileBusy } from "../widgets.js";
 /** @type {Record<FileKind, string[]>} */
 const ENDINGS = { recording: [".mcap", ".csv"], backup: [".toml", ".xml"], firmware: [".bin"] };
 const DATE = new Intl.DateTimeFormat([], { dateStyle: "medium", timeStyle: "short" });
-/** Below this a limit is stated to the byte. */
-const EXACT_BYTES = 1024 ** 2;
 
 /**
  * @param {FileKind} kind
@@ -22,12 +20,13 @@ const EXACT_BYTES = 1024 ** 2;
  */
 export function fileShelf(kind, whenEmpty, createAction) {
   const limit = about.limits[kind];
-  const limitText = limit < EXACT_BYTES ? `${formatCount(limit)} bytes` : formatBytes(limit);
+  const limitText = formatBytes(limit);
   const endings = ENDINGS[kind].join(" or ");
   /** @type {StoredFile[]} */
   let files = [];
   const list = el("ul", { class: "rows" });
   const none = el("p", { class: "empty", hidden: true }, whenEmpty);
+  const uploading = el("p", { class: "notice", role: "status", hidden: true });
   const show = keyedList(
     list,
     (/** @type {StoredFile} */ file) => file.name,
@@ -38,9 +37,7 @@ export function fileShelf(kind, whenEmpty, createAction) {
     /** @type {{files: StoredFile[]} | undefined} */
     const answer = await attempt(call("files"));
     if (!answer) return;
-    files = answer.files
-      .filter((file) => file.kind === kind)
-      .sort((a, b) => (b.modified ?? 0) - (a.modified ?? 0));
+    files = answer.files.filter((file) => file.kind === kind).sort((a, b) => b.modified - a.modified);
     none.hidden = files.length > 0;
     show(files);
   }
@@ -52,7 +49,9 @@ export function fileShelf(kind, whenEmpty, createAction) {
     }
     if (file.size > limit)
       throw new Error(`${file.name} has ${formatCount(file.size)} bytes, and the limit is ${limitText}`);
-    toast(`Uploaded ${await upload(file)}.`, "good");
+    showText(uploading, `Uploading ${file.name}, ${formatBytes(file.size)}…`);
+    const name = await upload(file).finally(() => (uploading.hidden = true));
+    toast(`Uploaded ${name}.`, "good");
     await refresh();
   }
 
@@ -72,7 +71,7 @@ export function fileShelf(kind, whenEmpty, createAction) {
   );
   void refresh();
   return {
-    element: el("div", { class: "stack" }, none, list, hint, picker),
+    element: el("div", { class: "stack" }, uploading, none, list, hint, picker),
     uploadButton,
     refresh,
     update: () => show(files),
@@ -99,10 +98,7 @@ function fileRow(name, action) {
   );
   /** @param {StoredFile} file */
   function update({ bytes, modified }) {
-    setText(
-      detail,
-      [formatBytes(bytes), modified && DATE.format(modified * 1000)].filter(Boolean).join(" · "),
-    );
+    setText(detail, `${formatBytes(bytes)} · ${DATE.format(modified * 1000)}`);
     action.update?.();
   }
   return { element, update };

@@ -99,7 +99,7 @@ function progressNotice(sensor) {
   const [stage, percent] = [el("p", { class: "grow", role: "status" }), el("strong", { class: "number" })];
   const bar = el("progress", { "aria-label": "Firmware installation" });
   const button = actionButton(null, () => call("cancel", { sensor }));
-  const element = el("div", null, el("div", { class: "toolbar" }, stage, percent, button), bar);
+  const element = el("div", null, el("div", { class: "toolbar single-line" }, stage, percent, button), bar);
 
   /** @param {Operation | null} operation */
   function show(operation) {

@@ -26,26 +26,27 @@ export function mount(root) {
 /** @param {Source} source */
 function entry({ id, address }) {
   const [name, status, rate, lost, battery] = [el("strong"), el("span"), el("span"), el("span"), el("span")];
-  const figures = el("span", { class: "figures number" }, rate, lost, battery);
   const element = el(
     "button",
     { class: "source", title: address, onclick: () => select(id) },
-    el("span", null, colorDot(id), name, status),
+    el("span", null, colorDot(id), name, battery),
     el("code", null, address),
-    figures,
+    el("span", { class: "figures number" }, status, rate, lost),
   );
   /** @param {Source} source */
   function update(source) {
     const { stats, battery: percent } = source;
-    element.ariaPressed = String(selected()?.id === id);
+    const isSelected = selected()?.id === id;
+    if (isSelected && element.ariaPressed !== "true")
+      queueMicrotask(() => element.scrollIntoView({ block: "nearest" }));
+    element.ariaPressed = String(isSelected);
     setText(name, nameOf(source));
     showStatus(status, source);
-    figures.hidden = source.kind === "playback" || stats.received === 0;
     showText(rate, isReachable(source) && `${(stats.rate ?? 0).toFixed(1)} Hz`);
-    setText(lost, `${formatCount(stats.lost)} lost`);
+    showText(lost, source.kind === "live" && stats.received > 0 && `${formatCount(stats.lost)} lost`);
     lost.className = stats.lost > 0 ? "warn" : "";
     showText(battery, percent !== null && `battery ${Math.round(percent)}%`);
-    battery.className = percent !== null && percent < LOW_BATTERY_PERCENT ? "bad" : "";
+    battery.className = percent !== null && percent < LOW_BATTERY_PERCENT ? "battery bad" : "battery";
   }
   return { element, update };
 }

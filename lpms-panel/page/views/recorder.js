@@ -17,10 +17,9 @@ export async function startRecording() {
 }
 
 export async function stopRecording() {
-  const { file, samples, lost, dropped } = await call("record-stop");
-  const missing = lost + dropped;
+  const { file, samples, lost } = await call("record-stop");
   const saved = `Saved ${formatCount(samples)} samples in ${file}.`;
-  toast(missing > 0 ? `${saved} ${formatCount(missing)} are missing.` : saved, missing > 0 ? "warn" : "good");
+  toast(lost > 0 ? `${saved} Lost: ${formatCount(lost)}.` : saved, lost > 0 ? "warn" : "good");
 }
 
 /** @param {HTMLElement} root */

@@ -71,16 +71,18 @@ function recordCard() {
     setText(scope, recording ? "Recording now." : plan);
     start.disabled = names.length === 0;
     if (name.value !== nextRecording.name) name.value = nextRecording.name;
-    form.hidden = recording !== null;
-    running.hidden = recording === null;
+    const [shown, hidden, button] = recording ? [running, form, stop] : [form, running, start];
+    const hadFocus = hidden.contains(document.activeElement);
+    [shown.hidden, hidden.hidden] = [false, true];
+    if (hadFocus) button.focus();
     if (!recording) return;
     setText(file, recording.file);
     showText(problem, recording.error && sentence(recording.error.message));
     facts.show({
       Duration: formatDuration(recording.seconds),
       Samples: formatCount(recording.samples),
-      "Lost on the link": formatCount(recording.lost),
-      "Dropped by the disk": formatCount(recording.dropped),
+      Lost: formatCount(recording.lost),
+      "Lost to a slow disk": recording.dropped > 0 && formatCount(recording.dropped),
     });
   }
   return { element: card("Record", scope, form, running), update };

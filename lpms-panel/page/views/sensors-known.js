@@ -29,26 +29,22 @@ export function connectedCard() {
 function connectedRow(source) {
   const { id: sensor, address } = source;
   const [name, status, facts] = [el("h3"), el("span"), factList()];
-  const problem = el("p");
+  const [identity, problem] = [el("span"), el("p")];
   const retry = actionButton({ class: "primary" }, () => connect(address), "Try again");
   const pause = actionButton(null, () => call(source.state === "paused" ? "resume" : "pause", { sensor }));
   const resetTime = actionButton(null, () => call("reset-time", { sensor }), "Reset time");
-  const remember = actionButton(
-    null,
-    () => askForLabel({ address, label: source.label }, "Remember"),
-    "Remember",
-  );
+  const remember = actionButton(null, () => askForLabel({ address, label: null }, "Remember"), "Remember");
   const remove = actionButton(null, () => disconnect(source));
   const title = el(
     "div",
     { class: "grow" },
     el("div", { class: "toolbar" }, colorDot(sensor), name, status),
-    el("code", { class: "muted" }, address),
+    el("p", { class: "hint" }, el("code", null, address), identity),
   );
   const actions = el("div", { class: "toolbar" }, retry, pause, resetTime, remember, remove);
   const element = el(
     "li",
-    { class: "stack" },
+    { class: "stack connected" },
     el("div", { class: "toolbar" }, title, actions),
     problem,
     facts.element,
@@ -59,6 +55,12 @@ function connectedRow(source) {
     source = newer;
     setText(name, nameOf(source));
     showStatus(status, source);
+    setText(
+      identity,
+      identityOf(source)
+        .map((part) => ` · ${part}`)
+        .join(""),
+    );
     problem.className = `notice ${hasEnded(source) ? "bad" : "warn"}`;
     showText(problem, problemOf(source));
     retry.hidden = !hasEnded(source);
@@ -82,21 +84,25 @@ function problemOf({ error, state }) {
 }
 
 /** @param {Source} source */
+function identityOf({ info }) {
+  if (!info?.model) return [];
+  return [
+    `${info.model}, generation ${info.generation}`,
+    info.firmware && `firmware ${info.firmware}`,
+    `bus id ${info.sensor_id}`,
+    info.baud > 0 && `${info.baud} bit/s`,
+  ].filter(Boolean);
+}
+
+/** @param {Source} source */
 function factsOf({ info, stats, battery }) {
-  if (!info) return {};
   return {
-    Model: info.model,
-    Generation: String(info.generation),
-    Firmware: info.firmware,
-    "Serial number": info.serial_number,
-    "Bus id": String(info.sensor_id),
-    Link: info.baud > 0 && `${info.baud} bit/s`,
-    Battery: battery !== null && `${Math.round(battery)}%`,
-    "Rate, true / set": `${stats.rate?.toFixed(1) ?? "–"} / ${info.rate ?? "–"} Hz`,
+    "True rate": `${(stats.rate ?? 0).toFixed(1)}${info?.rate ? ` of ${info.rate}` : ""} Hz`,
     Received: formatCount(stats.received),
     Lost: formatCount(stats.lost),
-    "Damaged frames": formatCount(stats.bad_frames),
-    Reconnections: formatCount(stats.reconnects),
+    "Bad frames": formatCount(stats.bad_frames),
+    Reconnects: formatCount(stats.reconnects),
+    Battery: battery !== null && `${Math.round(battery)}%`,
   };
 }
 

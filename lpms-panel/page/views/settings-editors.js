@@ -62,7 +62,8 @@ function readout() {
   return {
     element,
     read: () => element.textContent,
-    write: ({ value, unit }) => setText(element, describe(value, unit)),
+    write: ({ value, unit }) =>
+      setText(element, describe(typeof value === "number" ? Number(value.toFixed(2)) : value, unit)),
   };
 }
 

@@ -1,20 +1,15 @@
 /** The selected sensor's settings, generated from the library's table. */
 
 import { call } from "../api.js";
-import { el, keyedList, messageOf, setText, showText, toast } from "../dom.js";
+import { el, keyedList, messageOf, setText, toast } from "../dom.js";
 import { mountForSensor } from "../gate.js";
-import { isReachable, nameOf } from "../sources.js";
+import { nameOf } from "../sources.js";
 import { getState } from "../store.js";
-import { actionButton, card, heading } from "../widgets.js";
+import { actionButton, heading } from "../widgets.js";
+import { offsetCard } from "./settings-offset.js";
 import { settingRow } from "./settings-row.js";
 
 /** @import { Setting, Source, Value } from "../types.js" */
-
-const OFFSETS = [
-  ["object", "Zero roll and pitch"],
-  ["heading", "Zero yaw"],
-  ["alignment", "Zero all three"],
-];
 
 /** The groups in their order, each with its explanation. */
 const GROUPS = {
@@ -23,7 +18,7 @@ const GROUPS = {
   Interfaces: null,
   Calibration:
     "Measured for this one sensor, often at the factory. Make a backup under Maintenance before you edit it.",
-  "Read-only facts": null,
+  "Read-only facts": "As they were when the settings were last read.",
 };
 
 /**
@@ -47,8 +42,8 @@ function settingsPanel(source) {
   const sensor = source.id;
   /** @type {Setting[]} */
   let settings = [];
-  /** The source as it was when its settings were last asked for. */
-  let readAt = /** @type {Source | null} */ (null);
+  /** The `versionOf` the source when its settings were last asked for. */
+  let readVersion = "";
   let queue = Promise.resolve();
   let waiting = 0;
 
@@ -64,13 +59,15 @@ function settingsPanel(source) {
   }
 
   async function read() {
+    readVersion = versionOf(source);
     try {
       settings = (await call("settings", { sensor })).settings;
-      status.hidden = true;
+      failure.hidden = true;
     } catch (error) {
-      showStatus("notice bad", messageOf(error));
+      setText(failureText, messageOf(error));
+      failure.hidden = false;
     }
-    readAt = source;
+    loading.hidden = true;
     showSettings();
   }
 
@@ -103,14 +100,26 @@ function settingsPanel(source) {
       .join(", ");
   }
 
-  const status = el("p", { role: "status" });
-  const summary = el("p", { class: "grow", role: "status" });
+  const loading = el("p", { class: "empty" }, "Reading the settings…");
+  const failureText = el("p", { class: "grow", role: "alert" });
+  const failure = el(
+    "div",
+    { class: "notice bad toolbar", hidden: true },
+    failureText,
+    actionButton(null, () => enqueue(read), "Try again"),
+  );
+  const gapWarning = el(
+    "p",
+    { class: "notice warn" },
+    "A change pauses the stream, and so leaves a gap in the running recording.",
+  );
+  const [summary, names] = [el("p", { role: "status" }), el("p", { class: "hint" })];
   const saveButton = actionButton(null, save, "Save to sensor");
   const bar = el(
     "div",
-    { class: "card toolbar save-bar" },
+    { class: "card toolbar single-line save-bar" },
     el("span", { class: "dot" }),
-    summary,
+    el("div", { class: "grow" }, summary, names),
     saveButton,
   );
   const subtitle = el("span");
@@ -119,26 +128,14 @@ function settingsPanel(source) {
   const element = el(
     "div",
     { class: "page" },
-    heading(
-      "h1",
-      "Settings",
-      subtitle,
-      actionButton(null, () => enqueue(read), "Read from sensor"),
-    ),
+    heading("h1", "Settings", subtitle),
+    gapWarning,
     bar,
     offsets.element,
-    status,
+    loading,
+    failure,
     ...groups.map((group) => group.element),
   );
-
-  /**
-   * @param {string} classes
-   * @param {string} text
-   */
-  function showStatus(classes, text) {
-    status.className = classes;
-    showText(status, text);
-  }
 
   function showSettings() {
     const marked = settings.map((setting) => ({
@@ -152,44 +149,31 @@ function settingsPanel(source) {
   function update(newer) {
     source = newer;
     const { unsaved } = source;
-    const late = lateChanges();
     setText(
       subtitle,
       `${nameOf(source)}. Changes act at once, and last until power-off unless you save them.`,
     );
-    setText(
-      summary,
-      unsaved.length > 0
-        ? `Not saved: ${unsaved.join(", ")}.${late && ` A reboot must follow for ${late}.`}`
-        : "No unsaved changes.",
-    );
+    const changes = unsaved.length === 1 ? "1 unsaved change" : `${unsaved.length || "No"} unsaved changes`;
+    setText(summary, lateChanges() ? `${changes}, reboot needed` : changes);
+    setText(names, unsaved.join(", ") || "Saving writes to the sensor's flash.");
+    gapWarning.hidden = getState().recording === null;
     bar.classList.toggle("warn", unsaved.length > 0);
     saveButton.classList.toggle("primary", unsaved.length > 0);
     offsets.unsaved.hidden = !unsaved.includes("offset");
     showSettings();
-
-    if (waiting > 0 || !isReachable(source) || (readAt && !hasChangedElsewhere(readAt, source))) return;
-    if (getState().recording) {
-      showStatus(
-        "notice warn",
-        "Reading or changing settings pauses the stream, which leaves a gap in the running recording. Choose “Read from sensor” to go ahead.",
-      );
-    } else {
-      if (!readAt) showStatus("muted", "Reading the settings…");
-      void enqueue(read);
-    }
+    if (waiting === 0 && versionOf(source) !== readVersion) void enqueue(read);
   }
   return { element, update };
 }
 
 /**
- * Whether a reconnection, or another tab, may have changed the settings.
- * @param {Source} before
- * @param {Source} now
+ * Differs whenever another tab, a calibration or a reboot may have changed the settings.
+ * The server answers from its own copy, so asking again costs no sample.
+ * @param {Source} source
  */
-function hasChangedElsewhere(before, now) {
-  const isNew = (/** @type {string} */ name) => name !== "offset" && !before.unsaved.includes(name);
-  return before.stats.reconnects !== now.stats.reconnects || now.unsaved.some(isNew);
+function versionOf({ id, state, unsaved }) {
+  const newestEvent = getState().events.findLast(({ sensor }) => sensor === id);
+  return JSON.stringify([state, unsaved, newestEvent]);
 }
 
 /**
@@ -223,30 +207,4 @@ function groupCard(title, explanation, send) {
     showRows(own);
   }
   return { element, show };
-}
-
-/** @param {number} sensor */
-function offsetCard(sensor) {
-  /**
-   * @param {string} command
-   * @param {object} args
-   * @param {string} outcome
-   */
-  const run = (command, args, outcome) =>
-    call(command, { sensor, ...args }).then(() => toast(outcome, "good"));
-  const unsaved = el("span", { class: "badge warn" }, "Unsaved");
-  const buttons = OFFSETS.map(([kind, label]) =>
-    actionButton(null, () => run("offset", { kind }, `The ${kind} offset is set.`), label),
-  );
-  const clear = actionButton(null, () => run("clear-offset", {}, "The offset is cleared."), "Clear offset");
-  const explanation =
-    "Makes the present pose the zero of the quaternion and the Euler angles. A new offset replaces the last.";
-  return {
-    element: card(
-      "Orientation offset",
-      explanation,
-      el("div", { class: "toolbar" }, ...buttons, clear, unsaved),
-    ),
-    unsaved,
-  };
 }
