@@ -6,6 +6,7 @@ from importlib import import_module
 
 import core
 import files
+import panel
 import ports
 from report import HEADING, Row
 
@@ -19,6 +20,7 @@ BENCHMARKS: dict[str, Callable[[], Iterable[Row]]] = {
     "streaming": files.streaming,
     "decode": core.decode,
     "host_time": core.host_time,
+    "panel": panel.soak,
     "fusion": lambda: import_module("fusion").accuracy_and_speed(),
     "agreement": lambda: import_module("fusion").agreement(),
 }

@@ -97,6 +97,6 @@ need_node() {
 
 # need_chromium: sets LPMS_CHROMIUM, unless it is set.
 need_chromium() {
-    [[ -n ${LPMS_CHROMIUM:-} ]] || try_command chromium chromium fonts-inter || skip "Chromium is not installed"
+    [[ -n ${LPMS_CHROMIUM:-} ]] || try_command chromium chromium || skip "Chromium is not installed"
     export LPMS_CHROMIUM=${LPMS_CHROMIUM:-$(command -v chromium)}
 }

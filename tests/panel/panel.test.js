@@ -1,0 +1,201 @@
+// The control panel as a user meets it: the real command, a simulated sensor, and Chromium.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { once } from "node:events";
+import { connect, createServer } from "node:net";
+import { join } from "node:path";
+import { test } from "node:test";
+
+import { openPage, serve, startPanel } from "./harness.js";
+
+function inPanel(name, addresses, scenario) {
+  test(name, async (context) => {
+    const panel = await startPanel(addresses);
+    context.after(async () => assert.equal(await panel.stop(), 0));
+    const { page, faults, close } = await openPage(panel.url);
+    try {
+      await scenario(page, panel, context);
+      assert.deepEqual(faults, []);
+    } finally {
+      await close();
+    }
+  });
+}
+
+const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
+const show = (page, name) => page.getByRole("navigation").getByRole("link", { name }).click();
+const rail = (page) => page.getByRole("complementary", { name: "Sources" });
+const toNumber = (text) => parseFloat(text.replace("−", "-"));
+const degreesApart = (a, b) => Math.abs(((((a - b) % 360) + 540) % 360) - 180);
+
+async function connectTo(page, address) {
+  await show(page, "Sensors");
+  await page.getByRole("textbox", { name: "Address", exact: true }).fill(address);
+  await press(page, "Connect");
+}
+
+/** The numbers beside the last picture, once they belong to a time past `after`. */
+async function readings(page, after = -1) {
+  const shown = await page.waitForFunction((after) => {
+    const card = [...document.querySelectorAll("[data-sensor]")].at(-1);
+    const entries = [...(card?.querySelectorAll("[data-reading]") ?? [])].map((reading) => [
+      reading.dataset.reading,
+      parseFloat(reading.textContent.replace("−", "-")),
+    ]);
+    const numbers = Object.fromEntries(entries);
+    return numbers.time > after && entries.every(([, number]) => Number.isFinite(number)) && numbers;
+  }, after);
+  return shown.jsonValue();
+}
+
+/** `motion=spin` lies flat and turns at 0.5 rad/s from a yaw of 0. */
+function assertSpinning({ time, roll, pitch, yaw }) {
+  assert.ok(Math.hypot(roll, pitch) < 0.2, `tilted by ${roll}°, ${pitch}°`);
+  assert.ok(degreesApart(yaw, (0.5 * time * 180) / Math.PI) < 0.2, `yaw ${yaw}° at ${time} s`);
+}
+
+/** Relays TCP to `address`, and can be pulled out. */
+async function cableTo(address) {
+  const sockets = new Set();
+  let isPlugged = true;
+  const server = createServer((near) => {
+    if (!isPlugged) return near.destroy();
+    const far = connect(Number(address.split(":").at(-1)), "127.0.0.1");
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ]) {
+      sockets.add(from.setNoDelay());
+      from
+        .on("error", () => {})
+        .on("close", () => to.destroy())
+        .pipe(to);
+    }
+  });
+  await once(server.listen(0, "127.0.0.1").unref(), "listening");
+  const plug = (isIn) => {
+    isPlugged = isIn;
+    for (const socket of sockets) socket.destroy();
+  };
+  return { address: `tcp:127.0.0.1:${server.address().port}`, plug };
+}
+
+inPanel("the first screen offers the simulator, which then moves in every view", [], async (page) => {
+  await press(page, "Try the simulator");
+  const first = await readings(page);
+  assert.notEqual((await readings(page, first.time + 0.5)).yaw, first.yaw);
+  for (const view of ["Plots", "Settings", "Calibrate", "Recordings", "Maintenance", "Sensors"]) {
+    await show(page, view);
+    await page.getByRole("heading", { name: view, level: 1 }).waitFor();
+  }
+});
+
+inPanel("the orientation shown is that of the known motion", ["sim:?motion=spin"], async (page) => {
+  let shown = await readings(page, 3);
+  for (let round = 0; round < 5; round++) {
+    assertSpinning(shown);
+    assert.ok(Math.hypot(shown["host-roll"], shown["host-pitch"]) < 2, JSON.stringify(shown));
+    assert.ok(degreesApart(shown["host-yaw"], shown.yaw) < 5, JSON.stringify(shown));
+    shown = await readings(page, shown.time + 0.4);
+  }
+});
+
+inPanel("a setting reaches the sensor, and is unsaved until it is saved", ["sim:"], async (page) => {
+  await show(page, "Settings");
+  const range = page.getByRole("combobox", { name: "acc_range" });
+  await range.selectOption({ label: "16 g" });
+  await page.getByText("Not saved: acc_range.").waitFor();
+  await page.reload();
+  await page.getByText("Not saved: acc_range.").waitFor();
+  await range.waitFor();
+  assert.match(await range.locator("option:checked").textContent(), /^16/);
+  await press(page, "Save to sensor");
+  await page.getByText("No unsaved changes.").waitFor();
+});
+
+inPanel(
+  "the magnetometer's wizard finds planted hard iron, and applies it",
+  ["sim:?motion=sphere&distortion=0&hard_iron=12,-7,20&wild=0.03"],
+  async (page) => {
+    await show(page, "Calibrate");
+    await press(page, "Start calibration");
+    await press(page, "Apply");
+    await page.getByText("Applied.").waitFor();
+    const residual = async (term) => toNumber(await page.locator(`dt:text-is("${term}") + dd`).textContent());
+    assert.ok((await residual("Residual before")) > 5);
+    assert.ok((await residual("Residual after")) < 0.5);
+
+    await show(page, "Settings");
+    const inputs = page.getByRole("group", { name: "hard_iron setting" }).locator("input");
+    await inputs.first().waitFor();
+    const found = await inputs.evaluateAll((all) => all.map((input) => input.valueAsNumber));
+    assert.ok(Math.hypot(found[0] - 12, found[1] + 7, found[2] - 20) < 0.5, `${found}`);
+  },
+);
+
+inPanel(
+  "a recording plays, seeks and shows its gaps",
+  ["sim:?motion=spin&skip_every=150"],
+  async (page, panel) => {
+    await show(page, "Recordings");
+    await page.getByRole("textbox", { name: "Name (optional)" }).fill("spin");
+    await press(page, "Start recording");
+    await page.getByText("Recording now.").waitFor();
+    await show(page, "Live");
+    await readings(page, (await readings(page)).time + 4);
+    await show(page, "Recordings");
+    await press(page, "Stop and save");
+    await press(page, "Open spin.mcap");
+
+    const bar = page.getByRole("region", { name: "Playback" });
+    await bar
+      .getByRole("img", { name: /^Gap of/ })
+      .first()
+      .waitFor({ state: "attached" });
+    await page.locator("[data-sensor]").nth(1).waitFor();
+    const start = await readings(page);
+    await bar.getByRole("slider", { name: "Position" }).fill("2");
+    const sought = await readings(page, start.time + 1);
+    assert.ok(Math.abs(sought.time - start.time - 2) < 0.05, `${sought.time - start.time} s in`);
+    assertSpinning(sought);
+    await press(page, "Play");
+    assertSpinning(await readings(page, sought.time + 1));
+
+    const file = join(panel.folder, "spin.mcap");
+    const timing = execFileSync(process.env.LPMS_COMMAND ?? "lpms", ["timing", file], { encoding: "utf8" });
+    assert.match(timing, /100\.0+ Hz/);
+  },
+);
+
+inPanel("an unplugged sensor is reported, and recovered", [], async (page, _, context) => {
+  const sensor = await serve(["sim", "lpms-cu2?motion=spin", "--on", "tcp:127.0.0.1:0"]);
+  context.after(sensor.stop);
+  const cable = await cableTo(sensor.address);
+  await connectTo(page, cable.address);
+  await show(page, "Live");
+  const before = await readings(page);
+
+  cable.plug(false);
+  await rail(page).getByText("Reconnecting").waitFor();
+  await page.locator("[data-sensor].stale").waitFor();
+  cable.plug(true);
+  await rail(page).getByText("Streaming").waitFor();
+  await rail(page)
+    .getByText(/^[1-9][\d,]* lost$/)
+    .waitFor();
+  assertSpinning(await readings(page, Math.max(before.time, (await readings(page)).time) + 0.2));
+  await show(page, "Sensors");
+  await page.getByRole("region", { name: "Events" }).getByText("Reconnected").waitFor();
+});
+
+inPanel("a sensor's text stays text", ["sim:lpms-cu3?model_text=<img src=x><b>hi</b>"], async (page) => {
+  await rail(page).getByText("<img src=x><b>hi</b>", { exact: true }).waitFor();
+  assert.equal(await page.locator("img[src=x]").count(), 0);
+});
+
+inPanel("the page cannot name a file as a sensor", [], async (page, panel) => {
+  await connectTo(page, `replay:${join(panel.home, "elsewhere.csv")}`);
+  await page.getByRole("alert").filter({ hasText: /./ }).first().waitFor();
+  await rail(page).getByText("Nothing is connected.").waitFor();
+});
