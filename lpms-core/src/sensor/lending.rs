@@ -134,3 +134,29 @@ impl Drop for Borrowed<'_> {
         }
     }
 }
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+    use crate::sim::{Config, Server};
+    use crate::{Sensor, driver};
+
+    #[test]
+    fn a_caller_that_is_stopped_with_the_link_costs_no_connection() {
+        const LONG: Duration = Duration::from_secs(60);
+
+        let config = Config::parse("lpms-cu2?rate=100").unwrap();
+        let server = Server::start("tcp:127.0.0.1:0", vec![config]).unwrap();
+        let sensor = Sensor::open(&format!("{}?reconnect=0", server.address()), LONG).unwrap();
+        let lender = &sensor.hub.lender;
+        let offer = (0..6000).find_map(|_| {
+            sensor.read(1, LONG).unwrap();
+            lender.shelf.lock().take()
+        });
+        assert!(offer.is_some(), "the link is put out");
+        let borrowed = Borrowed { lender, offer };
+        std::thread::sleep(driver::patience(100.0).mul_f64(1.2));
+        drop(borrowed);
+        assert_eq!(sensor.read(100, LONG).unwrap().len(), 100);
+    }
+}

@@ -127,7 +127,10 @@ impl<T: 'static> Pump<'_, T> {
                 .deadline()
                 .map(|deadline| deadline.saturating_sub(now));
             let count = match self.lend(timeout) {
-                Some(outcome) => outcome.map(|()| 0),
+                // Bytes that have waited meanwhile, as behind a debugger's stop, are no silence.
+                Some(outcome) => {
+                    outcome.and_then(|()| self.connection.read(buffer, Some(Duration::ZERO)))
+                }
                 None => self.connection.read(buffer, timeout),
             };
             return count.map_err(disconnected);
