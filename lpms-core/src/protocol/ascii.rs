@@ -50,8 +50,9 @@ impl Records {
                 (Some(_), b'0'..=b'9' | b',' | b'-') if self.text.len() < MAX_RECORD_BYTES => {
                     self.text.push(byte);
                 }
-                (begun, _) => {
-                    self.bad_records += u64::from(begun.is_some());
+                _ => {
+                    // A lone start is no record: the binary replies between them hold many.
+                    self.bad_records += u64::from(self.text.len() > 1);
                     self.text.clear();
                     self.text.extend(is_start(byte).then_some(byte));
                 }

@@ -52,6 +52,16 @@ fn a_poll_is_answered_in_binary_and_the_text_goes_on() {
 }
 
 #[test]
+fn binary_replies_between_records_are_no_damage() {
+    for spec in SENSORS {
+        let mut rig = Rig::connected(spec);
+        rig.ask(async |session| session.get_all().await).unwrap();
+        rig.run_for(0.5);
+        assert_eq!(rig.bad_frames, 0, "{spec}");
+    }
+}
+
+#[test]
 fn a_line_that_lost_a_comma_is_dropped_and_counted() {
     for spec in SENSORS {
         let mut rig = Rig::connected(spec);
