@@ -231,3 +231,45 @@ fn polled_sensors_share_one_rs_485_bus_through_its_echo_and_a_failure() {
         );
     }
 }
+
+const PAIR: [&str; 2] = [
+    "lpms-ig1-rs485?addressing=own&sensor_id=1&seed=1",
+    "lpms-ig1-rs485?addressing=own&sensor_id=2&seed=2",
+];
+
+#[test]
+fn a_sensor_on_rs_485_is_not_moved_onto_its_neighbour() {
+    let server = DeviceServer::start(&PAIR);
+    let sensor = server.open("id=2&poll=20");
+    let folder = tempfile::tempdir().unwrap();
+    let reset = sensor.factory_reset(folder.path().join("imu.toml"), true);
+    assert_eq!(reset.unwrap_err().kind(), ErrorKind::Busy);
+    assert_eq!(sensor.set("id", 1).unwrap_err().kind(), ErrorKind::Busy);
+    sensor.set("id", 5).unwrap();
+    assert_eq!(sensor.poll().unwrap().sensor_id, 5);
+}
+
+#[test]
+fn a_second_handle_on_one_rs_485_id_is_refused() {
+    let server = DeviceServer::start(&PAIR);
+    let first = server.open("id=1&poll=20");
+    let second = Sensor::open(&format!("{}?id=1&poll=20", server.address), LONG);
+    assert_eq!(second.unwrap_err().kind(), ErrorKind::Busy);
+    first.poll().unwrap();
+}
+
+#[test]
+fn a_shared_connection_that_has_died_unnoticed_is_made_afresh() {
+    let server = DeviceServer::start(&PAIR);
+    let sensors = [1, 2].map(|id| server.open(&format!("id={id}&poll=20")));
+    let (switches, started) = (&server.switches, Instant::now());
+    switches.stalls.store(true, SeqCst);
+    while switches.connections.load(SeqCst) == 1 {
+        assert!(started.elapsed() < LONG, "it keeps to the dead connection");
+        thread::sleep(Duration::from_millis(10));
+    }
+    switches.stalls.store(false, SeqCst);
+    for sensor in &sensors {
+        await_event(sensor, EventKind::Reconnected);
+    }
+}

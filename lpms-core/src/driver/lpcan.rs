@@ -9,7 +9,7 @@ use super::search::{SILENCE, listen};
 use super::session::Session;
 use super::{Line, Options};
 use crate::protocol::lpcan::{self, Route};
-use crate::protocol::{Common, Frame, common, legacy};
+use crate::protocol::{Common, Frame, legacy};
 use crate::{Error, ErrorKind, Result};
 
 /// The calls made when opening. They last long enough for a neighbour that is opened at the same
@@ -103,44 +103,6 @@ impl Session {
     /// The bus id after a factory reset.
     pub(super) fn factory_id(&self) -> u16 {
         u16::from(self.facts.info.generation > 1)
-    }
-
-    /// Fails if the sensor would share a CAN id with another node after moving to bus id `id`, since
-    /// every later request would then reach both. Needs the data suspended.
-    pub(super) async fn check_vacant(&self, id: u16) -> Result<()> {
-        let own = self.line.wire().address;
-        if !self.facts.on_can || id == own {
-            return Ok(());
-        }
-        self.line.set_route(Route::Peek(id));
-        let is_taken = self.is_anyone_there().await;
-        self.line.set_route(Route::Own(own));
-        self.line.wire().intake.suspend();
-        if is_taken? {
-            return Err(Error::new(
-                ErrorKind::Busy,
-                format!(
-                    "the sensor would move to id {id}, but another node uses its CAN id, {:#X}; take that node off the bus first",
-                    lpcan::can_id(id)
-                ),
-            ));
-        }
-        Ok(())
-    }
-
-    async fn is_anyone_there(&self) -> Result<bool> {
-        listen(&self.line).await?;
-        for is_second in [false, true] {
-            if self.line.heard().bytes > 0 {
-                break;
-            }
-            if is_second {
-                let flushing = self.modes.flush_receiver();
-                self.line.wait_until(flushing, |_| false).await?;
-            }
-            self.modes.read_once(common::IDENTITY).await?;
-        }
-        Ok(self.line.heard().bytes > 0)
     }
 
     /// Does `work` with the answers on the factory id heard as well.

@@ -30,6 +30,7 @@ mod survey;
 mod tests;
 mod timeline;
 mod upload;
+mod vacancy;
 
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};

@@ -13,9 +13,9 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 
 use super::Link;
-use crate::Result;
 use crate::protocol::{Deframer, Frame};
 use crate::sensor::threads;
+use crate::{Error, ErrorKind, Result};
 
 /// The silence after which the next request may go. Covers a USB bridge's 16 ms.
 const REPLY_WAIT: Duration = Duration::from_millis(30);
@@ -30,6 +30,8 @@ const IDLE_READ: Option<Duration> = if cfg!(windows) {
 /// For each member. Later ones are dropped, as a busy line would lose them.
 const MAX_REQUESTS: usize = 4;
 const MAX_UNREAD_BYTES: usize = 64 << 10;
+/// Once every member has met silence so often in a row, the link itself may be dead.
+const SILENT_TURNS: u32 = 8;
 
 /// One sensor's place on a bus.
 pub(crate) struct Member {
@@ -41,7 +43,7 @@ pub(crate) struct Member {
 struct Bus {
     state: Arc<Mutex<State>>,
     waker: Waker,
-    thread: Option<JoinHandle<()>>,
+    thread: Mutex<Option<JoinHandle<()>>>,
 }
 
 #[derive(Default)]
@@ -57,6 +59,8 @@ struct Inbox {
     /// The bus id that it last called.
     id: Option<u16>,
     unread: VecDeque<u8>,
+    /// Its requests since it was last given a byte.
+    silent_turns: u32,
     waker: Waker,
 }
 
@@ -69,24 +73,45 @@ struct Request {
 
 impl Member {
     /// Joins the bus called `name`, which is made with `open` unless this process has it open.
-    pub(crate) fn join(name: &str, open: impl FnOnce() -> Result<Box<dyn Link>>) -> Result<Self> {
+    /// A newcomer gives its sensor's `id`. One that returns gives none, and has a silent link
+    /// opened afresh, which the other members would otherwise keep from closing.
+    pub(crate) fn join(
+        name: &str,
+        id: Option<u16>,
+        open: impl FnOnce() -> Result<Box<dyn Link>>,
+    ) -> Result<Self> {
         type Slot = Arc<Mutex<Weak<Bus>>>;
         static BUSES: Mutex<BTreeMap<String, Slot>> = Mutex::new(BTreeMap::new());
 
         // A lock for each name, since opening one bus may take seconds.
         let slot = Arc::clone(BUSES.lock().entry(name.to_owned()).or_default());
         let mut slot = slot.lock();
-        let bus = match slot.upgrade().filter(|bus| bus.state.lock().end.is_none()) {
-            Some(bus) => bus,
-            None => Arc::new(Bus::start(open()?)?),
+        let is_of_use = |state: &State| state.end.is_none() && (id.is_some() || !state.is_silent());
+        let bus = match slot.upgrade() {
+            Some(bus) if is_of_use(&bus.state.lock()) => bus,
+            useless => {
+                useless.inspect(|bus| bus.stop());
+                Arc::new(Bus::start(open()?)?)
+            }
         };
         *slot = Arc::downgrade(&bus);
         let mut state = bus.state.lock();
+        if let Some(id) = id
+            && state.members.values().any(|inbox| inbox.id == Some(id))
+        {
+            return Err(Error::new(
+                ErrorKind::Busy,
+                format!(
+                    "the sensor with id {id} on {name} is busy. Close the handle that holds it"
+                ),
+            ));
+        }
         let key = state.next_key;
         state.next_key += 1;
         let inbox = Inbox {
-            id: None,
+            id,
             unread: VecDeque::new(),
+            silent_turns: 0,
             waker: super::thread_waker(),
         };
         state.members.insert(key, inbox);
@@ -177,22 +202,24 @@ impl Bus {
         Ok(Self {
             state,
             waker,
-            thread: Some(thread),
+            thread: Mutex::new(Some(thread)),
         })
+    }
+
+    /// Returns once the link is closed.
+    fn stop(&self) {
+        self.state.lock().end = Some((io::ErrorKind::NotConnected, "closed".into()));
+        self.waker.wake_by_ref();
+        let thread = self.thread.lock().take();
+        if thread.is_some_and(|thread| thread.join().is_err()) {
+            log::error!("the thread of an RS-485 bus panicked");
+        }
     }
 }
 
 impl Drop for Bus {
     fn drop(&mut self) {
-        self.state.lock().end = Some((io::ErrorKind::NotConnected, "closed".into()));
-        self.waker.wake_by_ref();
-        if self
-            .thread
-            .take()
-            .is_some_and(|thread| thread.join().is_err())
-        {
-            log::error!("the thread of an RS-485 bus panicked");
-        }
+        self.stop();
     }
 }
 
@@ -203,10 +230,16 @@ impl State {
             .map_or(Ok(()), |(kind, message)| Err(io::Error::new(kind, message)))
     }
 
+    fn is_silent(&self) -> bool {
+        let mut members = self.members.values();
+        members.all(|inbox| inbox.silent_turns >= SILENT_TURNS)
+    }
+
     fn deliver(&mut self, bytes: &[u8], is_for: impl Fn(u64, &Inbox) -> bool) {
         for (&key, inbox) in &mut self.members {
             if is_for(key, inbox) && inbox.unread.len() < MAX_UNREAD_BYTES {
                 inbox.unread.extend(bytes);
+                inbox.silent_turns = 0;
                 inbox.waker.wake_by_ref();
             }
         }
@@ -248,6 +281,7 @@ impl Master {
         Deframer::default().push(&request.bytes, |frame, _| called = Some(frame.id));
         if let Some(inbox) = self.state.lock().members.get_mut(&request.member) {
             inbox.id = called.or(inbox.id);
+            inbox.silent_turns = inbox.silent_turns.saturating_add(1);
         }
         self.link.write(&request.bytes)?;
         let sending = Duration::from_secs(10 * request.bytes.len() as u64).checked_div(self.baud);

@@ -47,7 +47,8 @@ impl Place {
         }
     }
 
-    fn open(&self, is_shared: bool, patience: Patience) -> Result<Box<dyn Link>> {
+    /// On a shared link, `id` is reserved for this handle.
+    fn open(&self, is_shared: bool, id: Option<u16>, patience: Patience) -> Result<Box<dyn Link>> {
         let open = || -> Result<Box<dyn Link>> {
             Ok(match self {
                 Self::Port { name, .. } => Box::new(SerialPort::open(name)?),
@@ -57,8 +58,8 @@ impl Place {
             })
         };
         Ok(match self {
-            Self::Port { name, .. } if is_shared => Box::new(Member::join(name, open)?),
-            Self::Tcp(peer) if is_shared => Box::new(Member::join(&peer.to_string(), open)?),
+            Self::Port { name, .. } if is_shared => Box::new(Member::join(name, id, open)?),
+            Self::Tcp(peer) if is_shared => Box::new(Member::join(&peer.to_string(), id, open)?),
             _ => open()?,
         })
     }
@@ -94,7 +95,7 @@ impl Connection {
             Device::Bluetooth(address, channel) => Place::Bluetooth(*address, *channel),
         };
         Ok(Self {
-            link: Some(place.open(is_shared, patience)?),
+            link: Some(place.open(is_shared, options.id, patience)?),
             place: Some(place),
             is_shared,
         })
@@ -143,6 +144,7 @@ impl Connection {
         };
         self.link = Some(place.open(
             self.is_shared,
+            None,
             Patience {
                 limit,
                 is_cancelled,
