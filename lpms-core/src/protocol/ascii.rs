@@ -155,7 +155,7 @@ mod tests {
     fn stamps(stream: &[u8], piece: usize) -> (Vec<u32>, u64) {
         let (mut records, mut stamps) = (Records::default(), Vec::new());
         let mut take = |record: Record<'_>, _| {
-            stamps.push(u32::from_le_bytes(*record.payload.first_chunk().unwrap()))
+            stamps.push(u32::from_le_bytes(*record.payload.first_chunk().unwrap()));
         };
         for bytes in stream.chunks(piece) {
             records.push(bytes, &mut take);

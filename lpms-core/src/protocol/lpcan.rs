@@ -134,7 +134,7 @@ mod tests {
             reassembly.push(frame, gap_before == Some(index), &mut bytes);
         }
         Deframer::default().push(bytes.make_contiguous(), |frame, _| {
-            found.push(frame.payload.to_vec())
+            found.push(frame.payload.to_vec());
         });
         found
     }

@@ -151,6 +151,8 @@ mod tests {
         let lender = &sensor.hub.lender;
         let offer = (0..6000).find_map(|_| {
             sensor.read(1, LONG).unwrap();
+            // The thread puts it out only after it has handed over the sample.
+            std::thread::sleep(Duration::from_millis(2));
             lender.shelf.lock().take()
         });
         assert!(offer.is_some(), "the link is put out");

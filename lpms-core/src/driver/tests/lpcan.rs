@@ -365,7 +365,7 @@ fn lost_repeated_and_foreign_frames_give_no_wrong_sample() {
                     0 => {}
                     1 => frames.extend([frame; 2]),
                     2..40 => {
-                        frames.extend([CanFrame::new(random.u16(..0x514), &junk).unwrap(), frame])
+                        frames.extend([CanFrame::new(random.u16(..0x514), &junk).unwrap(), frame]);
                     }
                     40 => frames.extend([CanFrame::new(frame.id(), &junk).unwrap(), frame]),
                     _ => frames.push(frame),
