@@ -296,7 +296,8 @@ fn describe(generation: u8, outputs: u32, mut query: Query) -> Result<Sensors> {
         0 => {
             return Err(Error::new(
                 ErrorKind::InvalidArgument,
-                "this is no ASCII output, so its generation must be given: 1, 2 or 3",
+                "no ASCII record was found, which is `$` or STX and then integers between commas; \
+                 for any other capture, its generation must be given: 1, 2 or 3",
             ));
         }
         _ => {
