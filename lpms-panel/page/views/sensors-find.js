@@ -73,11 +73,7 @@ export function findCard(onFound) {
       actionButton(null, refresh, "Refresh"),
       actionButton(null, identify, "Identify"),
     ),
-    el(
-      "p",
-      { class: "hint" },
-      "Refresh opens no port. Identify opens the likely ones, and finds silent sensors too.",
-    ),
+    el("p", { class: "hint" }, "Identify opens the likely ports, and finds silent sensors too."),
     status,
     list,
     actionForm(

@@ -63,6 +63,7 @@ function connectedRow(source) {
     );
     problem.className = `notice ${hasEnded(source) ? "bad" : "warn"}`;
     showText(problem, problemOf(source));
+    actions.hidden = source.operation?.done === false;
     retry.hidden = !hasEnded(source);
     pause.hidden = resetTime.hidden = !isReachable(source);
     remember.hidden = getState().remembered.some((entry) => entry.address === address);
@@ -97,7 +98,7 @@ function identityOf({ info }) {
 /** @param {Source} source */
 function factsOf({ info, stats, battery }) {
   return {
-    "True rate": `${(stats.rate ?? 0).toFixed(1)}${info?.rate ? ` of ${info.rate}` : ""} Hz`,
+    "True / set rate": `${(stats.rate ?? 0).toFixed(1)}${info?.rate ? ` / ${info.rate}` : ""} Hz`,
     Received: formatCount(stats.received),
     Lost: formatCount(stats.lost),
     "Bad frames": formatCount(stats.bad_frames),

@@ -123,7 +123,7 @@ function eventRow({ sensor, time, kind, message }) {
     el("time", { class: "muted number" }, new Date(time * 1000).toLocaleTimeString([], { hourCycle: "h23" })),
     el("strong", null, source ? nameOf(source) : `Sensor ${sensor}`),
     el("span", { class: `badge ${EVENT_TONES[kind] ?? ""}` }, titleOf(kind)),
-    el("span", { class: "grow muted" }, message && sentence(message)),
+    el("span", { class: "grow muted", title: message }, message && sentence(message)),
   );
   return { element };
 }
