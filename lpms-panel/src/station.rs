@@ -222,7 +222,10 @@ impl Station {
     pub(crate) fn close(&self) -> Result<Option<(PathBuf, Recorded)>> {
         self.is_closed.store(true, Ordering::Relaxed);
         let recorded = self.stop_recording();
-        self.devices().iter().for_each(|device| device.close());
+        let devices = self.devices();
+        // All at once, so that no upload gets past cancelling while another is waited for.
+        devices.iter().for_each(|device| device.cancel());
+        devices.iter().for_each(|device| device.close());
         self.devices.lock().clear();
         recorded
     }

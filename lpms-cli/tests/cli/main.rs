@@ -12,6 +12,7 @@ mod info;
 mod live;
 #[cfg(unix)]
 mod maintenance;
+mod panel;
 #[cfg(unix)]
 mod pty;
 #[cfg(unix)]

@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use lpms_core::settings::{Effect, Role, Setting, Value};
-use lpms_core::{EventKind, Offset, Restore, Result, State};
+use lpms_core::{Error, ErrorKind, EventKind, Offset, Restore, Result, State};
 
 use super::Device;
 use crate::{busy, json};
@@ -183,10 +183,18 @@ impl Device {
     pub(super) fn change<T>(&self, write: impl FnOnce() -> Result<T>) -> Result<T> {
         let _turn = self.turn.lock();
         self.try_to_refresh();
-        let outcome = write()?;
-        self.known.lock().is_current = false;
-        self.try_to_refresh();
-        Ok(outcome)
+        let outcome = write();
+        let was_cut_short = |error: &Error| {
+            matches!(
+                error.kind(),
+                ErrorKind::Timeout | ErrorKind::Refused | ErrorKind::Protocol
+            )
+        };
+        if outcome.as_ref().err().is_none_or(was_cut_short) {
+            self.known.lock().is_current = false;
+            self.try_to_refresh();
+        }
+        outcome
     }
 
     fn try_to_refresh(&self) {
@@ -203,5 +211,28 @@ impl Device {
             self.known.lock().update(settings, values);
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::feed::Feed;
+
+    #[test]
+    fn what_falls_due_during_a_recording_is_read_after_it() {
+        let device = Device::start("sim:lpms-b2", &Feed::default()).unwrap();
+        let read_what_is_due = || {
+            device.check_battery();
+            assert!(device.settings().unwrap()[0]["value"].is_string());
+            let known = device.known.lock();
+            [known.battery_checked.is_some(), known.is_current]
+        };
+        device.begin_recording();
+        device.known.lock().battery_checked = None;
+        device.known.lock().note_return(EventKind::Reconnected);
+        assert_eq!(read_what_is_due(), [false, false]);
+        device.end_recording();
+        assert_eq!(read_what_is_due(), [true, true]);
     }
 }
