@@ -1,11 +1,11 @@
 /** A sensor's orientation: its body and axes, within the world's horizon and east-north-up axes. */
 
 import { arrow, axisLabel, beyond, fill, label, stroke } from "./pen.js";
-import { IDENTITY, ORIGIN, rotationOf, scale, transform, transpose } from "./space.js";
+import { IDENTITY, ORIGIN, rotationOf, scale, transpose } from "./space.js";
 
 /**
  * @import { Lens } from "./camera.js"
- * @import { Matrix, Vector } from "./space.js"
+ * @import { Vector } from "./space.js"
  * @import { Sheet } from "./surface.js"
  */
 
@@ -58,9 +58,9 @@ export function drawAttitude(sheet, camera, body, orientation) {
   drawHorizon(sheet, lens);
   for (const { tip, color, width } of axes) arrow(sheet, centre, lens.project(tip), color, width);
   if (rotation) {
-    body.draw(sheet, lens, rotation);
+    const emergence = body.draw(sheet, lens, rotation);
     for (const { tip, color, width } of axes) {
-      const root = visibleExit(body.halfSize, rotation, lens.eye, tip);
+      const root = emergence(tip);
       if (root) arrow(sheet, lens.project(root), lens.project(tip), color, width);
     }
   }
@@ -84,20 +84,4 @@ function drawHorizon(sheet, { project }) {
   fill(sheet, [ring], sheet.palette.muted, 0.06);
   stroke(sheet, [ring, ...ticks], sheet.palette.muted, { opacity: 0.5 });
   stroke(sheet, [westAndSouth], sheet.palette.muted, { opacity: 0.25 });
-}
-
-/**
- * Where the line from the origin to `tip` leaves a turned box, or null if the box hides that
- * place. The rest of the line is then in front of the box. All but `halfSize` is in the world.
- * @param {Vector} halfSize
- * @param {Matrix} rotation
- * @param {Vector} eye
- * @param {Vector} tip
- */
-export function visibleExit(halfSize, rotation, eye, tip) {
-  const [ownEye, ownTip] = [eye, tip].map((point) => transform(transpose(rotation), point));
-  const shares = halfSize.map((half, axis) => Math.abs(half / ownTip[axis]) || Infinity);
-  const axis = shares.indexOf(Math.min(...shares));
-  const isFacingEye = ownEye[axis] * Math.sign(ownTip[axis]) > halfSize[axis];
-  return isFacingEye && shares[axis] < 1 ? scale(tip, shares[axis]) : null;
 }

@@ -3,7 +3,7 @@
 import { DISTANCE } from "./camera.js";
 import { fill, label, stroke } from "./pen.js";
 import { LIGHT, Raster, REACH } from "./raster.js";
-import { add, cross, dot, multiply, ORIGIN, subtract, transform, unit } from "./space.js";
+import { add, cross, dot, multiply, ORIGIN, scale, subtract, transform, transpose, unit } from "./space.js";
 
 /**
  * @import { Lens } from "./camera.js"
@@ -12,8 +12,11 @@ import { add, cross, dot, multiply, ORIGIN, subtract, transform, unit } from "./
  */
 /**
  * @typedef {object} Body
- * @property {Vector} halfSize Of the box around it, in the sensor's frame.
- * @property {(sheet: Sheet, lens: Lens, rotation: Matrix) => void} draw
+ * @property {(sheet: Sheet, lens: Lens, rotation: Matrix) => Emergence} draw
+ */
+/**
+ * Where a line from the origin to `tip`, in the world, comes out in front of the body as drawn.
+ * @typedef {(tip: Vector) => Vector | null} Emergence
  */
 
 const [LENGTH, BREADTH, HEIGHT] = [0.68, 0.48, 0.17];
@@ -61,7 +64,6 @@ const FACES = [
 
 /** @type {Body} It is convex, so the faces turned to the eye hide none of each other. */
 export const housing = {
-  halfSize: [LENGTH, BREADTH, HEIGHT],
   draw(sheet, lens, rotation) {
     /** @type {(point: Vector) => Vector} */
     const project = (point) => lens.project(transform(rotation, point));
@@ -80,8 +82,25 @@ export const housing = {
       fill(sheet, [shape], "#0b1220", 0.3 * (1 - dot(transform(view, normal), LIGHT)) ** 0.9);
       if (normal[2] !== 0) stroke(sheet, [[...shape, shape[0]]], "#fff", { opacity: 0.4 });
     }
+    return (tip) => visibleExit([LENGTH, BREADTH, HEIGHT], rotation, lens.eye, tip);
   },
 };
+
+/**
+ * Where the line from the origin to `tip` leaves a turned box, or null if the box hides that
+ * place. The rest of the line is then in front of the box. All but `halfSize` is in the world.
+ * @param {Vector} halfSize
+ * @param {Matrix} rotation
+ * @param {Vector} eye
+ * @param {Vector} tip
+ */
+export function visibleExit(halfSize, rotation, eye, tip) {
+  const [ownEye, ownTip] = [eye, tip].map((point) => transform(transpose(rotation), point));
+  const shares = halfSize.map((half, axis) => Math.abs(half / ownTip[axis]) || Infinity);
+  const axis = shares.indexOf(Math.min(...shares));
+  const isFacingEye = ownEye[axis] * Math.sign(ownTip[axis]) > halfSize[axis];
+  return isFacingEye && shares[axis] < 1 ? scale(tip, shares[axis]) : null;
+}
 
 /**
  * The label on the +Z face, in the source's colour, which reads along +X.
@@ -103,10 +122,12 @@ function drawPlate(sheet, project) {
 
 /** The most pixels across a model's picture, which bounds the work of a frame. */
 const LARGEST_PICTURE = 720;
+/** Places along a line, from its tip inward. */
+const SHARES = Array.from({ length: 100 }, (_, step) => 1 - step / 100);
 
 /**
  * @param {import("./obj.js").Mesh} mesh
- * @param {Matrix} mounting Turns the model's vectors into the sensor's; quarter turns only.
+ * @param {Matrix} mounting Turns the model's vectors into the sensor's.
  * @returns {Body}
  */
 export function modelBody(mesh, mounting) {
@@ -115,7 +136,6 @@ export function modelBody(mesh, mounting) {
   if (!context) throw new Error("this browser cannot draw on a canvas");
   let raster = new Raster(0);
   return {
-    halfSize: transform(mounting, mesh.halfSize).map(Math.abs),
     draw(sheet, lens, rotation) {
       const span = 2 * REACH * lens.zoom;
       // Drawn large and scaled down, which smooths its edges.
@@ -131,6 +151,10 @@ export function modelBody(mesh, mounting) {
       context.putImageData(new ImageData(raster.pixels, size), 0, 0);
       const [x, y] = lens.project(ORIGIN);
       sheet.context.drawImage(canvas, x - span / 2, y - span / 2, span, span);
+      return (tip) => {
+        const hidden = SHARES.find((share) => raster.hides(transform(lens.view, scale(tip, share))));
+        return hidden === 1 ? null : scale(tip, hidden ?? 0);
+      };
     },
   };
 }

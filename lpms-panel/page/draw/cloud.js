@@ -1,8 +1,21 @@
 /** A calibration's points in the sensor's frame, with the shell they lie on and its missing cells. */
 
+import { DISTANCE } from "./camera.js";
 import { arrow, axisLabel, beyond, fill, marker, stroke } from "./pen.js";
-import { BANDS, directionOf, fromMap, missingCells, quantile, SECTORS, toMap } from "./shell.js";
-import { add, IDENTITY, invert, norm, ORIGIN, scale, subtract, transform } from "./space.js";
+import { BANDS, CELLS, directionOf, fromMap, missingCells, quantile, SECTORS, toMap } from "./shell.js";
+import {
+  add,
+  cross,
+  dot,
+  IDENTITY,
+  invert,
+  norm,
+  ORIGIN,
+  scale,
+  subtract,
+  transform,
+  unit,
+} from "./space.js";
 
 /**
  * @import { Shell } from "./shell.js"
@@ -13,33 +26,57 @@ import { add, IDENTITY, invert, norm, ORIGIN, scale, subtract, transform } from 
 
 const AXIS = 1.32;
 
-/** @type {(count: number, at: (share: number) => Vector) => Vector[]} */
-const curve = (count, at) => Array.from({ length: count + 1 }, (_, step) => at(step / count));
+/** The pieces of a cell. They are small, so that each lies on the near or on the far side. */
+const [COLUMNS, ROWS] = [3, 4];
+
+/** @type {(count: number) => number[]} */
+const upTo = (count) => [...Array(count).keys()];
 
 /**
- * The borders of a cell as unit vectors: its lower, far, upper and near side.
+ * A unit vector in a cell. Rows are even in latitude, since even heights would cut across the poles.
  * @param {{sector: number, band: number}} cell
+ * @param {number} column
+ * @param {number} row
  */
-const sidesOf = ({ sector, band }) => [
-  curve(4, (share) => fromMap(sector + share, band)),
-  curve(8, (share) => fromMap(sector + 1, bandAlong(band, share))),
-  curve(4, (share) => fromMap(sector + 1 - share, band + 1)),
-  curve(8, (share) => fromMap(sector, bandAlong(band, 1 - share))),
-];
-
-/**
- * Crosses a band in even steps of latitude, since even steps of height would cut across the poles.
- * @param {number} band
- * @param {number} share
- */
-function bandAlong(band, share) {
+function within({ sector, band }, column, row) {
   const [low, high] = [band, band + 1].map((edge) => Math.asin(fromMap(0, edge)[2]));
-  return toMap([1, 0, Math.sin(low + share * (high - low))])[1];
+  const height = Math.sin(low + (row / ROWS) * (high - low));
+  return fromMap(sector + column / COLUMNS, toMap([1, 0, height])[1]);
 }
 
-const GRID = Array.from({ length: BANDS * SECTORS }, (_, index) =>
-  sidesOf({ sector: index % SECTORS, band: Math.floor(index / SECTORS) }).slice(0, 2),
-).flat();
+/** @param {{sector: number, band: number}} cell */
+const piecesOf = (cell) =>
+  upTo(COLUMNS).flatMap((x) =>
+    upTo(ROWS).map((y) => [
+      within(cell, x, y),
+      within(cell, x + 1, y),
+      within(cell, x + 1, y + 1),
+      within(cell, x, y + 1),
+    ]),
+  );
+
+/** Two borders of each cell, as short lines; its neighbours draw the others. */
+const GRID = CELLS.flatMap((cell) => [
+  ...upTo(COLUMNS).map((x) => [within(cell, x, 0), within(cell, x + 1, 0)]),
+  ...upTo(ROWS).map((y) => [within(cell, 0, y), within(cell, 0, y + 1)]),
+]);
+
+/**
+ * The rim of the shell, as the eye sees it.
+ * @param {import("./space.js").Matrix} matrix Turns the shell into the unit sphere.
+ * @param {import("./camera.js").Lens} lens
+ */
+function silhouette(matrix, { eye, view }) {
+  const [stretch, ownEye] = [invert(matrix), transform(matrix, eye)];
+  const across = unit(cross(ownEye, view[0]));
+  const along = unit(cross(ownEye, across));
+  const near = 1 / dot(ownEye, ownEye);
+  return upTo(73).map((step) => {
+    const angle = (step * Math.PI) / 36;
+    const outward = add(scale(across, Math.cos(angle)), scale(along, Math.sin(angle)));
+    return transform(stretch, add(scale(ownEye, near), scale(outward, Math.sqrt(1 - near))));
+  });
+}
 
 /**
  * Works out all that does not depend on the camera, with the cloud brought to a radius of 1.
@@ -60,13 +97,14 @@ export function arrange(points, shell, { leastRadius, isOffset }) {
   const missing = shell ? missingCells(shell, points) : [];
   return {
     shell,
+    radius,
     place,
     missing,
     points: points.filter((_, index) => !shell || directions[index]).map(place),
     wild: points.filter((_, index) => shell && !directions[index]).map(place),
     mapped: directions.flatMap((direction) => (direction ? [toMap(direction)] : [])),
     grid: GRID.map(onShell),
-    patches: missing.map((cell) => onShell(sidesOf(cell).flat())),
+    patches: missing.flatMap(piecesOf).map(onShell),
   };
 }
 
@@ -88,18 +126,23 @@ function middleOf(points) {
  */
 export function drawCloud(sheet, camera, cloud, reading) {
   const { palette } = sheet;
-  const { project } = camera.lens(sheet.width, sheet.height, AXIS + 0.02);
+  const lens = camera.lens(sheet.width, sheet.height, AXIS + 0.02);
+  const { project } = lens;
   const [grid, patches] = [cloud.grid, cloud.patches].map((lines) => lines.map((l) => l.map(project)));
   const [points, wild] = [cloud.points.map(project), cloud.wild.map(project)];
   const centre = project(ORIGIN);
+  const rim = [silhouette(cloud.shell?.matrix ?? IDENTITY, lens).map(project)];
+  fill(sheet, rim, palette.muted, 0.05);
+  stroke(sheet, rim, palette.muted, { opacity: cloud.shell ? 0.7 : 0.3 });
   // The far half is faint, which is what makes the cloud read as a solid.
   for (const isNear of [false, true]) {
     const opacity = isNear ? 1 : 0.3;
     /** @type {(line: Vector[]) => boolean} */
-    const isInHalf = (line) => line.reduce((sum, point) => sum + point[2], 0) > 0 === isNear;
+    const isInHalf = (line) =>
+      line.reduce((sum, point) => sum + point[2], 0) / line.length > 1 / DISTANCE === isNear;
     fill(sheet, patches.filter(isInHalf), palette.missing, 0.38 * opacity);
     stroke(sheet, grid.filter(isInHalf), palette.muted, {
-      opacity: (cloud.shell ? 0.55 : 0.15) * opacity,
+      opacity: (cloud.shell ? 0.45 : 0.2) * opacity,
     });
     dots(
       sheet,
@@ -143,14 +186,12 @@ export function drawMap(sheet, cloud, reading) {
     margin + (sector / SECTORS) * across,
     margin + (1 - band / BANDS) * down,
   ];
-  for (let band = 0; band < BANDS; band++) {
-    for (let sector = 0; sector < SECTORS; sector++) {
-      const isMissing = cloud.missing.some((cell) => cell.band === band && cell.sector === sector);
-      const [x, y] = toPixels([sector, band + 1]);
-      context.fillStyle = isMissing ? palette.missing : palette.muted;
-      context.globalAlpha = isMissing ? 0.45 : 0.1;
-      context.fillRect(x + 1, y + 1, across / SECTORS - 2, down / BANDS - 2);
-    }
+  for (const cell of CELLS) {
+    const isMissing = cloud.missing.includes(cell);
+    const [x, y] = toPixels([cell.sector, cell.band + 1]);
+    context.fillStyle = isMissing ? palette.missing : palette.muted;
+    context.globalAlpha = isMissing ? 0.45 : 0.1;
+    context.fillRect(x + 1, y + 1, across / SECTORS - 2, down / BANDS - 2);
   }
   dots(sheet, cloud.mapped.map(toPixels), palette.accent, 0.6, 1.5);
   for (const [quarter, name] of ["−X", "−Y", "+X", "+Y", "−X"].entries()) {

@@ -8,7 +8,6 @@ export const LIMITS = `${MAX_BYTES / 1e6} MB and ${MAX_TRIANGLES.toLocaleString(
  * @typedef {object} Mesh A shape centred on the origin, whose farthest corner is 1 away.
  * @property {Float32Array} vertices x, y, z of each.
  * @property {Uint32Array} triangles Three vertex numbers for each.
- * @property {number[]} halfSize Of the box around it.
  */
 
 /** @param {string} problem */
@@ -100,6 +99,5 @@ function centred(vertices, triangles) {
   return {
     vertices: Float32Array.from(moved.flat(), (part) => part / radius),
     triangles: Uint32Array.from(triangles, (old) => places.get(old) ?? 0),
-    halfSize: high.map((part, axis) => (part - low[axis]) / 2 / radius),
   };
 }

@@ -36,6 +36,24 @@ export class Raster {
   }
 
   /**
+   * Whether the mesh last drawn is in front of a point.
+   * @param {import("./space.js").Vector} point Right, up and toward the eye.
+   */
+  hides([right, up, near]) {
+    const zoom = this.#zoomAt(near);
+    const [x, y] = [zoom * right, -zoom * up].map((offset) => Math.floor(this.size / 2 + offset));
+    return x >= 0 && x < this.size && this.#depths[y * this.size + x] > zoom * near;
+  }
+
+  /**
+   * Pixels for a length of 1.
+   * @param {number} near How far toward the eye it lies.
+   */
+  #zoomAt(near) {
+    return ((this.size / 2 / REACH) * DISTANCE) / (DISTANCE - near);
+  }
+
+  /**
    * @param {Float32Array} vertices
    * @param {import("./space.js").Matrix} view
    */
@@ -47,7 +65,7 @@ export class Raster {
       const y = vertices[at + 1];
       const z = vertices[at + 2];
       const near = toward[0] * x + toward[1] * y + toward[2] * z;
-      const zoom = ((half / REACH) * DISTANCE) / (DISTANCE - near);
+      const zoom = this.#zoomAt(near);
       this.#corners[at] = half + zoom * (right[0] * x + right[1] * y + right[2] * z);
       this.#corners[at + 1] = half - zoom * (up[0] * x + up[1] * y + up[2] * z);
       // Unlike `near` itself, this is linear across the picture.

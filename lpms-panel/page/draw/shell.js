@@ -11,6 +11,10 @@ import { add, dot, IDENTITY, invert, norm, ORIGIN, scale, subtract, transform } 
 /** The library's cells: bands of equal height, and so of equal area, from -Z up; sectors from -X. */
 export const BANDS = 6;
 export const SECTORS = 12;
+export const CELLS = Array.from({ length: BANDS * SECTORS }, (_, index) => ({
+  sector: index % SECTORS,
+  band: Math.floor(index / SECTORS),
+}));
 /** A point off the shell by more than this share of the radius is wild. */
 const TOLERANCE = 0.15;
 /** In µT, around the 25 to 65 of the Earth's field. */
@@ -96,17 +100,13 @@ export function fromMap(sector, band) {
  * @param {Vector[]} points
  */
 export function missingCells(shell, points) {
-  const cells = Array.from({ length: BANDS * SECTORS }, (_, index) => ({
-    sector: index % SECTORS,
-    band: Math.floor(index / SECTORS),
-    count: 0,
-  }));
+  const counts = CELLS.map(() => 0);
   for (const point of points) {
     const direction = directionOf(shell, point);
     if (!direction) continue;
     const [sector, band] = toMap(direction).map(Math.floor);
-    cells[Math.min(band, BANDS - 1) * SECTORS + Math.min(sector, SECTORS - 1)].count += 1;
+    counts[Math.min(band, BANDS - 1) * SECTORS + Math.min(sector, SECTORS - 1)] += 1;
   }
-  const stray = points.length / cells.length / 12;
-  return cells.filter(({ count }) => count <= stray);
+  const stray = points.length / CELLS.length / 12;
+  return CELLS.filter((_, index) => counts[index] <= stray);
 }

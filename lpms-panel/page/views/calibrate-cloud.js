@@ -41,7 +41,7 @@ export function cloudPicture(sensor, { shape, instrument, input }, onFit) {
   /** @type {(name: string, text: string) => HTMLElement} */
   const key = (name, text) => el("span", { class: `scene-key calibrate-key-${name}` }, text);
   const [now, missing, surface] = [key("now", "Now"), key("missing", "Missing"), key("shell", "")];
-  const legend = [key("points", "Collected"), now, ...(hasShell ? [missing, surface] : [])];
+  const legend = [key("points", "Collected"), now, missing, surface];
   const element = el(
     "figure",
     { class: "card calibrate-cloud" },
@@ -64,7 +64,8 @@ export function cloudPicture(sensor, { shape, instrument, input }, onFit) {
     fetched = asked;
     const fitted = hasShell ? shellOf(answer.fit) : null;
     cloud = arrange(answer.points, fitted ?? (hasShell ? estimateShell(answer.points) : null), kind);
-    setText(surface, fitted ? "Fitted ellipsoid" : "Rough sphere");
+    const size = `${cloud.radius.toPrecision(3)} ${instrument.unit}`;
+    setText(surface, fitted ? "Fitted ellipsoid" : cloud.shell ? "Rough sphere" : `Radius of ${size}`);
     onFit(answer.fit);
   }
 
@@ -72,7 +73,8 @@ export function cloudPicture(sensor, { shape, instrument, input }, onFit) {
     if (wanted !== fetched && performance.now() >= due) void fetchPoints();
     const reading = (isCollecting && historyOf(sensor)?.latest(input, 3)) || null;
     now.hidden = !reading;
-    missing.hidden = surface.hidden = !cloud.shell;
+    missing.hidden = !cloud.shell;
+    surface.hidden = !fetched;
     const inputs = [cloud, String(reading)];
     space.paint([...inputs, camera.azimuth, camera.elevation], (sheet) =>
       drawCloud(sheet, camera, cloud, reading),

@@ -18,6 +18,7 @@
  * @property {string} simulator The options of a simulated sensor that goes through the motions.
  * @property {"shell" | "ring"} [shape] What the points lie on, around the hard iron.
  * @property {boolean} [replacesFactory]
+ * @property {boolean} [onlyMeasures] It corrects no reading, so there is no before and after.
  * @property {string} [onBoard] How generation 3 does it; absent if it cannot.
  */
 
@@ -106,6 +107,7 @@ export const PROCEDURES = [
     input: "mag",
     writes: "mag_reference and field_strength",
     simulator: STILL,
+    onlyMeasures: true,
   },
   {
     name: "accelerometer",

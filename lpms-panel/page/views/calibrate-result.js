@@ -14,7 +14,7 @@ import { fixed } from "../draw/figures.js";
  * @param {Procedure} procedure
  * @param {boolean} isFinal A provisional fit compares with the raw points, not with the present calibration.
  */
-export function residuals(fit, { instrument: { unit, decimals } }, isFinal) {
+export function residuals(fit, { instrument: { unit, decimals }, onlyMeasures }, isFinal) {
   const [before, after] = [fit.residual_before, fit.residual_after];
   const longest = Math.max(before ?? 0, after ?? 0) || 1;
   /** @type {(name: string, value: number | null, kind: string) => HTMLElement} */
@@ -24,6 +24,7 @@ export function residuals(fit, { instrument: { unit, decimals } }, isFinal) {
     line.style.setProperty("--share", `${(100 * (value ?? longest)) / longest}%`);
     return line;
   };
+  if (onlyMeasures) return el("dl", { class: "calibrate-residuals" }, row("Residual", after, "after"));
   return el(
     "dl",
     { class: "calibrate-residuals" },
@@ -44,12 +45,11 @@ export const gainsLittle = ({ residual_before: before, residual_after: after }) 
  * @param {Fit} fit
  * @param {Procedure} procedure
  */
-export function figures(fit, { name, instrument: { unit, decimals } }) {
-  const isCorrection = name !== "mag_reference";
+export function figures(fit, { name, instrument: { unit, decimals }, onlyMeasures }) {
   /** @type {[string, (number | null)[], number][]} */
   const all = [
-    [`Offset in ${unit}`, isCorrection && name !== "mag_alignment" ? fit.offset : [], decimals],
-    ["Matrix", isCorrection && name !== "gyro_bias" ? fit.matrix : [], 4],
+    [`Offset in ${unit}`, !onlyMeasures && name !== "mag_alignment" ? fit.offset : [], decimals],
+    ["Matrix", !onlyMeasures && name !== "gyro_bias" ? fit.matrix : [], 4],
     ["Field in µT", [fit.strength], 2],
     ["East, north, up", fit.reference ?? [], 3],
   ];

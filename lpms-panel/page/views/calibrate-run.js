@@ -30,11 +30,13 @@ export function runStep(source, procedure, onStage) {
   let shown = null;
   let isSaved = false;
 
-  const instruction = el("p", { class: "calibrate-instruction", role: "status" });
+  const instruction = el("p", { class: "calibrate-instruction", role: "status", tabindex: -1 });
   const progress = el("progress", { max: "1", "aria-label": "Calibration progress" });
   const counts = el("p", { class: "muted number" });
   const result = el("div", { class: "stack calibrate-result" });
   const actions = el("div", { class: "toolbar" });
+  // The second half of a double click would land on the next step's button, and might save.
+  actions.addEventListener("click", (event) => event.detail > 1 && event.stopPropagation(), true);
   const picture = cloudPicture(source.id, procedure, (fit) => {
     if (shown === "collecting") result.replaceChildren(...(fit ? [residuals(fit, procedure, false)] : []));
   });
@@ -99,6 +101,7 @@ export function runStep(source, procedure, onStage) {
     result.replaceChildren(...(fit ? [residuals(fit, procedure, true), figures(fit, procedure)] : []));
     const buttons = choices[stage].map(([name, action]) => actionButton(null, action, name));
     buttons[0].classList.toggle("primary", stage !== "collecting");
+    if (actions.contains(document.activeElement)) instruction.focus();
     actions.replaceChildren(...buttons);
     onStage(stage);
   }
@@ -110,7 +113,7 @@ export function runStep(source, procedure, onStage) {
     if (isSaved) return ["saved", ADVICE.saved];
     if (isOnBoard) return ["applied", ADVICE.appliedItself];
     if (applied) return ["applied", ADVICE.applied];
-    return ["fitted", gainsLittle(fit) ? ADVICE.needless : ADVICE.fitted];
+    return ["fitted", !procedure.onlyMeasures && gainsLittle(fit) ? ADVICE.needless : ADVICE.fitted];
   }
 
   return {

@@ -32,12 +32,12 @@ export function mount(root) {
   const overflow = el("span");
   const footnote = el("p", { class: "hint" }, overflow, " ", model.note);
   const empty = noSource();
+  const reset = el("button", { type: "button", onclick: () => camera.reset() }, "Reset view");
   const title = heading(
     "h1",
     "Live",
     "The sensor's X, Y and Z in the east-north-up world. Drag to look around.",
-    ...model.controls,
-    el("button", { type: "button", onclick: () => camera.reset() }, "Reset view"),
+    el("div", { class: "toolbar" }, ...model.controls, reset),
   );
   const content = el("div", { class: "scene live" }, title, grid, footnote);
   root.append(empty, content);

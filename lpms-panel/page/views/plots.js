@@ -33,13 +33,13 @@ export function mount(root) {
   const notice = el("span", { class: "badge warn" });
   const absent = el("p", { class: "hint" });
   const grid = el("div", { class: "plots-grid" }, ...cards.map((card) => card.element));
+  const gapKey = el("span", { class: "scene-key plots-gap muted" }, "Missing samples");
   const title = heading(
     "h1",
     "Plots",
     name,
     notice,
-    el("span", { class: "scene-key plots-gap muted" }, "Missing samples"),
-    el("label", null, "Time span", span),
+    el("div", { class: "toolbar" }, gapKey, el("label", null, "Time span", span)),
   );
   const content = el("div", { class: "scene" }, title, grid, absent);
   const empty = noSource();

@@ -43,8 +43,7 @@ export function mount(root) {
   function toggle() {
     const { playback } = getState();
     if (!playback) return;
-    const rewind = !playback.playing && playback.position >= playback.duration && { position: 0 };
-    void attempt(call("playback", { playing: !playback.playing, ...rewind }));
+    void attempt(call("playback", { playing: !playback.playing }));
   }
 
   /** One request at a time, and then the latest place, so that dragging builds up no queue. */

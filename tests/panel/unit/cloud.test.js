@@ -44,7 +44,7 @@ test("the ellipsoid is drawn through the readings, with patches where they are m
   ];
   const points = DIRECTIONS.filter(([, y]) => y > 0).map(([x, y, z]) => reading([x / 2, 2 * y, z]));
   const cloud = arrange(points, { matrix, centre: IRON, radius: 50 }, KIND);
-  assert.deepEqual([cloud.points.length, cloud.patches.length], [points.length, 36]);
+  assert.deepEqual([cloud.points.length, cloud.missing.length], [points.length, 36]);
   for (const point of [...cloud.points, ...cloud.grid.flat()]) {
     assert.ok(Math.abs(norm(transform(matrix, point)) - 1) < 1e-9);
   }

@@ -12,7 +12,6 @@ test("a model is centred and scaled, without the vertices that no face uses", as
   const mesh = await read(`${CORNERS}v 900 900 900\nf 1 2 3 4\n`);
   assert.deepEqual([...mesh.triangles], [0, 1, 2, 0, 2, 3]);
   assert.deepEqual(mesh.vertices.slice(0, 3), Float32Array.of(-0.6, -0.8, 0));
-  assert.deepEqual(mesh.halfSize, [0.6, 0.8, 0]);
 });
 
 test("a file as exporters write it reads like a clean one", async () => {
@@ -60,4 +59,19 @@ test("the nearer face shows whatever their order, with +X right and +Y up", () =
   assert.deepEqual(pixel([0, 1, 2, 3, 4, 5], 11, 8), alone);
   assert.deepEqual(pixel([3, 4, 5, 2, 1, 0], 11, 8), alone);
   assert.deepEqual([pixel([0, 1, 2], 8, 8)[3], pixel([0, 1, 2], 11, 11)[3]], [0, 0]);
+});
+
+test("a face hides the points behind it, and no others", () => {
+  const raster = new Raster(20);
+  raster.draw({ vertices: [0, 0, 0, 0.8, 0, 0, 0, 0.8, 0], triangles: [0, 1, 2] }, IDENTITY, [0, 0, 0]);
+  const points = [
+    [0.2, 0.2, -0.1],
+    [0.2, 0.2, 0.1],
+    [-0.2, 0.2, -0.1],
+    [2.3, 0.3, -0.1],
+  ];
+  assert.deepEqual(
+    points.map((point) => raster.hides(point)),
+    [true, false, false, false],
+  );
 });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { visibleExit } from "../../../lpms-panel/page/draw/attitude.js";
+import { visibleExit } from "../../../lpms-panel/page/draw/bodies.js";
 import { Camera } from "../../../lpms-panel/page/draw/camera.js";
 import { clock, fixed } from "../../../lpms-panel/page/draw/figures.js";
 import * as space from "../../../lpms-panel/page/draw/space.js";
