@@ -1,9 +1,9 @@
 /** What stands for a sensor: a plain housing, or the user's own model. */
 
 import { DISTANCE } from "./camera.js";
-import { fill, label, stroke } from "./pen.js";
+import { fill, stroke } from "./pen.js";
 import { LIGHT, Raster, REACH } from "./raster.js";
-import { add, cross, dot, multiply, ORIGIN, scale, subtract, transform, transpose, unit } from "./space.js";
+import { cross, dot, multiply, ORIGIN, scale, subtract, transform, transpose, unit } from "./space.js";
 
 /**
  * @import { Lens } from "./camera.js"
@@ -62,6 +62,16 @@ const FACES = [
   return { corners, normal: unit(cross(subtract(b, a), subtract(c, b))) };
 });
 
+/** "LPMS" as strokes through x, y, x, y…; text would be rendered afresh for every new angle. */
+const LETTERS = [
+  [0, 6, 0, 0, 4, 0],
+  [6, 0, 6, 6, 9, 6, 10, 5, 10, 3.5, 9, 2.5, 6, 2.5],
+  [12, 0, 12, 6, 14.5, 2, 17, 6, 17, 0],
+  [19, 0, 22, 0, 23, 1, 23, 2, 22, 3, 20, 3, 19, 4, 19, 5, 20, 6, 23, 6],
+].map((numbers) =>
+  numbers.flatMap((x, at) => (at % 2 ? [] : [[0.03 * (x - 11.5), 0.03 * (numbers[at + 1] - 10.5), HEIGHT]])),
+);
+
 /** @type {Body} It is convex, so the faces turned to the eye hide none of each other. */
 export const housing = {
   draw(sheet, lens, rotation) {
@@ -78,7 +88,7 @@ export const housing = {
       CASE_COLOR,
     );
     for (const { corners, normal, shape } of visible) {
-      if (corners === TOP) drawPlate(sheet, project);
+      if (corners === TOP) drawPlate(sheet, project, lens.zoom);
       fill(sheet, [shape], "#0b1220", 0.3 * (1 - dot(transform(view, normal), LIGHT)) ** 0.9);
       if (normal[2] !== 0) stroke(sheet, [[...shape, shape[0]]], "#fff", { opacity: 0.4 });
     }
@@ -106,18 +116,17 @@ export function visibleExit(halfSize, rotation, eye, tip) {
  * The label on the +Z face, in the source's colour, which reads along +X.
  * @param {Sheet} sheet
  * @param {(point: Vector) => Vector} project
+ * @param {number} zoom Pixels for a length of 1.
  */
-function drawPlate(sheet, project) {
+function drawPlate(sheet, project, zoom) {
   fill(sheet, [PLATE.map(project)], sheet.palette.own);
-  const centre = [0, -0.22, HEIGHT];
-  const at = project(centre);
-  /** @type {(step: Vector) => Vector} */
-  const onScreen = (step) => subtract(project(add(centre, step)), at);
-  const [right, down] = [onScreen([0.01, 0, 0]), onScreen([0, -0.01, 0])];
-  sheet.context.save();
-  sheet.context.transform(right[0], right[1], down[0], down[1], at[0], at[1]);
-  label(sheet, "LPMS", ORIGIN, "#fff", { size: 24, weight: 700 });
-  sheet.context.restore();
+  sheet.context.lineJoin = "round";
+  stroke(
+    sheet,
+    LETTERS.map((letter) => letter.map(project)),
+    "#fff",
+    { width: 0.032 * zoom },
+  );
 }
 
 /** The most pixels across a model's picture, which bounds the work of a frame. */

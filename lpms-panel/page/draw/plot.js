@@ -80,7 +80,8 @@ export function drawPlot(sheet, history, plot, seconds) {
   }
   context.lineJoin = "bevel";
   context.lineCap = "square";
-  context.lineWidth = 1.25;
+  // Lines under one screen pixel wide are drawn several times faster, but dense screens hide them.
+  context.lineWidth = devicePixelRatio < 2 ? 0.99 / devicePixelRatio : 1;
   for (const [index, runs] of lines.entries()) {
     context.beginPath();
     for (const run of runs) {

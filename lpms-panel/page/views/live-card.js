@@ -50,18 +50,20 @@ export function sourceCard(id, camera) {
 
   return {
     element,
-    /** @type {(source: Source, body: Body) => void} */
-    update(source, body) {
+    /** @type {(source: Source, body: Body, isReadingDue: boolean) => void} */
+    update(source, body, isReadingDue) {
       const history = historyOf(id);
-      const [own, host] = SIDES.map(({ output }) => history?.latest(output, 4) ?? null);
+      const orientations = SIDES.map(({ output }) => history?.latest(output, 4) ?? null);
+      for (const [side, { draw }] of panes.entries()) draw(orientations[side], body);
+      if (!isReadingDue) return;
+      for (const [side, { read }] of panes.entries()) read(orientations[side], Boolean(history));
+      const [own, host] = orientations;
       const reason = staleness(source);
       setText(name, nameOf(source));
       setText(time, fixed(history?.latest("time", 1)?.[0], 3));
       setText(apart, own && host ? `${fixed(angleBetween(own, host) * DEGREES, 1)}° apart` : "");
       showText(notice, reason);
       element.classList.toggle("stale", Boolean(reason));
-      panes[0].update(own, body, Boolean(history));
-      panes[1].update(host, body, Boolean(history));
     },
     close() {
       for (const { surface } of panes) surface.close();
@@ -94,14 +96,17 @@ function pane({ title, prefix, absent }, camera, color) {
   return {
     element,
     surface,
-    /** @type {(orientation: number[] | null, body: Body, hasSamples: boolean) => void} */
-    update(orientation, body, hasSamples) {
+    /** @type {(orientation: number[] | null, body: Body) => void} */
+    draw(orientation, body) {
+      surface.paint([camera.azimuth, camera.elevation, body, String(orientation)], (sheet) =>
+        drawAttitude(sheet, camera, body, orientation),
+      );
+    },
+    /** @type {(orientation: number[] | null, hasSamples: boolean) => void} */
+    read(orientation, hasSamples) {
       const euler = orientation ? eulerOf(orientation) : [NaN, NaN, NaN];
       for (const [axis, angle] of euler.entries()) setText(readings[axis], fixed(angle * DEGREES, 1));
       hint.hidden = Boolean(orientation) || !hasSamples;
-      surface.paint([camera.azimuth, camera.elevation, body, ...euler], (sheet) =>
-        drawAttitude(sheet, camera, body, orientation),
-      );
     },
   };
 }

@@ -42,7 +42,7 @@ export function mount(root) {
   const content = el("div", { class: "scene live" }, title, grid, footnote);
   root.append(empty, content);
 
-  function update() {
+  function update(isReadingDue = true) {
     const sources = shownSources();
     const total = getState().sensors.length;
     [empty.hidden, content.hidden] = [total > 0, total === 0];
@@ -51,7 +51,7 @@ export function mount(root) {
       for (const { id } of sources) cards.set(id, sourceCard(id, camera));
       grid.replaceChildren(...[...cards.values()].map((card) => card.element));
     }
-    for (const source of sources) cards.get(source.id)?.update(source, currentBody());
+    for (const source of sources) cards.get(source.id)?.update(source, currentBody(), isReadingDue);
     showText(
       overflow,
       total > MOST_SHOWN && `Showing ${MOST_SHOWN} of ${total} sources. Select another to see it.`,

@@ -18,8 +18,6 @@ import { outputsOf } from "./plots-outputs.js";
 const SPANS = [5, 10, 30];
 /** @type {Record<number, ("x" | "y" | "z" | "w" | "accent")[] | undefined>} By number of elements. */
 const COLORS = { 3: ["x", "y", "z"], 4: ["w", "x", "y", "z"] };
-/** In ms. Numbers that change faster cannot be read. */
-const READING_PERIOD = 150;
 
 let seconds = 10;
 
@@ -45,7 +43,7 @@ export function mount(root) {
   const empty = noSource();
   root.append(empty, content);
 
-  function update() {
+  function update(isReadingDue = true) {
     const source = selected();
     [empty.hidden, content.hidden] = [Boolean(source), !source];
     if (!source) return;
@@ -54,7 +52,7 @@ export function mount(root) {
     setText(name, nameOf(source));
     showText(notice, reason);
     grid.classList.toggle("stale", Boolean(reason));
-    for (const card of cards) card.update(history);
+    for (const card of cards) card.update(history, isReadingDue);
     const unsent = cards.filter((card) => card.element.hidden && card.name !== "host_quat");
     const names = unsent.map((card) => card.name).join(", ");
     setText(absent, history && names ? `Not in these samples: ${names}.` : "");
@@ -94,15 +92,13 @@ function plotCard(output) {
     ),
     surface.canvas,
   );
-  let readAt = -Infinity;
 
-  /** @param {History | null} history */
-  function update(history) {
+  /** @type {(history: History | null, isReadingDue: boolean) => void} */
+  function update(history, isReadingDue) {
     const values = history?.latest(name, keys.length);
     element.hidden = !values;
     if (!history || !values) return;
-    if (performance.now() - readAt > READING_PERIOD) {
-      readAt = performance.now();
+    if (isReadingDue) {
       for (const [index, { value }] of keys.entries()) {
         setText(value, fixed(values[index] * factor, decimals));
       }
