@@ -105,13 +105,13 @@ inPanel("a setting reaches the sensor, and is unsaved until it is saved", ["sim:
   await show(page, "Settings");
   const range = page.getByRole("combobox", { name: "acc_range" });
   await range.selectOption({ label: "16 g" });
-  await page.getByText("Not saved: acc_range.").waitFor();
+  await page.getByText("1 unsaved change").waitFor();
   await page.reload();
-  await page.getByText("Not saved: acc_range.").waitFor();
+  await page.getByText("1 unsaved change").waitFor();
   await range.waitFor();
   assert.match(await range.locator("option:checked").textContent(), /^16/);
   await press(page, "Save to sensor");
-  await page.getByText("No unsaved changes.").waitFor();
+  await page.getByText("No unsaved changes").waitFor();
 });
 
 inPanel(
