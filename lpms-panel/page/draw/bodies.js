@@ -69,7 +69,7 @@ const LETTERS = [
   [12, 0, 12, 6, 14.5, 2, 17, 6, 17, 0],
   [19, 0, 22, 0, 23, 1, 23, 2, 22, 3, 20, 3, 19, 4, 19, 5, 20, 6, 23, 6],
 ].map((numbers) =>
-  numbers.flatMap((x, at) => (at % 2 ? [] : [[0.03 * (x - 11.5), 0.03 * (numbers[at + 1] - 10.5), HEIGHT]])),
+  numbers.flatMap((x, at) => (at % 2 ? [] : [[0.036 * (x - 11.5), 0.03 * (numbers[at + 1] - 10.5), HEIGHT]])),
 );
 
 /** @type {Body} It is convex, so the faces turned to the eye hide none of each other. */
@@ -125,7 +125,7 @@ function drawPlate(sheet, project, zoom) {
     sheet,
     LETTERS.map((letter) => letter.map(project)),
     "#fff",
-    { width: 0.032 * zoom },
+    { width: 0.02 * zoom },
   );
 }
 

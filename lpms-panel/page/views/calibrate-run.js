@@ -5,7 +5,7 @@ import { confirmDialog, el, setText, toast } from "../dom.js";
 import { sentence } from "../format.js";
 import { actionButton } from "../widgets.js";
 import { cloudPicture } from "./calibrate-cloud.js";
-import { calibratesItself, NO_UNDO } from "./calibrate-procedures.js";
+import { calibratesItself } from "./calibrate-procedures.js";
 import { figures, gainsLittle, residuals } from "./calibrate-result.js";
 
 /** @import { Calibration, Source } from "../types.js" */
@@ -58,7 +58,7 @@ export function runStep(source, procedure, onStage) {
 
   async function cancel() {
     await dismiss();
-    if (isOnBoard) toast(NO_UNDO, "warn");
+    if (isOnBoard) toast("The sensor may have applied a result. Cycle its power before you save.", "warn");
   }
 
   async function apply() {

@@ -62,6 +62,7 @@ function wizard(source) {
         mark("choosing");
         step = procedure ? runStep(latest, procedure, mark) : choiceStep(latest);
         stage.replaceChildren(step.element);
+        trail.scrollIntoView({ block: "nearest" });
       }
       step.update(latest);
     },
