@@ -1,8 +1,11 @@
 """The `lpms` command that the wheel installs."""
 
+import http.client
 import os
 import signal
 import sys
+from contextlib import closing
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -39,5 +42,18 @@ def test_a_stream_stops_cleanly(spawn, command, stop):
     process = spawn(command, "stream", "sim:")
     process.stdout.readline()
     stop(process)
+    assert process.wait() == 0
+    assert "Traceback" not in process.stderr.read()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_the_panel_serves_its_page_until_ctrl_c(spawn, command, tmp_path, monkeypatch):
+    monkeypatch.setenv("LPMS_CONFIG_DIR", str(tmp_path))
+    process = spawn(command, "panel", "sim:", "--no-browser", "--folder", tmp_path)
+    url = urlsplit(process.stdout.readline().strip())
+    with closing(http.client.HTTPConnection(url.netloc)) as connection:
+        connection.request("GET", url.path)
+        assert connection.getresponse().read().startswith(b"<!doctype html>")
+    process.send_signal(signal.SIGINT)
     assert process.wait() == 0
     assert "Traceback" not in process.stderr.read()
