@@ -52,7 +52,7 @@ struct Cli {
 /// Runs the command line `args`, whose first item is the program's name, and returns the exit
 /// status: 0 for success, 1 for an error, 2 for wrong usage.
 ///
-/// It never ends the process. It takes over SIGINT and SIGTERM while it runs and then puts the
+/// It never ends the process. It takes over SIGINT, SIGTERM and SIGHUP while it runs and then puts the
 /// earlier handlers back, so only one call may run at a time. If the process already has a [`log`]
 /// logger, the library's messages go there.
 pub fn run(args: impl IntoIterator<Item = OsString>) -> u8 {

@@ -1,4 +1,4 @@
-//! Turns SIGINT (Ctrl-C) and SIGTERM into a flag, for as long as a command runs.
+//! Turns SIGINT (Ctrl-C), SIGTERM and SIGHUP into a flag, for as long as a command runs.
 //!
 //! The usual crates do not fit inside a Python process: they either call Python's handler as well,
 //! which raises `KeyboardInterrupt` after a clean exit, or replace it for good.
@@ -16,12 +16,19 @@ pub(crate) fn caught() -> bool {
 }
 
 /// Catches the signals until it is dropped, and then restores their earlier handlers.
-pub(crate) struct Catcher([(c_int, system::Handler); 2]);
+pub(crate) struct Catcher(Vec<(c_int, system::Handler)>);
 
 impl Catcher {
     pub(crate) fn install() -> Self {
         CAUGHT.store(false, Ordering::Relaxed);
-        Self([libc::SIGINT, libc::SIGTERM].map(|signal| (signal, system::catch(signal))))
+        let signals = [libc::SIGINT, libc::SIGTERM]
+            .into_iter()
+            .chain(system::hang_up());
+        Self(
+            signals
+                .map(|signal| (signal, system::catch(signal)))
+                .collect(),
+        )
     }
 }
 
@@ -43,6 +50,17 @@ mod system {
 
     extern "C" fn note(_signal: c_int) {
         CAUGHT.store(true, Ordering::Relaxed);
+    }
+
+    /// What a closed terminal or SSH session sends, unless it is ignored, as under `nohup`.
+    pub(super) fn hang_up() -> Option<c_int> {
+        // SAFETY: All zeros is a valid `sigaction`, and a null pointer changes nothing.
+        let present = unsafe {
+            let mut present: Handler = mem::zeroed();
+            libc::sigaction(libc::SIGHUP, ptr::null(), &mut present);
+            present
+        };
+        (present.sa_sigaction != libc::SIG_IGN).then_some(libc::SIGHUP)
     }
 
     pub(super) fn catch(signal: c_int) -> Handler {
@@ -71,6 +89,10 @@ mod system {
         // The C runtime forgets a handler each time it calls it.
         catch(signal);
         CAUGHT.store(true, Ordering::Relaxed);
+    }
+
+    pub(super) fn hang_up() -> Option<c_int> {
+        None
     }
 
     pub(super) fn catch(signal: c_int) -> Handler {
@@ -120,5 +142,18 @@ mod tests {
         assert!(!caught(), "the next command starts afresh");
         // SAFETY: `original` is what the system reported.
         unsafe { libc::signal(libc::SIGINT, original) };
+
+        // In the same test, since the flag and the handlers belong to the whole process.
+        for (before, is_caught) in [(libc::SIG_IGN, false), (libc::SIG_DFL, true)] {
+            // SAFETY: The signal is ignored or caught when it is raised, and its handler is put back.
+            unsafe {
+                let original = libc::signal(libc::SIGHUP, before);
+                let catcher = Catcher::install();
+                libc::raise(libc::SIGHUP);
+                drop(catcher);
+                libc::signal(libc::SIGHUP, original);
+            }
+            assert_eq!(caught(), is_caught);
+        }
     }
 }
