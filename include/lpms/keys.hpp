@@ -142,8 +142,8 @@ inline constexpr Key<double> can_heartbeat{{"can_heartbeat"}};
 inline constexpr Key<double> can_bitrate{{"can_bitrate"}};
 /// The bus id.
 inline constexpr Key<std::int32_t> id{{"id"}};
-/// What the RS-232 or TTL port streams. Generation 3 is read as `lpbus` only. Takes effect after a save and a
-/// reboot.
+/// What the RS-232 or TTL port streams. Generation 3 is read as `lpbus` only. Takes effect after a
+/// save and a reboot.
 inline constexpr Key<UartFormat> uart_format{{"uart_format"}};
 /// The speed of the RS-232, RS-485 or TTL port. In bit/s. Takes effect after a save and a reboot.
 inline constexpr Key<double> uart_baud{{"uart_baud"}};

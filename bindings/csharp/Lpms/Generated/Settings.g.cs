@@ -327,7 +327,8 @@ namespace Lpms
         public static WritableKey<double> CanBitrate { get; } = new WritableKey<double>("can_bitrate");
         /// <summary>The bus id.</summary>
         public static WritableKey<int> Id { get; } = new WritableKey<int>("id");
-        /// <summary>What the RS-232 or TTL port streams. This library reads <c>lpbus</c>.</summary>
+        /// <summary>What the RS-232 or TTL port streams. Generation 3 is read as <c>lpbus</c>
+        /// only.</summary>
         public static WritableKey<UartFormat> UartFormat { get; } = new WritableKey<UartFormat>("uart_format");
         /// <summary>The speed of the RS-232, RS-485 or TTL port. In bit/s. Each sensor allows some
         /// of 9600, 19200, 38400, 57600, 115200, 230400, 256000, 460800, 921600.</summary>
