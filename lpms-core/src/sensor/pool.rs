@@ -7,8 +7,8 @@ use std::thread::{self, JoinHandle};
 use super::{reply, threads};
 use crate::Result;
 
-/// One item to work on and one to go on with, so that no thread waits for the caller.
-const ITEMS_PER_THREAD: usize = 2;
+/// Enough to go on with while the caller waits for a core.
+const ITEMS_PER_THREAD: usize = 8;
 
 /// Iterating waits for the oldest item. Threads start when they are needed, and end with the pool.
 pub(crate) struct Pool<T> {
