@@ -25,9 +25,10 @@ function compile(source, bridge)
     fwrite(file, source);
     fclose(file);
     % mkoctfile mishandles spaces in paths, so it is given none.
-    previous = pwd();
-    cleanup = onCleanup(@() leave(previous, scratch));
-    warning('off', 'Octave:load-path:update:failed', 'local');
+    [previous, search_path, warnings] = deal(pwd(), path(), warning());
+    cleanup = onCleanup(@() leave(previous, search_path, warnings, scratch));
+    % Octave drops relative folders from its path on leaving this one, and warns of each.
+    warning('off', 'all');
     cd(scratch);
     try
         [output, status] = mkoctfile('--mex', 'lpms_bridge.c', '-lffi');
@@ -41,8 +42,11 @@ function compile(source, bridge)
     rename(['lpms_bridge.' mexext()], bridge);
 end
 
-function leave(previous, scratch)
+function leave(previous, search_path, warnings, scratch)
     cd(previous);
+    path(search_path);
+    warning('on', 'all');
+    warning(warnings);
     confirm_recursive_rmdir(false, 'local');
     rmdir(scratch, 's');
 end
