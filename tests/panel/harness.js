@@ -57,7 +57,8 @@ export async function openPage(url, options = {}) {
     if (message.text().includes("Content Security Policy")) faults.push(message.text());
   });
   page.on("request", (request) => {
-    if (request.url().startsWith("http") && !request.url().startsWith(url)) faults.push(request.url());
+    if (request.url().startsWith("http") && !request.url().startsWith(`${new URL(url).origin}/`))
+      faults.push(request.url());
   });
   await page.goto(url);
   return { page, faults, close: () => browser.close() };
