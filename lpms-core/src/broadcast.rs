@@ -7,7 +7,7 @@ use nalgebra::{Matrix3, Vector3};
 use crate::backup::Backup;
 use crate::conventions::Overrides;
 use crate::protocol::can::{Broadcast, Channel, Dbc, Mode, Scales};
-use crate::protocol::{Affine, Precision, Version};
+use crate::protocol::{Affine, Precision, Version, gen1};
 use crate::query::Query;
 use crate::settings::{self, Facts, Value};
 use crate::{CanFrame, Error, ErrorKind, Info, Result};
@@ -15,14 +15,15 @@ use crate::{CanFrame, Error, ErrorKind, Info, Result};
 const CHANNELS: usize = 16;
 /// The factory setting of generation 1.
 const DEFAULT_START_ID: u16 = 0x514;
+/// Earlier firmware takes the rate that is set as an upper bound.
+const EXACT_RATES: Version = Version::new(1, 3, 0);
 /// Each option that a setting can stand in for.
-const SETTINGS: [(&str, &str); 6] = [
+const SETTINGS: [(&str, &str); 5] = [
     ("mode", "can_mode"),
     ("id", "id"),
     ("start_id", "can_start_id"),
     ("bits", "can_bits"),
     ("mapping", "can_mapping"),
-    ("rate", "rate"),
 ];
 
 /// The DBC file for a CAN broadcast, with signals in the units and signs of a [`Sample`](crate::Sample).
@@ -101,13 +102,18 @@ impl Broadcast {
         };
         let model = query.take("model", "a model name", |text| Some(text.to_owned()))?;
         let overrides = Overrides::from_query(query)?;
-        let (names, possible_rates) = choices(generation, firmware);
+        let (names, mut possible_rates) = choices(generation, firmware);
+        if firmware.is_some_and(|firmware| firmware < EXACT_RATES) {
+            possible_rates.clear();
+        } else if let Some(rate) = value_of(known, "rate") {
+            query.fall_back("rate", rate.to_string());
+        }
         let mapping = query.take("mapping", "", |text| Some(text.to_lowercase()))?;
         let mut channels = match mapping {
             Some(mapping) => parse_mapping(&mapping, &names)?,
             None => default_mapping(generation, &names)?,
         };
-        leave_out_frozen(known, &mut channels);
+        leave_out_frozen(known, firmware, &mut channels);
         let broadcast = Self {
             generation,
             firmware,
@@ -235,21 +241,27 @@ fn default_mapping(generation: u8, names: &[String]) -> Result<Vec<Option<Channe
     parse_mapping(&names[..CHANNELS].join(","), names)
 }
 
-/// Generation 1 works out Euler angles and linear acceleration only if they are among its outputs,
-/// and otherwise broadcasts their last values for ever.
-fn leave_out_frozen(known: &Backup, channels: &mut [Option<Channel>]) {
-    let outputs = value_of(known, "outputs").and_then(Value::as_words);
-    let Some(outputs) = outputs.filter(|_| known.generation == 1) else {
-        return;
-    };
-    for output in ["euler", "lin_acc"] {
-        let is_frozen = |channel: &mut Channel| {
-            channel.name.starts_with(output) && !outputs.iter().any(|name| name == output)
-        };
+/// Generation 1 goes on broadcasting the last values of what it no longer works out.
+fn leave_out_frozen(known: &Backup, firmware: Option<Version>, channels: &mut [Option<Channel>]) {
+    let mut leave_out = |output: &str, cause: &str| {
+        let is_frozen = |channel: &mut Channel| channel.name.starts_with(output);
         let frozen = channels.iter_mut().filter_map(|it| it.take_if(is_frozen));
         if frozen.count() > 0 {
-            log::warn!("leaving out {output}, which stands still since `outputs` lacks it");
+            log::warn!("leaving out {output}, which stands still {cause}");
         }
+    };
+    let outputs = value_of(known, "outputs").and_then(Value::as_words);
+    if let Some(outputs) = outputs.filter(|_| known.generation == 1) {
+        for output in ["euler", "lin_acc"] {
+            if !outputs.iter().any(|name| name == output) {
+                leave_out(output, "since `outputs` lacks it");
+            }
+        }
+    }
+    if firmware.is_some_and(|firmware| firmware < gen1::QUAT_IN_EVERY_MODE)
+        && text_of(known, "filter_mode").is_some_and(|mode| mode.starts_with("euler_"))
+    {
+        leave_out("quat", "in this filter mode");
     }
 }
 

@@ -9,6 +9,8 @@ const V1_3_0: Version = Version::new(1, 3, 0);
 const V1_3_2: Version = Version::new(1, 3, 2);
 const V1_3_4: Version = Version::new(1, 3, 4);
 const V1_3_5: Version = Version::new(1, 3, 5);
+/// Earlier firmware has no quaternion in the filter modes that work on Euler angles.
+pub(crate) const QUAT_IN_EVERY_MODE: Version = V1_3_4;
 
 /// Each takes the number of pages first, and then every page.
 pub(crate) const UPLOAD_FIRMWARE: Setter<Gen1> = Setter::new(2);
@@ -104,7 +106,7 @@ impl Firmware {
                 },
             )
         };
-        let has_quat = self.version >= V1_3_4 || !self.has_alternative_filter();
+        let has_quat = self.version >= QUAT_IN_EVERY_MODE || !self.has_alternative_filter();
         let scales = Scales {
             orientation: 1000.0,
             has_quat,

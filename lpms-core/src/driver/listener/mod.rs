@@ -7,12 +7,12 @@ mod stream;
 mod tests;
 
 use self::stream::Stream;
-use crate::protocol::can::{Assembler, Broadcast, Encoding, FRAMES, Quartet};
+use crate::protocol::can::{Assembler, Broadcast, Encoding, FRAMES, Quartet, Scales};
 use crate::{CanFrame, Conventions, Info, Result, Sample};
 
 /// So many samples over so many seconds are looked at before the first is given out.
 const SHORTEST_SURVEY: (usize, f64) = (4, 0.3);
-/// If they prove no rate, it goes on for so many seconds. The rate is checked as often afterwards.
+/// If they prove no rate, it goes on for so many seconds. The form is checked as often afterwards.
 const LONGEST_SURVEY: f64 = 2.0;
 const MAX_SURVEY: usize = 2048;
 /// A stream is too fast or too slow for its rate if they differ by this factor.
@@ -64,7 +64,7 @@ impl Listener {
         if let Some(stream) = self.stream.as_mut().filter(|_| !self.is_surveying) {
             self.dropped += stream.push(Some(quartet), &mut self.samples);
             if is_over {
-                self.check_rate();
+                self.check_form();
             }
         } else if is_over || self.has_surveyed_enough(lasted) {
             self.start_stream()?;
@@ -132,21 +132,35 @@ impl Listener {
         let surveyed = self.survey.drain(..).count() as u64;
         let mut stream = stream.inspect_err(|_| self.dropped += surveyed)?;
         self.dropped += stream.deliver(&mut self.samples);
+        self.prefer(stream.scales());
         self.stream = Some(stream);
         (self.is_surveying, self.has_news) = (false, true);
         Ok(())
     }
 
-    /// Starts afresh if the rate was changed through another port.
-    fn check_rate(&mut self) {
+    /// Lets `scales` win wherever the data cannot tell.
+    fn prefer(&mut self, scales: Scales) {
+        self.broadcast.scales.sort_by_key(|&other| other != scales);
+    }
+
+    /// Starts afresh if the rate was changed through another port, or the scales prove wrong.
+    fn check_form(&mut self) {
         let rate = self.settled_rate();
+        let Some(stream) = &mut self.stream else {
+            return;
+        };
+        let rates = stream.rate().zip(rate);
+        let has_other_rate =
+            rates.is_some_and(|(old, new)| (new / old).max(old / new) > OTHER_RATE);
+        let scales = stream.better_scales(&self.broadcast, &self.survey);
         self.survey.clear();
-        if let Some(stream) = &mut self.stream
-            && let Some((old, new)) = stream.rate().zip(rate)
-            && (new / old).max(old / new) > OTHER_RATE
-        {
+        if has_other_rate || scales.is_some() {
             self.dropped += stream.push(None, &mut self.samples);
             self.is_surveying = true;
+        }
+        if let Some(scales) = scales {
+            log::warn!("the broadcast's angles are in another unit than they seemed to be so far");
+            self.prefer(scales);
         }
     }
 

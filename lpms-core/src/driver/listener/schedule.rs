@@ -21,9 +21,10 @@ const LONGEST_WAIT: (usize, f64) = (6, 0.25);
 const BURST_WAIT: f64 = 0.02;
 /// More than an adapter's queue holds.
 const MAX_HELD: usize = 4096;
-/// The share of a period by which each quartet may put the next one off, which follows a slow
-/// clock: after an even step, and after any other.
-const YIELD: (f64, f64) = (0.02, 0.0005);
+/// The share of a period by which the schedule may slip with each sample, to follow a slow clock.
+const SLIP: f64 = 0.0005;
+/// The same after an even step, which shows that the link held nothing back.
+const EVEN_SLIP: f64 = 0.02;
 
 #[derive(Debug)]
 pub(super) struct Schedule {
@@ -116,8 +117,12 @@ impl Schedule {
         self.held.push_back(quartet);
         self.previous = Some(quartet);
         if self.most_lost(&quartet) == 0 {
-            let pace = [YIELD.0, YIELD.1][usize::from(self.uneven_steps & 1)];
-            let due = self.due(quartet.number) + pace * self.period;
+            // Of a burst only the last is on time, and it answers for them all.
+            let slip = match self.uneven_steps & 1 {
+                0 => EVEN_SLIP,
+                _ => SLIP * self.held.len() as f64,
+            };
+            let due = self.due(quartet.number) + slip * self.period;
             self.anchor = (quartet.number, due.min(quartet.last));
             self.sound.extend(self.held.drain(..));
         }

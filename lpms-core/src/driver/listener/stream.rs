@@ -5,7 +5,7 @@ use nalgebra::Vector4;
 use super::schedule::Schedule;
 use crate::driver::timeline::Place;
 use crate::driver::{Packet, Pipeline, survey};
-use crate::protocol::can::{Broadcast, Encoding, Quartet, Unpacker, apparent_precision};
+use crate::protocol::can::{Broadcast, Encoding, Quartet, Scales, Unpacker, apparent_precision};
 use crate::protocol::{Affine, DATA, Frame, Precision, Reading};
 use crate::{Conventions, Error, ErrorKind, Fields, Info, Result, Sample};
 
@@ -76,6 +76,23 @@ impl Stream {
 
     pub(super) fn rate(&self) -> Option<f64> {
         Some(self.rate).filter(|rate| !rate.is_nan())
+    }
+
+    pub(super) fn scales(&self) -> Scales {
+        self.unpacker.encoding.scales
+    }
+
+    /// Other scales, if `quartets` fit them better. Degrees and radians agree on a level sensor.
+    pub(super) fn better_scales(
+        &self,
+        broadcast: &Broadcast,
+        quartets: &[Quartet],
+    ) -> Option<Scales> {
+        if broadcast.scales.len() < 2 {
+            return None;
+        }
+        let best = best_scaled(broadcast, self.unpacker.encoding.precision, quartets)?;
+        Some(best.encoding.scales).filter(|&scales| scales != self.scales())
     }
 
     pub(super) fn conventions(&self) -> Conventions {
@@ -191,29 +208,39 @@ fn read(unpacker: &Unpacker, payload: &[u8]) -> Option<Reading> {
     (norm.is_nan() || norm == 0.0 || (norm - 1.0).abs() < 0.05).then_some(reading)
 }
 
+/// Whether most of `quartets` can be read, and whether most are plausible too.
+fn merit(unpacker: &Unpacker, quartets: &[Quartet]) -> [bool; 2] {
+    let readings: Vec<_> = quartets
+        .iter()
+        .filter_map(|quartet| read(unpacker, &payload(unpacker, quartet)))
+        .collect();
+    let plausible = readings.iter().filter(|it| survey::is_plausible(it));
+    [readings.len(), plausible.count()].map(|count| 2 * count > quartets.len())
+}
+
+/// Among scales that fit equally well, the first.
+fn best_scaled(
+    broadcast: &Broadcast,
+    precision: Precision,
+    quartets: &[Quartet],
+) -> Option<Unpacker> {
+    // Reversed, because the last of equals wins.
+    let scales = broadcast.scales.iter().rev();
+    scales
+        .map(|&scales| broadcast.unpacker(Encoding { precision, scales }))
+        .max_by_key(|unpacker| merit(unpacker, quartets))
+}
+
 /// The likeliest encoding that most of `quartets` fit.
 fn choose_encoding(broadcast: &Broadcast, quartets: &[Quartet]) -> Result<Unpacker> {
     let shown = || apparent_precision(quartets.iter().map(|quartet| &quartet.bytes));
     let precision = broadcast.precision.unwrap_or_else(shown);
-    let merit = |unpacker: &Unpacker| {
-        let readings: Vec<_> = quartets
-            .iter()
-            .filter_map(|quartet| read(unpacker, &payload(unpacker, quartet)))
-            .collect();
-        let plausible = readings.iter().filter(|it| survey::is_plausible(it));
-        [readings.len(), plausible.count()].map(|count| 2 * count > quartets.len())
-    };
     let bits = precision.bits();
-    // Reversed, because the last of equals wins.
-    let scales = broadcast.scales.iter().rev();
-    let best = scales
-        .map(|&scales| broadcast.unpacker(Encoding { precision, scales }))
-        .max_by_key(merit);
-    let message = match best {
+    let message = match best_scaled(broadcast, precision, quartets) {
         Some(best) if best.outputs == 0 => format!(
             "with {bits} bits a value, the mapping holds no whole output, such as gyr_x, gyr_y and gyr_z"
         ),
-        Some(best) if merit(&best)[0] => return Ok(best),
+        Some(best) if merit(&best, quartets)[0] => return Ok(best),
         _ => format!(
             "read with {bits} bits a value, the frames hold an impossible quaternion or number; \
              check `generation`, `bits` and `mapping`"

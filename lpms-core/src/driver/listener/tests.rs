@@ -1,7 +1,9 @@
 use std::ops::Range;
 
 use super::*;
+use crate::backup::Backup;
 use crate::query::Query;
+use crate::settings::Value;
 use crate::testing::hex;
 use crate::{Basis, ErrorKind, Fields, STANDARD_GRAVITY};
 
@@ -352,6 +354,82 @@ fn no_fault_on_any_link_gives_a_wrong_sample_or_a_wrong_count() {
             "{context}"
         );
     }
+}
+
+#[test]
+fn a_slow_clock_behind_a_bursty_link_is_no_loss() {
+    for (rate, drift) in [(400.0, 1e-4), (400.0, 3e-4), (200.0, 3e-4), (100.0, 3e-4)] {
+        let count = (60.0 * rate) as i16;
+        let mut frames = counting(0..count, rate);
+        let (mut random, mut tick) = (fastrand::Rng::with_seed(1), 0.0);
+        for (arrival, _) in &mut frames {
+            while tick < *arrival * (1.0 + drift) {
+                tick += 0.016 * (0.95 + 0.1 * random.f64());
+            }
+            *arrival = tick;
+        }
+        let samples = hear(&mut listener(COUNTING), &frames).unwrap();
+        let context = format!("{rate} Hz, {drift} slow");
+        let found = numbers(&samples, rate, &context);
+        // The first sample straddles two bursts, and nothing shows the last burst to be on time.
+        let proven = 1..i64::from(count) - 7;
+        assert!(found.starts_with(&Vec::from_iter(proven)), "{context}");
+    }
+}
+
+#[test]
+fn radians_show_once_a_level_sensor_turns_and_are_kept() {
+    let mut listener = listener(
+        "mode=canopen&generation=3&mapping=euler_roll,euler_pitch,euler_yaw,quat_w,quat_x,quat_y,quat_z",
+    );
+    let mut last_yaw = |stretches: &[(Range<i16>, f32)]| {
+        let mut frames = Vec::new();
+        for (numbers, yaw) in stretches.iter().cloned() {
+            let mut counts = [0; 16];
+            [counts[2], counts[3], counts[6]] =
+                [yaw, (yaw / 2.0).cos(), (yaw / 2.0).sin()].map(|it| (1e4 * it).round() as i16);
+            let at = |number| quartet(&integers(counts), f64::from(number) / 100.0);
+            frames.extend(numbers.flat_map(at));
+        }
+        let samples = hear(&mut listener, &frames).unwrap();
+        assert_eq!(samples.len(), frames.len() / 4);
+        [samples.last().unwrap().euler[2]]
+    };
+    assert_near(last_yaw(&[(0..100, 0.01), (100..400, 0.5)]), [0.5], 1e-3);
+    assert_near(last_yaw(&[(900..1000, 0.01)]), [0.01], 1e-3);
+}
+
+fn listener_for(firmware: &str, settings: &[(&str, Value)]) -> Listener {
+    let named = |(name, value): &(&str, Value)| ((*name).to_owned(), value.clone());
+    let backup = Backup {
+        generation: 1,
+        firmware: firmware.to_owned(),
+        values: settings.iter().map(named).collect(),
+        ..Backup::default()
+    };
+    let mut query = Query::parse("mode=canopen&id=1").unwrap();
+    Listener::new(Broadcast::from_settings(&backup, &mut query).unwrap())
+}
+
+/// The factory's channels at a yaw of 30°, with a quaternion that knows nothing of it.
+const STUCK_QUAT: [i16; 16] = [0, 0, 0, 0, 0, 523, 0, 0, 0, 0, 0, 0, 1000, 0, 0, 0];
+
+#[test]
+fn the_fixed_quaternion_of_an_old_euler_filter_is_replaced() {
+    for (firmware, expected) in [("1.3.2", YAW_30), ("1.3.4", [1.0, 0.0, 0.0, 0.0])] {
+        let mut listener = listener_for(firmware, &[("filter_mode", "euler_gyr_acc".into())]);
+        let samples = hear(&mut listener, &quartet(&integers(STUCK_QUAT), 0.0)).unwrap();
+        assert_near(samples[0].quat, expected, 1e-3);
+    }
+}
+
+#[test]
+fn firmware_1_2_may_fall_short_of_its_rate() {
+    let mut listener = listener_for("1.2.5", &[("rate", 100.0.into())]);
+    let at = |number| quartet(&integers(STUCK_QUAT), f64::from(number) / 90.0);
+    let samples = hear(&mut listener, &Vec::from_iter((0..900).flat_map(at))).unwrap();
+    assert_eq!(samples.len(), 900);
+    assert!(samples.iter().all(|sample| sample.lost == 0));
 }
 
 #[test]

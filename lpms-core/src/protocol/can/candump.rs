@@ -56,6 +56,11 @@ impl Entries {
         self.in_colour_code = false;
         if !line.trim().is_empty() {
             let entry = self.parse(line.trim());
+            if matches!(entry, Some(Entry::Frame { frame: None, .. }))
+                && reports_overflow(&line) == Some(true)
+            {
+                sink(Entry::Gap);
+            }
             sink(entry.unwrap_or(Entry::Unreadable(self.lines_ended)));
         }
         line.clear();
@@ -108,6 +113,19 @@ impl Entries {
         self.clock = (time, midnights + if is_next_day { DAY } else { 0.0 });
         Some(time + self.clock.1)
     }
+}
+
+/// Whether an error frame of Linux says that the controller's receiver overflowed.
+fn reports_overflow(line: &str) -> Option<bool> {
+    const CONTROLLER_PROBLEM: u16 = 0x004;
+    const RECEIVE_OVERFLOW: u16 = 0x01;
+    let (classes, rest) = line.split_once(" 20000")?.1.split_at_checked(3)?;
+    let second_byte = match rest.strip_prefix('#') {
+        Some(data) => data.get(2..4)?,
+        None => rest.split_whitespace().nth(2)?,
+    };
+    let has = |digits, flag| u16::from_str_radix(digits, 16).is_ok_and(|bits| bits & flag != 0);
+    Some(has(classes, CONTROLLER_PROBLEM) && has(second_byte, RECEIVE_OVERFLOW))
 }
 
 /// The inner `None` is an extended identifier, which has eight digits.
@@ -212,6 +230,20 @@ mod tests {
                 frame,
             };
             assert_eq!(entries(line.as_bytes()), [expected], "{line}");
+        }
+    }
+
+    #[test]
+    fn a_controllers_report_of_an_overflow_is_a_gap() {
+        for line in [
+            "(1.0) can0 20000004#0001000000000000",
+            "  can0  20000204   [8]  00 05 00 00 00 00 00 00   ERRORFRAME",
+        ] {
+            let found = entries(line.as_bytes());
+            assert!(
+                matches!(found[..], [Entry::Gap, Entry::Frame { frame: None, .. }]),
+                "{line}: {found:?}"
+            );
         }
     }
 
