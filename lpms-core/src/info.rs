@@ -35,6 +35,14 @@ pub struct Info {
     pub conventions: Conventions,
 }
 
+impl Info {
+    /// Whether a [guided calibration](crate::Sensor::calibrate) runs on the sensor, which then
+    /// applies the result without being asked.
+    pub const fn calibrates_itself(&self) -> bool {
+        self.generation == 3
+    }
+}
+
 /// Counters since the sensor was opened.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
-use lpms_core::fusion::{Filter, Options};
+use lpms_core::fusion::{self, Filter, Options};
 use lpms_core::{Offset, Sample};
 use parking_lot::Mutex;
 
@@ -39,19 +39,7 @@ impl Default for HostFilter {
 
 impl HostFilter {
     pub(crate) fn row(&mut self, moment: f64, sample: &Sample) -> Row {
-        let or_raw = |calibrated: [f32; 3], raw| {
-            if calibrated[0].is_nan() {
-                raw
-            } else {
-                calibrated
-            }
-        };
-        let [gyr, acc, mag] = [
-            or_raw(sample.gyr, sample.gyr_raw),
-            or_raw(sample.acc, sample.acc_raw),
-            sample.mag,
-        ]
-        .map(|vector| vector.map(f64::from));
+        let [gyr, acc, mag] = fusion::inputs(sample);
         let mut numbers = [f64::NAN; ROW_WIDTH];
         let (own, host) = numbers.split_at_mut(Sample::ROW_WIDTH);
         own.copy_from_slice(&sample.to_row());

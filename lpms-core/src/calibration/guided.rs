@@ -27,23 +27,6 @@ pub struct Status {
     pub points: usize,
 }
 
-impl Procedure {
-    /// The outputs that it reads, without `_raw`: the instrument to calibrate comes first.
-    pub(crate) const fn instruments(self) -> &'static [&'static str] {
-        match self {
-            Self::Magnetometer | Self::MagMinMax | Self::MagPlanar | Self::MagCoils => &["mag"],
-            Self::MagReference | Self::MagAlignment => &["mag", "acc"],
-            Self::Accelerometer => &["acc"],
-            Self::GyroBias | Self::GyroAlignment => &["gyr"],
-        }
-    }
-
-    /// Whether it fits calibrated values against the accelerometer, instead of raw ones.
-    const fn builds_on_calibration(self) -> bool {
-        matches!(self, Self::MagReference | Self::MagAlignment)
-    }
-}
-
 /// The points of one procedure, in bounded memory.
 #[derive(Clone, Debug)]
 pub(crate) struct Collection {
@@ -94,11 +77,7 @@ impl Collection {
         if !self.seen.is_multiple_of(self.stride) || self.is_full() {
             return;
         }
-        let (raw, calibrated) = match self.procedure {
-            Procedure::Accelerometer => (sample.acc_raw, sample.acc),
-            Procedure::GyroBias | Procedure::GyroAlignment => (sample.gyr_raw, sample.gyr),
-            _ => (sample.mag_raw, sample.mag),
-        };
+        let (raw, calibrated) = self.procedure.readings(sample);
         if !raw.iter().chain(&calibrated).all(|part| part.is_finite()) {
             return;
         }

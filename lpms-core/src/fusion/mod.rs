@@ -31,7 +31,7 @@ pub use batch::{Times, fuse, fuse_with};
 pub use filter::Filter;
 pub use options::{Compensation, MagCorrection, Mode, Options};
 pub use output::Estimate;
-pub use samples::fuse_samples;
+pub use samples::{fuse_samples, inputs};
 
 pub(crate) use samples::Attached;
 

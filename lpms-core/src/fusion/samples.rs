@@ -73,7 +73,8 @@ impl Attached {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => place.insert(self.fresh.clone()),
         };
-        let estimate = filter.update(sample.time, gyr(sample), acc(sample), mag(sample));
+        let [gyr, acc, mag] = inputs(sample);
+        let estimate = filter.update(sample.time, gyr, acc, mag);
         fill(sample, self.latest.insert(estimate));
     }
 
@@ -107,6 +108,12 @@ fn check_times<'a>(mut samples: impl Iterator<Item = &'a Sample>) -> Result<()> 
             "fusion needs the samples' times",
         )),
     }
+}
+
+/// The `gyr`, `acc` and `mag` of a sample for [`Filter::update`], in the sample's units and frame.
+/// Raw values stand in for a missing `gyr` or `acc`; what is still missing is NaN.
+pub fn inputs(sample: &Sample) -> [[f64; 3]; 3] {
+    [gyr(sample), acc(sample), mag(sample)]
 }
 
 /// Raw values are better than none.

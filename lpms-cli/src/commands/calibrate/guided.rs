@@ -17,7 +17,7 @@ pub(super) fn measure(
     table_rate: f64,
     may_apply: bool,
 ) -> Result<(Calibration, Fit)> {
-    let applies_itself = sensor.info().generation == 3 && procedure == Procedure::Magnetometer;
+    let applies_itself = sensor.info().calibrates_itself() && procedure == Procedure::Magnetometer;
     if applies_itself && !may_apply {
         return Err(Error::new(
             ErrorKind::NotConfirmed,

@@ -108,7 +108,7 @@ impl Session {
     /// Fails if this sensor cannot go through `procedure` now. Sends nothing.
     pub(crate) fn check_procedure(&self, procedure: Procedure) -> Result<()> {
         let is_on_board = matches!(procedure, Procedure::Magnetometer | Procedure::GyroBias);
-        if self.calibrates_on_board() && !is_on_board {
+        if self.facts.info.calibrates_itself() && !is_on_board {
             return Err(self.facts.lacks(format_args!(
                 "way to take a {} calibration: it runs its own, for magnetometer and gyro_bias only",
                 procedure.name()
@@ -128,7 +128,7 @@ impl Session {
         }
         let is_missing = |name: &&&str| find(name).is_none();
         match storing::names(procedure).iter().find(is_missing) {
-            Some(name) if !self.calibrates_on_board() => {
+            Some(name) if !self.facts.info.calibrates_itself() => {
                 Err(self.facts.lacks(format_args!("setting `{name}`")))
             }
             _ => Ok(()),
@@ -147,7 +147,7 @@ impl Session {
         let returned = self.return_borrowed(&borrowed).await;
         let outcome = measured.and_then(|measured| returned.map(|()| measured));
         match &outcome {
-            Ok(_) if self.calibrates_on_board() => guide.instruct(
+            Ok(_) if self.facts.info.calibrates_itself() => guide.instruct(
                 "done; the sensor has applied the result itself, so save to keep it",
                 1.0,
             ),
@@ -155,10 +155,6 @@ impl Session {
             Err(error) => guide.instruct(&error.to_string(), 0.0),
         }
         outcome
-    }
-
-    fn calibrates_on_board(&self) -> bool {
-        self.facts.info.generation == 3
     }
 
     /// Notes in `borrowed` the earlier value of each setting that it changes.
@@ -171,7 +167,7 @@ impl Session {
         let procedure = guide.procedure;
         self.check_procedure(procedure)?;
         self.borrow_outputs(procedure, borrowed).await?;
-        if self.calibrates_on_board() {
+        if self.facts.info.calibrates_itself() {
             let fit = match procedure {
                 Procedure::GyroBias => self.gyro_bias_on_board(guide, reporter).await?,
                 _ => self.iron_on_board(guide, reporter, borrowed).await?,
@@ -197,7 +193,7 @@ impl Session {
     ) -> Result<()> {
         let instruments = procedure.instruments();
         let mut needed: Vec<String> = instruments.iter().map(|&name| name.into()).collect();
-        if self.calibrates_on_board() {
+        if self.facts.info.calibrates_itself() {
             needed.extend(instruments.iter().map(|name| format!("{name}_raw")));
         }
         let earlier = self.get(&["outputs".into()]).await?.remove(0);
