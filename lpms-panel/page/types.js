@@ -77,9 +77,11 @@
  * @property {Info | null} info
  * @property {Stats} stats
  * @property {number | null} battery In percent.
- * @property {string[]} unsaved Names of settings, and "offset".
+ * @property {string[]} unsaved Names of settings, "offset", and calibrations that the sensor keeps to itself.
+ * @property {boolean} [recorded] Whether the running recording holds it.
  * @property {Operation | null} operation
  * @property {Calibration | null} calibration
+ * @property {boolean} [calibrates_itself] Whether it applies a result without being asked.
  */
 
 /**

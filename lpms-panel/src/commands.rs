@@ -47,6 +47,7 @@ enum Command {
     },
     Save {
         sensor: u32,
+        confirm: Option<bool>,
     },
     Offset {
         sensor: u32,
@@ -159,7 +160,7 @@ fn execute(station: &Station, command: Command) -> Result<Value> {
             let effect = device(sensor)?.set(changes.collect::<Result<_>>()?)?;
             Ok(json!({ "effect": effect.name() }))
         }
-        Command::Save { sensor } => device(sensor)?.save().map(done),
+        Command::Save { sensor, confirm } => device(sensor)?.save(confirm == Some(true)).map(done),
         Command::Offset { sensor, kind } => {
             device(sensor)?.set_offset(Some(kind.parse()?)).map(done)
         }
@@ -169,7 +170,7 @@ fn execute(station: &Station, command: Command) -> Result<Value> {
         Command::Resume { sensor } => device(sensor)?.sensor.resume().map(done),
         Command::Backup { sensor } => {
             let path = folder.dated(BACKUP_PREFIX, "toml")?;
-            device(sensor)?.sensor.backup(&path, false)?;
+            device(sensor)?.backup(&path)?;
             Ok(json!({ "file": folder::name_of(&path) }))
         }
         Command::Restore {

@@ -131,6 +131,12 @@ inPanel(
     await inputs.first().waitFor();
     const found = await inputs.evaluateAll((all) => all.map((input) => input.valueAsNumber));
     assert.ok(Math.hypot(found[0] - 12, found[1] + 7, found[2] - 20) < 0.5, `${found}`);
+
+    await press(page, "Save to sensor");
+    const question = page.getByRole("dialog", { name: "Save the calibration?" });
+    await question.getByText("hard_iron").waitFor();
+    await question.getByRole("button", { name: "Save", exact: true }).click();
+    await page.getByText("No unsaved changes").waitFor();
   },
 );
 

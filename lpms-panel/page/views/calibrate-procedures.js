@@ -143,7 +143,7 @@ export const PROCEDURES = [
  * Whether a sensor computes and applies its calibrations itself.
  * @param {import("../types.js").Source} source
  */
-export const calibratesItself = (source) => source.info?.generation === 3;
+export const calibratesItself = (source) => source.calibrates_itself ?? false;
 
 export const NO_UNDO =
   "Nothing takes back a result that the sensor has applied. " +

@@ -3,6 +3,7 @@
 import { call } from "../api.js";
 import { confirmDialog, el, setText, toast } from "../dom.js";
 import { sentence } from "../format.js";
+import { saveToFlash } from "../save.js";
 import { actionButton } from "../widgets.js";
 import { cloudPicture } from "./calibrate-cloud.js";
 import { calibratesItself } from "./calibrate-procedures.js";
@@ -12,9 +13,9 @@ import { figures, gainsLittle, residuals } from "./calibrate-result.js";
 /** @typedef {"collecting" | "failed" | "fitted" | "applied" | "saved"} Stage */
 
 const ADVICE = {
-  fitted: "The result is ready. Apply it to try it out; it lasts until the power is cut.",
+  fitted: "The result is ready. Apply it to try it out.",
   needless: "The present calibration fits about as well, so applying this one gains little.",
-  applied: "Applied. Save to keep it when the power is cut.",
+  applied: "Applied. Save to keep it. To undo it, disconnect the sensor here and cycle its power.",
   appliedItself: "The sensor has applied the result itself. Save to keep it when the power is cut.",
   saved: "Saved. The sensor keeps this calibration.",
 };
@@ -71,8 +72,7 @@ export function runStep(source, procedure, onStage) {
   }
 
   async function save() {
-    await command("save");
-    isSaved = true;
+    isSaved = await saveToFlash(source.id);
   }
 
   /** @type {Record<Stage, [string, () => Promise<unknown>][]>} The first is the way onward. */

@@ -88,7 +88,7 @@ async function restore(source, file) {
       el("div", null, title, el("p", { class: "hint" }, note)),
     ),
   );
-  const effectText = `This writes the values in ${file} to ${nameOf(source)}. They last until power-off unless you then save them.`;
+  const effectText = `This writes the values in ${file} to ${nameOf(source)}. Unless saved, they last until you disconnect and cut the power.`;
   const body = el("div", { class: "stack" }, el("p", null, effectText), ...choices);
   if (!(await confirmDialog({ title: "Restore this backup?", body, action: "Restore" }))) return;
   const calibration = body.querySelector(":checked")?.getAttribute("value") || undefined;

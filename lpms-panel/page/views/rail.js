@@ -3,7 +3,7 @@
 import { el, keyedList, setText, showText } from "../dom.js";
 import { formatCount } from "../format.js";
 import { isReachable, nameOf } from "../sources.js";
-import { about, select, selected, subscribe } from "../store.js";
+import { about, getState, select, selected, subscribe } from "../store.js";
 import { colorDot, showStatus } from "../widgets.js";
 
 /** @import { Source } from "../types.js" */
@@ -26,12 +26,14 @@ export function mount(root) {
 /** @param {Source} source */
 function entry({ id, address }) {
   const [name, status, rate, lost, battery] = [el("strong"), el("span"), el("span"), el("span"), el("span")];
+  const unrecorded = el("span", { class: "figures" }, el("span", { class: "warn" }, "Not in the recording"));
   const element = el(
     "button",
     { class: "source", title: address, onclick: () => select(id) },
     el("span", null, colorDot(id), name, battery),
     el("code", null, address),
     el("span", { class: "figures number" }, status, rate, lost),
+    unrecorded,
   );
   /** @param {Source} source */
   function update(source) {
@@ -45,6 +47,7 @@ function entry({ id, address }) {
     showText(rate, isReachable(source) && `${(stats.rate ?? 0).toFixed(1)} Hz`);
     showText(lost, source.kind === "live" && stats.received > 0 && `${formatCount(stats.lost)} lost`);
     lost.className = stats.lost > 0 ? "warn" : "";
+    unrecorded.hidden = getState().recording === null || source.recorded !== false;
     showText(battery, percent !== null && `battery ${Math.round(percent)}%`);
     battery.className = percent !== null && percent < LOW_BATTERY_PERCENT ? "battery bad" : "battery";
   }

@@ -3,6 +3,7 @@
 import { call } from "../api.js";
 import { el, keyedList, messageOf, setText, toast } from "../dom.js";
 import { mountForSensor } from "../gate.js";
+import { saveToFlash } from "../save.js";
 import { nameOf } from "../sources.js";
 import { getState } from "../store.js";
 import { actionButton, heading } from "../widgets.js";
@@ -86,7 +87,7 @@ function settingsPanel(source) {
   async function save() {
     await queue;
     const late = lateChanges();
-    await call("save", { sensor });
+    if (!(await saveToFlash(sensor))) return;
     if (late) toast(`Saved. Switch the sensor off and on for ${late} to take effect.`, "warn");
     else toast("Saved to the sensor.", "good");
   }
@@ -151,7 +152,7 @@ function settingsPanel(source) {
     const { unsaved } = source;
     setText(
       subtitle,
-      `${nameOf(source)}. Changes act at once, and last until power-off unless you save them.`,
+      `${nameOf(source)}. Changes act at once. Unless saved, they last until you disconnect and cut the power.`,
     );
     const changes = unsaved.length === 1 ? "1 unsaved change" : `${unsaved.length || "No"} unsaved changes`;
     setText(summary, lateChanges() ? `${changes}, reboot needed` : changes);

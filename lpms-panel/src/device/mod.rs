@@ -1,17 +1,20 @@
 //! A live sensor, with what the panel knows about it.
 
+mod known;
+mod outage;
 mod settings;
 mod tasks;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use lpms_core::{DEFAULT_OPEN_TIMEOUT, Error, Event, EventKind, Result, Sensor, State};
 use parking_lot::Mutex;
 use serde_json::{Value, json};
 
-use self::settings::Known;
+use self::known::Known;
+use self::outage::Outages;
 use self::tasks::Tasks;
 use crate::feed::{Feed, HostFilter, Trail};
 use crate::json;
@@ -23,6 +26,7 @@ pub(crate) struct Device {
     trail: Arc<Trail>,
     started: Instant,
     filter: Mutex<HostFilter>,
+    outages: Mutex<Outages>,
     /// Why it has ended.
     error: Mutex<Option<Error>>,
     known: Mutex<Known>,
@@ -40,6 +44,7 @@ impl Device {
             trail: feed.add(),
             started: Instant::now(),
             filter: Mutex::default(),
+            outages: Mutex::default(),
             error: Mutex::default(),
             known: Mutex::default(),
             tasks: Mutex::default(),
@@ -65,13 +70,20 @@ impl Device {
         let next_event = || self.sensor.next_event(Duration::ZERO).ok().flatten();
         let events: Vec<_> = std::iter::from_fn(next_event).collect();
         for event in &events {
-            if matches!(event.kind, EventKind::Reconnected | EventKind::Rebooted) {
-                *self.filter.lock() = HostFilter::default();
-                self.known.lock().note_return(event.kind);
+            match event.kind {
+                EventKind::Reconnected => {
+                    self.outages.lock().note_return();
+                    self.known.lock().is_current = false;
+                }
+                EventKind::Rebooted => self.note_reboot(),
+                _ => {}
             }
         }
         match self.sensor.read(usize::MAX, Duration::ZERO) {
             Ok(samples) => {
+                if self.outages.lock().hid_a_reboot(&samples) {
+                    self.note_reboot();
+                }
                 let moment = self.started.elapsed().as_secs_f64();
                 let mut filter = self.filter.lock();
                 let rows: Vec<_> = samples
@@ -108,10 +120,12 @@ impl Device {
             "error": error,
             "info": json::info(&info),
             "stats": json::stats(&stats),
+            "recorded": self.is_recorded.load(Ordering::Relaxed),
             "battery": known.battery,
             "unsaved": known.unsaved(),
             "operation": operation,
             "calibration": calibration,
+            "calibrates_itself": info.calibrates_itself(),
         })
     }
 

@@ -1,88 +1,20 @@
-//! A sensor's settings, and which of them are unsaved.
+//! Reading, changing and saving a sensor's settings.
 //!
 //! Every read pauses the stream and so loses samples. The values are therefore kept, read again
 //! only after a change, and never read while the sensor is recorded.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use lpms_core::settings::{Effect, Role, Setting, Value};
-use lpms_core::{Error, ErrorKind, EventKind, Offset, Restore, Result, State};
+use lpms_core::settings::{Effect, Value};
+use lpms_core::{Error, ErrorKind, Offset, Restore, Result, State};
 
 use super::Device;
-use crate::{busy, json};
+use super::known::BATTERY;
+use crate::busy;
 
-const BATTERY: &str = "battery_level";
 const BATTERY_PERIOD: Duration = Duration::from_secs(300);
-/// Stands among the unsaved names for the orientation offset, which cannot be read.
-const OFFSET: &str = "offset";
-
-#[derive(Default)]
-pub(super) struct Known {
-    settings: Vec<Setting>,
-    values: BTreeMap<&'static str, Value>,
-    /// The values at the last save, or else as they were first found.
-    saved: BTreeMap<&'static str, Value>,
-    /// Whether `values` are still the sensor's.
-    is_current: bool,
-    /// Unsaved changes that no value shows.
-    pub(super) hidden_changes: BTreeSet<&'static str>,
-    /// In percent.
-    pub(super) battery: Option<f64>,
-    battery_checked: Option<Instant>,
-}
-
-impl Known {
-    pub(super) fn unsaved(&self) -> Vec<&'static str> {
-        let changed = self
-            .settings
-            .iter()
-            .filter(|setting| self.is_unsaved(setting));
-        let changed = changed.map(|setting| setting.name);
-        changed.chain(self.hidden_changes.iter().copied()).collect()
-    }
-
-    fn is_unsaved(&self, setting: &Setting) -> bool {
-        let [now, saved] =
-            [&self.values, &self.saved].map(|values| values.get(setting.name).map(json::value));
-        setting.role != Role::Fact && now.is_some() && now != saved
-    }
-
-    /// The library sets again what was changed, but not the offset.
-    pub(super) fn note_return(&mut self, event: EventKind) {
-        self.is_current = false;
-        if event == EventKind::Rebooted {
-            self.hidden_changes.clear();
-        }
-    }
-
-    fn update(&mut self, settings: Vec<Setting>, values: Vec<(&'static str, Value)>) {
-        for (name, value) in &values {
-            self.saved.entry(name).or_insert_with(|| value.clone());
-        }
-        (self.settings, self.values) = (settings, values.into_iter().collect());
-        self.is_current = true;
-        if let Some(level) = self.values.get(BATTERY) {
-            (self.battery, self.battery_checked) = (level.as_number(), Some(Instant::now()));
-        }
-    }
-
-    /// Takes a value that the library has confirmed, until the sensor can be read again.
-    fn assume(&mut self, name: &str, value: Value) {
-        if let Some(known) = self.values.get_mut(name) {
-            *known = value;
-        }
-    }
-
-    fn describe(&self, setting: &Setting) -> serde_json::Value {
-        let mut object = json::setting(setting);
-        object["value"] = self.values.get(setting.name).map(json::value).into();
-        object["unsaved"] = self.is_unsaved(setting).into();
-        object
-    }
-}
 
 impl Device {
     /// Each setting with its value. A sensor that is busy or away gives those it last had.
@@ -118,12 +50,22 @@ impl Device {
         })
     }
 
-    pub(crate) fn save(&self) -> Result<()> {
+    pub(crate) fn backup(&self, path: &Path) -> Result<()> {
         let _turn = self.turn.lock();
+        self.check_unrecorded()?;
+        self.sensor.backup(path, false)
+    }
+
+    /// Replaces no calibration in the sensor's flash without `confirm`.
+    pub(crate) fn save(&self, confirm: bool) -> Result<()> {
+        let _turn = self.turn.lock();
+        self.settle_tasks();
+        let warning = self.known.lock().save_warning();
+        if let Some(warning) = warning.filter(|_| !confirm) {
+            return Err(Error::new(ErrorKind::NotConfirmed, warning));
+        }
         self.sensor.save()?;
-        let known = &mut *self.known.lock();
-        known.saved.clone_from(&known.values);
-        known.hidden_changes.clear();
+        self.known.lock().note_save();
         Ok(())
     }
 
@@ -134,7 +76,7 @@ impl Device {
             None => self.sensor.clear_offset(),
         }?;
         self.filter.lock().set_offset(offset);
-        self.known.lock().hidden_changes.insert(OFFSET);
+        self.known.lock().is_offset_unsaved = true;
         Ok(())
     }
 
@@ -230,7 +172,7 @@ mod tests {
         };
         device.begin_recording();
         device.known.lock().battery_checked = None;
-        device.known.lock().note_return(EventKind::Reconnected);
+        device.known.lock().note_reboot();
         assert_eq!(read_what_is_due(), [false, false]);
         device.end_recording();
         assert_eq!(read_what_is_due(), [true, true]);

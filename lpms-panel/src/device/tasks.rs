@@ -5,15 +5,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use lpms_core::calibration::{self, Procedure};
-use lpms_core::{Calibration, Operation, Result, Target};
+use lpms_core::{Calibration, Error, ErrorKind, Operation, Result, Target};
 use serde_json::{Value, json};
 
 use super::Device;
-use super::settings::Known;
+use super::known::{Known, OwnResult};
+use crate::feed::HostFilter;
 use crate::{busy, json, not_found};
-
-/// Stands among the unsaved names for a calibration that the sensor keeps to itself.
-const CALIBRATION: &str = "calibration";
 
 /// Each stays, with its outcome, until it is dismissed or replaced.
 #[derive(Default)]
@@ -30,9 +28,10 @@ struct Upload {
 struct Wizard {
     procedure: Procedure,
     calibration: Arc<Calibration>,
-    /// Generation 3 applies the result by itself.
     applies_itself: bool,
     is_applied: bool,
+    /// Whether a reboot took the result that the sensor had applied.
+    is_lost: bool,
 }
 
 impl Upload {
@@ -58,7 +57,14 @@ impl Wizard {
     }
 
     fn describe(&self) -> Value {
-        let outcome = self.calibration.wait(Duration::ZERO);
+        let outcome = if self.is_lost {
+            Err(Error::new(
+                ErrorKind::Disconnected,
+                "the sensor restarted before its result was saved; repeat the calibration",
+            ))
+        } else {
+            self.calibration.wait(Duration::ZERO)
+        };
         let status = self.calibration.status();
         let fit = outcome.as_ref().ok().and_then(Option::as_ref);
         json!({
@@ -68,7 +74,7 @@ impl Wizard {
             "coverage": status.coverage,
             "points": status.points,
             "fit": fit.map(|fit| json::fit(self.procedure, fit)),
-            "applied": self.is_applied || (self.applies_itself && fit.is_some()),
+            "applied": fit.is_some() && (self.is_applied || self.applies_itself),
             "error": outcome.as_ref().err().map(json::error),
         })
     }
@@ -125,9 +131,14 @@ impl Device {
         let wizard = Wizard {
             procedure,
             calibration: Arc::new(self.sensor.calibrate(procedure, table_rate)?),
-            applies_itself: self.sensor.info().generation == 3,
+            applies_itself: self.sensor.info().calibrates_itself(),
             is_applied: false,
+            is_lost: false,
         };
+        if wizard.applies_itself {
+            let mut known = self.known.lock();
+            known.note_own_result(procedure, OwnResult::Unchecked);
+        }
         self.tasks.lock().wizard = Some(wizard);
         Ok(())
     }
@@ -202,8 +213,20 @@ impl Device {
             && matches!(wizard.calibration.wait(Duration::ZERO), Ok(Some(_)))
         {
             wizard.is_applied = true;
-            self.known.lock().hidden_changes.insert(CALIBRATION);
+            let mut known = self.known.lock();
+            known.note_own_result(wizard.procedure, OwnResult::Checked);
         }
+    }
+
+    /// Forgets what the sensor has forgotten.
+    pub(super) fn note_reboot(&self) {
+        self.settle_tasks();
+        *self.filter.lock() = HostFilter::default();
+        let (mut tasks, mut known) = (self.tasks.lock(), self.known.lock());
+        if let Some(wizard) = &mut tasks.wizard {
+            wizard.is_lost |= wizard.is_applied && known.has_own_result(wizard.procedure);
+        }
+        known.note_reboot();
     }
 
     pub(super) fn end_tasks(&self) {
@@ -223,6 +246,31 @@ impl Device {
                 ),
                 Err(error) => log::warn!("{address}: {error}"),
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::feed::Feed;
+
+    #[test]
+    fn a_reboot_takes_the_sensors_own_result_unless_it_is_saved() {
+        for is_saved in [false, true] {
+            let device = Device::start("sim:lpms-cu3?motion=still", &Feed::default()).unwrap();
+            device.calibrate(Procedure::GyroBias, 0.0).unwrap();
+            device.calibration().unwrap().1.wait(Duration::MAX).unwrap();
+            device.advance();
+            assert_eq!(device.known.lock().unsaved(), ["gyro_bias calibration"]);
+            if is_saved {
+                device.save(true).unwrap();
+            }
+            device.note_reboot();
+            let state = device.describe(None);
+            assert_eq!(state["unsaved"], json!([]));
+            assert_eq!(state["calibration"]["applied"], is_saved);
+            assert_eq!(state["calibration"]["error"].is_null(), is_saved);
         }
     }
 }

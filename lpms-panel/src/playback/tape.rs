@@ -116,7 +116,12 @@ impl Spool {
         self.len += 1;
         self.last = (moment, time_of(sample));
         self.info.fields |= sample.fields;
-        let row = self.filter.row(moment, sample);
+        // The filter and the plots need a time, which a file may lack.
+        let mut sample = *sample;
+        if !sample.time.is_finite() {
+            sample.time = moment;
+        }
+        let row = self.filter.row(moment, &sample);
         let mut numbers = [row.moment].into_iter().chain(row.numbers);
         numbers.try_for_each(|number| self.file.write_all(&number.to_ne_bytes()))
     }

@@ -47,6 +47,18 @@ fn it_opens_paused_with_its_gaps() {
 }
 
 #[test]
+fn a_file_without_times_is_plotted_at_100_hz() {
+    let rows = "0, 0, -1\n".repeat(101);
+    let (bench, _) = open(&format!("AccX (g), AccY (g), AccZ (g)\n{rows}"));
+    bench.call("playback", json!({ "position": 2 }));
+    let (_, first, last) = span(&bench.tab().blocks()[0]);
+    assert!(
+        first == 0.0 && (last - 1.0).abs() < 1e-9,
+        "{first} to {last}"
+    );
+}
+
+#[test]
 fn a_seek_sends_the_ten_seconds_before_it() {
     let (bench, _) = open(&walk());
     let mut tab = bench.tab();

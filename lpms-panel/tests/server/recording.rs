@@ -62,6 +62,18 @@ fn stopping_the_panel_completes_the_file() {
 }
 
 #[test]
+fn a_sensor_that_comes_too_late_is_marked() {
+    let bench = Bench::new(&["sim:"]);
+    bench.call("record", json!({ "format": "csv" }));
+    bench.call("connect", json!({ "address": "sim:lpms-b2" }));
+    let sensors = &bench.state()["sensors"];
+    assert_eq!(
+        [&sensors[0]["recorded"], &sensors[1]["recorded"]],
+        [true, false]
+    );
+}
+
+#[test]
 fn what_would_spoil_a_recording_is_refused() {
     let start = json!({ "format": "csv", "name": "walk.csv" });
     Bench::new(&[]).refuses("record", start.clone(), "not_found");
@@ -71,7 +83,7 @@ fn what_would_spoil_a_recording_is_refused() {
     assert_eq!(bench.call("record", start.clone())["file"], "walk.csv");
     let arguments =
         json!({ "sensor": 1, "file": backup, "procedure": "gyro_bias", "format": "csv" });
-    for command in ["record", "restore", "firmware", "calibrate"] {
+    for command in ["record", "backup", "restore", "firmware", "calibrate"] {
         bench.refuses(command, arguments.clone(), "busy");
     }
     bench.call("set", json!({ "sensor": 1, "values": { "acc_range": 8 } }));

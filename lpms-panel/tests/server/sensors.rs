@@ -105,8 +105,11 @@ fn a_change_is_unsaved_until_it_is_saved_or_undone() {
     set(json!({ "rate": 100 }));
     bench.call("offset", json!({ "sensor": 1, "kind": "heading" }));
     assert_eq!(bench.sensor()["unsaved"], json!(["hard_iron", "offset"]));
-    bench.order("save");
+    bench.refuses("save", json!({ "sensor": 1 }), "not_confirmed");
+    bench.call("save", json!({ "sensor": 1, "confirm": true }));
     assert_eq!(bench.sensor()["unsaved"], json!([]));
+    set(json!({ "acc_range": 8 }));
+    bench.order("save");
 
     for values in [
         json!({ "rate": 123 }),

@@ -44,6 +44,21 @@ fn a_calibration_can_be_cancelled_or_refused() {
     bench.sensor_when(|sensor| sensor["calibration"]["error"]["kind"] == "bad_measurement");
 }
 
+#[test]
+fn a_cancelled_calibration_of_generation_3_is_not_saved_unasked() {
+    let bench = Bench::new(&["sim:lpms-cu3?motion=still"]);
+    bench.call(
+        "calibrate",
+        json!({ "sensor": 1, "procedure": "magnetometer" }),
+    );
+    bench.order("cancel");
+    assert_eq!(
+        bench.sensor()["unsaved"],
+        json!(["unchecked magnetometer calibration"])
+    );
+    bench.refuses("save", json!({ "sensor": 1 }), "not_confirmed");
+}
+
 #[cfg(unix)]
 mod firmware {
     use lpms_core::sim::{Config, Pty};
