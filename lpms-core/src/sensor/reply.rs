@@ -38,6 +38,11 @@ impl<T> Drop for Sender<T> {
 }
 
 impl<T> Receiver<T> {
+    /// Whether [`wait`](Self::wait) would return at once.
+    pub(super) fn is_settled(&self) -> bool {
+        self.0.outcome.lock().is_some()
+    }
+
     /// `None` if the sender was dropped unused.
     pub(super) fn wait(self) -> Option<T> {
         let mut outcome = self.0.outcome.lock();

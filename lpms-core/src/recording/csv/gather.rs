@@ -1,5 +1,5 @@
 //! Reads all rows into memory on several cores: other threads parse blocks of lines, while the
-//! caller reads the next ones and surveys and stores the finished ones in order.
+//! caller reads the next ones, surveys and stores the finished ones in order, and parses in between.
 //!
 //! A block that holds anything but rows is put back and read like any other text, so that errors,
 //! line numbers and joined files come out as they do on one core.
@@ -17,7 +17,7 @@ const FIRST_ROWS: usize = 2048;
 /// Enough to be worth a thread, and little enough to stay in a core's cache.
 pub(super) const BLOCK_BYTES: usize = 256 << 10;
 /// More would only wait for the caller.
-const MAX_THREADS: usize = 4;
+const MAX_THREADS: usize = 5;
 
 struct Store {
     survey: Survey,
