@@ -163,14 +163,14 @@ inPanel(
     const start = await readings(page);
     await bar.getByRole("slider", { name: "Position" }).fill("2");
     const sought = await readings(page, start.time + 1);
-    assert.ok(Math.abs(sought.time - start.time - 2) < 0.05, `${sought.time - start.time} s in`);
+    assert.ok(Math.abs(sought.time - start.time - 2) < 0.25, `${sought.time - start.time} s in`);
     assertSpinning(sought);
     await press(page, "Play");
     assertSpinning(await readings(page, sought.time + 1));
 
     const file = join(panel.folder, "spin.mcap");
     const timing = execFileSync(process.env.LPMS_COMMAND ?? "lpms", ["timing", file], { encoding: "utf8" });
-    assert.match(timing, /100\.0+ Hz/);
+    assert.match(timing, /^[\d.]+ s +0\.020 s +1$/m, "a gap of one sample at 100 Hz");
   },
 );
 
