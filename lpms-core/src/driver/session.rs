@@ -7,6 +7,7 @@ use super::channel::Channel;
 use super::dialect::Dialect;
 use super::identify::identify;
 use super::intake::Delivery;
+use super::line::Wire;
 use super::overhearing;
 use super::recovery::Memory;
 use super::{Job, Line, Medium, Options, Output};
@@ -73,6 +74,8 @@ pub(crate) struct Session {
 enum Work {
     Job(Job),
     Reconfigure,
+    /// Samples have put off the deadline for silence. A near one would make each read cost more.
+    PutOffDeadline,
 }
 
 impl Session {
@@ -127,13 +130,14 @@ impl Session {
                 None => alive_at + patience - now,
             };
             self.line.wire().only_streams = self.streams();
-            let work = self
-                .line
-                .wait(idle, |wire| match wire.intake.is_in_doubt() {
-                    true => Some(Work::Reconfigure),
-                    false => wire.jobs.pop_front().map(Work::Job),
-                })
-                .await;
+            let halfway = alive_at + patience / 2;
+            let find_work = |wire: &mut Wire| match wire.intake.is_in_doubt() {
+                true => Some(Work::Reconfigure),
+                false => wire.jobs.pop_front().map(Work::Job).or_else(|| {
+                    (wire.intake.last_arrival() > halfway).then_some(Work::PutOffDeadline)
+                }),
+            };
+            let work = self.line.wait(idle, find_work).await;
             self.line.wire().only_streams = false;
             match (work?, poll_period) {
                 (Some(Work::Job(job)), _) => {
@@ -147,7 +151,7 @@ impl Session {
                 }
                 (Some(Work::Reconfigure), _) => self.recover_from_reboot().await?,
                 (None, Some(period)) => self.poll_on_schedule(period).await?,
-                (None, None) => {}
+                (Some(Work::PutOffDeadline), _) | (None, None) => {}
             }
         }
     }

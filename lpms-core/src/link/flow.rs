@@ -7,49 +7,60 @@ use std::time::{Duration, Instant};
 
 /// When a plain `read` gives up. Terminals count it in tenths of a second.
 pub(super) const READ_LIMIT: Duration = Duration::from_millis(100);
-/// Streams faster than 100 Hz stay below it.
-const SHORT_GAP: Duration = Duration::from_millis(9);
+/// Seconds between reads, below which streams faster than 100 Hz stay.
+const SHORT_GAP: f32 = 0.009;
 /// A USB bridge may gather such a stream for 16 ms. More bytes a second than this cannot be a slower one.
-const BURST_GAP: Duration = Duration::from_millis(20);
-const FAST_BYTES_PER_SECOND: f64 = 24_000.0;
-/// This many short gaps make a stream.
-const STEADY: u32 = 8;
-/// A long gap undoes so many short ones, since a busy host makes some in any stream.
-const LONG_GAP_COST: u32 = 2;
+const BURST_GAP: f32 = 0.02;
+const FAST_BYTES_PER_SECOND: f32 = 24_000.0;
+/// This many reads make a stream.
+const STEADY: u8 = 8;
+/// About so many are averaged, since a busy host makes some long gaps in any stream.
+const REMEMBERED: u8 = 32;
 
 pub(super) struct Flow {
     last_read: Instant,
-    short_gaps: u32,
+    /// Since the last silence or request, up to [`REMEMBERED`].
+    reads: u8,
+    /// In seconds.
+    mean_gap: f32,
+    mean_bytes: f32,
 }
 
 impl Flow {
     pub(super) fn new() -> Self {
         Self {
             last_read: Instant::now(),
-            short_gaps: 0,
+            reads: 0,
+            mean_gap: 0.0,
+            mean_bytes: 0.0,
         }
     }
 
     pub(super) fn note_read(&mut self, bytes: usize, now: Instant) {
-        let gap = now - self.last_read;
-        let is_burst =
-            || gap < BURST_GAP && bytes as f64 > FAST_BYTES_PER_SECOND * gap.as_secs_f64();
-        self.short_gaps = match bytes {
-            0 => 0,
-            _ if gap < SHORT_GAP || is_burst() => (2 * STEADY).min(self.short_gaps + 1),
-            _ => self.short_gaps.saturating_sub(LONG_GAP_COST),
-        };
+        let gap = (now - self.last_read).min(READ_LIMIT).as_secs_f32();
         self.last_read = now;
+        if bytes == 0 {
+            self.reads = 0;
+            return;
+        }
+        self.reads = REMEMBERED.min(self.reads + 1);
+        let weight = f32::from(self.reads).recip();
+        self.mean_gap += weight * (gap - self.mean_gap);
+        self.mean_bytes += weight * (bytes as f32 - self.mean_bytes);
     }
 
     /// The answer to a request is no stream, however quickly it comes.
     pub(super) fn note_write(&mut self) {
-        self.short_gaps = 0;
+        self.reads = 0;
     }
 
     /// Whether a plain `read` suits a caller who waits for `timeout`. One without any expects no bytes.
     pub(super) fn is_due(&self, timeout: Option<Duration>) -> bool {
-        self.short_gaps >= STEADY && timeout.is_some_and(|timeout| timeout > READ_LIMIT)
+        let is_burst =
+            self.mean_gap < BURST_GAP && self.mean_bytes > FAST_BYTES_PER_SECOND * self.mean_gap;
+        self.reads >= STEADY
+            && (self.mean_gap < SHORT_GAP || is_burst)
+            && timeout.is_some_and(|timeout| timeout > READ_LIMIT)
     }
 }
 
@@ -78,6 +89,15 @@ mod tests {
         assert!(!streaming_at(100).is_due(SECOND));
         assert!(in_bursts(400, 6).is_due(SECOND));
         assert!(!in_bursts(400, 12).is_due(SECOND));
+    }
+
+    #[test]
+    fn a_busy_hosts_uneven_gaps_do_not_end_the_stream() {
+        let mut flow = in_bursts(400, 3);
+        for milliseconds in [13, 14, 22, 1, 2, 1, 4, 3].repeat(10) {
+            flow.note_read(240, flow.last_read + Duration::from_millis(milliseconds));
+            assert!(flow.is_due(SECOND));
+        }
     }
 
     #[test]

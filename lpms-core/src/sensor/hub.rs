@@ -32,7 +32,8 @@ const MAX_EVENTS: usize = 256;
 pub(super) struct Hub {
     pub(super) queue: Queue,
     pub(super) lender: Lender,
-    pub(super) fusion: Mutex<Option<Attached>>,
+    /// Boxed, or it would put a page of memory between the fields that each sample touches.
+    pub(super) fusion: Mutex<Option<Box<Attached>>>,
     pub(super) listening: Mutex<Listening>,
     queue_seconds: f64,
     facts: Mutex<Facts>,

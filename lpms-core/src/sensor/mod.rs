@@ -94,7 +94,8 @@ impl Sensor {
             _ => None,
         };
         let hub = Arc::new(Hub::new(&address));
-        *hub.fusion.lock() = address.fusion.map(Attached::new).transpose()?;
+        let attached = address.fusion.map(Attached::new).transpose()?;
+        *hub.fusion.lock() = attached.map(Box::new);
         let worker = threads::spawn("lpms-sensor", {
             let hub = Arc::clone(&hub);
             move || work(&hub, address, timeout)
