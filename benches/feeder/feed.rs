@@ -1,4 +1,7 @@
 //! One thread and one `write` for each burst of packets, which leaves the machine to what is measured.
+//!
+//! For the same reason all ports that only stream carry the packets of one simulated sensor. A port
+//! has a simulator of its own only while a client talks to it.
 
 use std::error::Error;
 use std::fs::File;
@@ -13,17 +16,30 @@ use serialport::{SerialPort, TTYPort};
 const PERIOD: Duration = Duration::from_micros(2500);
 /// Late enough in each period for the whole packet to have crossed the simulated line.
 const PHASE: Duration = Duration::from_micros(2400);
+/// How long after the last request a streaming port goes back to the common packets.
+const LINGER: Duration = Duration::from_millis(100);
+
+/// A sensor as it is at `age`, whose own time begins then.
+fn device_at(age: Duration) -> Result<Device, Box<dyn Error>> {
+    let options = format!("lpms-cu2?rate=400&motion=spin&uptime={}", age.as_secs_f64());
+    Ok(Device::new(Config::parse(&options)?))
+}
+
+struct Conversation {
+    device: Device,
+    began: Duration,
+    last_request: Duration,
+}
 
 struct Sensor {
-    device: Device,
+    conversation: Option<Conversation>,
     master: File,
     /// Held open so that the line stays raw between clients.
     slave: TTYPort,
 }
 
 impl Sensor {
-    fn new(seed: usize) -> Result<Self, Box<dyn Error>> {
-        let config = Config::parse(&format!("lpms-cu2?rate=400&motion=spin&seed={seed}"))?;
+    fn new() -> Result<Self, Box<dyn Error>> {
         let (master, slave) = TTYPort::pair()?;
         // SAFETY: `into_raw_fd` gives up the only ownership of an open descriptor.
         let master = unsafe { File::from_raw_fd(master.into_raw_fd()) };
@@ -32,17 +48,36 @@ impl Sensor {
             return Err(io::Error::last_os_error().into());
         }
         Ok(Self {
-            device: Device::new(config),
+            conversation: None,
             master,
             slave,
         })
     }
 
-    fn take_requests(&mut self, now: Duration) -> io::Result<()> {
+    /// The port has had its packets up to `fed_until`.
+    fn take_requests(&mut self, fed_until: Duration, now: Duration) -> Result<(), Box<dyn Error>> {
+        let talk = match &mut self.conversation {
+            Some(talk) => talk,
+            none => none.insert(Conversation {
+                device: device_at(fed_until)?,
+                began: fed_until,
+                last_request: now,
+            }),
+        };
         let mut input = [0; 1024];
         let count = self.master.read(&mut input)?;
-        self.device.receive(&input[..count], now);
+        talk.device.receive(&input[..count], now - talk.began);
+        talk.last_request = now;
         Ok(())
+    }
+
+    /// What the port's own simulator sends, if it has one.
+    fn own_bytes(&mut self, now: Duration) -> Option<Vec<u8>> {
+        let (talk, mut bytes) = (self.conversation.as_mut()?, Vec::new());
+        talk.device.transmit(now - talk.began, &mut bytes);
+        self.conversation
+            .take_if(|talk| talk.device.is_streaming() && now > talk.last_request + LINGER);
+        Some(bytes)
     }
 
     /// What does not fit is lost, as when a real port's buffer overruns.
@@ -55,13 +90,16 @@ impl Sensor {
 }
 
 pub fn run(count: usize, burst: u32) -> Result<(), Box<dyn Error>> {
-    let mut sensors = (0..count).map(Sensor::new).collect::<Result<Vec<_>, _>>()?;
+    let mut sensors = (0..count)
+        .map(|_| Sensor::new())
+        .collect::<Result<Vec<_>, _>>()?;
     let ports: Vec<_> = sensors.iter().filter_map(|s| s.slave.name()).collect();
     println!("{}", ports.join(" "));
 
     let masters = sensors.iter().map(|sensor| sensor.master.as_raw_fd());
     let mut watched: Vec<_> = masters.chain([libc::STDIN_FILENO]).map(watch).collect();
-    let (mut bytes, mut stamps) = (Vec::new(), Vec::new());
+    let (mut common, mut stamps) = (Vec::new(), Vec::new());
+    let (mut source, mut fed_until) = (device_at(Duration::ZERO)?, Duration::ZERO);
     let started = monotonic();
     for now in (0..u32::MAX).map(|tick| PERIOD * burst * tick + PHASE) {
         thread::sleep((started + now).saturating_sub(monotonic()));
@@ -70,19 +108,22 @@ pub fn run(count: usize, burst: u32) -> Result<(), Box<dyn Error>> {
         if watched[count].revents != 0 {
             break;
         }
+        common.clear();
+        source.transmit(now, &mut common);
         for (index, sensor) in sensors.iter_mut().enumerate() {
             if watched[index].revents != 0 {
-                sensor.take_requests(now)?;
+                sensor.take_requests(fed_until, now)?;
             }
-            bytes.clear();
-            sensor.device.transmit(now, &mut bytes);
-            if let Some(counter) = counter(&bytes).filter(|_| index == 0) {
+            let own = sensor.own_bytes(now);
+            let bytes = own.as_ref().unwrap_or(&common);
+            if let Some(counter) = counter(bytes).filter(|_| index == 0) {
                 stamps.push((counter, monotonic()));
             }
             if !bytes.is_empty() {
-                sensor.send(&bytes)?;
+                sensor.send(bytes)?;
             }
         }
+        fed_until = now - PHASE;
     }
     let mut output = BufWriter::new(io::stdout());
     for (counter, time) in stamps {
