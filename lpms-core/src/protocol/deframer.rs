@@ -26,14 +26,8 @@ impl Deframer {
     pub(crate) fn push(&mut self, bytes: &[u8], mut on_frame: impl FnMut(Frame<'_>, u64)) {
         self.bytes += bytes.len() as u64;
         for piece in bytes.chunks(PIECE) {
-            if self.pending.is_empty() {
-                // Most reads hold whole frames, which need no copy.
-                let used = self.scan(piece, 0, &mut on_frame);
-                self.pending.extend_from_slice(&piece[used..]);
-            } else {
-                self.pending.extend_from_slice(piece);
-                self.scan_pending(0, &mut on_frame);
-            }
+            self.pending.extend_from_slice(piece);
+            self.scan(0, &mut on_frame);
         }
     }
 
@@ -44,7 +38,7 @@ impl Deframer {
         if let Some(start) =
             (1..self.pending.len()).rfind(|&start| is_intact(&self.pending[start..]))
         {
-            self.scan_pending(start, &mut on_frame);
+            self.scan(start, &mut on_frame);
         }
     }
 
@@ -62,31 +56,19 @@ impl Deframer {
         self.bad_frames
     }
 
-    fn scan_pending(&mut self, give_up_before: usize, on_frame: &mut impl FnMut(Frame<'_>, u64)) {
-        let mut pending = std::mem::take(&mut self.pending);
-        let used = self.scan(&pending, give_up_before, on_frame);
-        pending.drain(..used);
-        self.pending = pending;
-    }
-
-    /// Uses as many of `bytes` as it can, waiting for no frame that starts before `give_up_before`.
+    /// Consumes all it can, waiting for no frame that starts before `give_up_before`.
     #[inline]
-    fn scan(
-        &mut self,
-        bytes: &[u8],
-        give_up_before: usize,
-        on_frame: &mut impl FnMut(Frame<'_>, u64),
-    ) -> usize {
+    fn scan(&mut self, give_up_before: usize, on_frame: &mut impl FnMut(Frame<'_>, u64)) {
         let mut position = 0;
         loop {
-            let rest = &bytes[position..];
+            let rest = &self.pending[position..];
             match Frame::parse(rest) {
                 Parsed::Frame(frame) => {
                     position += Frame::OVERHEAD + frame.payload.len();
                     self.after_intact_frame = true;
                     on_frame(frame, self.bad_frames);
                 }
-                Parsed::Incomplete if position >= give_up_before => return position,
+                Parsed::Incomplete if position >= give_up_before => break,
                 Parsed::Incomplete | Parsed::Invalid => {
                     let skipped = 1 + rest[1..].iter().take_while(|&&byte| byte != START).count();
                     let is_padding = rest[..skipped].iter().all(|&byte| byte == 0);
@@ -103,6 +85,7 @@ impl Deframer {
                 }
             }
         }
+        self.pending.drain(..position);
     }
 }
 
