@@ -45,6 +45,8 @@ pub(super) struct Intake {
     /// Until this Unix time in seconds, a restart of the sensor's clock is of our own making.
     restart_expected_until: f64,
     trigger_armed: bool,
+    /// The sensor has been out of sight since the last sample.
+    was_away: bool,
     /// When the last sample came, in Unix seconds.
     last_arrival: f64,
 }
@@ -154,6 +156,7 @@ impl Intake {
     /// Like [`suspend`](Self::suspend), for a sensor that was away and may have rebooted unseen.
     pub(super) fn suspend_after_absence(&mut self) {
         self.suspend();
+        self.was_away = true;
         if let Some(pipeline) = &mut self.pipeline {
             pipeline.note_absence();
         }
@@ -208,6 +211,11 @@ impl Intake {
         info.rate = options.poll_rate.unwrap_or(info.rate);
         info.sensor_id = self.id.map_or(info.sensor_id, u32::from);
         outputs.push_back(Output::Info(Box::new(info.clone())));
+        let has_restarted = |&packet| pipeline.restart_after(packet).is_some();
+        if std::mem::take(&mut self.was_away) && packets.first().is_some_and(has_restarted) {
+            let cause = "its clock restarted while it was away";
+            outputs.push_back(Output::Event(EventKind::Rebooted, cause.into()));
+        }
 
         self.pipeline = Some(pipeline);
         let usual = if options.poll_rate.is_some() {

@@ -1,7 +1,6 @@
 //! A live sensor, with what the panel knows about it.
 
 mod known;
-mod outage;
 mod settings;
 mod tasks;
 
@@ -14,7 +13,6 @@ use parking_lot::Mutex;
 use serde_json::{Value, json};
 
 use self::known::Known;
-use self::outage::Outages;
 use self::tasks::Tasks;
 use crate::feed::{Feed, HostFilter, Trail};
 use crate::json;
@@ -26,7 +24,6 @@ pub(crate) struct Device {
     trail: Arc<Trail>,
     started: Instant,
     filter: Mutex<HostFilter>,
-    outages: Mutex<Outages>,
     /// Why it has ended.
     error: Mutex<Option<Error>>,
     known: Mutex<Known>,
@@ -44,7 +41,6 @@ impl Device {
             trail: feed.add(),
             started: Instant::now(),
             filter: Mutex::default(),
-            outages: Mutex::default(),
             error: Mutex::default(),
             known: Mutex::default(),
             tasks: Mutex::default(),
@@ -71,19 +67,13 @@ impl Device {
         let events: Vec<_> = std::iter::from_fn(next_event).collect();
         for event in &events {
             match event.kind {
-                EventKind::Reconnected => {
-                    self.outages.lock().note_return();
-                    self.known.lock().is_current = false;
-                }
+                EventKind::Reconnected => self.known.lock().is_current = false,
                 EventKind::Rebooted => self.note_reboot(),
                 _ => {}
             }
         }
         match self.sensor.read(usize::MAX, Duration::ZERO) {
             Ok(samples) => {
-                if self.outages.lock().hid_a_reboot(&samples) {
-                    self.note_reboot();
-                }
                 let moment = self.started.elapsed().as_secs_f64();
                 let mut filter = self.filter.lock();
                 let rows: Vec<_> = samples

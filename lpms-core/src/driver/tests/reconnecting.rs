@@ -53,7 +53,8 @@ fn data_flows_within_two_seconds_whenever_the_port_returns() {
                 }
                 rig.assert_data_within(2);
             }
-            assert_eq!(rig.events, [Disconnected; 8], "{}", rig.name);
+            let two_outages = [Disconnected, Rebooted, Disconnected];
+            assert_eq!(rig.events, two_outages.repeat(4), "{}", rig.name);
             rig.assert_unharmed();
         }
     }
@@ -84,6 +85,22 @@ fn a_reboot_alone_is_no_disconnection() {
         rig.assert_data_within(1);
         assert_eq!(rig.events, [SettingsChanged, Rebooted], "{model}");
         assert_eq!(rig.info.rate, 50.0);
+    }
+}
+
+#[test]
+fn a_reboot_during_an_outage_is_reported_once_however_samples_are_fetched() {
+    for (model, port) in each_outage() {
+        for options in ["uptime=100", "uptime=100&poll=20", "uptime=100&rate=5"] {
+            let mut rig = Rig::connected(&format!("{model}?{options}"));
+            rig.lose(port, 2.0);
+            rig.assert_data_within(2);
+            assert_eq!(rig.events, [Disconnected], "{}", rig.name);
+            rig.lose(port, 2.0);
+            rig.device.reboot(rig.now);
+            rig.run_for(4.0);
+            assert_eq!(rig.events[1..], [Disconnected, Rebooted], "{}", rig.name);
+        }
     }
 }
 
