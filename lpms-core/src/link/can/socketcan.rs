@@ -14,13 +14,11 @@ use std::{fs, io, mem};
 
 use super::{Arrival, BATCH, Controller, bus_off};
 use crate::link::{Ready, Waiter};
+use crate::protocol::can::error_frame::{CONTROLLER_ERROR, reports_overflow};
 use crate::{CanFrame, Error, ErrorKind, Result};
 
-/// Error frames: the class for the controller's troubles, and that for bus-off.
-const CONTROLLER_ERROR: u32 = 0x04;
+/// A class of error frames.
 const BUS_OFF: u32 = 0x40;
-/// In the second data byte of a controller error.
-const RECEIVE_OVERFLOW: u8 = 0x01;
 /// The kernel cuts it down to its own limit.
 const RECEIVE_BUFFER: u32 = 1 << 20;
 
@@ -196,7 +194,7 @@ fn interpret(interface: &str, raw: &RawFrame) -> Result<Option<Arrival>> {
     } else if raw.id & BUS_OFF != 0 {
         Err(left_bus(interface))
     } else {
-        Ok((raw.data[1] & RECEIVE_OVERFLOW != 0).then_some(Arrival::Gap))
+        Ok(reports_overflow(raw.id, &raw.data).then_some(Arrival::Gap))
     }
 }
 

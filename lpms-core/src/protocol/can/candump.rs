@@ -1,5 +1,6 @@
 //! The lines that `candump` writes, to a log or to the screen.
 
+use super::error_frame;
 use crate::CanFrame;
 
 /// A CAN FD frame in the widest form takes about 650 bytes.
@@ -16,7 +17,7 @@ pub(crate) enum Entry {
         /// `None` for the kinds that no LPMS sends: extended, remote, error and FD frames.
         frame: Option<CanFrame>,
     },
-    /// The system dropped frames here.
+    /// The system or the controller dropped frames here.
     Gap,
     /// Something that `candump` does not write, with its number, counted from 1.
     Unreadable(u64),
@@ -54,22 +55,18 @@ impl Entries {
         let mut line = std::mem::take(&mut self.line);
         self.lines_ended += 1;
         self.in_colour_code = false;
-        if !line.trim().is_empty() {
-            let entry = self.parse(line.trim());
-            if matches!(entry, Some(Entry::Frame { frame: None, .. }))
-                && reports_overflow(&line) == Some(true)
-            {
-                sink(Entry::Gap);
-            }
-            sink(entry.unwrap_or(Entry::Unreadable(self.lines_ended)));
+        if !line.trim().is_empty() && self.parse(line.trim(), &mut sink).is_none() {
+            sink(Entry::Unreadable(self.lines_ended));
         }
         line.clear();
         self.line = line;
     }
 
-    fn parse(&mut self, line: &str) -> Option<Entry> {
+    /// `None` if the line is unreadable.
+    fn parse(&mut self, line: &str, mut sink: impl FnMut(Entry)) -> Option<()> {
         if line.starts_with("DROPCOUNT") {
-            return Some(Entry::Gap);
+            sink(Entry::Gap);
+            return Some(());
         }
         let (stamp, rest) = match line.strip_prefix('(') {
             Some(stamped) => {
@@ -80,7 +77,7 @@ impl Entries {
         };
         let words: Vec<_> = rest.split_whitespace().collect();
         let marked = words.iter().position(|word| word.contains(['#', '[']))?;
-        let (before, frame) = match words[marked].split_once('#') {
+        let (before, content) = match words[marked].split_once('#') {
             Some((id, data)) => (&words[..marked], logged_frame(id, data)?),
             None => {
                 let (id, before) = words[..marked].split_last()?;
@@ -90,11 +87,20 @@ impl Entries {
                 )
             }
         };
-        Some(Entry::Frame {
+        let frame = match content {
+            Content::Standard(frame) => Some(frame),
+            Content::Overflow => {
+                sink(Entry::Gap);
+                None
+            }
+            Content::Other => None,
+        };
+        sink(Entry::Frame {
             stamp,
             interface: before.first().copied().unwrap_or_default().to_owned(),
             frame,
-        })
+        });
+        Some(())
     }
 
     /// `1700000000.123456`, or `2023-11-14 22:13:20.123456` in a time zone that is not given.
@@ -115,57 +121,54 @@ impl Entries {
     }
 }
 
-/// Whether an error frame of Linux says that the controller's receiver overflowed.
-fn reports_overflow(line: &str) -> Option<bool> {
-    const CONTROLLER_PROBLEM: u16 = 0x004;
-    const RECEIVE_OVERFLOW: u16 = 0x01;
-    let (classes, rest) = line.split_once(" 20000")?.1.split_at_checked(3)?;
-    let second_byte = match rest.strip_prefix('#') {
-        Some(data) => data.get(2..4)?,
-        None => rest.split_whitespace().nth(2)?,
-    };
-    let has = |digits, flag| u16::from_str_radix(digits, 16).is_ok_and(|bits| bits & flag != 0);
-    Some(has(classes, CONTROLLER_PROBLEM) && has(second_byte, RECEIVE_OVERFLOW))
+/// What a line's frame is to a listener.
+enum Content {
+    Standard(CanFrame),
+    Overflow,
+    Other,
 }
 
-/// The inner `None` is an extended identifier, which has eight digits.
-fn identifier(text: &str) -> Option<Option<u16>> {
-    let id = u32::from_str_radix(text, 16).ok()?;
-    matches!(text.len(), 3 | 8).then_some((text.len() == 3).then_some(id as u16))
+/// `id` has three digits, or eight in an extended or an error frame. `pairs` are the digits of
+/// each byte, and `None` in a remote or an FD frame.
+fn content<'a>(id: &str, pairs: Option<impl Iterator<Item = &'a [u8]>>) -> Option<Content> {
+    let number = u32::from_str_radix(id, 16).ok()?;
+    let mut buffer = [0; CanFrame::MAX_BYTES];
+    match (id.len(), pairs.map(|pairs| bytes(pairs, &mut buffer))) {
+        (3, Some(data)) => CanFrame::new(number as u16, data?).map(Content::Standard),
+        (8, Some(Some(data))) if error_frame::reports_overflow(number, data) => {
+            Some(Content::Overflow)
+        }
+        (3 | 8, _) => Some(Content::Other),
+        _ => None,
+    }
 }
 
-fn frame<'a>(id: u16, mut bytes: impl Iterator<Item = &'a [u8]>) -> Option<CanFrame> {
-    let (mut data, mut length) = ([0; CanFrame::MAX_BYTES], 0);
-    bytes.try_for_each(|pair| {
-        let digit = |index: usize| char::from(*pair.get(index)?).to_digit(16);
-        *data.get_mut(length).filter(|_| pair.len() == 2)? = (digit(0)? << 4 | digit(1)?) as u8;
+fn bytes<'a>(pairs: impl Iterator<Item = &'a [u8]>, buffer: &mut [u8]) -> Option<&[u8]> {
+    let mut length = 0;
+    for pair in pairs {
+        let &[high, low] = pair else { return None };
+        let digit = |byte| char::from(byte).to_digit(16);
+        *buffer.get_mut(length)? = (digit(high)? << 4 | digit(low)?) as u8;
         length += 1;
-        Some(())
-    })?;
-    CanFrame::new(id, &data[..length])
+    }
+    Some(&buffer[..length])
 }
 
 /// `181#0011`, but `181#R` for a remote frame and `181##10011` for CAN FD.
-fn logged_frame(id: &str, data: &str) -> Option<Option<CanFrame>> {
-    match identifier(id)? {
-        // A length code above 8 follows an underscore.
-        Some(id) if !data.starts_with(['#', 'R', 'r']) => {
-            frame(id, data.split('_').next()?.as_bytes().chunks(2)).map(Some)
-        }
-        _ => Some(None),
-    }
+fn logged_frame(id: &str, data: &str) -> Option<Content> {
+    // A length code above 8 follows an underscore.
+    let pairs = data.split('_').next()?.as_bytes().chunks(2);
+    content(id, (!data.starts_with(['#', 'R', 'r'])).then_some(pairs))
 }
 
 /// `181 [2] 00 11`, but `181 [2] remote request` and `181 [02] 00 11` for CAN FD.
-fn shown_frame(id: &str, length: &str, rest: &[&str]) -> Option<Option<CanFrame>> {
+fn shown_frame(id: &str, length: &str, rest: &[&str]) -> Option<Content> {
     let length = length.strip_prefix('[')?.strip_suffix(']')?;
-    match identifier(id)? {
-        Some(id) if length.len() == 1 && rest.first() != Some(&"remote") => {
-            let bytes = rest.get(..length.parse().ok()?)?;
-            frame(id, bytes.iter().map(|byte| byte.as_bytes())).map(Some)
-        }
-        _ => Some(None),
-    }
+    let words = match length.len() == 1 && rest.first() != Some(&"remote") {
+        true => Some(rest.get(..length.parse().ok()?)?),
+        false => None,
+    };
+    content(id, words.map(|words| words.iter().map(|it| it.as_bytes())))
 }
 
 #[cfg(test)]
@@ -213,6 +216,7 @@ mod tests {
             ),
             ("  \x1b[31mcan0\x1b[0m  181   [2]  23 5B", None, ours),
             ("(1.0) can0 00000181#235B", Some(1.0), None),
+            ("(1.0) can0 00000004#0001", Some(1.0), None),
             ("(1.0) can0 181#R", Some(1.0), None),
             ("(1.0) can0 181##1235B", Some(1.0), None),
             ("  can0  181  [02]  23 5B", None, None),

@@ -4,6 +4,7 @@ mod assembler;
 mod broadcast;
 mod candump;
 mod dbc;
+pub(crate) mod error_frame;
 mod frame;
 
 pub(crate) use assembler::{Assembler, Quartet};
