@@ -15,8 +15,6 @@ use crate::{CanFrame, Error, ErrorKind, Info, Result};
 const CHANNELS: usize = 16;
 /// The factory setting of generation 1.
 const DEFAULT_START_ID: u16 = 0x514;
-/// Earlier firmware takes the rate that is set as an upper bound.
-const EXACT_RATES: Version = Version::new(1, 3, 0);
 /// Each option that a setting can stand in for.
 const SETTINGS: [(&str, &str); 5] = [
     ("mode", "can_mode"),
@@ -103,7 +101,7 @@ impl Broadcast {
         let model = query.take("model", "a model name", |text| Some(text.to_owned()))?;
         let overrides = Overrides::from_query(query)?;
         let (names, mut possible_rates) = choices(generation, firmware);
-        if firmware.is_some_and(|firmware| firmware < EXACT_RATES) {
+        if firmware.is_some_and(|firmware| firmware < gen1::EXACT_RATES) {
             possible_rates.clear();
         } else if let Some(rate) = value_of(known, "rate") {
             query.fall_back("rate", rate.to_string());

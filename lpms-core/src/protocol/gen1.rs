@@ -11,6 +11,8 @@ const V1_3_4: Version = Version::new(1, 3, 4);
 const V1_3_5: Version = Version::new(1, 3, 5);
 /// Earlier firmware has no quaternion in the filter modes that work on Euler angles.
 pub(crate) const QUAT_IN_EVERY_MODE: Version = V1_3_4;
+/// Earlier firmware takes the rate that is set as an upper bound.
+pub(crate) const EXACT_RATES: Version = V1_3_0;
 
 /// Each takes the number of pages first, and then every page.
 pub(crate) const UPLOAD_FIRMWARE: Setter<Gen1> = Setter::new(2);

@@ -50,12 +50,13 @@ impl Known {
         let calibration = settings.filter(|setting| setting.role == Role::Calibration);
         let names = calibration.map(|setting| setting.name.to_owned());
         let names: Vec<_> = names.chain(self.own_result_names()).collect();
-        let advice = match self.own_results.values() {
-            results if results.len() == 0 => "Only a backup brings back the earlier values",
-            results if results.clone().all(|&it| it == OwnResult::Checked) => {
-                "Nothing brings back the earlier one"
-            }
-            _ => "The sensor may hold a bad result; cycle its power first to be rid of it",
+        let mut own_results = self.own_results.values();
+        let advice = if self.own_results.is_empty() {
+            "Only a backup brings back the earlier values"
+        } else if own_results.all(|&it| it == OwnResult::Checked) {
+            "Nothing brings back the earlier one"
+        } else {
+            "The sensor may hold a bad result; cycle its power first to be rid of it"
         };
         (!names.is_empty()).then(|| {
             let names = names.join(", ");
