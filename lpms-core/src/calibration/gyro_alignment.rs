@@ -1,5 +1,7 @@
 //! The gyroscope's gain and alignment, from a rate table.
 
+use std::f64::consts::TAU;
+
 use super::points::{self, AXES, Point};
 use super::steady::{self, Period};
 use super::{Fit, Guidance, gyro_bias, refusal};
@@ -26,8 +28,9 @@ pub fn fit_gyro_alignment(gyr: &[[f64; 3]], rate: f64, table_rate: f64) -> Resul
     let missing = missing(&turns, steady::MIN_SECONDS);
     if !missing.is_empty() {
         return Err(refusal(format!(
-            "no steady turn at {speed:.2} rad/s with {}; run the table for {} s with each axis \
-             up, and check that its speed is in rad/s and within the gyroscope's range",
+            "no steady turn at {} with {}; run the table for {} s with each axis up, and check \
+             that this is its speed and within the gyroscope's range",
+            describe(speed),
             missing.join(", "),
             steady::GOOD_SECONDS
         )));
@@ -71,6 +74,14 @@ pub fn guidance(gyr: &[[f64; 3]], rate: f64, table_rate: f64) -> Guidance {
     Guidance::new(
         1.0 - missing.len() as f64 / 3.0,
         missing.is_empty(),
-        format!("fix the sensor on the table with {next}, and run it at {speed:.2} rad/s"),
+        format!(
+            "fix the sensor on the table with {next}, and run it at {}",
+            describe(speed)
+        ),
     )
+}
+
+/// Tables are set in rpm, while the library takes rad/s.
+fn describe(speed: f64) -> String {
+    format!("{:.1} rpm ({speed:.2} rad/s)", speed * 60.0 / TAU)
 }
