@@ -169,12 +169,7 @@ impl<T: 'static> Driver<T> {
     }
 
     pub(crate) fn next_output(&mut self) -> Option<Output> {
-        let outputs = &mut self.line.wire().outputs;
-        if outputs.is_empty() {
-            // Rewinds the ring, so that the next outputs go where the cache still holds the last.
-            outputs.clear();
-        }
-        outputs.pop_front()
+        self.line.wire().outputs.pop_front()
     }
 
     pub(crate) fn take_outcome(&mut self) -> Option<Result<T>> {

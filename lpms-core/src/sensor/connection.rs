@@ -5,7 +5,8 @@ use std::task::Waker;
 use std::thread;
 use std::time::Duration;
 
-use super::discovery::{self, serial_ports};
+use super::discovery::serial_ports;
+use super::port_choice;
 use crate::Result;
 use crate::address::Device;
 use crate::driver::Options;
@@ -42,7 +43,7 @@ enum Place {
 impl Place {
     fn port(name: String) -> Self {
         Self::Port {
-            usb_serial_number: discovery::usb_serial_number(&name),
+            usb_serial_number: port_choice::usb_serial_number(&name),
             name,
         }
     }
@@ -86,11 +87,11 @@ impl Connection {
                 });
             }
             Device::Serial(name) => Place::port(name.clone()),
-            Device::Usb(serial_number) => Place::port(discovery::by_serial_number(
+            Device::Usb(serial_number) => Place::port(port_choice::by_serial_number(
                 &serial_ports()?,
                 serial_number,
             )?),
-            Device::Only => Place::port(discovery::only_sensor(&serial_ports()?)?),
+            Device::Only => Place::port(port_choice::only_sensor(&serial_ports()?)?),
             Device::Tcp(peer) => Place::Tcp(peer.clone()),
             Device::Bluetooth(address, channel) => Place::Bluetooth(*address, *channel),
         };
@@ -136,7 +137,7 @@ impl Connection {
             usb_serial_number: Some(serial_number),
         } = place
         {
-            *name = discovery::find_again(&serial_ports()?, serial_number, name)?;
+            *name = port_choice::find_again(&serial_ports()?, serial_number, name)?;
         }
         let limit = match place {
             Place::Bluetooth(..) => BLUETOOTH_RETRY,

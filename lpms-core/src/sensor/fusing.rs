@@ -16,14 +16,14 @@ impl Sensor {
         attached
             .as_ref()
             .map_or(Ok(()), |attached| attached.check(self.info().fields))?;
-        *self.hub.fusion.lock() = attached.map(Box::new);
+        *self.hub.fusion.lock() = attached;
         Ok(())
     }
 
     /// The host filter's newest estimate, with its bias, uncertainty and flags; `None` before its
     /// first sample. Fails if no filter is attached.
     pub fn estimate(&self) -> Result<Option<Estimate>> {
-        let latest = self.hub.fusion.lock().as_deref().map(Attached::latest);
+        let latest = self.hub.fusion.lock().as_ref().map(Attached::latest);
         latest.ok_or_else(|| {
             Error::new(
                 ErrorKind::Unsupported,

@@ -2,8 +2,6 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::task::Waker;
 use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
@@ -11,6 +9,7 @@ use parking_lot::{Condvar, Mutex};
 use super::clock::{Clock, Deadline};
 use super::lending::Lender;
 use super::listening::Listening;
+use super::mailbox::Mailbox;
 use super::observers::{Observer, Observers};
 use super::queue::Queue;
 use super::rate_meter::RateMeter;
@@ -32,15 +31,12 @@ const MAX_EVENTS: usize = 256;
 pub(super) struct Hub {
     pub(super) queue: Queue,
     pub(super) lender: Lender,
-    /// Boxed, or it would put a page of memory between the fields that each sample touches.
-    pub(super) fusion: Mutex<Option<Box<Attached>>>,
+    pub(super) mailbox: Mailbox,
+    pub(super) fusion: Mutex<Option<Attached>>,
     pub(super) listening: Mutex<Listening>,
     queue_seconds: f64,
     facts: Mutex<Facts>,
     state_changed: Condvar,
-    mail: Mutex<Mail>,
-    /// Spares the thread the lock on `mail` for every read.
-    has_mail: AtomicBool,
 }
 
 /// What the thread tells the handle.
@@ -59,15 +55,6 @@ struct Facts {
     events: VecDeque<Event>,
     observers: Observers,
     clock: Arc<Clock>,
-}
-
-/// What the handle tells the thread.
-#[derive(Default)]
-struct Mail {
-    jobs: Vec<Job>,
-    /// No more jobs will be taken.
-    closed: bool,
-    waker: Option<Waker>,
 }
 
 impl Facts {
@@ -122,13 +109,12 @@ impl Hub {
         Self {
             queue: Queue::new(),
             lender: Lender::default(),
+            mailbox: Mailbox::default(),
             fusion: Mutex::new(None),
             listening: Mutex::default(),
             queue_seconds: address.queue_seconds,
             facts: Mutex::new(facts),
             state_changed: Condvar::new(),
-            mail: Mutex::default(),
-            has_mail: AtomicBool::new(false),
         }
     }
 
@@ -250,7 +236,7 @@ impl Hub {
         } else {
             State::Streaming
         });
-        self.nudge();
+        self.mailbox.nudge();
         Ok(())
     }
 
@@ -270,14 +256,11 @@ impl Hub {
         self.facts.lock().reserved_by = None;
     }
 
-    /// Makes the thread look at whatever it waits for.
-    pub(super) fn nudge(&self) {
-        self.post(|_| {});
-    }
-
     pub(super) fn submit(&self, job: Job) -> Result<()> {
-        let accepted = self.post(|mail| (!mail.closed).then(|| mail.jobs.push(job)));
-        accepted.ok_or_else(|| self.interruption())
+        if !self.mailbox.submit(job) {
+            return Err(self.interruption());
+        }
+        Ok(())
     }
 
     pub(super) fn close(&self) {
@@ -301,43 +284,12 @@ impl Hub {
         }
         drop(facts);
         self.state_changed.notify_all();
-        self.post(|mail| {
-            mail.closed = true;
-            mail.jobs.clear();
-        });
-        self.mail.lock().waker = None;
-    }
-
-    fn post<T>(&self, write: impl FnOnce(&mut Mail) -> T) -> T {
-        let mut mail = self.mail.lock();
-        let result = write(&mut mail);
-        self.has_mail.store(true, Ordering::Release);
-        if let Some(waker) = &mail.waker {
-            waker.wake_by_ref();
-        }
-        result
+        self.mailbox.close();
     }
 }
 
 /// The thread's side.
 impl Hub {
-    /// Says how to interrupt the thread's waits. It must look for mail afterwards.
-    pub(super) fn set_waker(&self, waker: Waker) {
-        self.mail.lock().waker = Some(waker);
-    }
-
-    pub(super) fn has_mail(&self) -> bool {
-        self.has_mail.load(Ordering::Acquire)
-    }
-
-    /// New jobs, and whether the handle was closed; `None` if nothing was posted.
-    pub(super) fn take_mail(&self) -> Option<(Vec<Job>, bool)> {
-        self.has_mail.swap(false, Ordering::Acquire).then(|| {
-            let mut mail = self.mail.lock();
-            (std::mem::take(&mut mail.jobs), mail.closed)
-        })
-    }
-
     pub(super) fn set_state(&self, state: State) {
         let mut facts = self.facts.lock();
         if facts.reason.is_some() {

@@ -112,7 +112,7 @@ impl Lender {
                     hub.publish(sample);
                 });
             // This thread may have taken a wake-up that was meant for the other.
-            if !is_steady || hub.has_mail() || self.is_due.load(Ordering::SeqCst) {
+            if !is_steady || hub.mailbox.has_mail() || self.is_due.load(Ordering::SeqCst) {
                 return Ok(false);
             }
         }

@@ -131,7 +131,7 @@ impl Ear<'_> {
                 Err(cause) => cause,
             };
             self.lose(cause)?;
-            self.hub.set_waker(link::thread_waker());
+            self.hub.mailbox.set_waker(link::thread_waker());
             self.hub.check_alive()?;
             thread::park_timeout(driver::RETRY);
         }
@@ -147,7 +147,7 @@ impl Ear<'_> {
 
     /// Gives the failure of the adapter, or fails itself if listening is over.
     fn listen_on(&mut self, mut tap: Tap) -> Result<Error> {
-        self.hub.set_waker(tap.waker());
+        self.hub.mailbox.set_waker(tap.waker());
         loop {
             self.hub.check_alive()?;
             let before = self.clock.now();

@@ -78,7 +78,7 @@ struct Pump<'a, T> {
 impl<T: 'static> Pump<'_, T> {
     fn introduce_link(&self) {
         if let Some(hub) = self.hub {
-            hub.set_waker(self.connection.waker());
+            hub.mailbox.set_waker(self.connection.waker());
             self.connection
                 .port_name()
                 .inspect(|name| hub.set_address(name));
@@ -121,7 +121,7 @@ impl<T: 'static> Pump<'_, T> {
 
     /// Passes on the handle's mail, or else waits for bytes.
     fn read(&mut self, buffer: &mut [u8], now: Duration) -> Result<usize> {
-        let Some((jobs, closed)) = self.hub.and_then(Hub::take_mail) else {
+        let Some((jobs, closed)) = self.hub.and_then(|hub| hub.mailbox.take()) else {
             let timeout = self
                 .driver
                 .deadline()
@@ -156,7 +156,7 @@ impl<T: 'static> Pump<'_, T> {
             failure: None,
         };
         // The watch has forgotten a wake-up that came before it.
-        let loan = match hub.has_mail() {
+        let loan = match hub.mailbox.has_mail() {
             true => loan,
             false => hub.lender.lend(loan, watch, timeout),
         };

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Operation, Sensor, discovery};
+use super::{Operation, Sensor, port_choice};
 use crate::backup::Backup;
 use crate::firmware::{Image, Target};
 use crate::settings::{self, Effect, Role, Value};
@@ -140,7 +140,7 @@ impl Sensor {
         let info = self.info();
         Some(info.serial_number)
             .filter(|own| !own.is_empty())
-            .or_else(|| discovery::usb_serial_number(&info.address))
+            .or_else(|| port_choice::usb_serial_number(&info.address))
             .unwrap_or_default()
     }
 

@@ -14,10 +14,13 @@ mod hub;
 mod lending;
 mod listening;
 mod live;
+mod mailbox;
 mod maintenance;
 mod observers;
 mod operation;
 mod pool;
+mod port;
+mod port_choice;
 mod queue;
 mod rate_meter;
 mod replay;
@@ -34,11 +37,12 @@ use parking_lot::Mutex;
 
 pub use self::calibrating::Calibration;
 pub(crate) use self::clock::{Clock, Deadline};
-pub use self::discovery::{Likelihood, Port, list, scan};
+pub use self::discovery::{list, scan};
 pub use self::maintenance::Restore;
 pub(crate) use self::observers::Observer;
 pub use self::operation::Operation;
 pub(crate) use self::pool::Pool;
+pub use self::port::{Likelihood, Port};
 
 use self::callback::Callbacks;
 use self::hub::Hub;
@@ -94,8 +98,7 @@ impl Sensor {
             _ => None,
         };
         let hub = Arc::new(Hub::new(&address));
-        let attached = address.fusion.map(Attached::new).transpose()?;
-        *hub.fusion.lock() = attached.map(Box::new);
+        *hub.fusion.lock() = address.fusion.map(Attached::new).transpose()?;
         let worker = threads::spawn("lpms-sensor", {
             let hub = Arc::clone(&hub);
             move || work(&hub, address, timeout)

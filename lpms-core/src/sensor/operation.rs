@@ -91,7 +91,7 @@ impl Operation {
     /// [`ErrorKind::Cancelled`]. Past the last such point it runs to its end.
     pub fn cancel(&self) {
         self.reporter.cancel();
-        self.hub.nudge();
+        self.hub.mailbox.nudge();
     }
 }
 

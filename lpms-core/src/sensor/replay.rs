@@ -12,7 +12,7 @@ use crate::{Error, ErrorKind, Info, Result, Sample, State, link};
 
 /// Plays until the file ends or the handle is closed.
 pub(super) fn run(hub: &Hub, replay: &Replay) -> Result<()> {
-    hub.set_waker(link::thread_waker());
+    hub.mailbox.set_waker(link::thread_waker());
     let mut reader = Reader::open(&replay.path)?;
     let info = describe(reader.summary(), replay)?;
     let period = reader.summary().rate.map_or(0.01, f64::recip);
