@@ -70,22 +70,36 @@ def latency() -> Iterator[Row]:
         )
 
 
-def smallest_burst(sensors: int, seconds: int = 5) -> int:
-    """Find how few packets each write may hold before this machine falls behind."""
-    for burst in range(1, LARGEST_BURST):
-        with feeding(sensors, burst) as feed:
-            _, received, lost = map(float, call("many", seconds, *feed.ports).split())
-        if (received + lost) / sensors / seconds >= 0.99 * RATE:
-            return burst
-    return LARGEST_BURST
+@dataclass
+class Reading:
+    """What it cost to read a feeder's ports through the library."""
+
+    cpu_seconds: float
+    received: int
+    lost: int
+    fed_rate: float
+
+    @property
+    def was_fed_in_full(self) -> bool:
+        """A feeder that falls behind makes the work lighter without any loss."""
+        return self.fed_rate >= 0.99 * RATE
+
+
+def read_all(feed: Feed, seconds: int) -> Reading:
+    """Read every port of `feed` through the library."""
+    cpu, received, lost = map(float, call("many", seconds, *feed.ports).split())
+    return Reading(cpu, int(received), int(lost), (received + lost) / len(feed.ports) / seconds)
 
 
 def many(sensors: int = 256, seconds: int = 60) -> Iterator[Row]:
-    """Read the vendor's largest number of sensors."""
-    burst = smallest_burst(sensors)
-    with feeding(sensors, burst) as feed:
-        cpu, received, lost = map(float, call("many", seconds, *feed.ports).split())
-        bare = float(call("bare-many", seconds, *feed.ports))
+    """Read the vendor's largest number of sensors, fed in the smallest bursts that keep up."""
+    for burst in range(1, LARGEST_BURST + 1):
+        with feeding(sensors, burst) as feed:
+            ours = read_all(feed, seconds)
+            if ours.was_fed_in_full or burst == LARGEST_BURST:
+                bare = float(call("bare-many", seconds, *feed.ports))
+                break
+    cpu = ours.cpu_seconds
     yield Row(
         f"{sensors} sensors, CPU in {seconds} s",
         f"{cpu:.1f} s",
@@ -94,16 +108,13 @@ def many(sensors: int = 256, seconds: int = 60) -> Iterator[Row]:
         f"{bare:.1f} s, bare threads",
         cpu / bare,
     )
-    yield Row(
-        f"{sensors} sensors, lost", f"{lost:.0f}", "none", lost == 0, f"of {received + lost:,.0f}"
-    )
-    # A feeder that falls behind makes the work lighter without any loss.
-    rate = (received + lost) / sensors / seconds
+    total = ours.received + ours.lost
+    yield Row(f"{sensors} sensors, lost", str(ours.lost), "none", ours.lost == 0, f"of {total:,}")
     yield Row(
         f"{sensors} sensors, fed at",
-        f"{rate:.0f} Hz",
+        f"{ours.fed_rate:.0f} Hz",
         f"{RATE} Hz",
-        rate >= 0.99 * RATE,
+        ours.was_fed_in_full,
         f"{burst} packets a write",
     )
 
