@@ -148,7 +148,7 @@ fn every_variant_has_its_number_and_name() {
     assert_eq!(defined("LPMS_EVENT_"), variants("event.rs", "EventKind"));
     assert_eq!(string(lpms_event_name(3)), "different_sensor");
     check("conventions.rs", "Basis", lpms_basis_name);
-    check("sensor/discovery.rs", "Likelihood", lpms_likelihood_name);
+    check("sensor/port.rs", "Likelihood", lpms_likelihood_name);
 }
 
 #[test]
