@@ -39,7 +39,7 @@ jobs:
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy,rustfmt
       - name: Every linter and every language's suite
         if: runner.os == 'Linux'
-        run: env -u CI tests/run
+        run: env -u CI tests/run && env -u CI tests/run rest
       - name: The Rust and Python suites
         if: runner.os != 'Linux'
         run: |
