@@ -47,6 +47,8 @@ pub(super) struct Intake {
     trigger_armed: bool,
     /// The sensor has been out of sight since the last sample.
     was_away: bool,
+    /// Until the next [`start`](Self::start), since setting up may be interrupted and begin again.
+    has_reported_reboot: bool,
     /// When the last sample came, in Unix seconds.
     last_arrival: f64,
 }
@@ -162,6 +164,12 @@ impl Intake {
         }
     }
 
+    pub(super) fn report_reboot(&mut self, sign: &str, outputs: &mut VecDeque<Output>) {
+        if !std::mem::replace(&mut self.has_reported_reboot, true) {
+            outputs.push_back(Output::Event(EventKind::Rebooted, sign.into()));
+        }
+    }
+
     /// The time since the Unix epoch at which the last sample came.
     pub(super) fn last_arrival(&self) -> Duration {
         Duration::try_from_secs_f64(self.last_arrival).unwrap_or_default()
@@ -211,11 +219,11 @@ impl Intake {
         info.rate = options.poll_rate.unwrap_or(info.rate);
         info.sensor_id = self.id.map_or(info.sensor_id, u32::from);
         outputs.push_back(Output::Info(Box::new(info.clone())));
-        let has_restarted = |&packet| pipeline.restart_after(packet).is_some();
-        if std::mem::take(&mut self.was_away) && packets.first().is_some_and(has_restarted) {
-            let cause = "its clock restarted while it was away";
-            outputs.push_back(Output::Event(EventKind::Rebooted, cause.into()));
+        let has_restarted = |&packet| pipeline.clock_breaks_at(packet);
+        if self.was_away && packets.first().is_some_and(has_restarted) {
+            self.report_reboot("its clock restarted while it was away", outputs);
         }
+        (self.was_away, self.has_reported_reboot) = (false, false);
 
         self.pipeline = Some(pipeline);
         let usual = if options.poll_rate.is_some() {

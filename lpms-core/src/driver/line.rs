@@ -254,6 +254,11 @@ impl Line {
         wire.forget_heard();
     }
 
+    pub(super) fn report_reboot(&self, sign: &str) {
+        let wire = &mut *self.wire();
+        wire.intake.report_reboot(sign, &mut wire.outputs);
+    }
+
     pub(super) fn take_link_error(&self) -> Option<Error> {
         self.wire().link_error.take()
     }

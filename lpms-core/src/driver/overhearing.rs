@@ -91,10 +91,7 @@ async fn stream(line: &Line, options: &Options) -> Result<Infallible> {
             return Err(silent());
         }
         if line.wire().intake.is_in_doubt() {
-            line.output(Output::Event(
-                EventKind::Rebooted,
-                "its clock restarted".into(),
-            ));
+            line.report_reboot("its clock restarted");
             start(line, options).await?;
         }
     }

@@ -194,6 +194,11 @@ impl Pipeline {
         self.timeline.restart_after(stamp, packet.arrival)
     }
 
+    /// Like [`restart_after`](Self::restart_after), but a change of the clock's step counts too.
+    pub(super) fn clock_breaks_at(&self, packet: Packet<'_>) -> bool {
+        self.timeline.has_jumped() || self.restart_after(packet).is_some()
+    }
+
     #[inline]
     fn read(&self, packet: Packet<'_>) -> Option<Reading> {
         match packet.suits(&self.layout) {

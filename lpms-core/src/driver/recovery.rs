@@ -125,10 +125,8 @@ impl Session {
                 "another sensor has taken this one's place",
             ));
         }
-        self.announce(
-            EventKind::Rebooted,
-            "its clock restarted, or its packets changed",
-        );
+        self.line
+            .report_reboot("its clock restarted, or its packets changed");
         self.set_up_again().await
     }
 

@@ -110,6 +110,10 @@ impl Timeline {
         self.was_absent = true;
     }
 
+    pub(super) fn has_jumped(&self) -> bool {
+        self.has_jumped
+    }
+
     /// In Hz, if known.
     pub(super) fn rate(&self) -> Option<f64> {
         let measured = self.period?.recip();

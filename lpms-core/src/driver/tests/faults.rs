@@ -85,8 +85,14 @@ fn run_schedule(seed: u64) {
         let latest = sample.arrival_time - EPOCH.as_secs_f64() - sample.time + 1e-3;
         *boots.iter().rfind(|&&boot| boot <= latest).unwrap()
     };
-    let reboots = rig.events.iter().filter(|&&it| it == EventKind::Rebooted);
-    assert_eq!(reboots.count() > 0, boots.len() > 1, "{}", rig.name);
+    let reports = rig.events.iter().filter(|&&it| it == EventKind::Rebooted);
+    // Several in one outage look like one.
+    let (reported, reboots) = (reports.count(), boots.len() - 1);
+    assert!(
+        (reboots.min(1)..=reboots).contains(&reported),
+        "{}: {reported} of {reboots} reboots",
+        rig.name
+    );
     for pair in rig.samples.windows(2) {
         let rebooted_after = boot_of(&pair[1]) - boot_of(&pair[0]);
         let step = pair[1].time - pair[0].time + rebooted_after;

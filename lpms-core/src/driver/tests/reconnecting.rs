@@ -105,6 +105,27 @@ fn a_reboot_during_an_outage_is_reported_once_however_samples_are_fetched() {
 }
 
 #[test]
+fn a_reboot_into_a_filter_with_another_step_is_reported() {
+    let mut rig = Rig::connected("lpms-cu?filter=3&uptime=100");
+    rig.lose(Port::Closed, 1.5);
+    rig.exchange("lpms-cu?filter=1");
+    rig.assert_data_within(2);
+    assert_eq!(rig.events, [Disconnected, Rebooted]);
+}
+
+#[test]
+fn a_reboot_is_reported_once_though_the_link_fails_while_setting_up() {
+    for model in ["lpms-curs", "lpms-cu2", "lpms-cu3"] {
+        let mut rig = Rig::connected(&format!("{model}?uptime=100"));
+        rig.device.reboot(rig.now);
+        rig.run_until(Duration::from_secs(2), |rig| !rig.events.is_empty());
+        rig.lose(Port::Closed, 1.5);
+        rig.assert_data_within(2);
+        assert_eq!(rig.events, [Rebooted, Disconnected], "{model}");
+    }
+}
+
+#[test]
 fn a_setting_that_a_later_one_ruled_out_does_not_bar_the_way_back() {
     let mut rig = Rig::connected("lpms-cu?filter=3");
     rig.set(&[("rate", 800.into())]).unwrap();
