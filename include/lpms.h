@@ -1324,7 +1324,7 @@ typedef struct lpms_timing {
      */
     double drift;
     /**
-     * How often the sensor's clock went back.
+     * How often the sensor's clock restarted.
      */
     double restarts;
     /**

@@ -33,7 +33,7 @@ struct Timing {
     double arrival_jitter = 0;   ///< The standard deviation of the link's delay, in s.
     double longest_delay = 0;    ///< The longest beyond the link's fixed delay, in s.
     double drift = 0;            ///< Ppm by which its clock runs faster than the host's. Needs 5 s.
-    std::uint64_t restarts = 0;  ///< How often its clock went back.
+    std::uint64_t restarts = 0;  ///< How often its clock restarted.
     std::uint64_t gap_count = 0; ///< How many runs of lost samples there were.
     std::vector<Gap> gaps;       ///< The first 1000 of them.
     std::vector<std::string> advice; ///< What could be done better.

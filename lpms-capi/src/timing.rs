@@ -41,7 +41,7 @@ pub struct lpms_timing {
     pub longest_delay: f64,
     /// Parts per million by which the sensor's clock runs faster than the host's. Needs 5 s.
     pub drift: f64,
-    /// How often the sensor's clock went back.
+    /// How often the sensor's clock restarted.
     pub restarts: f64,
     /// How many runs of lost samples there were.
     pub gap_count: f64,

@@ -24,6 +24,7 @@ mod address;
 mod backup;
 mod broadcast;
 pub mod calibration;
+mod continuity;
 mod conventions;
 mod decode;
 mod driver;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
+use crate::continuity::Continuity;
 use crate::recording::Reader;
 use crate::sensor::Deadline;
 use crate::{DEFAULT_OPEN_TIMEOUT, ErrorKind, Result, Sample, Sensor};
@@ -12,6 +13,8 @@ use crate::{DEFAULT_OPEN_TIMEOUT, ErrorKind, Result, Sample, Sensor};
 const MAX_LISTED_GAPS: usize = 1000;
 /// Over a shorter time, in seconds, the link's jitter drowns the drift.
 const SHORTEST_FOR_DRIFT: f64 = 5.0;
+/// A latency timer ends at 255 ms, so a longer pause, in seconds, is a stall.
+const LONGEST_BURST: f64 = 0.3;
 
 /// A run of lost samples.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,7 +51,7 @@ pub struct Timing {
     pub longest_delay: f64,
     /// Parts per million by which the sensor's clock runs faster than the host's. Needs 5 s.
     pub drift: f64,
-    /// How often the sensor's clock went back.
+    /// How often the sensor's clock restarted.
     pub restarts: u64,
     /// How many runs of lost samples there were.
     pub gap_count: u64,
@@ -127,6 +130,7 @@ impl Analyser {
 #[derive(Debug, Default)]
 struct Tally {
     previous: Option<Sample>,
+    continuity: Continuity,
     samples: u64,
     lost: u64,
     /// Seconds and periods between samples, wherever the clock ran on.
@@ -150,28 +154,31 @@ impl Tally {
         self.samples += 1;
         self.delays.add(sample.arrival_time - sample.host_time);
         let previous = self.previous.replace(*sample);
-        let step = previous.map_or(f64::NAN, |previous| sample.time - previous.time);
-        if previous.is_none() || step < 0.0 {
-            self.restarts += u64::from(step < 0.0);
+        let step = self.continuity.step_to(sample);
+        if step.is_none_or(|step| step.is_restart) {
+            self.restarts += u64::from(step.is_some());
             (self.origin, self.clocks) = ((sample.host_time, sample.time), Line::default());
         }
         self.clocks.add(
             sample.host_time - self.origin.0,
             sample.time - self.origin.1,
         );
-        let Some(previous) = previous else { return };
-        if step >= 0.0 {
-            self.duration += step;
+        let Some((previous, step)) = previous.zip(step) else {
+            return;
+        };
+        let has_run_on = !step.is_restart && !step.time.is_nan();
+        if has_run_on {
+            self.duration += step.time;
             self.periods += f64::from(sample.lost) + 1.0;
         }
         if sample.lost > 0 {
             self.lost += u64::from(sample.lost);
             self.gap_count += 1;
             if self.gaps.len() < MAX_LISTED_GAPS {
-                let duration = if step < 0.0 {
-                    sample.host_time - previous.host_time
+                let duration = if step.is_restart {
+                    step.host_time
                 } else {
-                    step
+                    step.time
                 };
                 self.gaps.push(Gap {
                     time: previous.time,
@@ -179,15 +186,15 @@ impl Tally {
                     lost: sample.lost,
                 });
             }
-        } else if step >= 0.0 {
-            self.steps.add(step);
-            self.note_arrival(sample.arrival_time - previous.arrival_time, step);
+        } else if has_run_on {
+            self.steps.add(step.time);
+            self.note_arrival(sample.arrival_time - previous.arrival_time, step.time);
         }
     }
 
     fn note_arrival(&mut self, pause: f64, step: f64) {
         if pause >= step / 4.0 {
-            self.last_pause = Some(pause);
+            self.last_pause = (pause < LONGEST_BURST).then_some(pause);
         } else if let Some(pause) = self.last_pause.take() {
             self.bursts.add(pause);
         }
@@ -339,6 +346,15 @@ mod tests {
         );
         assert!(timing.jitter < 1e-9 && timing.longest_delay < 0.0011);
         assert!(!timing.advice.concat().contains("latency timer"));
+    }
+
+    #[test]
+    fn long_stalls_are_not_blamed_on_the_latency_timer() {
+        let advice = timing_of(4.0).advice.concat();
+        assert!(
+            advice.contains("stalled") && !advice.contains("latency timer"),
+            "{advice}"
+        );
     }
 
     #[test]

@@ -42,7 +42,7 @@ class Timing:
     drift: float
     """Parts per million by which the sensor's clock runs faster than the host's. Needs 5 s."""
     restarts: int
-    """How often the sensor's clock went back."""
+    """How often the sensor's clock restarted."""
     gap_count: int
     """How many runs of lost samples there were."""
     gaps: tuple[Gap, ...]

@@ -653,7 +653,7 @@ namespace Lpms
         /// <summary>Parts per million by which the sensor's clock runs faster than the host's.
         /// Needs 5 s.</summary>
         public double Drift { get; }
-        /// <summary>How often the sensor's clock went back.</summary>
+        /// <summary>How often the sensor's clock restarted.</summary>
         public long Restarts { get; }
         /// <summary>How many runs of lost samples there were.</summary>
         public long GapCount { get; }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 
+use crate::continuity::Continuity;
 use crate::recording::entry::Setting;
 use crate::recording::writer::Writer;
 use crate::{Event, Info, STANDARD_GRAVITY, Sample, rotation};
@@ -25,8 +26,7 @@ struct Sensor {
     rows: u64,
     /// Added to `time`.
     shift: f64,
-    /// The previous row's `time` and `host_time`.
-    previous: Option<(f64, f64)>,
+    continuity: Continuity,
 }
 
 impl<W: Write> VendorWriter<W> {
@@ -46,12 +46,10 @@ impl Sensor {
     /// The vendor's times start near zero. Here all sensors share that zero, and a clock that was
     /// reset runs on. Samples that came from such a file keep their times.
     fn time_of(&mut self, sample: &Sample, start: f64) -> f64 {
-        match self.previous.replace((sample.time, sample.host_time)) {
+        match self.continuity.step_to(sample) {
             _ if sample.host_time.is_nan() => {}
             None => self.shift = sample.host_time - start - sample.time,
-            Some((time, host_time)) if sample.time < time => {
-                self.shift += time - sample.time + (sample.host_time - host_time);
-            }
+            Some(step) if step.is_restart => self.shift += step.host_time - step.time,
             Some(_) => {}
         }
         sample.time + self.shift
