@@ -5,9 +5,10 @@ use std::time::{Duration, Instant, SystemTime};
 
 use parking_lot::Mutex;
 
-/// The monotonic clock, tied to the wall clock at one moment.
+/// The monotonic clock, tied to the wall clock at one moment. Unlike the standard library's, it
+/// runs on while the computer sleeps, as the sensors' clocks do.
 pub(crate) struct Clock {
-    tied_at: Instant,
+    tied_at: boot_time::Instant,
     unix_time: Duration,
 }
 
@@ -21,7 +22,7 @@ impl Clock {
         current.upgrade().unwrap_or_else(|| {
             let unix_time = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
             let clock = Arc::new(Self {
-                tied_at: Instant::now(),
+                tied_at: boot_time::Instant::now(),
                 unix_time,
             });
             *current = Arc::downgrade(&clock);
@@ -31,11 +32,11 @@ impl Clock {
 
     /// The time since the Unix epoch.
     pub(crate) fn now(&self) -> Duration {
-        self.at(Instant::now())
+        self.at(boot_time::Instant::now())
     }
 
     /// The time from the Unix epoch to `instant`.
-    pub(crate) fn at(&self, instant: Instant) -> Duration {
+    pub(crate) fn at(&self, instant: boot_time::Instant) -> Duration {
         self.unix_time + instant.saturating_duration_since(self.tied_at)
     }
 }

@@ -258,7 +258,7 @@ impl Bus {
 
             let outcome = controller.receive(&mut arrivals, timeout);
             if !arrivals.is_empty() {
-                let at = Instant::now();
+                let at = boot_time::Instant::now();
                 for member in &self.state.lock().members {
                     member.inbox.deliver(&arrivals, at);
                 }

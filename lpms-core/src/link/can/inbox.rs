@@ -18,7 +18,7 @@ pub(super) const CAPACITY: usize = 8192;
 pub(crate) struct Received {
     pub(crate) frame: CanFrame,
     /// When the adapter handed it over.
-    pub(crate) at: Instant,
+    pub(crate) at: boot_time::Instant,
     /// Whether the queue or the adapter overflowed just before it.
     pub(crate) dropped_before: bool,
 }
@@ -54,7 +54,7 @@ impl Inbox {
     }
 
     /// Queues the wanted frames. A full queue drops its oldest.
-    pub(super) fn deliver(&self, arrivals: &[Arrival], at: Instant) {
+    pub(super) fn deliver(&self, arrivals: &[Arrival], at: boot_time::Instant) {
         let mut state = self.state.lock();
         for arrival in arrivals {
             match *arrival {
