@@ -70,6 +70,34 @@ fn recordings_are_aligned_by_their_own_time_to_the_end() {
 }
 
 #[test]
+fn replays_that_cannot_be_aligned_are_refused() {
+    let take = concat!(
+        "replay:",
+        env!("CARGO_MANIFEST_DIR"),
+        "/../tests/fixtures/take-1.mcap"
+    );
+    let read = |addresses: &[&str]| {
+        Group::open(addresses, PATIENCE)
+            .unwrap()
+            .read(100.0, 2, PATIENCE)
+    };
+    let [first, second] = [1, 2].map(|id| format!("{take}?id={id}"));
+    let refusal = |addresses: &[&str]| read(addresses).unwrap_err().to_string();
+    assert!(refusal(&[take]).contains("holds the sensors [1, 2]"));
+    assert!(refusal(&["sim:", &first]).contains("sensor 1: the replay keeps its recorded times"));
+    assert!(refusal(&[WALK, "sim:"]).contains("recorded times"));
+    let moments = read(&[&first, &second]).unwrap();
+    assert!(
+        moments
+            .iter()
+            .map(|sample| sample.sensor_id)
+            .eq([1, 2, 1, 2])
+    );
+    let paced = WALK.replace("speed=0", "loop=1");
+    assert_eq!(read(&[&paced, "sim:"]).unwrap().len(), 4);
+}
+
+#[test]
 fn a_failing_sensor_never_stalls_the_rest() {
     let addresses = ["sim:", "replay:no-such-file.csv", "sim:lpms-b2"];
     let error = Group::open(addresses, PATIENCE).unwrap_err();

@@ -2,13 +2,14 @@
 
 mod common;
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use lpms_core::recording::Reader;
-use lpms_core::{ErrorKind, Group, Recorder, Sample, Sensor, convert, load};
+use lpms_core::{ErrorKind, Group, Recorder, Sample, Sensor, convert, load, timing};
 use tempfile::tempdir;
 
 /// Ends a test that would hang; none comes near it.
@@ -113,6 +114,57 @@ fn two_sensors_with_one_bus_id_stay_apart() {
         for sample in load(&path).unwrap() {
             assert_eq!(sample.gyr[2] > 0.25, sample.sensor_id == 2, "{sample:?}");
         }
+    }
+}
+
+#[test]
+fn the_sensors_of_a_replay_stay_apart_beside_another_source() {
+    let folder = tempdir().unwrap();
+    let sources = ["walk.csv", "take-1.mcap"].map(fixture);
+    let counts = |samples: Vec<Sample>| {
+        let mut counts = BTreeMap::<u32, usize>::new();
+        samples
+            .iter()
+            .for_each(|sample| *counts.entry(sample.sensor_id).or_default() += 1);
+        counts.into_values()
+    };
+    let mut expected: Vec<_> = sources
+        .iter()
+        .flat_map(|path| counts(load(path).unwrap()))
+        .collect();
+    expected.sort();
+    for path in NAMES.map(|name| folder.path().join(name)) {
+        let addresses = sources
+            .iter()
+            .map(|path| format!("replay:{}", path.display()));
+        let group = Group::open(addresses, PATIENCE).unwrap();
+        let recorder = group.record(&path, false).unwrap();
+        wait_for_samples(&recorder, expected.iter().sum::<usize>() as u64);
+        recorder.stop().unwrap();
+        let mut recorded: Vec<_> = counts(load(&path).unwrap()).collect();
+        recorded.sort();
+        assert_eq!((recorded.len(), &recorded), (3, &expected));
+    }
+}
+
+#[test]
+fn a_clock_that_restarts_in_an_outage_and_overtakes_itself_keeps_its_gap() {
+    let folder = tempdir().unwrap();
+    let [printed, vendor] = ["printed.csv", "vendor.csv"].map(|name| folder.path().join(name));
+    let mut text = "time,host_time,sensor_id,lost,heave\n".to_owned();
+    for index in (0..200).chain(800..1500) {
+        let seconds = f64::from(index) / 100.0;
+        let time = if index < 800 { seconds } else { seconds - 5.0 };
+        let lost = if index == 800 { 600 } else { 0 };
+        text += &format!("{time},{},1,{lost},0.5\n", 1.8e9 + seconds);
+    }
+    fs::write(&printed, text).unwrap();
+    convert(&printed, &vendor, false).unwrap();
+    for (path, restarts) in [(printed, 1), (vendor, 0)] {
+        let timing = &timing::measure(path.to_str().unwrap(), PATIENCE).unwrap()[0];
+        assert_eq!((timing.restarts, timing.lost), (restarts, 600));
+        assert!((timing.gaps[0].duration - 6.01).abs() < 1e-5, "{timing:?}");
+        assert!((timing.rate - 100.0).abs() < 1e-3, "{timing:?}");
     }
 }
 

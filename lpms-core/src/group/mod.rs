@@ -141,6 +141,9 @@ impl Group {
     /// Orientation is interpolated by slerp and the rest linearly, but never across a lost sample:
     /// there the sensor's `fields` is empty, as it is when its data is more than 0.3 s late. This
     /// takes the samples off the sensors' own queues. Recordings without `host_time` go by `time`.
+    ///
+    /// Fails for a replay of several sensors, and for one that keeps its recorded times beside a
+    /// live sensor.
     pub fn read(&self, rate: f64, count: usize, timeout: Duration) -> Result<Vec<Sample>> {
         if !(0.001..=10_000.0).contains(&rate) {
             return Err(Error::new(
@@ -159,6 +162,7 @@ impl Group {
                 |index| input(&self.sensors[index]),
                 &mut samples,
             );
+            self.check_alignable()?;
             match next {
                 Next::Moment => {}
                 Next::End if samples.is_empty() => self.check_alive()?,
@@ -202,6 +206,25 @@ impl Group {
             .iter()
             .for_each(|sensor| sensor.begin_closing());
         self.sensors.iter().for_each(|sensor| sensor.close());
+    }
+
+    fn check_alignable(&self) -> Result<()> {
+        let has_live = self.sensors.iter().any(|sensor| !sensor.is_replay());
+        all_of(self.sensors.iter().map(|sensor| {
+            let obstacle = match sensor.replayed() {
+                Some(replayed) if replayed.sensor_ids.len() > 1 => format!(
+                    "the recording holds the sensors {:?}; replay it once for each, with ?id=",
+                    replayed.sensor_ids
+                ),
+                Some(replayed) if has_live && !replayed.is_in_the_present => {
+                    "the replay keeps its recorded times, which a live sensor's never meet; \
+                     replay a vendor CSV in real time instead"
+                        .to_owned()
+                }
+                _ => return Ok(()),
+            };
+            Err(Error::new(ErrorKind::Unsupported, obstacle))
+        }))
     }
 
     /// Fails with the first sensor's reason if every one has ended.

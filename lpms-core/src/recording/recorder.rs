@@ -1,5 +1,6 @@
 //! Writes sensors' samples to a file as they come, on a thread of its own.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::thread::JoinHandle;
@@ -175,12 +176,20 @@ fn read_settings(sensors: &[&Sensor]) -> Vec<Settings> {
 struct Member {
     /// Its id in the file, from when it is first known.
     id: Option<u32>,
+    /// The same for each sensor of a replay, by its id there.
+    replayed_ids: BTreeMap<u32, u32>,
     settings: Settings,
     /// Samples that were dropped, with the losses before them, and are owed to the next one's `lost`.
     owed: u32,
     has_begun: bool,
     /// A replay waits for the disk, so nothing of it is dropped.
-    can_wait: bool,
+    is_replay: bool,
+}
+
+impl Member {
+    fn has_id(&self, id: u32) -> bool {
+        self.id == Some(id) || self.replayed_ids.values().any(|&other| other == id)
+    }
 }
 
 #[derive(Debug)]
@@ -203,10 +212,11 @@ impl Inbox {
                 .zip(settings)
                 .map(|(sensor, settings)| Member {
                     id: None,
+                    replayed_ids: BTreeMap::new(),
                     settings,
                     owed: 0,
                     has_begun: false,
-                    can_wait: sensor.is_replay(),
+                    is_replay: sensor.is_replay(),
                 })
                 .collect(),
             own_ids: sensors
@@ -223,18 +233,31 @@ impl Inbox {
         BACKLOG * self.members.len()
     }
 
+    /// A live sensor keeps its id in the file even if its `own` changes.
     fn id_of(&mut self, index: usize, own: u32) -> u32 {
-        let is_taken = |id| self.members.iter().any(|member| member.id == Some(id));
-        let id = self.members[index].id.unwrap_or_else(|| {
-            let free = (own..=u32::MAX)
-                .chain(0..)
-                .find(|&id| !is_taken(id) && (id == own || !self.own_ids.contains(&id)));
-            free.unwrap_or(own)
-        });
-        if self.members[index].id.replace(id).is_none() && id != own {
+        let member = &self.members[index];
+        let known = match member.is_replay {
+            true => member.replayed_ids.get(&own).copied(),
+            false => member.id,
+        };
+        known.unwrap_or_else(|| self.assign_id(index, own))
+    }
+
+    fn assign_id(&mut self, index: usize, own: u32) -> u32 {
+        let is_taken = |id| self.members.iter().any(|member| member.has_id(id));
+        let free = (own..=u32::MAX)
+            .chain(0..)
+            .find(|&id| !is_taken(id) && (id == own || !self.own_ids.contains(&id)));
+        let id = free.unwrap_or(own);
+        if id != own {
             log::warn!(
                 "sensor {index} shares the bus id {own} with another, and is recorded as {id}"
             );
+        }
+        let member = &mut self.members[index];
+        member.id.get_or_insert(id);
+        if member.is_replay {
+            member.replayed_ids.insert(own, id);
         }
         id
     }
@@ -295,7 +318,6 @@ impl Observer for Tap {
         }
         let (waiting, capacity) = (inbox.entries.len(), inbox.capacity());
         let mut sample = *sample;
-        // A single source keeps its ids, as a replay may hold several.
         if inbox.members.len() > 1 {
             sample.sensor_id = inbox.id_of(self.index, sample.sensor_id);
         }
@@ -307,7 +329,7 @@ impl Observer for Tap {
             0
         };
         sample.lost = lost.saturating_add(std::mem::take(&mut member.owed));
-        if waiting >= capacity && !member.can_wait {
+        if waiting >= capacity && !member.is_replay {
             member.owed = sample.lost.saturating_add(1);
             inbox.recorded.dropped += 1;
             return;
@@ -328,7 +350,7 @@ impl Observer for Tap {
     fn info(&self, info: &Info) {
         let inbox = &mut *self.shared.inbox.lock();
         if !inbox.stopped {
-            if inbox.members.len() == 1 {
+            if inbox.members.len() == 1 && !inbox.members[0].is_replay {
                 inbox.members[0].id = None;
             }
             let id = inbox.id_of(self.index, info.sensor_id);

@@ -1,7 +1,7 @@
 //! All that a sensor's thread shares with the handle.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
@@ -13,6 +13,7 @@ use super::mailbox::Mailbox;
 use super::observers::{Observer, Observers};
 use super::queue::Queue;
 use super::rate_meter::RateMeter;
+use super::replay::Replayed;
 use crate::address::Address;
 use crate::driver::Job;
 use crate::fusion::Attached;
@@ -34,6 +35,7 @@ pub(super) struct Hub {
     pub(super) mailbox: Mailbox,
     pub(super) fusion: Mutex<Option<Attached>>,
     pub(super) listening: Mutex<Listening>,
+    pub(super) replayed: OnceLock<Replayed>,
     queue_seconds: f64,
     facts: Mutex<Facts>,
     state_changed: Condvar,
@@ -112,6 +114,7 @@ impl Hub {
             mailbox: Mailbox::default(),
             fusion: Mutex::new(None),
             listening: Mutex::default(),
+            replayed: OnceLock::new(),
             queue_seconds: address.queue_seconds,
             facts: Mutex::new(facts),
             state_changed: Condvar::new(),

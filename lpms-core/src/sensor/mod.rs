@@ -46,6 +46,7 @@ pub use self::port::{Likelihood, Port};
 
 use self::callback::Callbacks;
 use self::hub::Hub;
+use self::replay::Replayed;
 use crate::address::{Address, Source};
 use crate::driver::{self, Session};
 use crate::fusion::Attached;
@@ -262,6 +263,11 @@ impl Sensor {
 
     pub(crate) fn replayed_file(&self) -> Option<&Path> {
         self.replayed_file.as_deref()
+    }
+
+    /// `None` for a live sensor, and until a replay has played a sample.
+    pub(crate) fn replayed(&self) -> Option<&Replayed> {
+        self.hub.replayed.get()
     }
 
     pub(crate) fn is_replay(&self) -> bool {

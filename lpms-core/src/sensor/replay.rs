@@ -10,12 +10,23 @@ use crate::address::Replay;
 use crate::recording::{Reader, Summary};
 use crate::{Error, ErrorKind, Info, Result, Sample, State, link};
 
+/// What a group must know of a replay, from its first sample on.
+pub(crate) struct Replayed {
+    /// Those that are played.
+    pub(crate) sensor_ids: Vec<u32>,
+    /// Its samples are stamped with the time at which they are played, as a live sensor's are.
+    pub(crate) is_in_the_present: bool,
+}
+
 /// Plays until the file ends or the handle is closed.
 pub(super) fn run(hub: &Hub, replay: &Replay) -> Result<()> {
     hub.mailbox.set_waker(link::thread_waker());
     let mut reader = Reader::open(&replay.path)?;
     let info = describe(reader.summary(), replay)?;
     let period = reader.summary().rate.map_or(0.01, f64::recip);
+    let sensor_ids = replay
+        .id
+        .map_or_else(|| reader.summary().sensor_ids.clone(), |id| vec![id]);
     hub.set_info(info);
     hub.set_state(State::Streaming);
 
@@ -27,6 +38,10 @@ pub(super) fn run(hub: &Hub, replay: &Replay) -> Result<()> {
         for sample in reader {
             let mut sample = sample?;
             if replay.id.is_none_or(|id| id == sample.sensor_id) {
+                hub.replayed.get_or_init(|| Replayed {
+                    sensor_ids: sensor_ids.clone(),
+                    is_in_the_present: replay.speed > 0.0 && sample.host_time.is_nan(),
+                });
                 let moment = moment_of(&sample);
                 (earliest, latest) = (earliest.min(moment), latest.max(moment));
                 if shift > 0.0 {
