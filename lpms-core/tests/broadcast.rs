@@ -340,7 +340,9 @@ fn a_log_of_lpcan_is_recognised() {
         50,
         (0.0, CanFrame::new(0x530, b":\x01\0\x09\0\0\0\0").unwrap()),
     );
-    let decoded = decode(logged(&frames, "can0").as_bytes(), 2, 0x40000, "").unwrap();
+    let request_to_a_drive = "(0.0) can1 601#4000100000000000\n";
+    let log = request_to_a_drive.to_owned() + &logged(&frames, "can0");
+    let decoded = decode(log.as_bytes(), 2, 0x40000, "").unwrap();
     let lost: u32 = decoded.samples.iter().map(|sample| sample.lost).sum();
     assert_eq!((lost, decoded.bad_frames), (1, 1));
     assert!(decoded.samples.len() > 50);

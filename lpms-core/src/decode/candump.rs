@@ -207,7 +207,11 @@ impl Bus {
         self.identifiers.insert(frame.id());
         let is_wanted = match &self.content {
             Content::Broadcast(identifiers, _) => identifiers.contains(&frame.id()),
-            Content::LpCan(_) => lpcan::sensor_id(frame.id()).is_some(),
+            // The range of lpCAN's identifiers also holds some of CANopen's.
+            Content::LpCan(_) => {
+                lpcan::sensor_id(frame.id()).is_some()
+                    && (self.interface.is_some() || lpcan::may_begin_packet(frame))
+            }
         };
         if !is_wanted {
             return;

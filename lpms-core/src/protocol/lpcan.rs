@@ -22,6 +22,12 @@ pub(crate) fn sensor_id(can_id: u16) -> Option<u16> {
     can_id.checked_sub(FIRST_ID).filter(|&id| id < 256)
 }
 
+/// Whether `frame` holds the start byte and a bus id below 256.
+pub(crate) fn may_begin_packet(frame: CanFrame) -> bool {
+    let mut triples = frame.data().windows(3);
+    triples.any(|bytes| matches!(bytes, [b':', _, 0]))
+}
+
 /// How long it takes to send `len` bytes with their pauses.
 pub(crate) fn sending_time(len: usize) -> Duration {
     PAUSE * len.div_ceil(CanFrame::MAX_BYTES) as u32
