@@ -44,13 +44,15 @@ pub(super) fn scan(
     let port = |finding: Finding| finding.into_port(&format!("{name}?{}", adapter.options()));
     // It also keeps the adapter open from one call to the next.
     let mut tap = Tap::open(adapter, |_| true)?;
-    let findings = listen(&mut tap, timeout)?;
+    let mut census = listen(&mut tap, timeout)?;
+    let findings = census.findings();
     if !probe {
         return Ok(findings.into_iter().map(port).collect());
     }
 
     let heard = findings.iter().filter_map(Finding::id);
-    let ids: BTreeSet<_> = USUAL_IDS.chain(heard).collect();
+    let ids = USUAL_IDS.chain(heard).filter(|&id| !census.is_foreign(id));
+    let ids: BTreeSet<_> = ids.collect();
     let mut ports: Vec<_> = ids.into_iter().map(Finding::LpCan).map(port).collect();
     // In rising order, since a sequential broadcast blocks the lpCAN ids of later sensors.
     ports.chunks_mut(CALLS_AT_ONCE).for_each(probe_likely);
@@ -61,7 +63,7 @@ pub(super) fn scan(
 
     // Only frames from after the calls show which broadcasts have lasted.
     tap.refilter(|_| true);
-    let lasting = listen(&mut tap, SECOND_LISTENING)?.into_iter();
+    let lasting = listen(&mut tap, SECOND_LISTENING)?.findings().into_iter();
     ports.extend(
         lasting
             .filter(|finding| !matches!(finding, Finding::LpCan(_)))
@@ -70,14 +72,14 @@ pub(super) fn scan(
     Ok(ports)
 }
 
-fn listen(tap: &mut Tap, time: Duration) -> Result<Vec<Finding>> {
+fn listen(tap: &mut Tap, time: Duration) -> Result<Census> {
     let (deadline, mut census) = (Deadline::after(time), Census::default());
     while !deadline.remaining().is_zero() {
         if let Some(received) = tap.receive(Some(deadline.remaining()))? {
             census.note(received.frame);
         }
     }
-    Ok(census.findings())
+    Ok(census)
 }
 
 /// What seems to be a sensor, by its bus id where that shows.
@@ -127,6 +129,7 @@ impl Finding {
 #[derive(Default)]
 struct Census {
     full_frames: BTreeMap<u16, u64>,
+    /// By the bus id whose lpCAN id was heard.
     deframers: BTreeMap<u16, Deframer>,
     /// The bus ids whose lpCAN data packets have come.
     streaming: BTreeSet<u16>,
@@ -148,7 +151,7 @@ impl Census {
         }
     }
 
-    fn findings(mut self) -> Vec<Finding> {
+    fn findings(&mut self) -> Vec<Finding> {
         let mut findings = Vec::new();
         for &id in &self.streaming {
             findings.push(Finding::LpCan(id));
@@ -175,6 +178,11 @@ impl Census {
         findings
     }
 
+    /// Whether the lpCAN id of this bus id carried frames that none of the [findings](Self::findings) explains.
+    fn is_foreign(&self, id: u16) -> bool {
+        self.deframers.contains_key(&id) && !self.streaming.contains(&id)
+    }
+
     /// Whether these ids have come repeatedly and about equally often. They then count for no other.
     fn take_broadcast(&mut self, ids: [u16; 4]) -> bool {
         let mut counts = ids.map(|id| self.full_frames.get(&id).copied().unwrap_or_default());
@@ -183,6 +191,8 @@ impl Census {
         let is_broadcast = fewest >= 2 && most - fewest <= 1 + most / 10;
         if is_broadcast {
             self.full_frames.retain(|id, _| !ids.contains(id));
+            self.deframers
+                .retain(|&id, _| !ids.contains(&lpcan::can_id(id)));
         }
         is_broadcast
     }
@@ -225,6 +235,7 @@ mod tests {
                 "can:can0?id=1&mode=sequential&start_id=1537",
             ]
         );
+        assert!((0..=255).filter(|&id| census.is_foreign(id)).eq([1]));
     }
 
     #[cfg(target_os = "linux")]
