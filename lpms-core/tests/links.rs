@@ -28,6 +28,11 @@ struct DeviceServer {
 
 impl DeviceServer {
     fn start(specs: &[&str]) -> Self {
+        Self::start_for_resets(specs, &[])
+    }
+
+    /// Harmful requests may go to `resettable_ids` alone.
+    fn start_for_resets(specs: &[&str], resettable_ids: &'static [u16]) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         listener.set_nonblocking(true).unwrap();
         let devices = specs
@@ -37,7 +42,13 @@ impl DeviceServer {
         Self {
             address: format!("tcp:{}", listener.local_addr().unwrap()),
             switches: Arc::clone(&switches),
-            thread: Some(thread::spawn(move || serve(&listener, devices, &switches))),
+            thread: Some(thread::spawn(move || {
+                for device in &serve(&listener, devices, &switches) {
+                    for harm in device.harmful_requests() {
+                        assert!(resettable_ids.contains(&harm.request.sensor_id), "{harm:?}");
+                    }
+                }
+            })),
         }
     }
 
@@ -46,7 +57,7 @@ impl DeviceServer {
     }
 }
 
-fn serve(listener: &TcpListener, mut devices: Vec<Device>, switches: &Switches) {
+fn serve(listener: &TcpListener, mut devices: Vec<Device>, switches: &Switches) -> Vec<Device> {
     let (started, mut client) = (Instant::now(), None::<TcpStream>);
     while !switches.stops.load(SeqCst) {
         thread::sleep(Duration::from_millis(1));
@@ -72,11 +83,7 @@ fn serve(listener: &TcpListener, mut devices: Vec<Device>, switches: &Switches) 
             client = None;
         }
     }
-    assert!(
-        devices
-            .iter()
-            .all(|device| device.harmful_requests().is_empty())
-    );
+    devices
 }
 
 impl Drop for DeviceServer {
@@ -247,6 +254,40 @@ fn a_sensor_on_rs_485_is_not_moved_onto_its_neighbour() {
     assert_eq!(sensor.set("id", 1).unwrap_err().kind(), ErrorKind::Busy);
     sensor.set("id", 5).unwrap();
     assert_eq!(sensor.poll().unwrap().sensor_id, 5);
+}
+
+#[test]
+fn a_reset_generation_1_is_not_confused_with_a_neighbour() {
+    let server = DeviceServer::start_for_resets(
+        &[
+            "lpms-curs?addressing=own&sensor_id=5&start=command&drop_acks=1",
+            "lpms-cu2?addressing=own&sensor_id=1&rate=5",
+        ],
+        &[5, 0],
+    );
+    let sensor = server.open("id=5&poll=20&baud=115200");
+    let folder = tempfile::tempdir().unwrap();
+    sensor
+        .factory_reset(folder.path().join("imu.toml"), true)
+        .unwrap();
+    let info = sensor.info();
+    assert_eq!(
+        (info.generation, info.sensor_id, info.baud),
+        (1, 0, 115_200)
+    );
+}
+
+#[test]
+fn a_sensor_is_not_moved_to_an_id_that_a_neighbour_obeys() {
+    let server = DeviceServer::start(&[
+        "lpms-curs?addressing=own&sensor_id=5&start=command",
+        "lpms-cu2?addressing=own_or_zero&sensor_id=2&start=command",
+    ]);
+    let sensor = server.open("id=5&poll=20");
+    let folder = tempfile::tempdir().unwrap();
+    let reset = sensor.factory_reset(folder.path().join("imu.toml"), true);
+    assert_eq!(reset.unwrap_err().kind(), ErrorKind::Busy);
+    assert_eq!(sensor.set("id", 0).unwrap_err().kind(), ErrorKind::Busy);
 }
 
 #[test]

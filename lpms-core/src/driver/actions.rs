@@ -90,7 +90,8 @@ impl Session {
 
     pub(crate) async fn factory_reset(&mut self) -> Result<()> {
         self.suspend().await?;
-        if let Err(error) = self.check_vacant(self.factory_id()).await {
+        let id = self.factory_id();
+        if let Err(error) = self.check_move(id).await {
             return self.configure().await.and(Err(error));
         }
         let mut outcome = self.order_factory_reset().await;
@@ -99,11 +100,11 @@ impl Session {
             .as_ref()
             .is_err_and(|error| error.kind() == ErrorKind::Timeout)
         {
-            self.find_after_reset().await?;
+            self.find_after_reset(&[id]).await?;
             outcome = self.order_factory_reset().await;
         }
         if outcome.is_ok() {
-            self.find_after_reset().await?;
+            self.find_after_reset(&[id]).await?;
             self.line.wire().intake.note_offset(None);
         }
         outcome.and(self.configure().await)

@@ -208,7 +208,7 @@ impl Session {
             });
         }
         if let Some(change) = changes.iter().find(|change| change.row.name == "id") {
-            self.check_vacant(change.value.as_number().unwrap_or_default() as u16)
+            self.check_move(change.value.as_number().unwrap_or_default() as u16)
                 .await?;
         }
         let mut effect = Effect::Immediate;

@@ -19,7 +19,8 @@ pub(super) const FIRST_CALLS: Range<usize> = 0..4;
 const ACK_WAIT: Duration = Duration::from_millis(350);
 
 /// Leaves the line routed to the sensor, and the sensor in command mode. `calls` numbers the
-/// attempts, of which all but number 0 first free the sensor's receiver.
+/// attempts, of which all but number 0 first free the sensor's receiver, unless the id is in other
+/// use: a node that reads it would take the zeros for data.
 pub(super) async fn call(
     channel: &Channel<Common>,
     options: &Options,
@@ -33,8 +34,12 @@ pub(super) async fn call(
         let heard = listen(line).await?;
         // A broadcast cannot be brought back, so such a sensor is best left quiet.
         line.wire().found_streaming = Some(heard.packets > 0);
+        let mut bytes_before = 0;
         for call in calls {
-            let flushing = (call > 0).then(|| channel.flush_receiver());
+            let so_far = line.heard();
+            let is_in_other_use = so_far.packets == 0 && so_far.bytes > bytes_before;
+            bytes_before = so_far.bytes;
+            let flushing = (call > 0 && !is_in_other_use).then(|| channel.flush_receiver());
             let wait = ACK_WAIT + flushing.unwrap_or_default();
             if channel.request_command_mode(wait).await?.is_some() {
                 has_answered = true;
@@ -100,11 +105,6 @@ fn verdict(line: &Line, id: u16) -> Error {
 }
 
 impl Session {
-    /// The bus id after a factory reset.
-    pub(super) fn factory_id(&self) -> u16 {
-        u16::from(self.facts.info.generation > 1)
-    }
-
     /// Does `work` with the answers on the factory id heard as well.
     pub(super) async fn hearing_factory_id<T>(&self, work: impl AsyncFnOnce() -> T) -> T {
         let (old, only_id) = {

@@ -19,6 +19,7 @@ mod intake;
 mod line;
 mod listener;
 mod lpcan;
+mod moving;
 mod overhearing;
 mod pipeline;
 mod progress;
@@ -30,7 +31,6 @@ mod survey;
 mod tests;
 mod timeline;
 mod upload;
-mod vacancy;
 
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};

@@ -1,19 +1,82 @@
-//! Keeps a sensor from moving to a bus id that is in use. Every later request would reach both
-//! nodes, and a repeated factory reset the wrong one.
+//! Moving a sensor to another bus id without mistaking a neighbour for it, which would then get
+//! every later request, and even a repeated factory reset.
 
-use super::search::listen;
+use super::dialect::Dialect;
+use super::identify::identify;
+use super::line::Reply;
+use super::search::{SILENCE, listen};
 use super::session::Session;
-use crate::protocol::common;
+use super::{Medium, Options};
 use crate::protocol::lpcan::{self, Route};
-use crate::{Error, ErrorKind, Result};
+use crate::protocol::{common, gen1};
+use crate::{DEFAULT_OPEN_TIMEOUT, Error, ErrorKind, Result};
 
 impl Session {
-    /// Fails if another node has the bus id `id`. Only an address with an id means a bus. Needs
-    /// the data suspended.
-    pub(super) async fn check_vacant(&self, id: u16) -> Result<()> {
+    /// The bus id after a factory reset.
+    pub(super) fn factory_id(&self) -> u16 {
+        match self.dialect {
+            Dialect::One(_, version) => gen1::factory_id(version),
+            _ => 1,
+        }
+    }
+
+    /// Finds the sensor again when it may have gone back to its default baud rate and to one of
+    /// `new_ids`, which have passed [`check_move`](Self::check_move).
+    pub(super) async fn find_after_reset(&mut self, new_ids: &[u16]) -> Result<()> {
+        self.memory.forget_wishes();
+        let found_streaming = self.line.wire().found_streaming;
+        if self.options.medium == Medium::Serial {
+            self.options.baud = None;
+        }
+        if self.facts.on_can {
+            self.move_to_factory_id().await?;
+        }
+        let ids = match self.options.id {
+            Some(old) if !self.facts.on_can => {
+                let old = (!new_ids.contains(&old)).then_some(old);
+                new_ids.iter().copied().chain(old).map(Some).collect()
+            }
+            id => vec![id],
+        };
+        let mut outcome = Ok(());
+        for id in ids {
+            outcome = self.identify_at(id).await;
+            if outcome.is_ok() {
+                break;
+            }
+        }
+        let mut wire = self.line.wire();
+        wire.found_streaming = found_streaming;
+        wire.intake.suspend();
+        outcome
+    }
+
+    async fn identify_at(&mut self, id: Option<u16>) -> Result<()> {
+        let options = Options {
+            id,
+            ..self.options.clone()
+        };
+        self.line.set_limit(Some(2 * DEFAULT_OPEN_TIMEOUT));
+        let found = identify(&self.line, &options).await;
+        self.line.set_limit(None);
+        (self.dialect, self.facts.info) = found?;
+        self.options = options;
+        Ok(())
+    }
+
+    /// Fails if the sensor would be out of reach at the bus id `id`, or another node has it. Only an
+    /// address with an id means a bus. Needs the data suspended.
+    pub(super) async fn check_move(&self, id: u16) -> Result<()> {
         let own = self.line.wire().address;
         if self.options.id.is_none() || id == own {
             return Ok(());
+        }
+        if self.facts.on_can
+            && matches!(self.dialect, Dialect::One(_, version) if version < gen1::OWN_CAN_ID)
+        {
+            let what =
+                format!("way to be reached over CAN at id {id}, where it would move; use USB");
+            return Err(self.facts.lacks(what));
         }
         let (is_taken, place) = if self.facts.on_can {
             self.line.set_route(Route::Peek(id));
@@ -21,7 +84,7 @@ impl Session {
             self.line.set_route(Route::Own(own));
             (is_taken, format!("its CAN id, {:#X}", lpcan::can_id(id)))
         } else {
-            (self.is_answered_by(id).await, "it".to_owned())
+            (self.is_anyone_on_serial_id(id).await, "it".to_owned())
         };
         self.line.wire().intake.suspend();
         if is_taken? {
@@ -50,8 +113,7 @@ impl Session {
         Ok(self.line.heard().bytes > 0)
     }
 
-    /// A sensor that obeys every id still answers with its own, so ours does not count.
-    async fn is_answered_by(&self, id: u16) -> Result<bool> {
+    async fn is_anyone_on_serial_id(&self, id: u16) -> Result<bool> {
         let turn_to = |address, only_id| {
             let wire = &mut *self.line.wire();
             wire.replies.clear();
@@ -60,16 +122,34 @@ impl Session {
                 std::mem::replace(&mut wire.only_id, only_id),
             )
         };
-        let (address, only_id) = turn_to(id, Some(id));
+        let (own, only_id) = turn_to(id, Some(id));
+        let mut is_taken = self.is_answered().await;
+        if matches!(is_taken, Ok(false)) {
+            turn_to(id, None);
+            is_taken = self.is_obeyed_by_other_than(own).await;
+        }
+        turn_to(own, only_id);
+        is_taken
+    }
+
+    async fn is_answered(&self) -> Result<bool> {
         let packets = self.line.heard().packets;
-        let answer = self.modes.read(common::IDENTITY).await;
-        turn_to(address, only_id);
-        match answer {
+        match self.modes.read(common::IDENTITY).await {
             // One that streams may answer nothing.
             Err(error) if error.kind() == ErrorKind::Timeout => {
                 Ok(self.line.heard().packets > packets)
             }
             answer => answer.map(|_| true),
         }
+    }
+
+    /// Every sensor obeys id 0, and generation 1 any id, but each answers with its own.
+    async fn is_obeyed_by_other_than(&self, own: u16) -> Result<bool> {
+        let request = common::IDENTITY.request();
+        self.modes.send(&request);
+        let is_anothers = |reply: &Reply| reply.id != own && reply.command == request.number();
+        self.line
+            .wait_until(SILENCE, |wire| wire.replies.iter().any(is_anothers))
+            .await
     }
 }

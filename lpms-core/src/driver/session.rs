@@ -13,7 +13,7 @@ use super::recovery::Memory;
 use super::{Job, Line, Medium, Options, Output};
 use crate::protocol::{Cadence, Common, Format};
 use crate::settings::Facts;
-use crate::{DEFAULT_OPEN_TIMEOUT, Error, ErrorKind, Result, Sample, State, Status};
+use crate::{Error, ErrorKind, Result, Sample, State, Status};
 
 /// The first packets are held back until there are this many, or for this long, because they
 /// decide the layout, the tick and the signs.
@@ -21,6 +21,8 @@ const SURVEY_PACKETS: usize = 8;
 const SURVEY_TIME: Duration = Duration::from_millis(250);
 /// A sensor that gives no sample for this long, and for five periods, is gone.
 pub(super) const SILENCE: Duration = Duration::from_secs(1);
+/// More reboots than this, each within [`SILENCE`] of the last, are not one sensor's.
+const MAX_REBOOTS_IN_A_ROW: u32 = 8;
 const POLL_WAIT: Duration = Duration::from_millis(300);
 const POLL_ATTEMPTS: usize = 3;
 
@@ -53,6 +55,13 @@ pub(super) fn silent() -> Error {
     Error::new(
         ErrorKind::Silent,
         "the sensor has fallen silent; check its power and the link",
+    )
+}
+
+fn restless() -> Error {
+    Error::new(
+        ErrorKind::Disconnected,
+        "the sensor's clock keeps restarting; check its power, and that no other sensor has its id",
     )
 }
 
@@ -115,6 +124,7 @@ impl Session {
     /// Streams and runs jobs for as long as the sensor is there.
     async fn work(&mut self) -> Result<Infallible> {
         let mut alive_at = self.line.now();
+        let (mut reboots, mut recovered_at) = (0, Duration::ZERO);
         loop {
             let now = self.line.now();
             let last_sample = self.line.wire().intake.last_arrival();
@@ -149,7 +159,15 @@ impl Session {
                         alive_at = self.line.now();
                     }
                 }
-                (Some(Work::Reconfigure), _) => self.recover_from_reboot().await?,
+                (Some(Work::Reconfigure), _) => {
+                    let is_in_a_row = self.line.now() < recovered_at + SILENCE;
+                    reboots = if is_in_a_row { reboots + 1 } else { 1 };
+                    if reboots > MAX_REBOOTS_IN_A_ROW {
+                        return Err(restless());
+                    }
+                    self.recover_from_reboot().await?;
+                    recovered_at = self.line.now();
+                }
                 (None, Some(period)) => self.poll_on_schedule(period).await?,
                 (Some(Work::PutOffDeadline), _) | (None, None) => {}
             }
@@ -192,30 +210,6 @@ impl Session {
         };
         self.line.wire().intake.suspend();
         stopped
-    }
-
-    /// Finds the sensor again when it has gone back to its default id and baud rate.
-    pub(super) async fn find_after_reset(&mut self) -> Result<()> {
-        self.memory.forget_wishes();
-        if self.facts.on_can {
-            self.move_to_factory_id().await?;
-        } else {
-            self.options.baud = None;
-            self.options.id = self
-                .options
-                .id
-                .map(|_| 1)
-                .filter(|_| self.facts.info.generation > 1);
-        }
-        let found_streaming = self.line.wire().found_streaming;
-        self.line.set_limit(Some(2 * DEFAULT_OPEN_TIMEOUT));
-        let found = identify(&self.line, &self.options).await;
-        self.line.set_limit(None);
-        (self.dialect, self.facts.info) = found?;
-        let mut wire = self.line.wire();
-        wire.found_streaming = found_streaming;
-        wire.intake.suspend();
-        Ok(())
     }
 
     /// Reads the configuration, and starts the data unless paused. Needs command mode.

@@ -55,6 +55,13 @@ impl Session {
     ) -> Result<()> {
         self.check_uploadable()?;
         self.suspend().await?;
+        if image.target() == Target::Firmware {
+            for id in gen1::FACTORY_IDS {
+                if let Err(error) = self.check_move(id).await {
+                    return self.configure().await.and(Err(error));
+                }
+            }
+        }
         let outcome = match (self.send_image(image, reporter).await, image.target()) {
             (Ok(last_page_at), Target::Firmware) => {
                 self.follow_installation(last_page_at, calibration, reporter)
@@ -174,8 +181,8 @@ impl Session {
         reporter.report("reconnecting", 0.9);
         let old_firmware = self.facts.info.firmware.clone();
         // The calibration is at stake, so a slow installation gets a second search.
-        if self.find_after_reset().await.is_err() {
-            self.find_after_reset().await?;
+        if self.find_after_reset(&gen1::FACTORY_IDS).await.is_err() {
+            self.find_after_reset(&gen1::FACTORY_IDS).await?;
         }
         reporter.report("restoring", 0.95);
         let was_erased = self.put_back(calibration).await?;

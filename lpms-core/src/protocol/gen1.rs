@@ -5,6 +5,7 @@ use super::{Cadence, Format, Gen1, Layout, Precision, Quantity, Setter, Stamp, V
 use crate::{Conventions, Correction};
 
 const V1_2_0: Version = Version::new(1, 2, 0);
+const V1_2_3: Version = Version::new(1, 2, 3);
 const V1_3_0: Version = Version::new(1, 3, 0);
 const V1_3_2: Version = Version::new(1, 3, 2);
 const V1_3_4: Version = Version::new(1, 3, 4);
@@ -13,6 +14,10 @@ const V1_3_5: Version = Version::new(1, 3, 5);
 pub(crate) const QUAT_IN_EVERY_MODE: Version = V1_3_4;
 /// Earlier firmware takes the rate that is set as an upper bound.
 pub(crate) const EXACT_RATES: Version = V1_3_0;
+/// Earlier firmware keeps to the CAN id of sensor 0, whatever its bus id.
+pub(crate) const OWN_CAN_ID: Version = V1_2_3;
+/// What any firmware can have as its bus id when it is new.
+pub(crate) const FACTORY_IDS: [u16; 2] = [0, 1];
 
 /// Each takes the number of pages first, and then every page.
 pub(crate) const UPLOAD_FIRMWARE: Setter<Gen1> = Setter::new(2);
@@ -161,6 +166,10 @@ impl Firmware {
             },
         }
     }
+}
+
+pub(crate) fn factory_id(version: Version) -> u16 {
+    u16::from(version < V1_2_3)
 }
 
 /// The rate in Hz that the configuration word's `code` stands for, if it is a fixed one.

@@ -38,6 +38,8 @@ struct Bus {
     hosts: Vec<Host>,
     outbox: Outbox,
     trouble: Trouble,
+    /// By the hosts.
+    frames_sent: usize,
 }
 
 impl Bus {
@@ -53,6 +55,7 @@ impl Bus {
             hosts: Vec::new(),
             outbox: Outbox::default(),
             trouble: Box::new(|_| {}),
+            frames_sent: 0,
         }
     }
 
@@ -138,7 +141,8 @@ impl Bus {
             heard.append(&mut frames);
         }
         (self.trouble)(&mut heard);
-        let mut requests = std::iter::from_fn(|| self.outbox.pop(self.now)).collect();
+        let mut requests: Vec<_> = std::iter::from_fn(|| self.outbox.pop(self.now)).collect();
+        self.frames_sent += requests.len();
         (self.trouble)(&mut requests);
         self.show_nodes(&requests, None);
 
@@ -228,6 +232,25 @@ fn a_broadcast_on_the_sensors_id_is_named() {
         error.to_string().contains("broadcast of sensor 1"),
         "{error}"
     );
+}
+
+#[test]
+fn an_id_in_other_use_gets_a_few_calls_and_no_zeros() {
+    let mut bus = Bus::new(&[("lpms-cu3", "1&can_mode=sequential")]);
+    assert_eq!(bus.open(&["id=2"]).unwrap_err().kind(), ErrorKind::NotLpms);
+    assert_eq!(bus.frames_sent, 4 * 2);
+}
+
+#[test]
+fn old_firmware_is_not_moved_out_of_reach() {
+    let mut bus = Bus::new(&[("lpms-cu", "0&firmware=1.2.2")]);
+    bus.open(&["id=0"]).unwrap();
+    let reset = bus.ask(0, async |session| session.factory_reset().await);
+    for refusal in [reset, bus.set(0, "id", 5.0)] {
+        assert_eq!(refusal.unwrap_err().kind(), ErrorKind::Unsupported);
+    }
+    assert!(!bus.nodes[0].device().settings_changed());
+    bus.assert_streaming();
 }
 
 #[test]

@@ -126,6 +126,22 @@ fn a_reboot_is_reported_once_though_the_link_fails_while_setting_up() {
 }
 
 #[test]
+fn a_clock_that_keeps_restarting_ends_in_an_error() {
+    let mut rig = Rig::connected("lpms-cu2?reconnect=0");
+    for _ in 0..20 {
+        rig.device.reboot(rig.now);
+        rig.run_for(0.7);
+    }
+    assert_eq!(rig.events, [Rebooted; 8]);
+    assert!(
+        rig.failure
+            .unwrap()
+            .to_string()
+            .contains("keeps restarting")
+    );
+}
+
+#[test]
 fn a_setting_that_a_later_one_ruled_out_does_not_bar_the_way_back() {
     let mut rig = Rig::connected("lpms-cu?filter=3");
     rig.set(&[("rate", 800.into())]).unwrap();
