@@ -22,7 +22,7 @@ pub(crate) struct Continuity {
     /// `time` and `host_time`.
     previous: Option<(f64, f64)>,
     /// The last step without a loss, in seconds.
-    period: f64,
+    period: Option<f64>,
 }
 
 impl Continuity {
@@ -33,10 +33,12 @@ impl Continuity {
         // After an outage a restarted clock can be ahead of where it was. The host's clock alone
         // does not prove that, since a replay can be paused or run fast.
         let contradicts = |other: f64| (time - other).abs() > SLACK + DRIFT * other;
-        let counted = (f64::from(sample.lost) + 1.0) * self.period;
-        let is_restart = time < 0.0 || (contradicts(host_time) && contradicts(counted));
+        let counted = self
+            .period
+            .map(|period| (f64::from(sample.lost) + 1.0) * period);
+        let is_restart = time < 0.0 || (contradicts(host_time) && counted.is_some_and(contradicts));
         if sample.lost == 0 && !is_restart {
-            self.period = time;
+            self.period = Some(time);
         }
         Some(Step {
             time,
@@ -61,6 +63,16 @@ mod tests {
         step_to(-0.01, -0.01, 0);
         step_to(0.0, 0.0, 0);
         step_to(time, host_time, lost).unwrap().is_restart
+    }
+
+    #[test]
+    fn slow_samples_that_are_replayed_fast_are_no_restarts() {
+        let mut continuity = Continuity::default();
+        for index in 0..5 {
+            let mut sample = Sample::EMPTY;
+            (sample.time, sample.host_time) = (2.0 * f64::from(index), 0.2 * f64::from(index));
+            assert!(continuity.step_to(&sample).is_none_or(|it| !it.is_restart));
+        }
     }
 
     #[test]
