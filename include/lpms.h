@@ -1861,6 +1861,8 @@ int32_t lpms_group_wait(struct lpms_group *group, int32_t timeout_ms, int32_t *i
  * Orientation is interpolated by slerp and the rest linearly, but never across a lost sample:
  * there the sensor's `fields` is 0, as it is when its data is more than 0.3 s late. This takes the
  * samples off the sensors' own queues. Recordings without `host_time` go by `time`.
+ *
+ * Fails for a replay of several sensors, and for sources whose times never meet.
  */
 int32_t lpms_group_read(struct lpms_group *group,
                         double rate,

@@ -228,6 +228,8 @@ fn read(
 /// Orientation is interpolated by slerp and the rest linearly, but never across a lost sample:
 /// there the sensor's `fields` is 0, as it is when its data is more than 0.3 s late. This takes the
 /// samples off the sensors' own queues. Recordings without `host_time` go by `time`.
+///
+/// Fails for a replay of several sensors, and for sources whose times never meet.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpms_group_read(
     group: *mut lpms_group,

@@ -84,8 +84,9 @@ fn replays_that_cannot_be_aligned_are_refused() {
     let [first, second] = [1, 2].map(|id| format!("{take}?id={id}"));
     let refusal = |addresses: &[&str]| read(addresses).unwrap_err().to_string();
     assert!(refusal(&[take]).contains("holds the sensors [1, 2]"));
-    assert!(refusal(&["sim:", &first]).contains("sensor 1: the replay keeps its recorded times"));
-    assert!(refusal(&[WALK, "sim:"]).contains("recorded times"));
+    for addresses in [["sim:", &first], [WALK, "sim:"], [WALK, &first]] {
+        assert!(refusal(&addresses).contains("never meet"));
+    }
     let moments = read(&[&first, &second]).unwrap();
     assert!(
         moments

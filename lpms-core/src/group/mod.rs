@@ -9,7 +9,7 @@ use std::time::Duration;
 use parking_lot::{Condvar, Mutex};
 
 use self::aligner::{Aligner, Input, Next};
-use crate::sensor::{Clock, Deadline, Observer};
+use crate::sensor::{Clock, Deadline, Observer, Replayed, TimeBase};
 use crate::{Error, ErrorKind, Event, Result, Sample, Sensor, State};
 
 /// The most sensors in a group.
@@ -142,8 +142,8 @@ impl Group {
     /// there the sensor's `fields` is empty, as it is when its data is more than 0.3 s late. This
     /// takes the samples off the sensors' own queues. Recordings without `host_time` go by `time`.
     ///
-    /// Fails for a replay of several sensors, and for one that keeps its recorded times beside a
-    /// live sensor.
+    /// Fails for a replay of several sensors, and for sources whose times never meet, such as a
+    /// live sensor's and an MCAP file's.
     pub fn read(&self, rate: f64, count: usize, timeout: Duration) -> Result<Vec<Sample>> {
         if !(0.001..=10_000.0).contains(&rate) {
             return Err(Error::new(
@@ -209,22 +209,30 @@ impl Group {
     }
 
     fn check_alignable(&self) -> Result<()> {
-        let has_live = self.sensors.iter().any(|sensor| !sensor.is_replay());
-        all_of(self.sensors.iter().map(|sensor| {
-            let obstacle = match sensor.replayed() {
-                Some(replayed) if replayed.sensor_ids.len() > 1 => format!(
-                    "the recording holds the sensors {:?}; replay it once for each, with ?id=",
-                    replayed.sensor_ids
-                ),
-                Some(replayed) if has_live && !replayed.is_in_the_present => {
-                    "the replay keeps its recorded times, which a live sensor's never meet; \
-                     replay a vendor CSV in real time instead"
-                        .to_owned()
+        let refuse = |message| Err(Error::new(ErrorKind::Unsupported, message));
+        let mut first = None;
+        for (index, sensor) in self.sensors.iter().enumerate() {
+            let base = match sensor.replayed() {
+                Some(Replayed { sensor_ids, .. }) if sensor_ids.len() > 1 => {
+                    return refuse(format!(
+                        "sensor {index}: the recording holds the sensors {sensor_ids:?}; replay it once for each, with ?id="
+                    ));
                 }
-                _ => return Ok(()),
+                Some(replayed) => replayed.time_base,
+                None if sensor.is_replay() => continue,
+                None => TimeBase::Present,
             };
-            Err(Error::new(ErrorKind::Unsupported, obstacle))
-        }))
+            let (other, other_base) = *first.get_or_insert((index, base));
+            if base != other_base {
+                return refuse(format!(
+                    "sensor {other} goes by {} and sensor {index} by {}, which never meet; \
+                     convert the recordings to .csv and replay them in real time",
+                    other_base.describe(),
+                    base.describe()
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// Fails with the first sensor's reason if every one has ended.

@@ -43,10 +43,10 @@ pub(crate) use self::observers::Observer;
 pub use self::operation::Operation;
 pub(crate) use self::pool::Pool;
 pub use self::port::{Likelihood, Port};
+pub(crate) use self::replay::{Replayed, TimeBase};
 
 use self::callback::Callbacks;
 use self::hub::Hub;
-use self::replay::Replayed;
 use crate::address::{Address, Source};
 use crate::driver::{self, Session};
 use crate::fusion::Attached;

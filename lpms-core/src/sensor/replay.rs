@@ -14,8 +14,34 @@ use crate::{Error, ErrorKind, Info, Result, Sample, State, link};
 pub(crate) struct Replayed {
     /// Those that are played.
     pub(crate) sensor_ids: Vec<u32>,
-    /// Its samples are stamped with the time at which they are played, as a live sensor's are.
-    pub(crate) is_in_the_present: bool,
+    pub(crate) time_base: TimeBase,
+}
+
+/// What places samples in time.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum TimeBase {
+    /// The host's clock now: that of live sensors, and of paced replays without host times.
+    Present,
+    RecordedHost,
+    SensorOnly,
+}
+
+impl TimeBase {
+    fn of(first: &Sample, replay: &Replay) -> Self {
+        match (first.host_time.is_nan(), replay.speed > 0.0) {
+            (false, _) => Self::RecordedHost,
+            (true, true) => Self::Present,
+            (true, false) => Self::SensorOnly,
+        }
+    }
+
+    pub(crate) fn describe(self) -> &'static str {
+        match self {
+            Self::Present => "the present time",
+            Self::RecordedHost => "its recorded host times",
+            Self::SensorOnly => "its recorded sensor times",
+        }
+    }
 }
 
 /// Plays until the file ends or the handle is closed.
@@ -40,7 +66,7 @@ pub(super) fn run(hub: &Hub, replay: &Replay) -> Result<()> {
             if replay.id.is_none_or(|id| id == sample.sensor_id) {
                 hub.replayed.get_or_init(|| Replayed {
                     sensor_ids: sensor_ids.clone(),
-                    is_in_the_present: replay.speed > 0.0 && sample.host_time.is_nan(),
+                    time_base: TimeBase::of(&sample, replay),
                 });
                 let moment = moment_of(&sample);
                 (earliest, latest) = (earliest.min(moment), latest.max(moment));
