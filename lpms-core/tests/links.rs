@@ -279,15 +279,17 @@ fn a_reset_generation_1_is_not_confused_with_a_neighbour() {
 
 #[test]
 fn a_sensor_is_not_moved_to_an_id_that_a_neighbour_obeys() {
-    let server = DeviceServer::start(&[
-        "lpms-curs?addressing=own&sensor_id=5&start=command",
-        "lpms-cu2?addressing=own_or_zero&sensor_id=2&start=command",
-    ]);
-    let sensor = server.open("id=5&poll=20");
-    let folder = tempfile::tempdir().unwrap();
-    let reset = sensor.factory_reset(folder.path().join("imu.toml"), true);
-    assert_eq!(reset.unwrap_err().kind(), ErrorKind::Busy);
-    assert_eq!(sensor.set("id", 0).unwrap_err().kind(), ErrorKind::Busy);
+    for id in [5, 0] {
+        let server = DeviceServer::start(&[
+            &format!("lpms-curs?addressing=own&sensor_id={id}&start=command"),
+            "lpms-cu2?addressing=own_or_zero&sensor_id=2&start=command",
+        ]);
+        let sensor = server.open(&format!("id={id}&poll=20"));
+        let folder = tempfile::tempdir().unwrap();
+        let reset = sensor.factory_reset(folder.path().join("imu.toml"), true);
+        assert_eq!(reset.unwrap_err().kind(), ErrorKind::Busy);
+        assert_eq!(sensor.set("id", 0).unwrap_err().kind(), ErrorKind::Busy);
+    }
 }
 
 #[test]

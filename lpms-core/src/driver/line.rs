@@ -76,6 +76,8 @@ pub(super) struct Wire {
     pub(super) intake: Intake,
     /// Frames from other bus ids are ignored.
     pub(super) only_id: Option<u16>,
+    /// Except from these, while the sensor may have any of them.
+    pub(super) more_ids: Vec<u16>,
     /// The bus id that requests go to.
     pub(super) address: u16,
     pub(super) baud: u32,
@@ -160,7 +162,9 @@ impl Wire {
             // Only requests are empty, so this is an RS-485 adapter's echo of ours.
             self.heard.echoes += 1;
             self.heard.bytes = self.heard.bytes.saturating_sub(Frame::OVERHEAD);
-        } else if self.only_id.is_some_and(|id| id != frame.id) {
+        } else if self.only_id.is_some_and(|id| id != frame.id)
+            && !self.more_ids.contains(&frame.id)
+        {
             log::trace!("ignoring a frame from bus id {}", frame.id);
         } else if frame.command == DATA {
             self.heard.packets += 1;

@@ -19,8 +19,8 @@ pub(super) const FIRST_CALLS: Range<usize> = 0..4;
 const ACK_WAIT: Duration = Duration::from_millis(350);
 
 /// Leaves the line routed to the sensor, and the sensor in command mode. `calls` numbers the
-/// attempts, of which all but number 0 first free the sensor's receiver, unless the id is in other
-/// use: a node that reads it would take the zeros for data.
+/// attempts, of which all but number 0 first free the sensor's receiver, unless other frames
+/// keep coming on its id: a node that reads those would take the zeros for data.
 pub(super) async fn call(
     channel: &Channel<Common>,
     options: &Options,

@@ -1,12 +1,12 @@
 //! Moving a sensor to another bus id without mistaking a neighbour for it, which would then get
 //! every later request, and even a repeated factory reset.
 
+use super::Medium;
 use super::dialect::Dialect;
 use super::identify::identify;
 use super::line::Reply;
 use super::search::{SILENCE, listen};
 use super::session::Session;
-use super::{Medium, Options};
 use crate::protocol::lpcan::{self, Route};
 use crate::protocol::{common, gen1};
 use crate::{DEFAULT_OPEN_TIMEOUT, Error, ErrorKind, Result};
@@ -31,46 +31,56 @@ impl Session {
         if self.facts.on_can {
             self.move_to_factory_id().await?;
         }
-        let ids = match self.options.id {
+        let outcome = match self.options.id {
             Some(old) if !self.facts.on_can => {
                 let old = (!new_ids.contains(&old)).then_some(old);
-                new_ids.iter().copied().chain(old).map(Some).collect()
+                self.identify_among(new_ids.iter().copied().chain(old).collect())
+                    .await
             }
-            id => vec![id],
+            _ => self.identify_again().await,
         };
-        let mut outcome = Ok(());
-        for id in ids {
-            outcome = self.identify_at(id).await;
-            if outcome.is_ok() {
-                break;
-            }
-        }
         let mut wire = self.line.wire();
         wire.found_streaming = found_streaming;
         wire.intake.suspend();
         outcome
     }
 
-    async fn identify_at(&mut self, id: Option<u16>) -> Result<()> {
-        let options = Options {
-            id,
-            ..self.options.clone()
-        };
+    /// Calls each of `ids` in turn and hears them all, since generation 1 answers any call.
+    async fn identify_among(&mut self, ids: Vec<u16>) -> Result<()> {
+        let old = self.options.id;
+        self.line.wire().more_ids.clone_from(&ids);
+        let mut outcome = Ok(());
+        for id in ids {
+            self.options.id = Some(id);
+            outcome = self.identify_again().await;
+            if outcome.is_ok() {
+                break;
+            }
+        }
+        let wire = &mut *self.line.wire();
+        self.options.id = outcome.as_ref().map_or(old, |()| Some(wire.address));
+        (wire.only_id, wire.more_ids) = (self.options.id, Vec::new());
+        outcome
+    }
+
+    async fn identify_again(&mut self) -> Result<()> {
         self.line.set_limit(Some(2 * DEFAULT_OPEN_TIMEOUT));
-        let found = identify(&self.line, &options).await;
+        let found = identify(&self.line, &self.options).await;
         self.line.set_limit(None);
         (self.dialect, self.facts.info) = found?;
-        self.options = options;
         Ok(())
     }
 
-    /// Fails if the sensor would be out of reach at the bus id `id`, or another node has it. Only an
-    /// address with an id means a bus. Needs the data suspended.
+    /// Fails if the sensor would be out of reach at the bus id `id`, or another node has or obeys
+    /// it. Only an address with an id means a bus. Needs the data suspended.
     pub(super) async fn check_move(&self, id: u16) -> Result<()> {
-        let own = self.line.wire().address;
-        if self.options.id.is_none() || id == own {
+        let Some(own) = self
+            .options
+            .id
+            .filter(|&own| own != id || !self.facts.on_can)
+        else {
             return Ok(());
-        }
+        };
         if self.facts.on_can
             && matches!(self.dialect, Dialect::One(_, version) if version < gen1::OWN_CAN_ID)
         {
@@ -84,14 +94,14 @@ impl Session {
             self.line.set_route(Route::Own(own));
             (is_taken, format!("its CAN id, {:#X}", lpcan::can_id(id)))
         } else {
-            (self.is_anyone_on_serial_id(id).await, "it".to_owned())
+            (self.is_anyone_on_serial_id(id, own).await, "it".to_owned())
         };
         self.line.wire().intake.suspend();
         if is_taken? {
             return Err(Error::new(
                 ErrorKind::Busy,
                 format!(
-                    "the sensor would move to id {id}, but another node uses {place}; take that node off the bus first"
+                    "the sensor would have id {id}, but another node uses {place}; take that node off the bus first"
                 ),
             ));
         }
@@ -113,7 +123,7 @@ impl Session {
         Ok(self.line.heard().bytes > 0)
     }
 
-    async fn is_anyone_on_serial_id(&self, id: u16) -> Result<bool> {
+    async fn is_anyone_on_serial_id(&self, id: u16, own: u16) -> Result<bool> {
         let turn_to = |address, only_id| {
             let wire = &mut *self.line.wire();
             wire.replies.clear();
@@ -122,13 +132,17 @@ impl Session {
                 std::mem::replace(&mut wire.only_id, only_id),
             )
         };
-        let (own, only_id) = turn_to(id, Some(id));
-        let mut is_taken = self.is_answered().await;
+        let (address, only_id) = turn_to(id, Some(id));
+        let mut is_taken = if id == own {
+            Ok(false)
+        } else {
+            self.is_answered().await
+        };
         if matches!(is_taken, Ok(false)) {
             turn_to(id, None);
             is_taken = self.is_obeyed_by_other_than(own).await;
         }
-        turn_to(own, only_id);
+        turn_to(address, only_id);
         is_taken
     }
 

@@ -167,6 +167,7 @@ impl Session {
                     }
                     self.recover_from_reboot().await?;
                     recovered_at = self.line.now();
+                    alive_at = recovered_at;
                 }
                 (None, Some(period)) => self.poll_on_schedule(period).await?,
                 (Some(Work::PutOffDeadline), _) | (None, None) => {}

@@ -83,16 +83,20 @@ impl Route {
 #[derive(Debug, Default)]
 pub(crate) struct Reassembly {
     last: Option<CanFrame>,
+    /// Never twice running, or a node that always sends the same would go unheard.
+    has_dropped_repeat: bool,
 }
 
 impl Reassembly {
     /// Appends what `frame` adds to `bytes`. `after_gap` says that frames were lost just before it.
     pub(crate) fn push(&mut self, frame: CanFrame, after_gap: bool, bytes: &mut VecDeque<u8>) {
         let last = self.last.replace(frame);
+        let may_drop = !std::mem::take(&mut self.has_dropped_repeat);
         if after_gap || last.is_some_and(|last| last.id() != frame.id()) {
             // No packet ends in zeros, and between packets they count as padding.
             bytes.resize(bytes.len() + Frame::MAX_LEN, 0);
-        } else if last == Some(frame) && is_distinctive(frame.data()) {
+        } else if may_drop && last == Some(frame) && is_distinctive(frame.data()) {
+            self.has_dropped_repeat = true;
             return;
         }
         bytes.extend(frame.data());
@@ -159,6 +163,14 @@ mod tests {
         assert_eq!(payloads(&frames, None), [payload]);
         frames.remove(4);
         assert!(payloads(&frames, None).is_empty());
+    }
+
+    #[test]
+    fn a_node_that_always_sends_the_same_stays_audible() {
+        let (mut reassembly, mut bytes) = (Reassembly::default(), VecDeque::new());
+        let frame = CanFrame::new(0x518, &[1, 2, 3, 4, 5, 6, 7, 8]).unwrap();
+        (0..10).for_each(|_| reassembly.push(frame, false, &mut bytes));
+        assert_eq!(bytes.len(), 5 * 8);
     }
 
     #[test]

@@ -399,3 +399,17 @@ fn later_generations_are_refused_without_a_byte() {
         assert_eq!(rig.sent, []);
     }
 }
+
+#[test]
+fn a_sensor_with_an_id_is_found_at_either_factory_id_without_a_sweep_of_baud_rates() {
+    for (firmware, factory_id) in [("1.2.0", 1), ("1.3.5", 0)] {
+        let spec = format!("{SENSOR}&firmware={firmware}&sensor_id=3&id=3");
+        let mut trial = Trial::start(&spec, Target::Firmware);
+        trial.finish().unwrap();
+        trial.assert_installed(true);
+        let Rig { info, sent, .. } = &trial.rig;
+        assert_eq!(info.sensor_id, factory_id);
+        assert!(sent.iter().all(|(baud, _)| *baud == info.baud), "{spec}");
+        assert_eq!(read_calibration(&mut trial.rig), trial.calibration);
+    }
+}
