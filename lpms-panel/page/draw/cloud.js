@@ -126,7 +126,7 @@ function middleOf(points) {
  */
 export function drawCloud(sheet, camera, cloud, reading) {
   const { palette } = sheet;
-  const lens = camera.lens(sheet.width, sheet.height, AXIS + 0.02);
+  const lens = camera.lens(sheet.width, sheet.height, AXIS + 0.14);
   const { project } = lens;
   const [grid, patches] = [cloud.grid, cloud.patches].map((lines) => lines.map((l) => l.map(project)));
   const [points, wild] = [cloud.points.map(project), cloud.wild.map(project)];
