@@ -61,6 +61,7 @@
  * @property {number} points
  * @property {Fit | null} fit
  * @property {boolean} applied
+ * @property {boolean} saved
  * @property {Failure | null} error
  */
 
@@ -78,6 +79,7 @@
  * @property {Stats} stats
  * @property {number | null} battery In percent.
  * @property {string[]} unsaved Names of settings, "offset", and calibrations that the sensor keeps to itself.
+ * @property {boolean} [absent] Whether its recording has no recent sample at the present position.
  * @property {boolean} [recorded] Whether the running recording holds it.
  * @property {Operation | null} operation
  * @property {Calibration | null} calibration

@@ -181,10 +181,15 @@ inPanel("an unplugged sensor is reported, and recovered", [], async (page, _, co
   await connectTo(page, cable.address);
   await show(page, "Live");
   const before = await readings(page);
+  const header = page.getByRole("banner");
+  await header.getByRole("button", { name: "Record", exact: true }).click();
+  await header.getByRole("timer").waitFor();
 
   cable.plug(false);
   await rail(page).getByText("Reconnecting").waitFor();
   await page.locator("[data-sensor].stale").waitFor();
+  await header.getByRole("button", { name: "Stop recording" }).click();
+  await page.getByText("was not streaming at the end").waitFor();
   cable.plug(true);
   await rail(page).getByText("Streaming").waitFor();
   await rail(page)

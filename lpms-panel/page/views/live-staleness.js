@@ -1,6 +1,5 @@
 /** Tells when what is drawn is no longer what the sensor is doing. */
 
-import { getState } from "../store.js";
 import { historyOf } from "../stream.js";
 
 /** In seconds: several periods of the slowest sensor. */
@@ -21,11 +20,10 @@ const STATES = {
  */
 export function staleness(source) {
   const history = historyOf(source.id);
-  const reason = source.kind === "live" && STATES[source.state];
+  if (source.kind === "playback") return history && !source.absent ? "" : "No samples at this position";
+  const reason = STATES[source.state];
   if (reason) return reason;
-  if (!history) return source.kind === "live" ? "No samples yet" : "No samples at this position";
-  if (source.kind === "playback" && !getState().playback?.playing) return "";
+  if (!history) return "No samples yet";
   const silence = (performance.now() - history.receivedAt) / 1000;
-  if (silence < PATIENCE) return "";
-  return source.kind === "live" ? `No samples for ${Math.floor(silence)} s` : "No samples at this position";
+  return silence < PATIENCE ? "" : `No samples for ${Math.floor(silence)} s`;
 }

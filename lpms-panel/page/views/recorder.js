@@ -4,7 +4,7 @@ import { call } from "../api.js";
 import { el, setText, showText, toast } from "../dom.js";
 import { formatCount, formatDuration } from "../format.js";
 import { icon } from "../icons.js";
-import { isReachable } from "../sources.js";
+import { isReachable, nameOf } from "../sources.js";
 import { getState, subscribe } from "../store.js";
 import { actionButton } from "../widgets.js";
 
@@ -17,9 +17,13 @@ export async function startRecording() {
 }
 
 export async function stopRecording() {
+  // Only a later sample tells how many were lost.
+  const silent = getState().sensors.filter(({ recorded, state }) => recorded && state !== "streaming");
   const { file, samples, lost } = await call("record-stop");
+  const warnings = silent.map((sensor) => `${nameOf(sensor)} was not streaming at the end.`);
+  if (lost > 0) warnings.unshift(`Lost: ${formatCount(lost)}.`);
   const saved = `Saved ${formatCount(samples)} samples in ${file}.`;
-  toast(lost > 0 ? `${saved} Lost: ${formatCount(lost)}.` : saved, lost > 0 ? "warn" : "good");
+  toast([saved, ...warnings].join(" "), warnings.length > 0 ? "warn" : "good");
 }
 
 /** @param {HTMLElement} root */

@@ -45,6 +45,8 @@ struct Track {
     trail: Arc<Trail>,
     /// How many of the tape's rows lie behind the position.
     played: usize,
+    /// The moment of the last of them.
+    newest: Option<f64>,
 }
 
 impl Track {
@@ -59,7 +61,12 @@ impl Track {
         } else {
             self.played
         };
-        self.trail.extend(&self.tape.read(start..end)?, jump);
+        let rows = self.tape.read(start..end)?;
+        self.trail.extend(&rows, jump);
+        self.newest = rows
+            .last()
+            .map(|row| row.moment)
+            .or(self.newest.filter(|_| !jump));
         self.played = end;
         Ok(())
     }
@@ -73,6 +80,7 @@ impl Playback {
             tape,
             trail: feed.add(),
             played: 0,
+            newest: None,
         };
         let mut playback = Self {
             name: folder::name_of(path),
@@ -148,6 +156,7 @@ impl Playback {
             let mut stats = Stats::default();
             (stats.rate, stats.received, stats.lost) =
                 (info.rate, track.played as u64, track.tape.lost);
+            let is_old = |moment| self.position - moment > track.tape.patience();
             json!({
                 "id": track.trail.id,
                 "address": format!("replay:{}?id={}", self.name, info.sensor_id),
@@ -157,6 +166,7 @@ impl Playback {
                 },
                 "kind": "playback",
                 "state": self.playing_since.map_or(State::Paused, |_| State::Streaming).name(),
+                "absent": track.newest.is_none_or(is_old),
                 "error": null,
                 "info": json::info(info),
                 "stats": json::stats(&stats),

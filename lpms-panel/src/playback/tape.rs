@@ -24,9 +24,11 @@ const ASSUMED_RATE: f64 = 100.0;
 const LONGEST_STEP: f64 = 86_400.0;
 /// How far, in seconds, the rows of different sensors may be out of order.
 const DISORDER: f64 = 1.0;
+/// A sensor without a sample for so many seconds, and for five periods, is absent.
+const PATIENCE: f64 = 1.5;
 const ROW_BYTES: usize = (1 + ROW_WIDTH) * size_of::<f64>();
 
-/// A run of lost samples, in seconds from the recording's start.
+/// A run of lost samples, or a sensor's absence at either end. In seconds from the recording's start.
 #[derive(Serialize)]
 pub(super) struct Gap {
     time: f64,
@@ -47,11 +49,21 @@ pub(super) struct Outline {
 pub(super) struct Tape {
     pub(super) info: Info,
     pub(super) lost: u64,
+    /// From its first row's moment to its last.
+    span: Range<f64>,
     len: usize,
     file: File,
 }
 
 impl Tape {
+    /// Seconds after which a row is too old to stand for the sensor.
+    pub(super) fn patience(&self) -> f64 {
+        match self.info.rate {
+            0.0 => PATIENCE,
+            rate => PATIENCE.max(5.0 / rate),
+        }
+    }
+
     /// How many rows lie at or before `moment`.
     pub(super) fn count_until(&self, moment: f64) -> io::Result<usize> {
         let (mut low, mut high) = (0, self.len);
@@ -137,6 +149,7 @@ impl Spool {
                 .into_inner()
                 .map_err(|error| failure(error.into_error()))?,
             info: self.info,
+            span: self.first_moment..self.last.0,
             lost: self.lost,
             len: self.len,
         })
@@ -167,7 +180,9 @@ pub(super) fn unpack(path: &Path, go_on: impl Fn() -> Result<()>) -> Result<(Out
             let step = Some(time - spool.last.1).filter(|step| (0.0..LONGEST_STEP).contains(step));
             let step = step.unwrap_or(period);
             spool.lost += u64::from(sample.lost);
-            outline.note_gap(spool.last.0, step, sample.lost);
+            if sample.lost > 0 {
+                outline.note_gap(spool.last.0, step, sample.lost);
+            }
             spool.last.0 + step
         } else if (-DISORDER..outline.duration + DISORDER).contains(&since_origin) {
             since_origin.max(0.0)
@@ -184,15 +199,25 @@ pub(super) fn unpack(path: &Path, go_on: impl Fn() -> Result<()>) -> Result<(Out
             format!("{} holds no samples", path.display()),
         ));
     }
+    let tapes: Vec<_> = spools
+        .into_values()
+        .map(Spool::finish)
+        .collect::<Result<_>>()?;
+    for tape in &tapes {
+        for (from, to) in [(0.0, tape.span.start), (tape.span.end, outline.duration)] {
+            if to - from > tape.patience() {
+                outline.note_gap(from, to - from, 0);
+            }
+        }
+    }
     outline.gaps.sort_by(|a, b| a.time.total_cmp(&b.time));
-    let tapes = spools.into_values().map(Spool::finish);
-    Ok((outline, tapes.collect::<Result<_>>()?))
+    Ok((outline, tapes))
 }
 
 impl Outline {
     fn note_gap(&mut self, time: f64, duration: f64, lost: u32) {
-        self.gap_count += u64::from(lost > 0);
-        if lost > 0 && self.gaps.len() < MAX_LISTED_GAPS {
+        self.gap_count += 1;
+        if self.gaps.len() < MAX_LISTED_GAPS {
             self.gaps.push(Gap {
                 time,
                 duration,

@@ -47,6 +47,29 @@ fn it_opens_paused_with_its_gaps() {
 }
 
 #[test]
+fn a_sensor_that_ends_early_leaves_a_gap_and_is_absent_there() {
+    let mut text = "SensorId, TimeStamp (s), AccX (g), AccY (g), AccZ (g)\n".to_owned();
+    for index in 0..=80 {
+        for id in (1..=2).filter(|&id| id == 2 || index <= 16) {
+            text += &format!("{id}, {}, 0, 0, -1\n", f64::from(index) / 8.0);
+        }
+    }
+    let (bench, opened) = open(&text);
+    assert_eq!(
+        opened["gaps"],
+        json!([{ "time": 2.0, "duration": 8.0, "lost": 0 }])
+    );
+    for (position, is_absent) in [(9, true), (1, false)] {
+        bench.call("playback", json!({ "position": position }));
+        let sensors = &bench.state()["sensors"];
+        assert_eq!(
+            [&sensors[0]["absent"], &sensors[1]["absent"]],
+            [is_absent, false]
+        );
+    }
+}
+
+#[test]
 fn a_file_without_times_is_plotted_at_100_hz() {
     let rows = "0, 0, -1\n".repeat(101);
     let (bench, _) = open(&format!("AccX (g), AccY (g), AccZ (g)\n{rows}"));
