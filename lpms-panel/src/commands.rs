@@ -92,7 +92,10 @@ enum Command {
     CalibrationApply {
         sensor: u32,
     },
-    Cancel {
+    CalibrationCancel {
+        sensor: u32,
+    },
+    FirmwareCancel {
         sensor: u32,
     },
     Record {
@@ -208,7 +211,10 @@ fn execute(station: &Station, command: Command) -> Result<Value> {
         Command::CalibrationPoints { sensor } => device(sensor)?.calibration_points(),
         Command::CalibrationFinish { sensor } => device(sensor)?.finish_calibration().map(done),
         Command::CalibrationApply { sensor } => device(sensor)?.apply_calibration().map(done),
-        Command::Cancel { sensor } => device(sensor).map(|device| device.cancel()).map(done),
+        Command::CalibrationCancel { sensor } => {
+            device(sensor).map(|it| it.cancel_calibration()).map(done)
+        }
+        Command::FirmwareCancel { sensor } => device(sensor).map(|it| it.cancel_upload()).map(done),
         Command::Record { format, name } => {
             let path = recording_path(folder, &format, name.unwrap_or_default().trim())?;
             let file = folder::name_of(&path);

@@ -29,11 +29,17 @@ pub(crate) struct Row {
 }
 
 /// Runs the host's filter beside the sensor's own.
-pub(crate) struct HostFilter(Filter);
+pub(crate) struct HostFilter {
+    filter: Filter,
+    has_offset: bool,
+}
 
 impl Default for HostFilter {
     fn default() -> Self {
-        Self(Filter::new(Options::default()).expect("the default options are valid"))
+        Self {
+            filter: Filter::new(Options::default()).expect("the default options are valid"),
+            has_offset: false,
+        }
     }
 }
 
@@ -45,13 +51,21 @@ impl HostFilter {
         own.copy_from_slice(&sample.to_row());
         // Without these, the filter would hold its last orientation as if it were new.
         if !gyr[0].is_nan() && !acc[0].is_nan() {
-            host.copy_from_slice(&self.0.update(sample.time, gyr, acc, mag).quat);
+            host.copy_from_slice(&self.filter.update(sample.time, gyr, acc, mag).quat);
         }
         Row { moment, numbers }
     }
 
     pub(crate) fn set_offset(&mut self, offset: Option<Offset>) {
-        self.0.set_offset(offset);
+        self.filter.set_offset(offset);
+        self.has_offset = offset.is_some();
+    }
+
+    /// Starts afresh like the sensor's own, unless that would lose an offset that the sensor keeps.
+    pub(crate) fn note_reboot(&mut self, is_offset_saved: bool) {
+        if !(self.has_offset && is_offset_saved) {
+            *self = Self::default();
+        }
     }
 }
 

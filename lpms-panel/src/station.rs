@@ -224,7 +224,7 @@ impl Station {
         let recorded = self.stop_recording();
         let devices = self.devices();
         // All at once, so that no upload gets past cancelling while another is waited for.
-        devices.iter().for_each(|device| device.cancel());
+        devices.iter().for_each(|device| device.cancel_upload());
         devices.iter().for_each(|device| device.close());
         self.devices.lock().clear();
         recorded

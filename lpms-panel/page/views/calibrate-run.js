@@ -29,7 +29,6 @@ export function runStep(source, procedure, onStage) {
   const isOnBoard = calibratesItself(source);
   /** @type {Stage | null} */
   let shown = null;
-  let isSaved = false;
 
   const instruction = el("p", { class: "calibrate-instruction", role: "status", tabindex: -1 });
   const progress = el("progress", { max: "1", "aria-label": "Calibration progress" });
@@ -55,7 +54,7 @@ export function runStep(source, procedure, onStage) {
 
   /** @param {string} name */
   const command = (name) => call(name, { sensor: source.id });
-  const dismiss = () => command("cancel");
+  const dismiss = () => command("calibration-cancel");
 
   async function cancel() {
     await dismiss();
@@ -71,10 +70,6 @@ export function runStep(source, procedure, onStage) {
     if (!procedure.replacesFactory || (await confirmDialog(question))) await command("calibration-apply");
   }
 
-  async function save() {
-    isSaved = await saveToFlash(source.id);
-  }
-
   /** @type {Record<Stage, [string, () => Promise<unknown>][]>} The first is the way onward. */
   const choices = {
     collecting: [
@@ -87,7 +82,7 @@ export function runStep(source, procedure, onStage) {
       ["Discard", dismiss],
     ],
     applied: [
-      ["Save to sensor", save],
+      ["Save to sensor", () => saveToFlash(source.id)],
       ["Close without saving", dismiss],
     ],
     saved: [["Done", dismiss]],
@@ -107,10 +102,10 @@ export function runStep(source, procedure, onStage) {
   }
 
   /** @type {(calibration: Calibration) => [Stage, string]} */
-  function standing({ error, fit, applied, instruction }) {
+  function standing({ error, fit, applied, saved, instruction }) {
     if (error) return ["failed", sentence(error.message)];
     if (!fit) return ["collecting", sentence(instruction)];
-    if (isSaved) return ["saved", ADVICE.saved];
+    if (saved) return ["saved", ADVICE.saved];
     if (isOnBoard) return ["applied", ADVICE.appliedItself];
     if (applied) return ["applied", ADVICE.applied];
     return ["fitted", !procedure.onlyMeasures && gainsLittle(fit) ? ADVICE.needless : ADVICE.fitted];

@@ -98,7 +98,7 @@ function confirmInstall(source, file) {
 function progressNotice(sensor) {
   const [stage, percent] = [el("p", { class: "grow", role: "status" }), el("strong", { class: "number" })];
   const bar = el("progress", { "aria-label": "Firmware installation" });
-  const button = actionButton(null, () => call("cancel", { sensor }));
+  const button = actionButton(null, () => call("firmware-cancel", { sensor }));
   const element = el("div", null, el("div", { class: "toolbar single-line" }, stage, percent, button), bar);
 
   /** @param {Operation | null} operation */

@@ -44,12 +44,25 @@ impl Known {
         names.chain(self.own_result_names()).collect()
     }
 
-    /// What the user should know before a save that replaces calibration. `None` for any other.
-    pub(super) fn save_warning(&self) -> Option<String> {
+    /// The names of the calibration that a save would change.
+    pub(super) fn unsaved_calibration(&self) -> Vec<String> {
         let settings = self.unsaved_settings();
         let calibration = settings.filter(|setting| setting.role == Role::Calibration);
         let names = calibration.map(|setting| setting.name.to_owned());
-        let names: Vec<_> = names.chain(self.own_result_names()).collect();
+        names.chain(self.own_result_names()).collect()
+    }
+
+    pub(super) fn calibration_values(&self) -> Vec<Option<serde_json::Value>> {
+        let settings = self.settings.iter();
+        let calibration = settings.filter(|setting| setting.role == Role::Calibration);
+        calibration
+            .map(|setting| self.values.get(setting.name).map(json::value))
+            .collect()
+    }
+
+    /// What the user should know before a save that replaces calibration. `None` for any other.
+    pub(super) fn save_warning(&self) -> Option<String> {
+        let names = self.unsaved_calibration();
         let mut own_results = self.own_results.values();
         let advice = if self.own_results.is_empty() {
             "Only a backup brings back the earlier values"
@@ -84,10 +97,6 @@ impl Known {
 
     pub(super) fn note_own_result(&mut self, procedure: Procedure, result: OwnResult) {
         self.own_results.insert(procedure.name(), result);
-    }
-
-    pub(super) fn has_own_result(&self, procedure: Procedure) -> bool {
-        self.own_results.contains_key(procedure.name())
     }
 
     pub(super) fn note_save(&mut self) {

@@ -66,6 +66,7 @@ impl Device {
         }
         self.sensor.save()?;
         self.known.lock().note_save();
+        self.tasks.lock().note_save();
         Ok(())
     }
 
@@ -125,6 +126,7 @@ impl Device {
     pub(super) fn change<T>(&self, write: impl FnOnce() -> Result<T>) -> Result<T> {
         let _turn = self.turn.lock();
         self.try_to_refresh();
+        let calibration = self.known.lock().calibration_values();
         let outcome = write();
         let was_cut_short = |error: &Error| {
             matches!(
@@ -135,6 +137,9 @@ impl Device {
         if outcome.as_ref().err().is_none_or(was_cut_short) {
             self.known.lock().is_current = false;
             self.try_to_refresh();
+        }
+        if self.known.lock().calibration_values() != calibration {
+            self.tasks.lock().note_other_calibration();
         }
         outcome
     }

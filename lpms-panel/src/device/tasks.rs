@@ -29,9 +29,17 @@ struct Wizard {
     procedure: Procedure,
     calibration: Arc<Calibration>,
     applies_itself: bool,
-    is_applied: bool,
-    /// Whether a reboot took the result that the sensor had applied.
-    is_lost: bool,
+    fate: Fate,
+}
+
+/// What has become of a wizard's result.
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    Unapplied,
+    Applied,
+    Saved,
+    /// The sensor had applied it itself, and has rebooted.
+    Lost,
 }
 
 impl Upload {
@@ -57,7 +65,7 @@ impl Wizard {
     }
 
     fn describe(&self) -> Value {
-        let outcome = if self.is_lost {
+        let outcome = if self.fate == Fate::Lost {
             Err(Error::new(
                 ErrorKind::Disconnected,
                 "the sensor restarted before its result was saved; repeat the calibration",
@@ -74,7 +82,8 @@ impl Wizard {
             "coverage": status.coverage,
             "points": status.points,
             "fit": fit.map(|fit| json::fit(self.procedure, fit)),
-            "applied": fit.is_some() && (self.is_applied || self.applies_itself),
+            "applied": fit.is_some() && (self.fate != Fate::Unapplied || self.applies_itself),
+            "saved": self.fate == Fate::Saved,
             "error": outcome.as_ref().err().map(json::error),
         })
     }
@@ -84,6 +93,19 @@ impl Tasks {
     pub(super) fn is_running(&self) -> bool {
         self.upload.as_ref().is_some_and(Upload::is_running)
             || self.wizard.as_ref().is_some_and(Wizard::is_running)
+    }
+
+    pub(super) fn note_save(&mut self) {
+        if let Some(wizard) = self.wizard.as_mut().filter(|it| it.fate == Fate::Applied) {
+            wizard.fate = Fate::Saved;
+        }
+    }
+
+    /// The sensor's calibration values are no longer those that were applied.
+    pub(super) fn note_other_calibration(&mut self) {
+        if let Some(wizard) = self.wizard.as_mut().filter(|it| !it.applies_itself) {
+            wizard.fate = Fate::Unapplied;
+        }
     }
 
     /// The upload and the calibration, for the page's state.
@@ -99,6 +121,13 @@ impl Device {
     pub(crate) fn upload(&self, image: &Path, backup: &Path, confirm: bool) -> Result<()> {
         let _turn = self.turn.lock();
         self.check_unrecorded()?;
+        let unsaved = self.known.lock().unsaved_calibration().join(", ");
+        if !unsaved.is_empty() {
+            return Err(busy(format!(
+                "an installation would keep unsaved calibration for good: {unsaved}. \
+                 Save it, or disconnect the sensor here and cycle its power"
+            )));
+        }
         let operation = self
             .sensor
             .upload(image, Target::Firmware, backup, confirm)?;
@@ -132,8 +161,7 @@ impl Device {
             procedure,
             calibration: Arc::new(self.sensor.calibrate(procedure, table_rate)?),
             applies_itself: self.sensor.info().calibrates_itself(),
-            is_applied: false,
-            is_lost: false,
+            fate: Fate::Unapplied,
         };
         if wizard.applies_itself {
             let mut known = self.known.lock();
@@ -164,12 +192,12 @@ impl Device {
     pub(crate) fn apply_calibration(&self) -> Result<()> {
         self.change(|| {
             self.check_unrecorded()?;
-            self.calibration()?.1.apply()?;
-            if let Some(wizard) = &mut self.tasks.lock().wizard {
-                wizard.is_applied = true;
-            }
-            Ok(())
-        })
+            self.calibration()?.1.apply()
+        })?;
+        if let Some(wizard) = &mut self.tasks.lock().wizard {
+            wizard.fate = Fate::Applied;
+        }
+        Ok(())
     }
 
     fn calibration(&self) -> Result<(Procedure, Arc<Calibration>)> {
@@ -179,16 +207,20 @@ impl Device {
         Ok((wizard.procedure, Arc::clone(&wizard.calibration)))
     }
 
-    /// Ends or dismisses the tasks. An upload stays until it has ended, since it may be past cancelling.
-    pub(crate) fn cancel(&self) {
+    /// Ends or dismisses it. It stays until it has ended, since it may be past cancelling.
+    pub(crate) fn cancel_upload(&self) {
         self.settle_tasks();
         let mut tasks = self.tasks.lock();
         tasks.upload.take_if(|upload| upload.is_settled);
         if let Some(upload) = &tasks.upload {
             upload.operation.cancel();
         }
-        let wizard = tasks.wizard.take();
-        drop(tasks);
+    }
+
+    /// Ends or dismisses it.
+    pub(crate) fn cancel_calibration(&self) {
+        self.settle_tasks();
+        let wizard = self.tasks.lock().wizard.take();
         if let Some(wizard) = wizard {
             // A request for the points may still hold it. The last to let go waits for the sensor.
             wizard.calibration.cancel();
@@ -205,14 +237,15 @@ impl Device {
             upload.is_settled = true;
             if upload.operation.wait(Duration::ZERO).is_ok() {
                 *self.known.lock() = Known::default();
+                *self.filter.lock() = HostFilter::default();
             }
         }
         if let Some(wizard) = &mut tasks.wizard
             && wizard.applies_itself
-            && !wizard.is_applied
+            && wizard.fate == Fate::Unapplied
             && matches!(wizard.calibration.wait(Duration::ZERO), Ok(Some(_)))
         {
-            wizard.is_applied = true;
+            wizard.fate = Fate::Applied;
             let mut known = self.known.lock();
             known.note_own_result(wizard.procedure, OwnResult::Checked);
         }
@@ -221,16 +254,20 @@ impl Device {
     /// Forgets what the sensor has forgotten.
     pub(super) fn note_reboot(&self) {
         self.settle_tasks();
-        *self.filter.lock() = HostFilter::default();
         let (mut tasks, mut known) = (self.tasks.lock(), self.known.lock());
-        if let Some(wizard) = &mut tasks.wizard {
-            wizard.is_lost |= wizard.is_applied && known.has_own_result(wizard.procedure);
+        self.filter.lock().note_reboot(!known.is_offset_unsaved);
+        if let Some(wizard) = &mut tasks.wizard
+            && wizard.applies_itself
+            && wizard.fate == Fate::Applied
+        {
+            wizard.fate = Fate::Lost;
         }
         known.note_reboot();
     }
 
     pub(super) fn end_tasks(&self) {
-        self.cancel();
+        self.cancel_upload();
+        self.cancel_calibration();
         let upload = self
             .tasks
             .lock()

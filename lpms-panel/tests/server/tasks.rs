@@ -22,13 +22,23 @@ fn a_calibration_finds_the_planted_bias_and_is_applied_on_request() {
     assert!(cloud["points"].as_array().unwrap().len() >= 50);
     assert!((cloud["fit"]["offset"][0].as_f64().unwrap() - 0.02).abs() < 1e-3);
 
+    let backup = bench.order("backup");
     bench.order("calibration-apply");
     let sensor = bench.sensor();
     assert_eq!(
         (&sensor["calibration"]["applied"], &sensor["unsaved"]),
         (&json!(true), &json!(["gyr_bias"]))
     );
-    bench.order("cancel");
+
+    let fate = || ["applied", "saved"].map(|key| bench.sensor()["calibration"][key] == true);
+    assert_eq!(fate(), [true, false]);
+    bench.call("save", json!({ "sensor": 1, "confirm": true }));
+    bench.order("firmware-cancel");
+    assert_eq!(fate(), [true, true]);
+    bench.call("restore", json!({ "sensor": 1, "file": backup["file"] }));
+    assert_eq!(fate(), [false, false]);
+
+    bench.order("calibration-cancel");
     assert_eq!(bench.sensor()["calibration"], Value::Null);
 }
 
@@ -38,7 +48,7 @@ fn a_calibration_can_be_cancelled_or_refused() {
     let start = json!({ "sensor": 1, "procedure": "magnetometer" });
     bench.call("calibrate", start.clone());
     bench.refuses("calibration-apply", json!({ "sensor": 1 }), "busy");
-    bench.order("cancel");
+    bench.order("calibration-cancel");
     bench.call("calibrate", start);
     bench.order("calibration-finish");
     bench.sensor_when(|sensor| sensor["calibration"]["error"]["kind"] == "bad_measurement");
@@ -51,7 +61,7 @@ fn a_cancelled_calibration_of_generation_3_is_not_saved_unasked() {
         "calibrate",
         json!({ "sensor": 1, "procedure": "magnetometer" }),
     );
-    bench.order("cancel");
+    bench.order("calibration-cancel");
     assert_eq!(
         bench.sensor()["unsaved"],
         json!(["unchecked magnetometer calibration"])
@@ -93,7 +103,7 @@ mod firmware {
         assert!(bench.path(started["backup"].as_str().unwrap()).is_file());
         bench.refuses("disconnect", json!({ "sensor": 1 }), "busy");
         bench.sensor_when(|sensor| sensor["operation"]["fraction"].as_f64() >= Some(0.8));
-        bench.order("cancel");
+        bench.order("firmware-cancel");
         bench.panel.stop().unwrap();
         assert!(pty.inspect(|device| device.installed_firmware() == Some(&image)));
 
@@ -112,14 +122,26 @@ mod firmware {
     }
 
     #[test]
+    fn an_installation_does_not_save_a_trial_calibration() {
+        let (pty, bench, _) = bench("lpms-curs", 40);
+        bench.call(
+            "set",
+            json!({ "sensor": 1, "values": { "hard_iron": [99, 99, 99] } }),
+        );
+        let harm_so_far = pty.harmful_requests();
+        bench.refuses("firmware", confirmed(), "busy");
+        assert_eq!(pty.harmful_requests(), harm_so_far);
+    }
+
+    #[test]
     fn a_cancelled_upload_says_so_until_it_is_dismissed() {
         let (pty, bench, _) = bench("lpms-cu?limit_link=1&sensor_baud=115200&rate=50", 500);
         bench.call("firmware", confirmed());
-        bench.order("cancel");
+        bench.order("firmware-cancel");
         let sensor = bench.sensor_when(|sensor| sensor["operation"]["done"] == true);
         assert_eq!(sensor["operation"]["error"]["kind"], "cancelled");
         assert!(pty.inspect(|device| device.installed_firmware().is_none()));
-        bench.order("cancel");
+        bench.order("firmware-cancel");
         assert_eq!(bench.sensor()["operation"], Value::Null);
     }
 }
