@@ -29,7 +29,8 @@ static void a_sensor_streams_and_describes_itself(void) {
     lpms_text *text;
     uint32_t count;
 
-    OK(lpms_sensor_open(BUS, PATIENCE_MS, &sensor));
+    /* At 100 Hz under Valgrind, the simulator falls behind and answers too late. */
+    OK(lpms_sensor_open(BUS "&rate=10", PATIENCE_MS, &sensor));
     OK(lpms_sensor_read(sensor, &sample, 1, LPMS_WAIT_FOREVER, &count));
     CHECK(sample.sensor_id == 1);
     OK(lpms_sensor_dbc(sensor, &text));
