@@ -18,6 +18,8 @@ const FACTORY_RATES: usize = 2;
 pub(super) const SILENCE: Duration = Duration::from_millis(250);
 /// How much longer it may take to hear a whole packet after joining in mid-frame.
 const WHOLE_PACKET: Duration = Duration::from_millis(200);
+/// How long a USB adapter may go on handing over what it received at its previous baud rate.
+const LEFT_OVER: Duration = Duration::from_millis(20);
 /// So many bytes without a packet cannot be a stream at the right rate.
 const HOPELESS_BYTES: usize = 2048;
 /// The wait for an ACK where a sensor is unlikely.
@@ -206,8 +208,15 @@ impl<'a> Search<'a> {
     }
 
     async fn hears_stream(&self) -> Result<bool> {
-        let heard = listen(self.line).await?;
-        Ok(heard.packets > 0 || heard.is_ascii())
+        let is_stream = |heard: Heard| heard.packets > 0 || heard.is_ascii();
+        let seems_so = is_stream(listen(self.line).await?);
+        if !seems_so || self.rates.len() == 1 {
+            return Ok(seems_so);
+        }
+        // The packets may be left over from the previous rate. Only a stream at this one goes on.
+        self.line.wait_until(LEFT_OVER, |_| false).await?;
+        self.line.wire().heard = Heard::default();
+        Ok(is_stream(listen(self.line).await?))
     }
 
     /// Asks for command mode at each of `addresses` in turn, unless the caller named one.

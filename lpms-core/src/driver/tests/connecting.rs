@@ -80,6 +80,23 @@ fn a_streaming_sensor_is_never_written_to_at_a_wrong_baud_rate() {
 }
 
 #[test]
+fn packets_left_over_from_the_previous_baud_rate_are_no_stream() {
+    // An adapter hands them over after the change of rate, at once or in several transfers.
+    for transfers in [1, 2] {
+        let mut rig = Rig::new("lpms-curs?sensor_baud=115200");
+        let mut left_over = Vec::new();
+        rig.now = Duration::from_millis(40);
+        rig.device.transmit(rig.now, &mut left_over);
+        let transfer = left_over.len().div_ceil(transfers);
+        rig.interfere = Box::new(move |bytes| {
+            bytes.splice(..0, left_over.drain(..transfer.min(left_over.len())));
+        });
+        rig.connect().unwrap();
+        assert!(rig.sent.iter().all(|(sent_at, _)| *sent_at == 115_200));
+    }
+}
+
+#[test]
 fn bad_habits_do_not_stop_a_connection() {
     let habits = [
         "lose_first=1",
