@@ -548,7 +548,7 @@
 #define LPMS_PROCEDURE_MAG_COILS 5
 
 /**
- * The accelerometer's matrix and offset, from rest on each of six faces.
+ * The accelerometer's matrix and offset, from rests in several poses.
  */
 #define LPMS_PROCEDURE_ACCELEROMETER 6
 
@@ -835,9 +835,14 @@ typedef struct lpms_fit {
      */
     double outliers;
     /**
+     * What an accelerometer's poses do not determine, so that it is not fitted: any of gain_x,
+     * gain_y, gain_z, angle_xy, angle_xz, angle_yz and rotation, joined by commas.
+     */
+    char undetermined[64];
+    /**
      * Room for later members.
      */
-    double reserved[11];
+    double reserved[3];
 } lpms_fit;
 
 /**

@@ -12,6 +12,7 @@
 
 #include "error.hpp"
 #include "rows.hpp"
+#include "value.hpp"
 
 namespace lpms {
 
@@ -44,6 +45,9 @@ struct Fit {
     double coverage = 0;        ///< How much of what is needed the data covers, from 0 to 1.
     std::size_t points = 0;     ///< How many were used.
     std::size_t outliers = 0;   ///< How many were left out as wild.
+    /// What an accelerometer's poses do not determine, so that it is not fitted: any of gain_x,
+    /// gain_y, gain_z, angle_xy, angle_xz, angle_yz and rotation.
+    Words undetermined{};
 };
 
 namespace detail {
@@ -58,7 +62,8 @@ inline Fit from_c(const lpms_fit &raw) {
             raw.residual_after,
             raw.coverage,
             static_cast<std::size_t>(raw.points),
-            static_cast<std::size_t>(raw.outliers)};
+            static_cast<std::size_t>(raw.outliers),
+            split(raw.undetermined)};
 }
 
 inline Fit fit_rows(Procedure procedure, const Rows &first, const double *second = nullptr,
@@ -104,12 +109,12 @@ inline Fit fit_mag_coils(const Rows &mag, const Rows &fields) {
     return detail::fit_pairs(Procedure::mag_coils, mag, fields, "fields");
 }
 
-/// The accelerometer's matrix and offset, from rest on each of six faces. `rate` is in Hz.
+/// The accelerometer's matrix and offset, from rests in several poses. `rate` is in Hz.
 inline Fit fit_accelerometer(const Rows &acc, double rate) {
     return detail::fit_rows(Procedure::accelerometer, acc, nullptr, rate);
 }
 
-/// What the gyro reads at rest.
+/// What the gyro reads at rest. A bump at the start or the end is left out.
 inline Fit fit_gyro_bias(const Rows &gyr) {
     return detail::fit_rows(Procedure::gyro_bias, gyr);
 }

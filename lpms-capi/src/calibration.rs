@@ -44,8 +44,11 @@ pub struct lpms_fit {
     pub points: f64,
     /// How many were left out as wild.
     pub outliers: f64,
+    /// What an accelerometer's poses do not determine, so that it is not fitted: any of gain_x,
+    /// gain_y, gain_z, angle_xy, angle_xz, angle_yz and rotation, joined by commas.
+    pub undetermined: [c_char; 64],
     /// Room for later members.
-    pub reserved: [f64; 11],
+    pub reserved: [f64; 3],
 }
 
 /// How a guided calibration stands.
@@ -76,6 +79,7 @@ impl From<Fit> for lpms_fit {
             coverage: fit.coverage,
             points: fit.points as f64,
             outliers: fit.outliers as f64,
+            undetermined: to_array(&fit.undetermined.names().join(",")),
             reserved: [0.0; _],
         }
     }

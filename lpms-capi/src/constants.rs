@@ -223,7 +223,7 @@ pub const LPMS_PROCEDURE_MAG_REFERENCE: i32 = 3;
 pub const LPMS_PROCEDURE_MAG_ALIGNMENT: i32 = 4;
 /// The magnetometer's matrix and offset, from known coil fields. It has no guided form.
 pub const LPMS_PROCEDURE_MAG_COILS: i32 = 5;
-/// The accelerometer's matrix and offset, from rest on each of six faces.
+/// The accelerometer's matrix and offset, from rests in several poses.
 pub const LPMS_PROCEDURE_ACCELEROMETER: i32 = 6;
 /// What the gyro reads at rest.
 pub const LPMS_PROCEDURE_GYRO_BIAS: i32 = 7;

@@ -176,12 +176,13 @@ fn coils_find_the_response() {
 }
 
 #[test]
-fn the_accelerometer_needs_six_still_positions() {
+fn six_faces_align_the_accelerometer_to_its_housing() {
     let bias = V::new(0.2, -0.3, 0.1);
     let mut acc = held(&six(G, bias), 0.05);
     acc.splice(600..600, rows(137, 3.0, |_, _| V::z() * G));
-    undoes(fit_accelerometer(&acc, 100.0), SKEW, bias, 0.01);
-    refused(fit_accelerometer(&acc[..1337], 100.0), "with Z up, Z down;");
+    let fit = undoes(fit_accelerometer(&acc, 100.0), SKEW, bias, 0.01);
+    assert!(fit.undetermined.is_empty() && fit.coverage == 1.0);
+    refused(fit_accelerometer(&acc[..1337], 100.0), "with Z up");
     refused(
         fit_accelerometer(&held(&six(G, bias), 1.0), 100.0),
         "no still period",
@@ -196,6 +197,35 @@ fn gyro_bias_needs_rest() {
     gyr[100..130].fill([0.01, -0.02, 0.03]);
     refused(fit_gyro_bias(&gyr), "moved");
     refused(fit_gyro_bias(&held(&[V::z()], 0.004)), "turning");
+}
+
+#[test]
+fn gyro_bias_survives_a_bump_at_either_end() {
+    let bias = V::new(0.01, -0.02, 0.005);
+    for (count, size) in [(100, 2.0), (500, 0.02), (500, 0.3), (4000, 2.0)] {
+        for bumps in [[0.0, 0.0], [0.04, 0.04], [0.88, 0.88], [0.0, 0.9]] {
+            let gyr = rows(count, 0.004, |_, i| {
+                let is_bumped = |start: &f64| (0.0..0.1).contains(&(i / count as f64 - start));
+                bias + V::x() * size * (1.0 + i.sin()) * f64::from(bumps.iter().any(is_bumped))
+            });
+            let fit = undoes(fit_gyro_bias(&gyr), Matrix3::identity(), bias, 0.001);
+            assert!(fit.outliers >= count / 10 && fit.points + fit.outliers == count);
+        }
+    }
+}
+
+#[test]
+fn a_slow_turn_is_not_taken_for_the_rest_between_bumps() {
+    let turns: [fn(f64) -> f64; 4] = [
+        |share| f64::from(share > 0.25),
+        |share| f64::from(share < 0.75),
+        |share| share,
+        |share| (share * std::f64::consts::PI).sin(),
+    ];
+    for turn in turns {
+        let gyr = rows(600, 0.004, |_, i| V::z() * 0.03 * turn(i / 600.0));
+        refused(fit_gyro_bias(&gyr), "moved");
+    }
 }
 
 #[test]

@@ -50,6 +50,7 @@
  * @property {number | null} coverage
  * @property {number} points
  * @property {number} outliers
+ * @property {string[]} undetermined What an accelerometer's poses leave open, such as "gain_x".
  */
 
 /**

@@ -130,5 +130,6 @@ pub fn fit(procedure: Procedure, fit: &Fit) -> Value {
         "coverage": fit.coverage,
         "points": fit.points,
         "outliers": fit.outliers,
+        "undetermined": fit.undetermined.names(),
     })
 }

@@ -60,9 +60,11 @@ pub fn timing<'py>(py: Python<'py>, timing: &Timing) -> Dict<'py> {
 }
 
 pub fn fit<'py>(py: Python<'py>, fit: &Fit) -> Dict<'py> {
-    Ok(members!(py, fit;
+    let dict = members!(py, fit;
         matrix, offset, strength, reference, residual_before, residual_after, coverage, points,
-        outliers))
+        outliers);
+    dict.set_item("undetermined", fit.undetermined.names())?;
+    Ok(dict)
 }
 
 pub fn calibration_status<'py>(py: Python<'py>, status: &calibration::Status) -> Dict<'py> {

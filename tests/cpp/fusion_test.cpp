@@ -76,6 +76,11 @@ void a_fit_finds_hard_iron() {
     CHECK(near(fit.offset[0], 5) && near(fit.matrix[2][2], 1) && near(fit.strength, 50));
     FAILS(bad_measurement, lpms::fit_accelerometer(level, 100));
     FAILS(invalid_argument, lpms::fit_mag_alignment(mag, level));
+    lpms::Rows five_faces(1000);
+    for (std::size_t row = 0; row < five_faces.size(); ++row) {
+        five_faces[row][row / 200 % 3] = row < 600 ? 9.81 : -9.81;
+    }
+    CHECK(lpms::fit_accelerometer(five_faces, 100).undetermined.at(0) == "gain_z");
     CHECK(name(lpms::Procedure::mag_min_max) == "mag_min_max");
 }
 

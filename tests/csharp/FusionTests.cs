@@ -87,6 +87,8 @@ internal static class FusionTests
         Equal(6.0, Math.Round(fit.Offset[1], 3));
         Fails(ErrorCode.InvalidArgument, () => Library.FitMagCoils(mag, Rows(Up)));
         Fails(ErrorCode.BadMeasurement, () => Library.FitAccelerometer(Rows(Up, 500), 100));
+        Vec3d[] fiveFaces = { new Vec3d(9.8, 0, 0), new Vec3d(-9.8, 0, 0), new Vec3d(0, 9.8, 0), new Vec3d(0, -9.8, 0), new Vec3d(0, 0, 9.8) };
+        Equal("gain_z", Library.FitAccelerometer(fiveFaces.SelectMany(face => Enumerable.Repeat(face, 200)).ToArray(), 100).Undetermined[0]);
     }
 
     public static void GuidesAppliesAndCancelsACalibration()

@@ -52,6 +52,8 @@ function test_fits_give_the_matrix_in_order()
     assert(fit.offset, [5 6 7], 1e-6);
     throws('lpms:invalid_argument', @() lpms.fit_mag_coils(fields));
     throws('lpms:bad_measurement', @() lpms.fit_accelerometer(repmat([0 0 9.81], 500, 1), 100));
+    fit = lpms.fit_accelerometer(kron(9.81 * [eye(3); -eye(2, 3)], ones(200, 1)), 100);
+    assert(fit.undetermined{1}, 'gain_z');
 end
 
 function test_guides_applies_and_cancels_a_calibration()

@@ -1,5 +1,6 @@
 """The fits on arrays, and guided calibration."""
 
+import contextlib
 import typing
 
 import numpy as np
@@ -68,6 +69,61 @@ def test_six_positions_give_gravity():
     raw = 9.80665 * SIDES @ SKEW + OFFSET / 100
     fit = lpms.fit_accelerometer(raw, rate=100)
     np.testing.assert_allclose(corrected(fit, raw), 9.80665 * SIDES, atol=0.01)
+    assert fit.undetermined == ()
+
+
+def by_hand(shared, instrument):
+    """The name, the readings and the rate of each real run."""
+    paths = sorted((shared / "calibration" / "by-hand").glob(f"{instrument}_*.npz"))
+    assert paths
+    for path in paths:
+        with np.load(path) as run:
+            yield path.stem, run[instrument].astype(float), float(run["rate"])
+
+
+def still_poses(acc, rate):
+    """The mean of each pose that is held for a whole second, found without the library."""
+    width = round(rate)
+    seconds = acc[: len(acc) // width * width].reshape(-1, width, 3)
+    poses = []
+    for mean in seconds[np.linalg.norm(seconds.std(axis=1), axis=1) < 0.15].mean(axis=1):
+        if all(np.linalg.norm(mean - pose) > 1 for pose in poses):
+            poses.append(mean)
+    return np.array(poses)
+
+
+def gravity_error(readings):
+    return np.sqrt(np.mean((np.linalg.norm(readings, axis=1) - 9.80665) ** 2))
+
+
+def test_real_poses_give_gravity_also_in_a_pose_that_was_left_out(shared):
+    for name, acc, rate in by_hand(shared, "acc"):
+        poses = still_poses(acc, rate)
+        fit = lpms.fit_accelerometer(acc, rate=rate)
+        unseen = []
+        for pose in poses:
+            others = acc[np.linalg.norm(acc - pose, axis=1) > 1]
+            with contextlib.suppress(lpms.BadMeasurementError):
+                unseen.append(corrected(lpms.fit_accelerometer(others, rate=rate), pose))
+        before, after, left_out = map(gravity_error, (poses, corrected(fit, poses), unseen))
+        print(name, len(poses), len(unseen), f"{before:.3f} {after:.3f} {left_out:.3f}")
+        print(fit.undetermined)
+        assert after < 0.015
+        assert left_out < 0.12
+        assert len(unseen) >= len(poses) - 1
+        assert ("gain_x" in fit.undetermined) == (name == "acc_Nexus5_d3")
+
+
+def test_real_rests_give_the_gyros_bias_despite_a_touch(shared):
+    for _, gyr, _ in by_hand(shared, "gyr"):
+        np.testing.assert_allclose(lpms.fit_gyro_bias(gyr).offset, np.median(gyr, 0), atol=5e-4)
+
+
+def test_real_turning_gives_the_earths_field(shared):
+    for _, mag, _ in by_hand(shared, "mag"):
+        fit = lpms.fit_magnetometer(mag)
+        assert 35 < fit.strength < 60
+        assert fit.residual_after < 2
 
 
 def test_a_rate_table_gives_its_speed():

@@ -20,7 +20,7 @@ namespace Lpms
         /// <summary>Fits raw readings to the coils' known field for each, both in uT.</summary>
         public static Fit FitMagCoils(Vec3d[] mag, Vec3d[] fields) => FitPairs(Procedure.MagCoils, mag, fields);
 
-        /// <summary>Fits raw readings in m/s^2, taken at <paramref name="rate"/> Hz, with rests on all six sides.</summary>
+        /// <summary>Fits raw readings in m/s^2, taken at <paramref name="rate"/> Hz, with rests in several poses.</summary>
         public static Fit FitAccelerometer(Vec3d[] acc, double rate) => FitRows(Procedure.Accelerometer, acc, rate: rate);
 
         /// <summary>Measures the bias of raw readings in rad/s at rest.</summary>

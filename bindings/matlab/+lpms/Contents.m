@@ -33,7 +33,7 @@
 %   fit_mag_reference  - Measure the field's strength and direction.
 %   fit_mag_alignment  - Align the magnetometer to the accelerometer.
 %   fit_mag_coils      - Fit the magnetometer to known fields.
-%   fit_accelerometer  - Fit the accelerometer in six positions.
+%   fit_accelerometer  - Fit the accelerometer to rests in several poses.
 %   fit_gyro_bias      - Measure the gyro's bias.
 %   fit_gyro_alignment - Fit the gyro on a rate table.
 %

@@ -50,6 +50,22 @@ fn a_recording_that_cannot_be_fitted_says_why() {
 }
 
 #[test]
+fn a_partial_fit_says_what_it_leaves_out_and_which_pose_to_add() {
+    let mut text = "SensorId, TimeStamp (s), AccX (g), AccY (g), AccZ (g)\n".to_owned();
+    let faces = ["0,0,-1", "1,0,0", "-1,0,0", "0,1,0", "0,-1,0"];
+    for row in 0..1000 {
+        text += &format!("1, {}, {}\n", row as f64 / 100.0, faces[row / 200]);
+    }
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("five.csv"), text).unwrap();
+    let shown = lpms_in(&folder, "calibrate accelerometer --from five.csv").succeeded();
+    assert!(shown.stdout.contains("gain_z, angle_xy"), "{shown:?}");
+    assert!(shown.stderr.contains("rest with Z down"), "{shown:?}");
+    let fit = lpms_in(&folder, "calibrate accelerometer --from five.csv --json").succeeded();
+    assert_eq!(fit.json()["undetermined"][0], "gain_z");
+}
+
+#[test]
 fn generation_3_does_not_start_without_apply() {
     crate::support::lpms(&["calibrate", "magnetometer", "sim:lpms-cu3", "--timeout=60"])
         .failed(1, "add --apply");

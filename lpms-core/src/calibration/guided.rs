@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::{Fit, Procedure, fit, guidance};
+use super::{Fit, Procedure, accelerometer, fit, guidance, gyro_bias};
 use crate::{Result, Sample};
 
 /// Faster streams are thinned to this many Hz or fewer.
@@ -41,6 +41,8 @@ pub(crate) struct Collection {
     calibrated: Vec<Point>,
     /// Empty unless the procedure builds on the calibration.
     acc: Vec<Point>,
+    /// The sensor's own, of which an accelerometer's fit keeps what the poses do not determine.
+    pub(crate) acc_matrix: Matrix3<f64>,
 }
 
 impl Collection {
@@ -55,12 +57,16 @@ impl Collection {
             raw: Vec::new(),
             calibrated: Vec::new(),
             acc: Vec::new(),
+            acc_matrix: Matrix3::identity(),
         }
     }
 
     /// Begins afresh, with samples that come at `rate` Hz, or 0 if that is unknown.
     pub(crate) fn start(&mut self, rate: f64) {
-        *self = Self::new(self.procedure, self.table_rate);
+        *self = Self {
+            acc_matrix: self.acc_matrix,
+            ..Self::new(self.procedure, self.table_rate)
+        };
         // A measured rate can be a little above the nominal one.
         self.stride = (rate / HIGHEST_RATE - 0.05).ceil().max(1.0) as usize;
         if rate > 0.0 {
@@ -121,11 +127,16 @@ impl Collection {
 
     /// The fit, whose `residual_before` is that of the sensor's present calibration.
     pub(crate) fn fit(&self) -> Result<Fit> {
-        let mut result = self.fit_of(self.input())?;
+        let mut result = self.fit_of(self.input(), self.acc_matrix)?;
         if !self.procedure.builds_on_calibration() {
             result.residual_before = self.present_residual();
         }
         Ok(result)
+    }
+
+    /// Fails unless a gyro's points end at rest, which its fit does not ask.
+    pub(crate) fn require_still_at_end(&self) -> Result<()> {
+        gyro_bias::require_still_at_end(&self.raw)
     }
 
     /// What the calibration leaves that the sensor had while the points were taken.
@@ -141,13 +152,15 @@ impl Collection {
 
     /// By the fit's own measure and without its outliers. NaN if `points` are too distorted to fit.
     fn residual_of(&self, points: &[Point]) -> f64 {
-        self.fit_of(points)
+        self.fit_of(points, Matrix3::identity())
             .map_or(f64::NAN, |result| result.residual_before)
     }
 
-    fn fit_of(&self, points: &[Point]) -> Result<Fit> {
-        let procedure = self.procedure;
-        fit(procedure, points, &self.acc, self.rate, self.table_rate)
+    fn fit_of(&self, points: &[Point], acc_matrix: Matrix3<f64>) -> Result<Fit> {
+        match self.procedure {
+            Procedure::Accelerometer => accelerometer::refit(points, self.rate, acc_matrix),
+            other => fit(other, points, &self.acc, self.rate, self.table_rate),
+        }
     }
 
     /// The matrix and offset by which the sensor turned the raw points into the calibrated ones.

@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use nalgebra::Matrix3;
+
 use super::points::{self, AXES, Point};
 use super::steady::{self, Period};
 use super::{Fit, Guidance, gyro_bias, refusal};
@@ -47,11 +49,37 @@ pub fn fit_gyro_alignment(gyr: &[[f64; 3]], rate: f64, table_rate: f64) -> Resul
         .map(|rest| rest.mean)
         .or_else(between_turns)
         .unwrap_or_default();
-    steady::fit_axes(&turns, speed, &offset)
+    fit_axes(&turns, speed, &offset)
         .filter(|fit| fit.residual_after <= gyro_bias::NOISE + MAX_RESIDUAL * speed)
         .ok_or_else(|| {
             refusal("the turns disagree; fix the sensor flat on the table, and keep to one speed")
         })
+}
+
+/// The correction that, after `offset`, best takes the periods along the axes to `size`.
+fn fit_axes(axes: &[[Option<Period>; 2]; 3], size: f64, offset: &Point) -> Option<Fit> {
+    let mut response = Matrix3::zeros();
+    let mut targets = Vec::new();
+    for (axis, ends) in axes.iter().enumerate() {
+        let mut columns = Vec::new();
+        for (period, target) in ends.iter().zip([size, -size]) {
+            if let Some(period) = period {
+                columns.push((period.mean - offset) / target);
+                targets.push((period, Point::ith(axis, target)));
+            }
+        }
+        response.set_column(axis, &points::mean(&columns));
+    }
+    let matrix = response.try_inverse()?;
+    let errors = targets.iter().flat_map(|(period, target)| {
+        let errors = move |raw: &Point| (raw - target, matrix * (raw - offset) - target);
+        period
+            .points
+            .iter()
+            .map(errors)
+            .map(|(before, after)| (before.norm(), after.norm()))
+    });
+    Some(Fit::new(&matrix, offset).scored(errors))
 }
 
 fn periods(gyr: &[Point], rate: f64, speed: f64) -> Vec<Period<'_>> {

@@ -25,6 +25,7 @@ mod mag_min_max;
 mod mag_planar;
 mod mag_reference;
 mod magnetometer;
+mod parameters;
 mod points;
 mod procedure;
 mod steady;
@@ -43,6 +44,7 @@ pub use mag_min_max::fit_mag_min_max;
 pub use mag_planar::fit_mag_planar;
 pub use mag_reference::fit_mag_reference;
 pub use magnetometer::fit_magnetometer;
+pub use parameters::Parameters;
 pub use procedure::Procedure;
 
 use crate::{Error, ErrorKind, Result};
@@ -64,12 +66,15 @@ pub struct Fit {
     pub residual_before: f64,
     /// The same after correction.
     pub residual_after: f64,
-    /// The share of the directions or positions that the data reaches, from 0 to 1.
+    /// How much of what the procedure needs the data covers, from 0 to 1.
     pub coverage: f64,
     /// How many rows were used.
     pub points: usize,
     /// How many rows were left out as wild.
     pub outliers: usize,
+    /// What the poses of [`fit_accelerometer`] do not determine, so that it is not fitted. Empty
+    /// for the other fits.
+    pub undetermined: Parameters,
 }
 
 impl Fit {
@@ -85,6 +90,7 @@ impl Fit {
             coverage: 1.0,
             points: 0,
             outliers: 0,
+            undetermined: Parameters::empty(),
         }
     }
 

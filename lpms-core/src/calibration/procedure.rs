@@ -21,7 +21,7 @@ pub enum Procedure {
     MagAlignment,
     /// The magnetometer's gain and alignment, from known coil fields.
     MagCoils,
-    /// The accelerometer's bias, gain and alignment, from six positions.
+    /// The accelerometer's bias, gain and alignment, from rests in several poses.
     Accelerometer,
     /// The gyroscope's bias at rest.
     GyroBias,

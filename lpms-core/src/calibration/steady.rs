@@ -1,9 +1,7 @@
 //! Finding the periods in which a reading holds steady, and sorting them by axis.
 
-use nalgebra::Matrix3;
-
+use super::Guidance;
 use super::points::{self, Point};
-use super::{Fit, Guidance};
 
 /// The shortest period that a fit uses.
 pub const MIN_SECONDS: f64 = 1.0;
@@ -28,10 +26,16 @@ pub fn is_within(points: &[Point], limit: f64) -> bool {
     points::scatter(points) <= limit
 }
 
+/// Whether an uncalibrated instrument could give this reading for something of `size`.
+pub fn is_about(reading: &Point, size: f64) -> bool {
+    (reading.norm() / size - 1.0).abs() <= MAX_SIZE_ERROR
+}
+
 /// The periods made of windows that each scatter by at most `noise` and whose means stay within
-/// half of that.
+/// half of that, or a little more where a window has too few rows to average the noise away.
 pub fn periods(points: &[Point], rate: f64, noise: f64) -> Vec<Period<'_>> {
     let width = ((rate * WINDOW_SECONDS) as usize).max(3);
+    let leeway = noise * (1.5 / (width as f64).sqrt()).max(0.5);
     let quiet_mean = |window: &[Point]| is_within(window, noise).then(|| points::mean(window));
     let means: Vec<Option<Point>> = points.chunks_exact(width).map(quiet_mean).collect();
     let mut periods = Vec::new();
@@ -39,7 +43,7 @@ pub fn periods(points: &[Point], rate: f64, noise: f64) -> Vec<Period<'_>> {
     while start < means.len() {
         let stays = |mean: &&Option<Point>| {
             mean.zip(means[start])
-                .is_some_and(|(mean, first)| (mean - first).norm() <= noise / 2.0)
+                .is_some_and(|(mean, first)| (mean - first).norm() <= leeway)
         };
         let windows = means[start..].iter().take_while(stays).count();
         let seconds = (windows * width) as f64 / rate;
@@ -68,37 +72,11 @@ pub fn along_axes<'a>(periods: &[Period<'a>], size: f64) -> [[Option<Period<'a>>
     [0, 1, 2].map(|axis| {
         [1.0, -1.0].map(|sign| {
             longest(periods, |mean| {
-                (mean.norm() / size - 1.0).abs() <= MAX_SIZE_ERROR
+                is_about(mean, size)
                     && sign * mean[axis] >= mean.norm() * MAX_TILT_DEGREES.to_radians().cos()
             })
         })
     })
-}
-
-/// The correction that, after `offset`, best takes the periods along the axes to `size`.
-pub fn fit_axes(axes: &[[Option<Period>; 2]; 3], size: f64, offset: &Point) -> Option<Fit> {
-    let mut response = Matrix3::zeros();
-    let mut targets = Vec::new();
-    for (axis, ends) in axes.iter().enumerate() {
-        let mut columns = Vec::new();
-        for (period, target) in ends.iter().zip([size, -size]) {
-            if let Some(period) = period {
-                columns.push((period.mean - offset) / target);
-                targets.push((period, Point::ith(axis, target)));
-            }
-        }
-        response.set_column(axis, &points::mean(&columns));
-    }
-    let matrix = response.try_inverse()?;
-    let errors = targets.iter().flat_map(|(period, target)| {
-        let errors = move |raw: &Point| (raw - target, matrix * (raw - offset) - target);
-        period
-            .points
-            .iter()
-            .map(errors)
-            .map(|(before, after)| (before.norm(), after.norm()))
-    });
-    Some(Fit::new(&matrix, offset).scored(errors))
 }
 
 /// Counts `seconds` of rows. Whether the sensor did keep still is for the fit to judge.

@@ -112,10 +112,10 @@ export const PROCEDURES = [
   {
     name: "accelerometer",
     title: "Accelerometer",
-    summary: "Bias, gain and alignment, from six positions.",
+    summary: "Bias, gain and alignment, from rests in several poses.",
     steps: [
-      "Find a level surface, and a square block if the sensor cannot stand on every side.",
-      "Rest it for a few seconds with each axis up and down, in any order.",
+      "Rest it for a few seconds in one pose after another, propped up rather than held.",
+      "About ten poses of any kind serve. Six do if they are its faces, flat on a level surface.",
     ],
     instrument: ACC,
     input: "acc_raw",

@@ -59,5 +59,9 @@ export function figures(fit, { name, instrument: { unit, decimals }, onlyMeasure
       el("dt", null, title),
       el("dd", { class: "number" }, ...numbers.map((it) => el("span", null, fixed(it, places)))),
     ]);
+  if (fit.undetermined.length > 0) {
+    const names = fit.undetermined.map((it) => el("span", null, it));
+    rows.push(el("dt", null, "Undetermined"), el("dd", null, ...names));
+  }
   return el("dl", { class: "calibrate-figures" }, ...rows);
 }

@@ -44,18 +44,21 @@ class Fit:
     residual_after: float
     """The same after it."""
     coverage: float
-    """The share of the directions or positions that the data reaches, from 0 to 1."""
+    """How much of what the procedure needs the data covers, from 0 to 1."""
     points: int
     """How many rows were used."""
     outliers: int
     """How many rows were left out as wild."""
+    undetermined: tuple[str, ...] = ()
+    """What the poses of `fit_accelerometer` do not determine, so that it is not fitted: any of
+    "gain_x", "gain_y", "gain_z", "angle_xy", "angle_xz", "angle_yz" and "rotation"."""
 
 
 def make_fit(native: dict[str, Any]) -> Fit:
-    """Turn the native lists into arrays."""
+    """Turn the native lists into arrays and tuples."""
     names = "matrix", "offset", "reference"
     arrays: dict[str, Any] = {name: np.array(native[name]) for name in names}
-    return Fit(**(native | arrays))
+    return Fit(**(native | arrays | {"undetermined": tuple(native["undetermined"])}))
 
 
 def _fit(
@@ -99,12 +102,15 @@ def fit_mag_coils(mag: ArrayLike, fields: ArrayLike) -> Fit:
 
 
 def fit_accelerometer(acc: ArrayLike, *, rate: float) -> Fit:
-    """Fit bias, gain and alignment to raw m/s² at `rate` Hz, with a rest on each of six sides."""
+    """Fit bias, gain and alignment to raw m/s² at `rate` Hz, with rests in several poses.
+
+    Any poses serve. What they do not determine is left uncorrected, and named in `undetermined`.
+    """
     return _fit("accelerometer", to_rows("acc", acc), rate=rate)
 
 
 def fit_gyro_bias(gyr: ArrayLike) -> Fit:
-    """Fit the gyro's bias to raw rad/s at rest."""
+    """Fit the gyro's bias to raw rad/s at rest. A bump at the start or the end is left out."""
     return _fit("gyro_bias", to_rows("gyr", gyr))
 
 

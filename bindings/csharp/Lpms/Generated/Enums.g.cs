@@ -304,8 +304,7 @@ namespace Lpms
         /// <summary>The magnetometer's matrix and offset, from known coil fields. It has no guided
         /// form.</summary>
         MagCoils = 5,
-        /// <summary>The accelerometer's matrix and offset, from rest on each of six
-        /// faces.</summary>
+        /// <summary>The accelerometer's matrix and offset, from rests in several poses.</summary>
         Accelerometer = 6,
         /// <summary>What the gyro reads at rest.</summary>
         GyroBias = 7,

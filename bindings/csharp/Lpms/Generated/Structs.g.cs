@@ -75,7 +75,8 @@ namespace Lpms
         public double @coverage;
         public double @points;
         public double @outliers;
-        public fixed double @reserved[11];
+        public fixed byte @undetermined[64];
+        public fixed double @reserved[3];
     }
 
     /// <summary>The result of a calibration: corrected = matrix * (raw - offset).</summary>
@@ -92,6 +93,7 @@ namespace Lpms
             Coverage = raw->@coverage;
             Points = (long)raw->@points;
             Outliers = (long)raw->@outliers;
+            Undetermined = Utf8.DecodeList(raw->@undetermined);
         }
 
         /// <summary>Row by row.</summary>
@@ -114,6 +116,9 @@ namespace Lpms
         public long Points { get; }
         /// <summary>How many were left out as wild.</summary>
         public long Outliers { get; }
+        /// <summary>What an accelerometer's poses do not determine, so that it is not fitted: any
+        /// of gain_x, gain_y, gain_z, angle_xy, angle_xz, angle_yz and rotation.</summary>
+        public string[] Undetermined { get; }
     }
 
     [StructLayout(LayoutKind.Sequential)]

@@ -20,7 +20,7 @@ const EXAMPLES: &str = "\
 Examples:
   lpms calibrate magnetometer COM3                      Measure, and only show the fit
   lpms calibrate magnetometer COM3 --apply --save       Keep it for good
-  lpms calibrate accelerometer --from six.mcap --json   Fit a recording
+  lpms calibrate accelerometer --from acc.mcap --json   Fit a recording
   lpms calibrate gyro-bias COM3                         Until the power is cut
   lpms calibrate gyro-bias COM3 --save                  For good";
 
@@ -57,7 +57,7 @@ enum Choice {
     /// Align a calibrated magnetometer with the accelerometer while you turn the sensor slowly
     MagAlignment(Job),
 
-    /// Measure the accelerometer's bias, gain and alignment while it rests on each of six faces
+    /// Measure the accelerometer's bias, gain and alignment while it rests in one pose after another
     Accelerometer(Job),
 
     /// Measure the gyro's bias while the sensor lies still, and apply it

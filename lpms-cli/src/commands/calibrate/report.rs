@@ -39,5 +39,8 @@ fn table(procedure: Procedure, fit: &Fit) -> String {
         ("Points", format!("{:4}", fit.points)),
         ("Outliers", format!("{:4}", fit.outliers)),
     ];
-    text::table(measured.chain(counts.map(|(name, count)| [name.to_owned(), count])))
+    let undetermined = (!fit.undetermined.is_empty())
+        .then(|| ("Undetermined", fit.undetermined.names().join(", ")));
+    let others = counts.into_iter().chain(undetermined);
+    text::table(measured.chain(others.map(|(name, text)| [name.to_owned(), text])))
 }

@@ -178,6 +178,9 @@ impl Session {
         // Read first, so that a sensor that cannot store the result wastes nobody's time.
         let names = storing::names(procedure).iter().map(|&name| name.into());
         let present = self.get(&names.collect::<Vec<_>>()).await?;
+        if procedure == Procedure::Accelerometer {
+            guide.collection.lock().acc_matrix = storing::present_matrix(&present);
+        }
         self.collect(guide, reporter, 0.99).await?;
         let fit = guide.collection.lock().fit()?;
         let acc_is_negated = self.facts.info.conventions.negate_acc.applied;

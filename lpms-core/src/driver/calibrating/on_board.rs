@@ -25,6 +25,7 @@ impl Session {
     ) -> Result<Fit> {
         self.collect(guide, reporter, 0.25).await?;
         let mut fit = guide.collection.lock().fit()?;
+        guide.collection.lock().require_still_at_end()?;
         guide.instruct("keep it still while it measures its own bias", 0.25);
         self.calibrate_gyro_bias(reporter).await?;
         guide.instruct("keep it still while the result is checked", 0.8);

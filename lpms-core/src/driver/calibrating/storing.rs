@@ -22,6 +22,11 @@ pub(super) const fn names(procedure: Procedure) -> &'static [&'static str] {
     }
 }
 
+/// The matrix among the values of [`names`], for a procedure that has one.
+pub(super) fn present_matrix(present: &[Value]) -> Matrix3<f64> {
+    Matrix3::from_row_slice(present[0].as_numbers().unwrap_or_default())
+}
+
 /// `present` has the values of [`names`] during the measurement. They are absolute, so that
 /// applying twice is the same as once.
 pub(super) fn settings(
@@ -30,8 +35,6 @@ pub(super) fn settings(
     present: &[Value],
     acc_is_negated: bool,
 ) -> Settings {
-    let numbers = |index: usize| present[index].as_numbers().unwrap_or_default();
-    let present_matrix = || Matrix3::from_row_slice(numbers(0));
     let rows = |matrix: Matrix3<f64>| Value::Numbers(matrix.transpose().as_slice().to_vec());
     let vector = |vector: Vector3<f64>| Value::Numbers(vector.as_slice().to_vec());
     let matrix = Matrix3::from_row_slice(fit.matrix.as_flattened());
@@ -42,14 +45,17 @@ pub(super) fn settings(
         | Procedure::MagPlanar
         | Procedure::MagCoils => vec![rows(matrix), vector(offset), fit.strength.into()],
         // Nothing applies `mag_alignment_matrix`, so the rotation goes into the soft iron.
-        Procedure::MagAlignment => vec![rows(matrix * present_matrix()), present[1].clone()],
+        Procedure::MagAlignment => vec![rows(matrix * present_matrix(present)), present[1].clone()],
         Procedure::MagReference => vec![vector(fit.reference.into()), fit.strength.into()],
         Procedure::Accelerometer => {
             // The bias is added on the wire's side, and `acc_bias` assumes the usual sign there.
             let sign = if acc_is_negated { -1.0 } else { 1.0 };
             vec![rows(matrix), vector(sign * matrix * offset)]
         }
-        Procedure::GyroBias => vec![present[0].clone(), vector(-present_matrix() * offset)],
+        Procedure::GyroBias => vec![
+            present[0].clone(),
+            vector(-present_matrix(present) * offset),
+        ],
         Procedure::GyroAlignment => vec![rows(matrix), vector(-matrix * offset)],
     };
     let names = names(procedure).iter().map(|&name| name.to_owned());

@@ -6,7 +6,7 @@ use std::time::Duration;
 use nalgebra::{Matrix3, Vector3};
 
 use super::rig::{Port, Rig};
-use crate::calibration::{Fit, Procedure};
+use crate::calibration::{Fit, Parameters, Procedure};
 use crate::driver::{Guide, Measured, Reporter};
 use crate::settings::Value;
 use crate::{ErrorKind, Fields, Result};
@@ -170,6 +170,37 @@ fn six_faces_recover_the_accelerometer_whatever_its_sign_on_the_wire() {
         assert_near(vector(rig, "acc_bias"), bias, 0.02);
         assert!(fit.residual_after < fit.residual_before / 3.0, "{fit:?}");
     }
+}
+
+#[test]
+fn finishing_early_keeps_what_the_poses_do_not_determine() {
+    let rig = &mut Rig::connected("lpms-cu2?motion=faces");
+    let (factory, bias) = (matrix(rig, "acc_matrix"), vector(rig, "acc_bias"));
+    set(rig, "acc_bias", "0,0,0");
+    let mut run = Run::start(rig, Procedure::Accelerometer);
+    assert!(run.go_on(rig, 22).is_none());
+    assert!(run.guide.status().instruction.contains("with X up,"));
+    run.guide.finish();
+    let Measured { fit, settings } = run.end(rig).unwrap();
+    let open = Parameters::GAIN_X | Parameters::ANGLE_XY | Parameters::ROTATION;
+    assert!(fit.undetermined.contains(open), "{fit:?}");
+    rig.ask(async move |session| session.set(&settings).await)
+        .unwrap();
+    assert!((matrix(rig, "acc_matrix") - factory).amax() < 0.001);
+    assert_near(vector(rig, "acc_bias"), bias, 0.02);
+}
+
+#[test]
+fn generation_3_does_not_measure_its_bias_after_a_late_bump() {
+    let rig = &mut Rig::connected("lpms-cu3?motion=still");
+    let mut run = Run::start(rig, Procedure::GyroBias);
+    assert!(run.go_on(rig, 4).is_none());
+    let mut bump = *rig.samples.last().unwrap();
+    bump.gyr_raw[0] += 1.0;
+    (0..50).for_each(|_| run.guide.show(&bump));
+    run.guide.finish();
+    assert!(run.end(rig).unwrap_err().to_string().contains("moved"));
+    rig.assert_unharmed();
 }
 
 #[test]
