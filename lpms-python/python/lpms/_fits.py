@@ -57,8 +57,9 @@ class Fit:
 def make_fit(native: dict[str, Any]) -> Fit:
     """Turn the native lists into arrays and tuples."""
     names = "matrix", "offset", "reference"
-    arrays: dict[str, Any] = {name: np.array(native[name]) for name in names}
-    return Fit(**(native | arrays | {"undetermined": tuple(native["undetermined"])}))
+    turned: dict[str, Any] = {name: np.array(native[name]) for name in names}
+    turned["undetermined"] = tuple(native["undetermined"])
+    return Fit(**(native | turned))
 
 
 def _fit(
