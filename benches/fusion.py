@@ -1,108 +1,166 @@
 """The host's filter beside VQF, on motion with optical ground truth and on real LPMS recordings."""
 
-import functools
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+import trials
 import vqf
-from numpy.typing import NDArray
 from report import Row
+from situations import SITUATIONS
+from trials import Array, Trial, rms
 
 import lpms
 
-Array = NDArray[np.float64]
-Trial = dict[str, Any]
-Filter = Callable[[Trial], Array]
-
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 BROAD = Path(os.environ.get("LPMS_BROAD", SHARED / "broad"))
+WALKING = Path(os.environ.get("LPMS_WALKING", SHARED / "walking"))
 RECORDINGS = Path(os.environ.get("LPMS_RECORDINGS", SHARED / "recordings"))
-INPUTS = ("gyr", "acc", "mag")
 
-
-def load_trials() -> dict[str, Trial]:
-    """Read the trials by name, as contiguous doubles."""
-    trials = {}
-    for path in sorted(BROAD.glob("*.npz")):
-        with np.load(path) as arrays:
-            trials[path.stem] = {key: arrays[key].astype(float, order="C") for key in arrays}
-            trials[path.stem]["rate"] = arrays["rate"].item()
-    return trials
-
-
-def in_threes(trial: Trial) -> Trial:
-    """Take the means of three samples, with the truth at the end of each."""
-    end = len(trial["gyr"]) // 3 * 3
-    means = {key: trial[key][:end].reshape(-1, 3, 3).mean(axis=1) for key in INPUTS}
-    truth = {key: trial[key][2:end:3] for key in ("quat", "movement")}
-    return {**means, **truth, "rate": trial["rate"] / 3}
-
-
-def errors(quat: Array, truth: Array) -> Array:
-    """Give each sample's total and inclination error in degrees."""
-    w = np.sum(quat * truth, axis=1)
-    z = np.sum(quat[:, ::-1] * truth * [1, 1, -1, -1], axis=1)
-    cosines = np.stack([abs(w), np.hypot(w, z)], axis=1) / np.linalg.norm(truth, axis=1)[:, None]
-    return np.asarray(np.degrees(2 * np.arccos(np.minimum(cosines, 1))))
-
-
-def scores(run: Filter, trials: list[Trial]) -> Array:
-    """Give each trial's RMS errors over its movement."""
-    each = (errors(run(trial), trial["quat"])[trial["movement"] > 0] for trial in trials)
-    return np.array([np.sqrt(np.nanmean(error**2, axis=0)) for error in each])
-
-
-def ours(trial: Trial, offline: bool = False) -> Array:
-    """Run our filter with its defaults."""
-    gyr, acc, mag = (trial[key] for key in INPUTS)
-    return lpms.fuse(gyr, acc, mag, rate=trial["rate"], offline=offline).quat
+# Some trials are spoilt on purpose.
+warnings.filterwarnings("ignore", category=RuntimeWarning, module="trials")
 
 
 def theirs(trial: Trial, offline: bool = False) -> Array:
-    """Run VQF with its defaults."""
-    inputs, step = [trial[key] for key in INPUTS], 1 / trial["rate"]
+    """Run VQF with its defaults. It takes a rate, and no times."""
+    inputs, step = (trial.gyr, trial.acc, trial.mag), 1 / trial.rate
     result = vqf.offlineVQF(*inputs, step) if offline else vqf.VQF(step).updateBatch(*inputs)
-    return np.asarray(result["quat9D"])
+    return np.asarray(result["quat6D" if trial.mag is None else "quat9D"])
 
 
-def compare(measure: str, figure: float, baseline: float, limit: float, unit: str) -> Row:
-    """Make the row of one comparison with VQF."""
-    holds = figure <= limit * baseline
-    shown = f"{figure:.3g} {unit}", f"VQF {baseline:.3g} {unit}"
-    return Row(measure, shown[0], f"at most {limit}x", holds, shown[1], figure / baseline)
+@dataclass(frozen=True)
+class Scores:
+    """Errors in degrees, with a row for each trial and a column each for us and VQF."""
+
+    names: list[str]
+    total: Array
+    tilt: Array
+    worst_tilt: Array
+    # Of our scored samples, in all trials.
+    errors: Array
+    uncertainty: Array
 
 
-def nanoseconds(run: Filter, trial: Trial) -> float:
-    """Time one run, for each sample."""
-    start = time.process_time()
-    run(trial)
-    return (time.process_time() - start) / len(trial["gyr"]) * 1e9
+def score(data: Iterable[Trial], offline: bool = False) -> Scores:
+    """Run both filters."""
+    names, figures, errors, uncertainty = [], [], [], []
+    for trial in data:
+        fused = trial.fuse(offline)
+        both = [(trial.total(q), trial.errors(q)[0]) for q in (fused.quat, theirs(trial, offline))]
+        names.append(trial.name)
+        figures.append([(rms(total), rms(tilt), tilt.max()) for total, tilt in both])
+        errors.append(both[0][0])
+        uncertainty.append(np.degrees(fused.uncertainty[trial.scored]))
+    total, tilt, worst_tilt = np.moveaxis(figures, 2, 0)
+    return Scores(names, total, tilt, worst_tilt, np.hstack(errors), np.hstack(uncertainty))
+
+
+def compare(measure: str, figures: Array, limit: float, unit: str = "deg") -> Row:
+    """Make the row of our figure beside VQF's."""
+    own, other = figures
+    shown = f"{own:.3g} {unit}", f"VQF {other:.3g} {unit}"
+    return Row(measure, shown[0], f"at most {limit}x", own <= limit * other, shown[1], own / other)
+
+
+def within(measure: str, figures: Array, limit: float) -> Row:
+    """Make the row of our figure in degrees, with VQF's for interest."""
+    own, other = figures
+    return Row(
+        measure, f"{own:.3g} deg", f"within {limit} deg", own <= limit, f"VQF {other:.3g} deg"
+    )
+
+
+def honesty(scores: Scores) -> Iterator[Row]:
+    """Hold `uncertainty` against the error."""
+    share = 100 * np.mean(scores.errors <= 3 * scores.uncertainty)
+    yield Row("  error within 3x uncertainty", f"{share:.1f} %", "at least 95 %", share >= 95)
+    claimed, real = np.median(scores.uncertainty), np.median(scores.errors)
+    shown = f"{claimed:.3g} deg", "at most 3x", claimed <= 3 * real, f"error {real:.3g} deg"
+    yield Row("  median uncertainty", *shown, claimed / real)
+
+
+def on_walking(data: list[Trial]) -> Iterator[Row]:
+    """Score people who walk with a phone."""
+    live = score(data)
+    disturbed = np.array(["_Dist_" in name for name in live.names])
+    yield compare("walking, live", live.total.mean(axis=0), 0.85)
+    yield compare("  tilt", live.tilt.mean(axis=0), 1)
+    yield compare("  disturbed trials", live.total[disturbed].mean(axis=0), 1)
+    yield compare("  undisturbed trials", live.total[~disturbed].mean(axis=0), 1)
+    yield from honesty(live)
+    blind = trials.without_magnetometer(data)
+    for title, scores in [
+        ("offline", score(data, offline=True)),
+        ("no mag, live", score(blind)),
+        ("no mag, offline", score(blind, offline=True)),
+    ]:
+        yield compare(f"walking, {title}", scores.total.mean(axis=0), 0.9)
+        yield from honesty(scores)
+
+
+def on_broad(data: list[Trial]) -> Iterator[Row]:
+    """Score a sensor that is moved by hand, whole and spoilt."""
+    for title, offline in ("live", False), ("offline", True):
+        scores = score(data, offline)
+        yield compare(f"BROAD, {title}", scores.total.mean(axis=0), 0.75)
+        yield from honesty(scores)
+    scores = score(trials.started_in_motion(data))
+    yield compare("BROAD, started in motion", scores.total.mean(axis=0), 1)
+    yield within("  worst tilt", scores.worst_tilt.max(axis=0), 5)
+    yield from honesty(scores)
+    for title, hidden in ("1 s cut", False), ("hidden cut", True):
+        scores = score(trials.with_a_second_cut(data, hidden))
+        yield within(f"BROAD, {title}; worst tilt", scores.worst_tilt.max(axis=0), 5)
+        yield from honesty(scores)
+    for title, stated in ("clipped", False), ("clipped, gyr_limit", True):
+        scores = score(trials.clipped(data, 500, stated))
+        yield compare(f"BROAD, {title}", scores.total.mean(axis=0), 1)
+    yield speed(data)
+
+
+def speed(data: list[Trial]) -> Row:
+    """Time both filters in turns."""
+
+    def nanoseconds(run: Callable[[Trial], object], trial: Trial) -> float:
+        start = time.process_time()
+        run(trial)
+        return (time.process_time() - start) / len(trial.time) * 1e9
+
+    turns = [[nanoseconds(run, trial) for run in (Trial.fuse, theirs)] for trial in data * 3]
+    return compare("fusion, time per sample", np.median(turns, axis=0), 0.5, "ns")
+
+
+def in_situations() -> Iterator[Row]:
+    """Give the worst trial of each simulated situation."""
+    for situation in SITUATIONS:
+        figures = np.array(
+            [
+                [situation.measure(trial, quat) for quat in (trial.fuse().quat, theirs(trial))]
+                for trial in situation.trials()
+            ]
+        )
+        if situation.must_beat_vqf:
+            yield compare(situation.title, figures[np.argmax(figures[:, 0] / figures[:, 1])], 1)
+        else:
+            yield within(situation.title, figures.max(axis=0), situation.limit)
 
 
 def accuracy_and_speed() -> Iterator[Row]:
-    """Score both filters. The constants were tuned on every other trial, from the first."""
-    trials = list(load_trials().values())
-    if not trials:
-        print(f"skipped: fusion needs the BROAD trials in {BROAD}, or in $LPMS_BROAD")
-        return
-    slow = [in_threes(trial) for trial in trials]
-    for title, data, offline, limit in [
-        ("live", trials, False, 0.85),
-        ("live at 95 Hz", slow, False, 0.9),
-        ("offline", trials, True, 0.8),
-    ]:
-        a, b = (scores(functools.partial(run, offline=offline), data) for run in (ours, theirs))
-        for part, chosen in [("", np.s_[:]), (", held out", np.s_[1::2])]:
-            yield compare(f"{title}{part}", a[chosen, 0].mean(), b[chosen, 0].mean(), limit, "deg")
-        yield compare(f"{title}, inclination", a[:, 1].mean(), b[:, 1].mean(), 1, "deg")
-    turns = [[nanoseconds(run, trial) for run in (ours, theirs)] for trial in trials * 3]
-    own, other = np.median(turns, axis=0)
-    yield compare("fusion, time per sample", own, other, 0.5, "ns")
+    """Score both filters on real motion, and then in the simulated situations."""
+    for folder, variable, rows in (
+        (WALKING, "LPMS_WALKING", on_walking),
+        (BROAD, "LPMS_BROAD", on_broad),
+    ):
+        if data := trials.load(folder):
+            yield from rows(data)
+        else:
+            print(f"skipped: fusion needs trials in {folder}, or in ${variable}")
+    yield from in_situations()
 
 
 def agreement() -> Iterator[Row]:
@@ -111,28 +169,33 @@ def agreement() -> Iterator[Row]:
         samples = lpms.load(path)
         own = samples[samples["sensor_id"] == samples["sensor_id"][0]]
         if not np.isnan(own["quat"]).all():
-            quat = lpms.fuse(own["gyr"], own["acc"], None, time=own["time"]).quat
-            difference = errors(quat, own["quat"].astype(float))[:, 1]
+            inputs = own["time"], own["gyr"], own["acc"], None, own["quat"].astype(float)
+            trial = Trial(path.stem, 0, *inputs, np.isfinite(own["time"]))
+            difference = trial.errors(trial.fuse().quat)[0]
             worst = f"95 % within {np.percentile(difference, 95):.1f} deg"
             yield Row(path.stem[:34], f"{np.median(difference):.2f} deg", "none", True, worst)
 
 
 def plot(path: str) -> None:
-    """Draw each trial's total error for the manual."""
+    """Draw each trial's total error against VQF's, for the manual."""
     from matplotlib.figure import Figure
 
-    trials = load_trials()
-    figure = Figure(figsize=(9, 6), layout="constrained")
-    names = [name.replace("_", " ") for name in trials]
-    panels = figure.subplots(1, 2, sharex=True, sharey=True)
-    for axes, offline in zip(panels, (False, True), strict=True):
-        for shift, label, run, colour in [(-0.2, "lpms", ours, "C0"), (0.2, "VQF", theirs, "0.7")]:
-            total = scores(functools.partial(run, offline=offline), list(trials.values()))[:, 0]
-            axes.barh(np.arange(len(names)) + shift, total, 0.4, label=label, color=colour)
-        axes.set(title="offline" if offline else "live", xlabel="total error, RMS (degrees)")
-    panels[0].set_yticks(range(len(names)), names)
-    panels[0].invert_yaxis()
-    panels[1].legend()
+    walking = trials.load(WALKING)
+    sets = {
+        "BROAD": trials.load(BROAD),
+        "walking": walking,
+        "walking, no magnetometer": trials.without_magnetometer(walking),
+    }
+    figure = Figure(figsize=(9, 4.5), layout="constrained")
+    for axes, offline in zip(figure.subplots(1, 2), (False, True), strict=True):
+        for label, data in sets.items():
+            axes.loglog(*score(data, offline).total.T[::-1], ".", label=label)
+        axes.axline((1, 1), (10, 10), color="0.7")
+        ticks = [0.5, 1, 2, 5, 10, 20, 50]
+        axes.set(xticks=ticks, yticks=ticks, xticklabels=ticks, yticklabels=ticks)
+        axes.set(xlabel="VQF's error (degrees)", ylabel="our error (degrees)")
+        axes.set_title("offline" if offline else "live")
+    axes.legend()
     figure.savefig(path, dpi=90, metadata={"Software": None})
 
 

@@ -943,9 +943,13 @@ typedef struct lpms_estimate {
      */
     double mag_disturbed;
     /**
+     * 0, or while the input cannot be right, a number that lpms_fusion_warning() explains.
+     */
+    double warning;
+    /**
      * Room for later members.
      */
-    double reserved[16];
+    double reserved[15];
 } lpms_estimate;
 
 /**
@@ -1753,9 +1757,10 @@ int32_t lpms_filter_free(struct lpms_filter *filter);
  * Runs a filter over `count` samples, each three consecutive doubles in `gyr`, `acc` and `mag`;
  * `mag` may be NULL. They were measured at the `count` seconds in `time` or, if that is NULL, evenly
  * at `rate` Hz. `options` is as for lpms_filter_new(). If `offline` is yes, each estimate also uses
- * the samples after it, which makes it better.
+ * the samples after it, which makes it better. Fails if the times never advance, or the readings
+ * are certainly swapped or in other units.
  *
- * Each result is the first `width` doubles of an lpms_estimate, of which 16 have a meaning, and
+ * Each result is the first `width` doubles of an lpms_estimate, of which 17 have a meaning, and
  * `rows` has room for `count * width`. With a width of 32 it is an array of lpms_estimate.
  */
 int32_t lpms_fuse(const double *gyr,
@@ -1927,6 +1932,12 @@ const char *lpms_state_name(int32_t state);
  * The text is static, and empty for any other number.
  */
 const char *lpms_status_name(uint32_t flag);
+
+/**
+ * One sentence on the likely cause of an lpms_estimate's `warning`.
+ * The text is static, and empty for 0 and any unknown number.
+ */
+const char *lpms_fusion_warning(int32_t warning);
 
 /**
  * The name of an LPMS_BASIS_ number, such as "model".

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "error.hpp"
@@ -20,6 +21,11 @@ namespace lpms {
 
 /// The filter's result for one sample; lpms.h gives each member's unit and frame.
 using Estimate = lpms_estimate;
+
+/// One sentence on the likely cause of an estimate's `warning`; empty if it has none.
+inline std::string fusion_warning(const Estimate &estimate) {
+    return lpms_fusion_warning(static_cast<std::int32_t>(estimate.warning));
+}
 
 /// Whether each estimate also uses the samples after it, which makes it better.
 enum class Offline : bool { no, yes };

@@ -40,8 +40,10 @@ pub struct lpms_estimate {
     pub at_rest: f64,
     /// 1 if the magnetic field is not what it was and heading leans on the gyro, else 0.
     pub mag_disturbed: f64,
+    /// 0, or while the input cannot be right, a number that lpms_fusion_warning() explains.
+    pub warning: f64,
     /// Room for later members.
-    pub reserved: [f64; 16],
+    pub reserved: [f64; 15],
 }
 
 impl From<&Estimate> for lpms_estimate {
@@ -63,6 +65,7 @@ impl From<&Estimate> for lpms_estimate {
             uncertainty,
             at_rest: at_rest.into(),
             mag_disturbed: mag_disturbed.into(),
+            warning: estimate.warning.map_or(0, |warning| warning as u8).into(),
             reserved: [0.0; _],
         }
     }
@@ -78,6 +81,7 @@ impl lpms_estimate {
                     .into_iter()
                     .flatten(),
             )
+            .chain([self.warning])
             .chain(std::iter::repeat(0.0))
     }
 }
@@ -184,9 +188,10 @@ pub extern "C" fn lpms_filter_free(filter: *mut lpms_filter) -> i32 {
 /// Runs a filter over `count` samples, each three consecutive doubles in `gyr`, `acc` and `mag`;
 /// `mag` may be NULL. They were measured at the `count` seconds in `time` or, if that is NULL, evenly
 /// at `rate` Hz. `options` is as for lpms_filter_new(). If `offline` is yes, each estimate also uses
-/// the samples after it, which makes it better.
+/// the samples after it, which makes it better. Fails if the times never advance, or the readings
+/// are certainly swapped or in other units.
 ///
-/// Each result is the first `width` doubles of an lpms_estimate, of which 16 have a meaning, and
+/// Each result is the first `width` doubles of an lpms_estimate, of which 17 have a meaning, and
 /// `rows` has room for `count * width`. With a width of 32 it is an array of lpms_estimate.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpms_fuse(

@@ -3,6 +3,7 @@
 use std::ffi::c_char;
 
 use lpms_core::calibration::Procedure;
+use lpms_core::fusion::Warning;
 use lpms_core::settings::{Effect, Kind, Role};
 use lpms_core::{Basis, ErrorKind, EventKind, Likelihood, State, Status};
 
@@ -61,6 +62,14 @@ pub extern "C" fn lpms_status_name(flag: u32) -> *const c_char {
             .and_then(|each| each.names().next())
             .unwrap_or_default(),
     )
+}
+
+/// One sentence on the likely cause of an lpms_estimate's `warning`.
+/// The text is static, and empty for 0 and any unknown number.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_fusion_warning(warning: i32) -> *const c_char {
+    let known = Warning::ALL.iter().find(|each| **each as i32 == warning);
+    intern(known.map_or("", |each| each.text()))
 }
 
 /// The name of an LPMS_BASIS_ number, such as "model".

@@ -1,8 +1,9 @@
 //! The filter behind `lpms.Filter`, `lpms.fuse` and their relatives. Options come as a query.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
-use lpms_core::fusion::{self, Estimate, Times};
+use lpms_core::fusion::{self, Estimate, Times, Warning};
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
@@ -10,8 +11,8 @@ use pyo3::types::PyFloat;
 use crate::arrays::{self, Numbers};
 use crate::{arguments, errors, released, samples};
 
-/// `quat`, `lin_acc`, `bias` and `uncertainty`; then `at_rest` and `mag_disturbed`.
-pub type Row = ([f64; 11], [bool; 2]);
+/// `quat`, `lin_acc`, `bias` and `uncertainty`; then `at_rest`, `mag_disturbed` and `warning`.
+pub type Row = ([f64; 11], [i8; 3]);
 
 #[inline]
 pub fn row(estimate: &Estimate) -> Row {
@@ -19,7 +20,16 @@ pub fn row(estimate: &Estimate) -> Row {
     numbers[..4].copy_from_slice(&estimate.quat);
     numbers[4..7].copy_from_slice(&estimate.lin_acc);
     numbers[7..10].copy_from_slice(&estimate.bias);
-    (numbers, [estimate.at_rest, estimate.mag_disturbed])
+    let [at_rest, mag_disturbed] = [estimate.at_rest, estimate.mag_disturbed].map(i8::from);
+    let warning = estimate.warning.map_or(0, |warning| warning as i8);
+    (numbers, [at_rest, mag_disturbed, warning])
+}
+
+/// The text of each warning, by its number.
+#[pyfunction]
+pub fn fusion_warnings() -> HashMap<i8, &'static str> {
+    let texts = Warning::ALL.iter().map(|each| (*each as i8, each.text()));
+    texts.collect()
 }
 
 /// An update is far quicker than a release of the GIL, so that is kept.
@@ -66,7 +76,7 @@ pub enum RateOrTimes<'py> {
     Times(Numbers<'py>),
 }
 
-/// The two halves of each [`Row`], as arrays of shape (n, 11) and (n, 2).
+/// The two halves of each [`Row`], as arrays of shape (n, 11) and (n, 3).
 #[pyfunction]
 pub fn fuse<'py>(
     py: Python<'py>,
@@ -98,7 +108,7 @@ pub fn fuse<'py>(
             },
         )
     })?;
-    let flags = arrays::hand_over(py, columns.1, "?")?.call_method1("reshape", (-1, 2))?;
+    let flags = arrays::hand_over(py, columns.1, "b")?.call_method1("reshape", (-1, 3))?;
     Ok((arrays::table(py, columns.0)?, flags))
 }
 

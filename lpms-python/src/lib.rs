@@ -52,7 +52,7 @@ mod _lpms {
     use crate::{
         calibration::{Calibration, fit},
         decoder::Decoder,
-        fusion::{Filter, euler, fuse, fuse_file, fuse_samples},
+        fusion::{Filter, euler, fuse, fuse_file, fuse_samples, fusion_warnings},
         group::Group,
         operation::Operation,
         recorder::Recorder,

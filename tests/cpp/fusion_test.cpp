@@ -24,6 +24,10 @@ void arrays_are_fused() {
     const auto offline = lpms::fuse(turning, level, {}, time, {}, lpms::Offline::yes);
     CHECK(near(offline.back().euler[2] - offline.front().euler[2], 1));
     CHECK(lpms::fuse({}, {}, {}, 100).empty());
+    CHECK(lpms::fusion_warning(offline.back()).empty());
+    time.back() = 1e9;
+    CHECK(lpms::fusion_warning(lpms::fuse(turning, level, {}, time).back()).find("leaps") !=
+          std::string::npos);
     FAILS(invalid_argument, lpms::fuse(turning, {}, {}, 100));
     FAILS(invalid_argument, lpms::fuse(turning, level, lpms::Rows(2), 100));
     FAILS(invalid_argument, lpms::fuse(turning, level, {}, std::vector<double>(2)));

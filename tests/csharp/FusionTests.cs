@@ -17,6 +17,8 @@ internal static class FusionTests
         Near(0, 0, 0.5, (Vec3)Library.Fuse(Rows(Turn), Rows(Up), null, 100, options)[100].euler);
         double[] time = Enumerable.Range(0, 101).Select(index => index / 50.0).ToArray();
         Near(0, 0, 1, (Vec3)Library.Fuse(Rows(Turn), Rows(Up), null, time, options)[100].euler);
+        time[100] = 1e9;
+        That(Library.FusionWarning(Library.Fuse(Rows(Turn), Rows(Up), null, time)[100]).Contains("leaps"), "warning");
         Equal(0, Library.Fuse(Rows(Turn, 0), Rows(Up, 0), null, new double[0]).Length);
         Fails(ErrorCode.InvalidArgument, () => Library.Fuse(Rows(Turn), Rows(Up, 3), null, 100));
         Fails(ErrorCode.InvalidArgument, () => Library.Fuse(Rows(Turn), Rows(Up), Rows(Up, 3), 100));

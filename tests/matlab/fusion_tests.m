@@ -21,6 +21,17 @@ function test_fuses_arrays_by_rate_or_time()
     throws('lpms:invalid_argument', @() lpms.fuse(gyr, acc, 'time', 1:3));
 end
 
+function test_warns_of_input_that_cannot_be_right()
+    [still, level] = deal(zeros(300, 3), repmat([0 0 9.81], 300, 1));
+    throws('lpms:invalid_argument', @() lpms.fuse(still, level / 9.81, 'rate', 100));
+    state = warning('error', 'lpms:implausible_input');
+    restore = onCleanup(@() warning(state));
+    throws('lpms:implausible_input', @() lpms.fuse(still, still + 0.01, 'rate', 100));
+    tracker = lpms.Filter();
+    assert(tracker.update(0, still(1, :), level(1, :)).warning, 0);
+    throws('lpms:implausible_input', @() tracker.update(1e9, still(1, :), level(1, :)));
+end
+
 function test_a_filter_takes_an_offset()
     tracker = lpms.Filter('mode', 'gyr');
     yaw = @(time) tracker.update(time, [0 0 1], [0 0 9.81]).euler(3);

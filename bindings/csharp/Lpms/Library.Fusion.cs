@@ -33,6 +33,10 @@ namespace Lpms
             return (long)count;
         }
 
+        /// <summary>One sentence on the likely cause of an estimate's warning; empty if it has none.</summary>
+        public static string FusionWarning(in Estimate estimate) =>
+            Utf8.Decode(Native.lpms_fusion_warning((int)estimate.warning));
+
         private static Estimate[] RunFilter(
             Vec3d[] gyr, Vec3d[] acc, Vec3d[] mag, double[] time, double rate, FilterOptions options, bool offline)
         {

@@ -21,7 +21,7 @@ function estimates = fuse(gyr, acc, varargin)
     defaults = struct('rate', [], 'time', [], 'offline', false);
     [query, options] = lpms.internal.filter_options(defaults, varargin);
     [time, rate] = timing(options.time, options.rate, count);
-    width = 16;
+    width = 17;
     lpms.internal.require_library();
     % An empty array would make a NULL pointer, which has no Value.
     output = libpointer('doublePtr', zeros(width, max(count, 1)));
@@ -30,6 +30,7 @@ function estimates = fuse(gyr, acc, varargin)
                         output, width);
     rows = reshape(output.Value, width, []);
     estimates = lpms.internal.to_estimates(rows(:, 1:count));
+    lpms.internal.warn_of_input(estimates.warning, []);
 end
 
 function [time, rate] = timing(time, rate, count)

@@ -65,7 +65,7 @@ struct FilterFlags {
     #[arg(long, value_name = "LEVEL", value_parser = Compensation::NAMES.to_vec())]
     lin_acc_compensation: Option<String>,
 
-    /// Whether to distrust the accelerometer during a sustained turn [default: 1]
+    /// Whether to expect the acceleration of travel along a curve [default: 1]
     #[arg(long, value_name = "0|1", value_parser = numbers::switch)]
     centripetal_compensation: Option<String>,
 

@@ -3,11 +3,15 @@
 use nalgebra::{UnitQuaternion, Vector3};
 
 use super::output::Output;
-use super::{Estimate, Filter, Mode, Options};
+use super::plausibility::judge_sizes;
+use super::{Estimate, Filter, Options, Warning, usable};
 use crate::{Error, ErrorKind, Result};
 
 /// Hindsight takes about 60 MB for each hour of data, beside 150 bytes for each sample.
 const MAX_OFFLINE_SAMPLES: usize = 50_000_000;
+/// It takes more rows and seconds than these to be sure that a recording is wrong.
+const LEAST_ROWS: usize = 10;
+const LEAST_DURATION: f64 = 0.5;
 
 /// When the samples were measured.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +26,9 @@ pub enum Times<'a> {
 ///
 /// With `offline`, each estimate also uses the samples after it, which makes it better and removes
 /// the filter's start-up. Its `uncertainty` and flags stay those of the live filter.
+///
+/// Fails if the times never advance, or the readings are certainly swapped or in other units.
+/// What is only likely to be wrong shows in [`Estimate::warning`].
 pub fn fuse(
     gyr: &[[f64; 3]],
     acc: &[[f64; 3]],
@@ -47,7 +54,25 @@ pub fn fuse_with(
     offline: bool,
     mut sink: impl FnMut(&Estimate),
 ) -> Result<()> {
+    run(gyr, acc, mag, times, options, offline, &mut sink)
+}
+
+/// Not generic, so that the filter is compiled once, here, whoever calls it.
+fn run(
+    gyr: &[[f64; 3]],
+    acc: &[[f64; 3]],
+    mag: &[[f64; 3]],
+    times: Times<'_>,
+    options: Options,
+    offline: bool,
+    sink: &mut dyn FnMut(&Estimate),
+) -> Result<()> {
     check(gyr.len(), acc.len(), mag.len(), times)?;
+    if options.mode.has_kalman_filter()
+        && let Some(fault) = certain_fault(gyr, acc, times, &options)
+    {
+        return Err(Error::new(ErrorKind::InvalidArgument, fault.text()));
+    }
     let update = |filter: &mut Filter, index: usize| {
         let time = match times {
             Times::Rate(rate) => index as f64 / rate,
@@ -61,7 +86,7 @@ pub fn fuse_with(
         )
     };
     // The other modes have no model of their errors to look back with.
-    if offline && matches!(options.mode, Mode::GyrAcc | Mode::GyrAccMag) {
+    if offline && options.mode.has_kalman_filter() {
         return look_back(acc, options, update, sink);
     }
     let mut filter = Filter::new(options)?;
@@ -88,6 +113,37 @@ fn check(count: usize, acc: usize, mag: usize, times: Times<'_>) -> Result<()> {
     })
 }
 
+/// What is wrong with the recording as a whole, beyond doubt.
+fn certain_fault(
+    gyr: &[[f64; 3]],
+    acc: &[[f64; 3]],
+    times: Times<'_>,
+    options: &Options,
+) -> Option<Warning> {
+    let duration = match times {
+        Times::Rate(rate) => gyr.len() as f64 / rate,
+        Times::Each(times) => {
+            let mut known = times.iter().filter(|time| time.is_finite());
+            let first = known.next();
+            if times.len() > LEAST_ROWS && known.clone().all(|time| Some(time) == first) {
+                return Some(Warning::FrozenTime);
+            }
+            (known.next_back()? - first?).abs()
+        }
+    };
+    let quartiles = |rows: &[[f64; 3]]| {
+        let some = rows.iter().step_by(rows.len() / 200 + 1);
+        let mut sizes: Vec<_> = some.filter_map(|row| Some(usable(*row)?.norm())).collect();
+        sizes.sort_by(f64::total_cmp);
+        (sizes.len() > LEAST_ROWS).then(|| [1, 3].map(|quarter| sizes[sizes.len() * quarter / 4]))
+    };
+    let (gyr, acc) = (quartiles(gyr)?, quartiles(acc)?);
+    let [low, high] = [0, 1].map(|which| judge_sizes(gyr[which], acc[which], options.gyr_limit));
+    // A fall has no gravity, and a short one may pass for anything.
+    high.filter(|fault| low == high || *fault == Warning::GyrInDegrees)
+        .filter(|fault| *fault != Warning::NoGravity && duration > LEAST_DURATION)
+}
+
 /// What hindsight adds on either side of one of the filter's corrections.
 struct Knot {
     index: usize,
@@ -100,7 +156,7 @@ fn look_back(
     acc: &[[f64; 3]],
     options: Options,
     update: impl Fn(&mut Filter, usize) -> Estimate,
-    mut sink: impl FnMut(&Estimate),
+    sink: &mut dyn FnMut(&Estimate),
 ) -> Result<()> {
     options.check()?;
     if acc.len() > MAX_OFFLINE_SAMPLES {
@@ -123,19 +179,22 @@ fn look_back(
         live.push(update(&mut filter, index));
         corrections.extend(filter.correction.map(|correction| (index, correction)));
     }
-    let knots: Vec<_> = corrections
-        .into_iter()
-        .zip(filter.into_hindsight())
-        .map(|((index, correction), hindsight)| {
-            let after = UnitQuaternion::from_scaled_axis(hindsight.attitude);
-            Knot {
-                index,
-                before: after * correction,
-                after,
-                bias: Vector3::from(live[index].bias) + hindsight.bias,
-            }
-        })
-        .collect();
+    let mut knots = Vec::<Knot>::with_capacity(corrections.len());
+    for ((index, correction), hindsight) in
+        corrections.into_iter().zip(filter.into_hindsight()).rev()
+    {
+        let after = match knots.last() {
+            Some(next) if correction.is_guess => next.before,
+            _ => UnitQuaternion::from_scaled_axis(hindsight.attitude),
+        };
+        knots.push(Knot {
+            index,
+            before: after * correction.rotation,
+            after,
+            bias: Vector3::from(live[index].bias) + hindsight.bias,
+        });
+    }
+    knots.reverse();
 
     let mut output = Output::new(options.low_pass);
     let mut passed = 0_usize;

@@ -1,95 +1,118 @@
 //! What the magnetometer says about heading.
 //!
-//! A reading is the field at the sensor's place, plus hard iron that turns with the sensor, seen a
-//! little late. All three are estimated. Only the field's eastward part is expected to return to
-//! zero, which is what ties the heading to north. A sudden change is put down to the field or the
-//! iron, never to the heading, and turning then tells which it was.
+//! A reading is the earth's field, plus a disturbance, plus hard iron that turns with the sensor,
+//! seen a little late. A disturbance has no favourite direction. So its eastward part, which cannot
+//! be told from a wrong heading, is taken to be as large as the *anomaly*: the parts that change
+//! the field's size and dip, which can be seen.
 //!
 //! The constants are standard deviations relative to the field's strength, so neither the unit nor
 //! the place on earth matters. A "walk" or a "noise" is per root second.
 
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::{UnitQuaternion, Vector2, Vector3};
 
+use super::iron::{IronFit, Verdict};
 use super::kalman::{Kalman, at};
+use super::rotation::bearing;
 use super::window::Window;
-use super::{MagCorrection, square};
+use super::{MagCorrection, square, weight};
 
 /// At rest, in any motion, for each rad/s of turning, and for each m/s of travel.
-const NOISE: f64 = 7e-4;
-const MOVING_NOISE: f64 = 4e-3;
-const TURNING_NOISE: f64 = 2e-3;
-const TRAVEL_NOISE: f64 = 0.02;
-/// Magnetometers smooth their output, so their noise is more than the steps between readings show.
-const SCATTER_FACTOR: f64 = 1.5;
-const FIRST_FIELD: f64 = 0.2;
-/// In any motion, and for each m/s of travel.
-const FIELD_WALK: f64 = 3e-3;
-const TRAVEL_WALK: f64 = 0.02;
-const EAST: f64 = 0.01;
-/// Seconds in which the eastward part returns to zero.
-const EAST_MEMORY: f64 = 17.0;
-const FIRST_IRON: f64 = 0.005;
-/// Always, and while the sensor takes all kinds of poses. Without those, iron cannot be told from
-/// a field that changes with the place.
+const NOISE: f64 = 0.01;
+const MOVING_NOISE: f64 = 0.009;
+const TURNING_NOISE: f64 = 0.0012;
+const TRAVEL_NOISE: f64 = 0.07;
+/// For each unit of the present anomaly, of its square, and of the usual anomaly.
+const ANOMALY_NOISE: f64 = 0.68;
+const ANOMALY_NOISE2: f64 = 3.5;
+const USUAL_NOISE: f64 = 0.59;
+/// The part of an unexpected bearing that counts as anomaly.
+const BEARING_SHARE: f64 = 0.34;
+/// Seconds over which an anomaly is smoothed, is remembered, and becomes usual.
+const SMOOTHING: f64 = 0.18;
+const ANOMALY_MEMORY: f64 = 0.22;
+const USUAL_MEMORY: f64 = 10.0;
+/// An anomaly beyond this is a disturbance.
+const DISTURBED: f64 = 0.11;
+const FIRST_ANOMALY: f64 = 0.035;
+const FIRST_FIELD: f64 = 0.17;
+const FIELD_WALK: f64 = 0.0013;
+/// The lasting eastward part: always, and for each unit of the usual anomaly.
+const EAST: f64 = 0.0041;
+const EAST_SHARE: f64 = 0.2;
+/// Seconds in which it returns to zero.
+const EAST_MEMORY: f64 = 74.0;
+/// In rad: what a building does to north everywhere in a room, so that no reading can show it.
+const DEVIATION: f64 = 0.026;
+/// Of the hard iron at the start, and after a fit.
+const FIRST_IRON: f64 = 0.004;
+const FITTED_IRON: f64 = 0.05;
 const IRON_WALK: f64 = 1e-4;
-const IRON_LEARNING: f64 = 1.6e-3;
-/// Seconds over which the variety of poses is taken.
-const POSE_MEMORY: f64 = 5.0;
 /// In s.
 const FIRST_LAG: f64 = 0.02;
-/// Standard deviations beyond which a reading is a disturbance.
-const SURPRISE: f64 = 3.5;
-/// The old field is back when it fits this well for this many seconds.
-const RETURN_FIT: f64 = 0.04;
-const RETURN_TIME: f64 = 1.5;
-/// Seconds after the last surprise at which a changed field is the new normal.
-const SETTLING: f64 = 60.0;
-/// A field that points further from our north than this, in rad, for as long, is believed.
-const CONTRADICTION: f64 = 0.12;
+/// Another field becomes the earth's once it has held longer than that has, or this many seconds.
+const TAKEOVER: f64 = 20.0;
+/// How far it may stray while it holds.
+const HOLD: f64 = 0.071;
+/// A second at rest counts as this much, since the sensor sees only one place.
+const PACE_AT_REST: f64 = 0.33;
 /// Past this uncertainty in rad, heading is taken afresh from the field.
 const LOST: f64 = 0.5;
-
-type Terms = [(usize, f64); 7];
+/// An undisturbed field whose bearing stays this many rad from north contradicts the heading.
+const CONTRADICTION: f64 = 0.2;
+/// Seconds over which that is taken, and the heading's walk for each rad beyond it.
+const BEARING_MEMORY: f64 = 1.9;
+const CONTRADICTION_GAIN: f64 = 0.2;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Compass {
-    /// Of the first reading, in its unit; 0 before that.
+    /// Of the earth's field, in the magnetometer's unit; 0 before the first reading.
     strength: f64,
-    /// The recent mean of the sensor-to-world matrix, which shrinks as poses vary.
-    mean_pose: Matrix3<f64>,
-    /// The usual squared step between readings, in their unit.
-    scatter: f64,
-    disturbance: Option<Disturbance>,
-    /// Seconds for which the field has pointed well away from our north.
-    contradicted_for: f64,
-}
-
-#[derive(Clone, Debug)]
-struct Disturbance {
-    /// The estimates from before it.
-    hard_iron: Vector3<f64>,
-    field: Vector3<f64>,
-    /// Seconds since the last surprise, and for which the old estimates have fitted again.
-    quiet_for: f64,
-    back_for: f64,
-}
-
-/// One window's means, relative to the field's strength.
-struct Reading {
-    field: Vector3<f64>,
-    rotation: Matrix3<f64>,
-    sweep: Vector3<f64>,
-    duration: f64,
-    noise: f64,
+    fit: IronFit,
+    /// How often the field has swung about since it last held still in a turn.
+    swings: u8,
+    /// The field's horizontal size and upward part, smoothed.
+    shape: Vector2<f64>,
+    /// The squared distance of that from the earth's: its recent peak, and its usual level.
+    anomaly: f64,
+    usual_anomaly: f64,
+    /// Seconds of readings behind the usual level.
+    age: f64,
+    /// Seconds for which the earth's field has held, up to [`TAKEOVER`].
+    support: f64,
+    /// The mean shape since it last changed, and the seconds for which that has held.
+    rival: Vector2<f64>,
+    rival_support: f64,
+    /// The recent mean bearing of the undisturbed field, in rad.
+    bearing: f64,
 }
 
 impl Compass {
-    pub(super) fn has_started(&self) -> bool {
-        self.strength > 0.0
+    pub(super) fn is_disturbed(&self) -> bool {
+        self.anomaly > square(DISTURBED)
     }
 
-    pub(super) fn is_disturbed(&self) -> bool {
-        self.disturbance.is_some()
+    /// The variance in rad² of how far the field here points from the region's magnetic north.
+    pub(super) fn deviation(&self) -> f64 {
+        if self.strength > 0.0 {
+            square(DEVIATION)
+        } else {
+            0.0
+        }
+    }
+
+    /// One swing may be the gyro's, if it missed a turn.
+    pub(super) fn contradicts_gyro(&self) -> bool {
+        self.swings > 1
+    }
+
+    /// Follows a correction of the orientation.
+    pub(super) fn turn(&mut self, correction: &UnitQuaternion<f64>) {
+        self.fit.turn(correction.to_rotation_matrix().matrix());
+    }
+
+    /// Drops the recent readings, whose frame no longer joins up with the present one.
+    pub(super) fn forget_readings(&mut self) {
+        self.fit = IronFit::default();
     }
 
     /// In the magnetometer's unit and the sensor's frame.
@@ -97,204 +120,222 @@ impl Compass {
         kalman.vector(at::HARD_IRON) * self.strength
     }
 
-    /// Takes the heading straight from `field`, a reading in the world frame with the hard iron
-    /// removed. Gives the turn about the vertical that this asks for, in rad.
-    pub(super) fn align(&mut self, kalman: &mut Kalman, field: &Vector3<f64>) -> f64 {
-        if !self.has_started() {
-            self.strength = field.norm();
-            kalman.loosen(at::HARD_IRON, 3, square(FIRST_IRON));
-            kalman.loosen(at::LAG, 1, square(FIRST_LAG));
-        }
-        kalman.reset(at::HEADING, 0.0, square(0.6 * LOST));
-        kalman.reset(at::FIELD, 0.0, square(EAST));
-        kalman.reset(
-            at::FIELD + 1,
-            field.xy().norm() / self.strength,
-            square(FIRST_FIELD),
-        );
-        kalman.reset(at::FIELD + 2, field.z / self.strength, square(FIRST_FIELD));
-        (self.mean_pose, self.disturbance, self.contradicted_for) = (Matrix3::zeros(), None, 0.0);
-        field.x.atan2(field.y)
+    /// One window's mean field in the world frame and the magnetometer's unit, without iron and lag.
+    pub(super) fn field(&self, kalman: &Kalman, window: &Window) -> Vector3<f64> {
+        let sums = &window.mag;
+        (sums.field - sums.rotation * self.hard_iron(kalman) - sums.sweep * kalman.state[at::LAG])
+            / sums.count
     }
 
-    /// Learns from one window. Gives a turn about the vertical, in rad, that is too large for the
-    /// Kalman filter to make.
+    /// Takes the heading straight from such a `field`. Gives the turn about the vertical in rad.
+    pub(super) fn align(&mut self, kalman: &mut Kalman, field: &Vector3<f64>) -> f64 {
+        if self.strength == 0.0 {
+            kalman.loosen(at::HARD_IRON, 3, square(FIRST_IRON));
+            kalman.loosen(at::LAG, 1, square(FIRST_LAG));
+            self.start_afresh(field);
+        }
+        if self.support == 0.0 {
+            self.shape = shape(field) / self.strength;
+            self.adopt(kalman, self.shape);
+        }
+        kalman.reset(at::HEADING, 0.0, square(0.9 * LOST));
+        kalman.reset(at::FIELD, 0.0, self.east());
+        self.bearing = 0.0;
+        bearing(field)
+    }
+
+    /// Learns from one window. `speed` is the recent one in m/s, or `None` at rest. Gives a turn
+    /// about the vertical, in rad, that is too large for the Kalman filter to make.
     pub(super) fn correct(
         &mut self,
         kalman: &mut Kalman,
         window: &Window,
-        is_resting: bool,
-        liveliness: f64,
+        speed: Option<f64>,
         correction: MagCorrection,
     ) -> f64 {
-        let sums = &window.mag;
-        let field = (sums.field - sums.rotation * self.hard_iron(kalman)) / sums.count;
-        let bearing = field.x.atan2(field.y);
-        // A field that stays the same from place to place is believed sooner.
-        let pace = if is_resting { 1.0 } else { 3.0 };
-        self.contradicted_for = if bearing.abs() > CONTRADICTION {
-            self.contradicted_for + pace * window.duration
-        } else {
-            0.0
-        };
-        let is_overruled = correction == MagCorrection::Dynamic && self.contradicted_for > SETTLING;
-        if !self.has_started() || is_overruled || kalman.variance(at::HEADING) > square(LOST) {
-            return if field.xy().norm() > 0.0 {
-                self.align(kalman, &field)
-            } else {
-                0.0
-            };
+        if self.strength == 0.0 {
+            return self.align(kalman, &self.field(kalman, window));
         }
-        let seconds = match correction {
+        let is_dynamic = correction == MagCorrection::Dynamic;
+        if let Some(field) = self.fit_iron(kalman, window, is_dynamic) {
+            return self.align(kalman, &field);
+        }
+        if is_dynamic && self.contradicts_gyro() {
+            return 0.0;
+        }
+        let field = self.field(kalman, window);
+        let (bearing, duration) = (bearing(&field), window.duration);
+        let has_changed = self.watch(kalman, &(field / self.strength), duration, speed.is_none());
+        let is_lost = kalman.variance(at::HEADING) > square(LOST) && !self.is_disturbed();
+        if is_lost || (has_changed && bearing.abs() > LOST) || self.bearing.abs() > 2.0 * LOST {
+            return self.align(kalman, &field);
+        }
+        if has_changed {
+            kalman.loosen(at::HEADING, 1, square(bearing));
+        }
+        match correction {
             MagCorrection::Dynamic => {
-                self.correct_dynamically(
-                    kalman,
-                    window,
-                    if is_resting { 0.0 } else { 1.0 },
-                    liveliness,
-                );
-                return 0.0;
+                self.predict(kalman, duration, bearing, speed.is_none());
+                self.measure(kalman, window, self.noise(kalman, window, bearing, speed));
             }
-            MagCorrection::Weak => 60.0,
-            MagCorrection::Medium => 10.0,
-            MagCorrection::Strong => 1.0,
-        };
-        follow(kalman, bearing, window.duration, seconds);
+            MagCorrection::Weak => follow(kalman, bearing, duration, 60.0),
+            MagCorrection::Medium => follow(kalman, bearing, duration, 10.0),
+            MagCorrection::Strong => follow(kalman, bearing, duration, 1.0),
+        }
         0.0
     }
 
-    /// `moving` is 0 or 1, and `liveliness` the recent mean square of the speed.
-    fn correct_dynamically(
+    fn start_afresh(&mut self, field: &Vector3<f64>) {
+        (self.strength, self.support) = (field.norm(), 0.0);
+        (self.usual_anomaly, self.age) = (square(FIRST_ANOMALY), 0.0);
+    }
+
+    /// Takes this shape for the earth's.
+    fn adopt(&mut self, kalman: &mut Kalman, shape: Vector2<f64>) {
+        kalman.reset(at::FIELD + 1, shape.x, square(FIRST_FIELD));
+        kalman.reset(at::FIELD + 2, shape.y, square(FIRST_FIELD));
+        (self.anomaly, self.rival_support) = (0.0, 0.0);
+    }
+
+    /// The variance of the lasting eastward part.
+    fn east(&self) -> f64 {
+        square(EAST) + square(EAST_SHARE) * self.usual_anomaly
+    }
+
+    /// Takes over iron that explains the recent readings far better, if it `may_adopt` any. Gives
+    /// the field that is left, if the heading came from another that never proved itself.
+    fn fit_iron(
         &mut self,
         kalman: &mut Kalman,
         window: &Window,
-        moving: f64,
-        liveliness: f64,
-    ) {
-        let (sums, duration) = (&window.mag, window.duration);
-        let keep = (-duration / EAST_MEMORY).exp();
-        kalman.scale(at::FIELD, keep);
-        kalman.loosen(at::FIELD, 1, square(EAST) * (1.0 - keep * keep));
-        kalman.loosen(
-            at::FIELD + 1,
-            2,
-            ((moving + 0.01) * square(FIELD_WALK) + liveliness * square(TRAVEL_WALK)) * duration,
-        );
-        kalman.loosen(
-            at::HARD_IRON,
-            3,
-            (square(IRON_WALK) + square(IRON_LEARNING * self.variety_of_poses(window))) * duration,
-        );
-
-        let environment = square(NOISE)
-            + moving * square(MOVING_NOISE)
-            + window.agitation / duration * square(TURNING_NOISE)
-            + liveliness * square(TRAVEL_NOISE);
-        let reading = Reading {
-            field: sums.field / (sums.count * self.strength),
-            rotation: sums.rotation / sums.count,
-            sweep: sums.sweep / (sums.count * self.strength),
-            duration,
-            noise: environment / duration + self.own_noise(window) / sums.count,
-        };
-        let terms = terms(kalman, &reading);
-        self.watch_for_disturbance(kalman, &reading, &terms);
-        for (terms, &value) in terms.iter().zip(&reading.field) {
-            kalman.update(terms, value, reading.noise);
+        may_adopt: bool,
+    ) -> Option<Vector3<f64>> {
+        let sums = &window.mag;
+        let reading = (sums.field - sums.sweep * kalman.state[at::LAG]) / sums.count;
+        self.fit
+            .add(&(sums.rotation / sums.count), &reading, window.duration);
+        match self.fit.verdict(&self.hard_iron(kalman))? {
+            Verdict::Holds => self.swings = 0,
+            Verdict::Swings => {
+                self.swings = self.swings.saturating_add(1);
+                self.forget_readings();
+            }
+            Verdict::OtherIron { iron, field } if may_adopt => {
+                let change = field / self.strength - kalman.vector(at::FIELD);
+                let is_new = change.norm() > DISTURBED && self.support < TAKEOVER;
+                if is_new {
+                    self.start_afresh(&field);
+                }
+                for (axis, iron) in iron.iter().enumerate() {
+                    kalman.reset(
+                        at::HARD_IRON + axis,
+                        iron / self.strength,
+                        square(FITTED_IRON),
+                    );
+                }
+                return is_new.then_some(field);
+            }
+            Verdict::OtherIron { .. } => {}
         }
+        None
     }
 
-    /// From 0 in one pose to 1 in all.
-    fn variety_of_poses(&mut self, window: &Window) -> f64 {
-        let weight = if self.mean_pose == Matrix3::zeros() {
-            1.0
-        } else {
-            (window.duration / POSE_MEMORY).min(1.0)
-        };
-        self.mean_pose += (window.rotation / window.duration - self.mean_pose) * weight;
-        (1.0 - self.mean_pose.norm_squared() / 3.0).max(0.0)
-    }
-
-    /// The variance of one reading. It follows the quiet windows, since motion adds to the steps.
-    fn own_noise(&mut self, window: &Window) -> f64 {
-        let seen = window.mag.scatter / (window.mag.count - 1.0).max(1.0);
-        self.scatter = match self.scatter {
-            0.0 => seen,
-            usual if seen < usual => usual + 0.1 * (seen - usual),
-            usual => usual + 0.02 * (seen - usual).min(usual),
-        };
-        // A step has the noise of two readings, in three axes.
-        square(SCATTER_FACTOR) * self.scatter / 6.0 / square(self.strength)
-    }
-
-    fn watch_for_disturbance(
+    /// Measures the anomaly. The field that has held longest is the earth's; says if another now is.
+    fn watch(
         &mut self,
         kalman: &mut Kalman,
-        reading: &Reading,
-        terms: &[Terms; 3],
-    ) {
-        let (mut surprise, mut jump) = (0.0, 0.0);
-        for (terms, value) in terms.iter().zip(&reading.field) {
-            let (expected, variance) = kalman.predict(terms);
-            surprise += square(value - expected) / (variance + reading.noise);
-            jump += square(value - expected);
+        field: &Vector3<f64>,
+        duration: f64,
+        is_resting: bool,
+    ) -> bool {
+        self.shape += (shape(field) - self.shape) * weight(duration, SMOOTHING);
+        let earth = kalman.vector(at::FIELD).yz();
+        let anomaly = (self.shape - earth).norm_squared();
+        self.anomaly += (anomaly - self.anomaly) * weight(duration, ANOMALY_MEMORY);
+        self.anomaly = self.anomaly.max(anomaly);
+        self.age += duration;
+        self.usual_anomaly += (anomaly.min(square(DISTURBED)) - self.usual_anomaly)
+            * weight(duration, USUAL_MEMORY.min(self.age + 2.0));
+
+        let held = duration * if is_resting { PACE_AT_REST } else { 1.0 };
+        if anomaly < square(DISTURBED) {
+            self.support = (self.support + held).min(TAKEOVER);
         }
-        if surprise > square(SURPRISE) {
-            let before = Disturbance {
-                hard_iron: kalman.vector(at::HARD_IRON),
-                field: kalman.vector(at::FIELD),
-                quiet_for: 0.0,
-                back_for: 0.0,
-            };
-            self.disturbance.get_or_insert(before).quiet_for = 0.0;
-            kalman.loosen(at::HARD_IRON, 3, jump);
-            kalman.loosen(at::FIELD, 3, jump);
+        if (self.shape - self.rival).norm() > HOLD {
+            self.rival_support = 0.0;
         }
-        let Some(disturbance) = &mut self.disturbance else {
-            return;
-        };
-        let Disturbance {
-            hard_iron, field, ..
-        } = *disturbance;
-        let misfit = reading.field
-            - reading.rotation * hard_iron
-            - field
-            - reading.sweep * kalman.state[at::LAG];
-        let is_back = misfit.norm_squared() < 3.0 * reading.noise + square(RETURN_FIT);
-        disturbance.quiet_for += reading.duration;
-        disturbance.back_for = if is_back {
-            disturbance.back_for + reading.duration
-        } else {
-            0.0
-        };
-        if disturbance.back_for > RETURN_TIME {
-            for axis in 0..3 {
-                kalman.reset(at::HARD_IRON + axis, hard_iron[axis], square(EAST));
-                kalman.reset(at::FIELD + axis, field[axis], square(EAST));
-            }
-            self.disturbance = None;
-        } else if disturbance.quiet_for > SETTLING {
-            self.disturbance = None;
+        self.rival += (self.shape - self.rival) * weight(held, self.rival_support);
+        self.rival_support = (self.rival_support + held).min(2.0 * TAKEOVER);
+        let takes_over =
+            self.rival_support > self.support.max(1.0) && (self.rival - earth).norm() > DISTURBED;
+        if takes_over {
+            self.support = self.rival_support.min(TAKEOVER);
+            self.adopt(kalman, self.rival);
+        }
+        takes_over
+    }
+
+    /// Lets the field, the iron and a contradicted heading change over `duration` seconds.
+    fn predict(&mut self, kalman: &mut Kalman, duration: f64, bearing: f64, is_resting: bool) {
+        let keep = (-duration / EAST_MEMORY).exp();
+        kalman.scale(at::FIELD, keep);
+        kalman.loosen(at::FIELD, 1, self.east() * (1.0 - keep * keep));
+        let walk = FIELD_WALK * if is_resting { 0.1 } else { 1.0 };
+        kalman.loosen(at::FIELD + 1, 2, square(walk) * duration);
+        kalman.loosen(at::HARD_IRON, 3, square(IRON_WALK) * duration);
+
+        let trusted = duration / (1.0 + square(self.anomaly / square(DISTURBED)));
+        self.bearing += (bearing - self.bearing) * weight(trusted, BEARING_MEMORY);
+        let contradiction = (self.bearing.abs() - CONTRADICTION).max(0.0);
+        kalman.loosen(
+            at::HEADING,
+            1,
+            square(CONTRADICTION_GAIN * contradiction) * trusted,
+        );
+    }
+
+    /// The variance of each part of one window's mean field.
+    fn noise(&self, kalman: &Kalman, window: &Window, bearing: f64, speed: Option<f64>) -> f64 {
+        let unexpected = (square(bearing) - 9.0 * kalman.variance(at::HEADING)).max(0.0);
+        let sideways = unexpected * square(BEARING_SHARE * self.shape.x);
+        let noise = square(NOISE)
+            + speed.map_or(0.0, |speed| {
+                square(MOVING_NOISE) + square(TRAVEL_NOISE * speed)
+            })
+            + square(TURNING_NOISE) * window.agitation / window.duration
+            + square(USUAL_NOISE) * self.usual_anomaly
+            + square(ANOMALY_NOISE) * (self.anomaly + sideways)
+            + square(ANOMALY_NOISE2 * self.anomaly);
+        noise / window.duration
+    }
+
+    fn measure(&self, kalman: &mut Kalman, window: &Window, noise: f64) {
+        let sums = &window.mag;
+        let scale = (sums.count * self.strength).recip();
+        let (field, sweep) = (sums.field * scale, sums.sweep * scale);
+        let by_iron = sums.rotation / sums.count;
+        let by_attitude = kalman.vector(at::FIELD).cross_matrix();
+        for axis in 0..3 {
+            let attitude =
+                |other: usize| (at::ATTITUDE + other % 3, by_attitude[(axis, other % 3)]);
+            let iron = |other| (at::HARD_IRON + other, by_iron[(axis, other)]);
+            let terms = [
+                attitude(axis + 1),
+                attitude(axis + 2),
+                iron(0),
+                iron(1),
+                iron(2),
+                (at::FIELD + axis, 1.0),
+                (at::LAG, sweep[axis]),
+            ];
+            kalman.update(&terms, field[axis], noise);
         }
     }
 }
 
-/// How each axis of the reading depends on the state.
-fn terms(kalman: &Kalman, reading: &Reading) -> [Terms; 3] {
-    let by_attitude = kalman.vector(at::FIELD).cross_matrix();
-    [0, 1, 2].map(|axis| {
-        let attitude = |other: usize| (at::ATTITUDE + other % 3, by_attitude[(axis, other % 3)]);
-        let iron = |other| (at::HARD_IRON + other, reading.rotation[(axis, other)]);
-        [
-            attitude(axis + 1),
-            attitude(axis + 2),
-            iron(0),
-            iron(1),
-            iron(2),
-            (at::FIELD + axis, 1.0),
-            (at::LAG, reading.sweep[axis]),
-        ]
-    })
+/// What heading leaves alone: the horizontal size and the upward part.
+fn shape(field: &Vector3<f64>) -> Vector2<f64> {
+    Vector2::new(field.xy().norm(), field.z)
 }
 
 /// Makes the heading follow the field's bearing with a time constant of `seconds`.

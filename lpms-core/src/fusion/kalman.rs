@@ -14,17 +14,22 @@ pub(super) mod at {
     pub const BIAS: usize = 3;
     /// The relative error of each gyro axis's scale.
     pub const SCALE: usize = 6;
-    /// East and north, in m/s.
-    pub const VELOCITY: usize = 9;
-    /// East and north, in m.
-    pub const POSITION: usize = 11;
+    /// The accelerometer's bias in m/s².
+    pub const ACC_BIAS: usize = 9;
+    /// East and north, in m/s, beside the travel.
+    pub const VELOCITY: usize = 12;
+    /// The velocity that turns with the course, as a vehicle's does, in m/s.
+    pub const TRAVEL: usize = 14;
     /// The magnetic field that turns with the sensor, relative to the earth's strength.
-    pub const HARD_IRON: usize = 13;
+    pub const HARD_IRON: usize = 16;
     /// The field where the sensor is, in the world frame, likewise.
-    pub const FIELD: usize = 16;
+    pub const FIELD: usize = 19;
     /// Seconds by which the magnetometer is behind the gyro.
-    pub const LAG: usize = 19;
-    pub const COUNT: usize = 20;
+    pub const LAG: usize = 22;
+    /// In a slow stream, the share of the previous gyro reading in a step's turn: none if a reading
+    /// is the mean over its step, and half if it is the rate at the step's end.
+    pub const OVERLAP: usize = 23;
+    pub const COUNT: usize = 24;
 }
 
 pub(super) type State = SVector<f64, { at::COUNT }>;
@@ -172,6 +177,12 @@ impl Kalman {
     #[inline]
     pub(super) fn loosen(&mut self, start: usize, count: usize, variance: f64) {
         (start..start + count).for_each(|index| self.covariance[(index, index)] += variance);
+    }
+
+    /// Makes the vector at `start` less certain by `doubt`, a standard deviation with a direction.
+    pub(super) fn loosen_along(&mut self, start: usize, doubt: &Vector3<f64>) {
+        let mut block = self.covariance.fixed_view_mut::<3, 3>(start, start);
+        block += doubt * doubt.transpose();
     }
 
     /// Forgets all about one element, and starts it afresh.

@@ -49,6 +49,12 @@ choices! {
     }
 }
 
+impl Mode {
+    pub(super) fn has_kalman_filter(self) -> bool {
+        matches!(self, Self::GyrAcc | Self::GyrAccMag)
+    }
+}
+
 choices! {
     /// How far the magnetometer is trusted.
     MagCorrection {
@@ -91,13 +97,14 @@ pub struct Options {
     pub mag_correction: MagCorrection,
     /// How much linear acceleration is expected.
     pub lin_acc_compensation: Compensation,
-    /// Distrust the accelerometer during a sustained turn. On by default.
+    /// Expect the acceleration of a body that travels along a curve. On by default.
     pub centripetal_compensation: bool,
     /// Rates of turn below this, in rad/s and after the bias is removed, count as none. 0 by default.
     pub gyr_threshold: f64,
     /// Measure the gyro's bias at rest. On by default; in motion it is learnt either way.
     pub gyr_autocalibration: bool,
-    /// The reading in rad/s at which the gyro saturates; 2000 deg/s by default.
+    /// The reading in rad/s at which the gyro saturates; 2000 deg/s by default. A lower one is
+    /// also recognised by the flat tops that it leaves.
     pub gyr_limit: f64,
     /// The weight of each new orientation in a low-pass filter of the output. 1, the default, is off.
     pub low_pass: f64,

@@ -2,6 +2,7 @@
 
 use nalgebra::{Quaternion, UnitQuaternion, Vector3};
 
+use super::Warning;
 use crate::{Offset, STANDARD_GRAVITY};
 
 /// The filter's result for one sample. Before the first usable `acc`, its numbers are NaN.
@@ -21,6 +22,9 @@ pub struct Estimate {
     pub at_rest: bool,
     /// The magnetic field is not what it was, and heading leans on the gyro.
     pub mag_disturbed: bool,
+    /// Why the input cannot be right, while that is so. `uncertainty` is then π, unless time has
+    /// only leapt. Each kind is also logged once.
+    pub warning: Option<Warning>,
 }
 
 impl Default for Estimate {
@@ -38,6 +42,7 @@ impl Estimate {
         uncertainty: f64::NAN,
         at_rest: false,
         mag_disturbed: false,
+        warning: None,
     };
 
     /// Roll, pitch and yaw in rad: the Z-Y-X angles of `quat`.

@@ -3,43 +3,41 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
-use super::{Estimate, Filter, Mode, Options, Times, fuse};
+use super::{Estimate, Filter, Mode, Options, Times, Warning, fuse_with};
 use crate::{Error, ErrorKind, Fields, Offset, Result, Sample};
 
 /// Replaces `quat`, `euler` and `lin_acc` of `samples` with the host filter's, for each sensor by
-/// itself. Fails, with nothing changed, if a sensor lacks an instrument that the mode needs.
+/// itself. Fails, with nothing changed, if a sensor lacks an instrument that the mode needs, or as
+/// [`fuse`](super::fuse) does.
 pub fn fuse_samples(samples: &mut [Sample], options: Options, offline: bool) -> Result<()> {
     let mut sensors = BTreeMap::<u32, Vec<usize>>::new();
     samples
         .iter()
         .enumerate()
         .for_each(|(index, sample)| sensors.entry(sample.sensor_id).or_default().push(index));
+    let mut estimates = Vec::with_capacity(samples.len());
     for (id, indices) in &sensors {
         let own = || indices.iter().map(|&index| &samples[index]);
-        let checked = check_fields(own().map(|sample| sample.fields).collect(), options.mode)
-            .and_then(|()| check_times(own()));
-        checked.map_err(|error| error.about(format_args!("sensor {id}")))?;
+        let [gyr, acc, mag] = [gyr, acc, mag].map(|read| own().map(read).collect::<Vec<_>>());
+        let times: Vec<_> = own().map(|sample| sample.time).collect();
+        let keep = |estimate: &Estimate| estimates.push(*estimate);
+        check_fields(own().map(|sample| sample.fields).collect(), options.mode)
+            .and_then(|()| check_times(own()))
+            .and_then(|()| {
+                fuse_with(
+                    &gyr,
+                    &acc,
+                    &mag,
+                    Times::Each(&times),
+                    options,
+                    offline,
+                    keep,
+                )
+            })
+            .map_err(|error| error.about(format_args!("sensor {id}")))?;
     }
-    for indices in sensors.values() {
-        let column = |read: fn(&Sample) -> [f64; 3]| {
-            indices
-                .iter()
-                .map(|&index| read(&samples[index]))
-                .collect::<Vec<_>>()
-        };
-        let times: Vec<_> = indices.iter().map(|&index| samples[index].time).collect();
-        let estimates = fuse(
-            &column(gyr),
-            &column(acc),
-            &column(mag),
-            Times::Each(&times),
-            options,
-            offline,
-        )?;
-        indices
-            .iter()
-            .zip(&estimates)
-            .for_each(|(&index, estimate)| fill(&mut samples[index], estimate));
+    for (&index, estimate) in sensors.values().flatten().zip(&estimates) {
+        fill(&mut samples[index], estimate);
     }
     Ok(())
 }
@@ -74,7 +72,12 @@ impl Attached {
             Entry::Vacant(place) => place.insert(self.fresh.clone()),
         };
         let [gyr, acc, mag] = inputs(sample);
-        let estimate = filter.update(sample.time, gyr, acc, mag);
+        let mut estimate = Estimate::UNKNOWN;
+        if has_inputs(sample.fields, self.mode) {
+            estimate = filter.update(sample.time, gyr, acc, mag);
+        } else {
+            filter.warn(Warning::MissingInput, &mut estimate);
+        }
         fill(sample, self.latest.insert(estimate));
     }
 
@@ -89,11 +92,15 @@ impl Attached {
     }
 }
 
-fn check_fields(fields: Fields, mode: Mode) -> Result<()> {
+fn has_inputs(fields: Fields, mode: Mode) -> bool {
     let has_gyr = fields.intersects(Fields::GYR | Fields::GYR_RAW) || mode == Mode::AccMag;
-    match (has_gyr, fields.intersects(Fields::ACC | Fields::ACC_RAW)) {
-        (true, true) => Ok(()),
-        _ => Err(Error::new(
+    has_gyr && fields.intersects(Fields::ACC | Fields::ACC_RAW)
+}
+
+fn check_fields(fields: Fields, mode: Mode) -> Result<()> {
+    match has_inputs(fields, mode) {
+        true => Ok(()),
+        false => Err(Error::new(
             ErrorKind::Unsupported,
             "fusion needs the outputs `gyr` and `acc`",
         )),

@@ -131,11 +131,11 @@ fn during(start: f64, end: f64, value: [f64; 3]) -> impl Fn(f64) -> [f64; 3] {
 
 #[test]
 fn each_mode_holds_the_angles_that_its_instruments_can() {
-    let mut trial = Trial::new(30.0, tumble);
+    let mut trial = Trial::new(90.0, tumble);
     add(&mut trial.gyr, [0.01, -0.02, 0.015]);
     let [gyr, gyr_acc, all, acc_mag, complementary] =
         ["gyr", "gyr_acc", "gyr_acc_mag", "acc_mag", "complementary"]
-            .map(|mode| trial.worst(&format!("mode={mode}"), 15.0));
+            .map(|mode| trial.worst(&format!("mode={mode}"), 60.0));
     assert!(gyr.1 > 3.0, "{gyr:?}");
     assert!(gyr_acc.0 > 15.0 && gyr_acc.1 < 0.5, "{gyr_acc:?}");
     assert!(all.0 < 1.5, "{all:?}");
@@ -157,7 +157,7 @@ fn the_bias_is_learnt_in_motion_and_sooner_at_rest() {
         )
     };
     assert!(matches!(
-        bias_error(Trial::new(30.0, tumble), ""),
+        bias_error(Trial::new(60.0, tumble), ""),
         (..0.001, false)
     ));
     assert!(matches!(

@@ -13,10 +13,18 @@ pub(super) struct Window {
     pub(super) rotation: Matrix3<f64>,
     /// The same with each column weighted by its axis's rate, for an error of scale.
     pub(super) turning: Matrix3<f64>,
+    /// The turn in the world frame that a whole overlap of the readings would add, in rad.
+    pub(super) overlap: Vector3<f64>,
     /// The integral of the gyro's reading, in rad.
     pub(super) gyr: Vector3<f64>,
     /// The integral of the squared rate of turn, in rad²/s.
     pub(super) agitation: f64,
+    /// The sum of the squared changes of turn from step to step, in rad², which slow sampling makes large.
+    pub(super) roughness: f64,
+    /// The angle that gaps and clips may have hidden about each of the sensor's axes, in rad.
+    pub(super) doubt: Vector3<f64>,
+    /// Seconds with no samples, which `duration` leaves out.
+    pub(super) gap: f64,
     /// Seconds covered by the accelerometer, and its integrals in the sensor and the world frame.
     pub(super) acc_duration: f64,
     pub(super) acc: Vector3<f64>,
@@ -32,12 +40,14 @@ pub(super) struct MagSums {
     pub(super) rotation: Matrix3<f64>,
     /// How the reading changes with each second of lag.
     pub(super) sweep: Vector3<f64>,
-    /// The squared steps from one reading to the next, which show the noise.
-    pub(super) scatter: f64,
-    last: Vector3<f64>,
 }
 
 impl Window {
+    /// Whether the gyro saw all of it, with no gap or clip.
+    pub(super) fn is_whole(&self) -> bool {
+        self.doubt == Vector3::zeros()
+    }
+
     /// `rate` is the gyro's `reading` after correction.
     #[inline]
     pub(super) fn add_turn(
@@ -71,13 +81,9 @@ impl Window {
         rate: &Vector3<f64>,
         hard_iron: &Vector3<f64>,
     ) {
-        let (sums, field) = (&mut self.mag, rotation * mag);
-        if sums.count > 0.0 {
-            sums.scatter += (field - sums.last).norm_squared();
-        }
-        sums.last = field;
+        let sums = &mut self.mag;
         sums.count += 1.0;
-        sums.field += field;
+        sums.field += rotation * mag;
         sums.rotation += rotation;
         sums.sweep += rotation * rate.cross(&(mag - hard_iron));
     }

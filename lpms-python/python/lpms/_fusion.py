@@ -2,6 +2,7 @@
 
 import operator
 import os
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, SupportsFloat, SupportsIndex, TypedDict
@@ -16,6 +17,8 @@ from ._errors import InvalidArgumentError
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+_WARNINGS = _lpms.fusion_warnings()
+
 
 class FusionOptions(TypedDict, total=False):
     """The keywords that choose how the filter works. None is the default."""
@@ -27,7 +30,7 @@ class FusionOptions(TypedDict, total=False):
     lin_acc_compensation: Literal["off", "weak", "medium", "strong", "ultra"] | None
     """How much linear acceleration is expected. The default, "medium", is that of a person."""
     centripetal_compensation: bool | None
-    """Distrust the accelerometer during a sustained turn. On by default."""
+    """Expect the acceleration of a body that travels along a curve. On by default."""
     gyr_threshold: float | None
     """Rates of turn below this, in rad/s, count as none. 0 by default."""
     gyr_autocalibration: bool | None
@@ -54,6 +57,8 @@ class Estimate:
     """Whether the sensor lies still."""
     mag_disturbed: bool
     """Whether the magnetic field is not what it was, so that heading leans on the gyro."""
+    warning: str | None = None
+    """Why the input cannot be right, while that is so."""
 
     @cached_property
     def euler(self) -> NDArray[np.float64]:
@@ -64,32 +69,37 @@ class Estimate:
 def make_estimate(numbers: ArrayLike, flags: ArrayLike) -> Estimate:
     """Name the parts of one native row."""
     row = np.array(numbers)
-    at_rest, mag_disturbed = np.asarray(flags).tolist()
+    at_rest, mag_disturbed, warning = np.asarray(flags).tolist()
     return Estimate(
         quat=row[:4],
         lin_acc=row[4:7],
         bias=row[7:10],
         uncertainty=float(row[10]),
-        at_rest=at_rest,
-        mag_disturbed=mag_disturbed,
+        at_rest=bool(at_rest),
+        mag_disturbed=bool(mag_disturbed),
+        warning=_WARNINGS.get(warning),
     )
 
 
 class Estimates:
     """The result of `fuse`: the members of `Estimate`, as arrays with a row for each sample.
 
-    `estimates[index]` is the `Estimate` of one sample.
+    `estimates[index]` is the `Estimate` of one sample, and `warnings` has each `warning` that any
+    of them has.
     """
 
-    def __init__(self, numbers: NDArray[np.float64], flags: NDArray[np.bool_]) -> None:
+    def __init__(self, numbers: NDArray[np.float64], flags: NDArray[np.int8]) -> None:
         self._numbers = numbers
         self._flags = flags
         self.quat: NDArray[np.float64] = numbers[:, :4]
         self.lin_acc: NDArray[np.float64] = numbers[:, 4:7]
         self.bias: NDArray[np.float64] = numbers[:, 7:10]
         self.uncertainty: NDArray[np.float64] = numbers[:, 10]
-        self.at_rest: NDArray[np.bool_] = flags[:, 0]
-        self.mag_disturbed: NDArray[np.bool_] = flags[:, 1]
+        self.at_rest: NDArray[np.bool_] = flags[:, 0].view(np.bool_)
+        self.mag_disturbed: NDArray[np.bool_] = flags[:, 1].view(np.bool_)
+        self.warnings: list[str] = [
+            _WARNINGS[each] for each in np.unique(flags[flags[:, 2] > 0, 2])
+        ]
 
     @cached_property
     def euler(self) -> NDArray[np.float64]:
@@ -112,6 +122,7 @@ class Filter:
 
     def __init__(self, **options: "Unpack[FusionOptions]") -> None:
         self._native = _lpms.Filter(to_query(options))
+        self._warned: set[str] = set()
 
     def update(
         self, time: SupportsFloat, gyr: ArrayLike, acc: ArrayLike, mag: ArrayLike | None = None
@@ -124,7 +135,11 @@ class Filter:
             acc: Three numbers in m/s², +9.81 on the axis that points up at rest.
             mag: Three numbers in any unit, or None.
         """
-        return make_estimate(*self._native.update(time, gyr, acc, mag))
+        estimate = make_estimate(*self._native.update(time, gyr, acc, mag))
+        if estimate.warning and estimate.warning not in self._warned:
+            self._warned.add(estimate.warning)
+            warnings.warn(estimate.warning, RuntimeWarning, stacklevel=2)
+        return estimate
 
     def set_offset(self, offset: Literal["object", "heading", "alignment"]) -> None:
         """Make the present orientation the zero, as `Sensor.set_offset` does."""
@@ -158,9 +173,16 @@ def fuse(
         time: In place of `rate`, each sample's time in s, with the shape (n,).
         offline: Let each estimate also use the samples after it, which is more accurate.
         **options: See `FusionOptions`.
+
+    Raises:
+        InvalidArgumentError: The times never advance, or the readings are certainly swapped or in
+            other units. What is only likely to be wrong gives a `RuntimeWarning`.
     """
     rows = to_rows("gyr", gyr), to_rows("acc", acc), to_rows("mag", () if mag is None else mag)
-    return Estimates(*_lpms.fuse(*rows, _rate_or_times(rate, time), to_query(options), offline))
+    fused = Estimates(*_lpms.fuse(*rows, _rate_or_times(rate, time), to_query(options), offline))
+    for warning in fused.warnings:
+        warnings.warn(warning, RuntimeWarning, stacklevel=2)
+    return fused
 
 
 def _rate_or_times(rate: float | None, time: ArrayLike | None) -> float | NDArray[np.float64]:

@@ -45,7 +45,8 @@ end
 
 function fuse_and_fit()
     [gyr, acc, mag] = deal([0 0 0.5], [0 3 9], [20 0 -40]);
-    last = @(batch) structfun(@(field) double(field(end, :)), batch, 'UniformOutput', false);
+    last = @(batch) structfun(@(field) double(field(end, :)), rmfield(batch, 'warning'), ...
+                              'UniformOutput', false);
     rows = @(row) repmat(row, 30, 1);
     print_rows('fuse', last(lpms.fuse(rows(gyr), rows(acc), rows(mag), 'rate', 100)));
     tracker = lpms.Filter('mode', 'gyr_acc');

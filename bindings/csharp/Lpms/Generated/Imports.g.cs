@@ -218,6 +218,9 @@ namespace Lpms
         internal static extern byte* lpms_status_name(uint @flag);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern byte* lpms_fusion_warning(int @warning);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern byte* lpms_basis_name(int @basis);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]

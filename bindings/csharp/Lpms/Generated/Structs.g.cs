@@ -204,7 +204,10 @@ namespace Lpms
         /// <summary>True if the magnetic field is not what it was and heading leans on the
         /// gyro.</summary>
         public bool mag_disturbed => raw_mag_disturbed != 0;
-        private fixed double reserved[16];
+        /// <summary>0, or while the input cannot be right, a number that Library.FusionWarning
+        /// explains.</summary>
+        public long warning;
+        private fixed double reserved[15];
     }
 
     [StructLayout(LayoutKind.Sequential)]
