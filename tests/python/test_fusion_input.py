@@ -30,7 +30,8 @@ CERTAIN = {
 }
 LIKELY = [
     ("in deg/s", {"gyr": np.degrees(GOOD.gyr)}),
-    ("other axes or signs than `acc`", {"gyr": GOOD.gyr[:, [1, 0, 2]]}),
+    ("other axes or signs than `acc`", {"gyr": -GOOD.gyr}),
+    ("gyro or the magnetometer", {"gyr": GOOD.gyr[:, [1, 0, 2]]}),
     ("magnetometer other axes", {"mag": GOOD.mag * [1, -1, -1]}),
     ("stuck", {"mag": GOOD.mag[0 * ROWS]}),
     ("with gravity in it", {"acc": GOOD.acc / 100}),

@@ -56,7 +56,7 @@ warnings! {
         rad/s, has it other axes or signs than `acc`, or is the rate or the unit of time wrong?",
     /// The magnetic field keeps its size, but does not turn as the gyro says.
     GyrContradictsMag = 12: "the magnetic field does not turn as `gyr` says; has the \
-        magnetometer other axes or signs, is it stuck, or is `gyr` in deg/s?",
+        gyro or the magnetometer other axes or signs, is `mag` stuck, or is `gyr` in deg/s?",
 }
 
 impl fmt::Display for Warning {
