@@ -71,7 +71,7 @@ add_custom_target(lpms_cargo ALL
   WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
   USES_TERMINAL VERBATIM)
 
-include(cmake/lpms-targets.cmake)
+include(lpms-capi/cmake/lpms-targets.cmake)
 lpms_add_targets(GLOBAL
   INCLUDE_DIR "${PROJECT_SOURCE_DIR}/include" SHARED_DIR "${stage}" LIB_DIR "${stage}"
   SONAME ${soname} STATIC ${static} IMPLIB ${implib} SYSTEM_LIBRARIES ${system_libraries})
@@ -94,11 +94,11 @@ install(FILES LICENSE-APACHE LICENSE-MIT TYPE DOC)
 
 # Both descriptions find the files from their own place, so the installed tree may be moved.
 set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/lpms")
-configure_package_config_file(cmake/lpms-config.cmake.in lpms-config.cmake
+configure_package_config_file(lpms-capi/cmake/lpms-config.cmake.in lpms-config.cmake
   INSTALL_DESTINATION "${package_dir}"
   PATH_VARS CMAKE_INSTALL_INCLUDEDIR CMAKE_INSTALL_LIBDIR shared_dir)
 write_basic_package_version_file(lpms-config-version.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/lpms-targets.cmake
+install(FILES lpms-capi/cmake/lpms-targets.cmake
   "${PROJECT_BINARY_DIR}/lpms-config.cmake" "${PROJECT_BINARY_DIR}/lpms-config-version.cmake"
   DESTINATION "${package_dir}")
 
@@ -108,7 +108,7 @@ file(RELATIVE_PATH pc_libdir "${CMAKE_INSTALL_PREFIX}" "${CMAKE_INSTALL_FULL_LIB
 string(REGEX REPLACE "/$" "" pc_prefix "${pc_prefix}")
 list(TRANSFORM system_libraries PREPEND -l REGEX "^[^-]" OUTPUT_VARIABLE pc_private)
 list(JOIN pc_private " " pc_private)
-configure_file(cmake/lpms.pc.in lpms.pc @ONLY)
+configure_file(lpms-capi/cmake/lpms.pc.in lpms.pc @ONLY)
 install(FILES "${PROJECT_BINARY_DIR}/lpms.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 
 add_subdirectory(bindings/openmat)

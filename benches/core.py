@@ -10,12 +10,13 @@ from pathlib import Path
 
 from report import Row
 
-CARGO_OPTIONS = ["--quiet", "--locked", "--package", "lpms-core"]
+CARGO_OPTIONS = ["--quiet", "--locked", "--package"]
+MEASURE_FOR = "--measurement-time=2"
 
 
 def run_test(name: str, pattern: str) -> list[float]:
     """Run one of the core's tests in a process of its own, and pick numbers from its output."""
-    command = ["cargo", "test", *CARGO_OPTIONS, "--release", "--lib", name]
+    command = ["cargo", "test", *CARGO_OPTIONS, "lpms-core", "--release", "--lib", name]
     output = subprocess.check_output(
         [*command, "--", "--include-ignored", "--nocapture"], text=True
     )
@@ -49,7 +50,7 @@ def decode() -> Iterator[Row]:
     """Run the core's criterion benchmark."""
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(
-            ["cargo", "bench", *CARGO_OPTIONS, "--bench", "decode", "--", "--measurement-time=2"],
+            ["cargo", "bench", *CARGO_OPTIONS, "lpms-benches", "--bench=decode", "--", MEASURE_FOR],
             env={**os.environ, "CRITERION_HOME": folder},
             stdout=subprocess.DEVNULL,
             check=True,

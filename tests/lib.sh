@@ -6,8 +6,11 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 ROOT=$PWD
-TARGET=${CARGO_TARGET_DIR:-$ROOT/target}
+TARGET=${CARGO_TARGET_DIR:-target}
+[[ $TARGET == /* ]] || TARGET=$ROOT/$TARGET
 VENV=$TARGET/venv
+# Where need_build leaves the command and the libraries.
+BUILT=$TARGET/debug
 # Downloads and build folders of the slow checks in .ci, which are worth keeping between runs.
 export LPMS_RIG_CACHE=${LPMS_RIG_CACHE:-$TARGET/rigs}
 
@@ -28,6 +31,46 @@ skip() {
     exit 0
 }
 
+# in_turn NAME COMMAND...: runs it while no other step runs one under that name.
+in_turn() {
+    mkdir -p "$TARGET"
+    (
+        ! command -v flock >/dev/null || flock 9
+        "${@:2}"
+    ) 9>"$TARGET/$1.lock"
+}
+
+# new_scratch: sets `scratch` to an empty folder, which goes when the script ends.
+new_scratch() {
+    scratch=$(mktemp -d)
+    trap 'rm -rf "$scratch"' EXIT
+}
+
+# check TITLE COMMAND...: one test, which any failing line of a function fails. Needs `scratch`.
+check() {
+    local status
+    # Not `if COMMAND`, which would switch off `set -e` inside it.
+    set +e
+    (
+        set -e
+        "${@:2}"
+    ) >"$scratch/log" 2>&1
+    status=$?
+    set -e
+    if ((status == 0)); then
+        echo "ok    $1"
+    else
+        echo "FAIL  $1 (exit status $status)"
+        cut -c1-300 "$scratch/log"
+        failures=$((${failures:-0} + 1))
+    fi
+}
+
+# conclude: ends a suite of checks.
+conclude() {
+    ((${failures:-0} == 0)) || fail "$failures checks failed"
+}
+
 # try_apt PACKAGE...: installs the Debian packages that are missing, if it can without a password.
 try_apt() {
     command -v apt-get >/dev/null || return 1
@@ -42,7 +85,8 @@ try_apt() {
         apt=(sudo -n "${apt[@]}")
     fi
     echo "installing ${missing[*]}" >&2
-    "${apt[@]}" update && "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
+    in_turn apt "${apt[@]}" update &&
+        in_turn apt "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 # need_apt PACKAGE...: installs them, or skips the suite.
@@ -73,26 +117,58 @@ need_venv() {
     export VIRTUAL_ENV=$VENV PATH=$VENV/bin:$PATH
 }
 
-# need_wheel: builds a debug wheel of this tree and installs it in that environment.
-need_wheel() {
-    need_venv
-    # A script that this one starts need not build it again.
-    [[ -z ${LPMS_HAS_WHEEL:-} ]] || return 0
-    export LPMS_HAS_WHEEL=1
-    rm -rf "$TARGET/test-wheel"
-    maturin build --quiet --locked --auditwheel skip --compression-method stored --out "$TARGET/test-wheel"
-    python -m pip install -q --disable-pip-version-check --no-deps --force-reinstall "$TARGET"/test-wheel/*.whl
+# workspace COMMAND [ARGUMENT...]: Cargo on all that is tested. Any other choice of packages would give
+# the dependencies other features, and so compile the core again.
+workspace() {
+    PYO3_NO_PYTHON=1 PYO3_BUILD_EXTENSION_MODULE=1 \
+        cargo "$1" --locked --quiet --workspace --exclude lpms-benches --profile test "${@:2}"
 }
 
-# need_node: puts the tools of package.json on the PATH, and installs them when its lock file changes.
+# need_build: fills $BUILT, unless the script that started this one has.
+need_build() {
+    [[ -n ${LPMS_HAS_BUILD:-} ]] || workspace build --lib --bins --examples --tests
+    export LPMS_HAS_BUILD=1
+}
+
+# need_package: puts the Python package of that build into the environment. maturin would compile it
+# again; .ci/pip-install and .ci/manylinux test real wheels.
+need_package() {
+    need_build
+    need_venv
+    [[ -z ${LPMS_HAS_PACKAGE:-} ]] || return 0
+    export LPMS_HAS_PACKAGE=1
+    local site module=$BUILT/lib_lpms.so
+    [[ -e $module ]] || module=$BUILT/lib_lpms.dylib
+    site=$(python -c 'import sysconfig; print(sysconfig.get_path("platlib"))')
+    rm -rf "$site"/lpms "$site"/lpms-*
+    cp -r lpms-python/python/lpms "$site"
+    ln -s "$module" "$site/lpms/_lpms.abi3.so"
+    maturin pep517 write-dist-info --quiet --locked --metadata-directory "$site" >/dev/null
+    printf '#!%s\nfrom lpms.__main__ import main\nraise SystemExit(main())\n' "$VENV/bin/python" >"$VENV/bin/lpms"
+    chmod +x "$VENV/bin/lpms"
+}
+
+# install_into PREFIX: the README's installation for C and C++, as a debug build. It has a folder of
+# its own, since it would replace the files in $BUILT.
+install_into() {
+    CARGO_TARGET_DIR=$TARGET/plain CARGO_INCREMENTAL=0 CXXFLAGS='-Wall -Wextra -pedantic -Werror' \
+        in_turn cmake nice cmake -D CONFIG=Debug -P install.cmake "$1" >"$scratch/log" 2>&1 ||
+        fail "the installation failed: $(cat "$scratch/log")"
+}
+
+# need_node: puts the panel's tools on the PATH, and installs them when their lock file changes.
 need_node() {
     try_command npm nodejs npm || skip "Node.js is not installed"
     (($(node -p 'parseInt(process.versions.node)') >= 20)) || skip "the page's checks need Node.js 20 or later"
-    if ! cmp -s package-lock.json node_modules/.installed-from; then
-        npm ci --silent --no-audit --no-fund
-        cp package-lock.json node_modules/.installed-from
-    fi
-    export PATH=$ROOT/node_modules/.bin:$PATH
+    in_turn node install_node_tools
+    export PATH=$ROOT/lpms-panel/node_modules/.bin:$PATH
+}
+
+install_node_tools() {
+    cd lpms-panel
+    cmp -s package-lock.json node_modules/.installed-from && return
+    npm ci --silent --no-audit --no-fund
+    cp package-lock.json node_modules/.installed-from
 }
 
 # need_chromium: sets LPMS_CHROMIUM, unless it is set.

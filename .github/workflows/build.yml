@@ -77,7 +77,7 @@ jobs:
           python -m pip install --constraint tests/requirements.txt maturin ziglang==0.17.1
           maturin build --release --locked --out dist ${{ matrix.wheel-options }}
           python -m pip install dist/*.whl
-          lpms stream 'sim:?motion=level' --count 100 | awk -v count=100 -f tests/check_samples.awk
+          lpms stream 'sim:?motion=level' --count 100 | awk -v count=100 -f .ci/check_samples.awk
       - name: Archive of the libraries, the headers and the command
         env:
           FOLDER: lpms-${{ matrix.name }}
@@ -85,7 +85,7 @@ jobs:
           cmake -S . -B build -DCMAKE_BUILD_TYPE=Release
           cmake --build build --config Release
           cmake --install build --config Release --prefix "$FOLDER"
-          "$FOLDER/bin/lpms" stream 'sim:?motion=level' --count 100 | awk -v count=100 -f tests/check_samples.awk
+          "$FOLDER/bin/lpms" stream 'sim:?motion=level' --count 100 | awk -v count=100 -f .ci/check_samples.awk
           cmake -E tar ${{ matrix.archive == 'zip' && 'cf' || 'czf' }} "dist/$FOLDER.${{ matrix.archive }}" \
             --format=${{ matrix.archive == 'zip' && 'zip' || 'gnutar' }} "$FOLDER"
       - uses: actions/upload-artifact@v6

@@ -5,9 +5,8 @@
 source "$(dirname "${BASH_SOURCE[0]}")/../lib.sh"
 
 need_apt octave octave-dev libffi-dev
-cargo build --quiet --package lpms-capi --package lpms-cli
-LPMS_LIBRARY=$(realpath "$TARGET/debug/liblpms.so")
-export LPMS_LIBRARY LPMS_PACKAGE=$ROOT/bindings/matlab
+need_build
+export LPMS_LIBRARY=$BUILT/liblpms.so LPMS_PACKAGE=$ROOT/bindings/matlab
 
 # run_octave FOLDER CODE: runs CODE with the package and FOLDER on the path.
 run_octave() {

@@ -1,7 +1,7 @@
 //! The `lpms` binary, run as its users run it.
 
 mod calibrate;
-#[path = "../../../lpms-core/tests/common/mod.rs"]
+#[path = "../../../lpms-core/tests/api/common.rs"]
 mod common;
 #[cfg(unix)]
 mod control;

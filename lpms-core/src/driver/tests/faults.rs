@@ -120,6 +120,8 @@ fn run_schedule(seed: u64) {
 
 #[test]
 fn no_schedule_of_faults_makes_a_sample_wrong_or_a_loss_uncounted() {
-    let schedules = std::env::var_os("CI").map_or(100, |_| 1000);
+    // The driver does no I/O, so a second system need not repeat every seed.
+    let is_thorough = cfg!(target_os = "linux") && std::env::var_os("CI").is_some();
+    let schedules = if is_thorough { 1000 } else { 100 };
     (0..schedules).for_each(run_schedule);
 }

@@ -1,7 +1,5 @@
 //! Settings and backups through the public handle, with real threads and files.
 
-mod common;
-
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -10,6 +8,8 @@ use std::time::Duration;
 use lpms_core::settings::{Role, Value};
 use lpms_core::sim::{Config, Device};
 use lpms_core::{ErrorKind, Fields, Restore, Sensor, Target};
+
+use crate::common;
 
 const PATIENCE: Duration = Duration::from_secs(60);
 

@@ -1,11 +1,11 @@
 //! Decoding of bytes from outside: a real capture, and packets whose values are documented.
 
-mod common;
-
 use lpms_core::{Decoder, ErrorKind, Fields, Sample, decode};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+
+use crate::common;
 
 const G: f32 = 9.806_65;
 const FACTORY_OUTPUTS: u32 = 0x0026_1C00;

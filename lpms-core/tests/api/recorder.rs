@@ -1,7 +1,5 @@
 //! Recording and converting, through the public handles.
 
-mod common;
-
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -11,6 +9,8 @@ use std::time::{Duration, Instant};
 use lpms_core::recording::Reader;
 use lpms_core::{ErrorKind, Group, Recorder, Sample, Sensor, convert, load, timing};
 use tempfile::tempdir;
+
+use crate::common;
 
 /// Ends a test that would hang; none comes near it.
 const PATIENCE: Duration = Duration::from_secs(120);

@@ -1,10 +1,10 @@
 //! Groups, events and reconnection through the public handles, with real threads.
 
-mod common;
-
 use std::time::Duration;
 
 use lpms_core::{ErrorKind, EventKind, Group, Sensor, State, timing};
+
+use crate::common;
 
 const PATIENCE: Duration = Duration::from_secs(60);
 const WALK: &str = concat!(

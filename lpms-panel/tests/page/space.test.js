@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { visibleExit } from "../../lpms-panel/page/draw/bodies.js";
-import { Camera } from "../../lpms-panel/page/draw/camera.js";
-import { clock, fixed } from "../../lpms-panel/page/draw/figures.js";
-import * as space from "../../lpms-panel/page/draw/space.js";
+import { visibleExit } from "../../page/draw/bodies.js";
+import { Camera } from "../../page/draw/camera.js";
+import { clock, fixed } from "../../page/draw/figures.js";
+import * as space from "../../page/draw/space.js";
 
 function assertNear(actual, expected, tolerance = 1e-9) {
   const errors = expected.flat().map((value, index) => Math.abs(actual.flat()[index] - value));

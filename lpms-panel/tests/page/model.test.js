@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { MAX_BYTES, MAX_TRIANGLES, readObj } from "../../lpms-panel/page/draw/obj.js";
-import { Raster } from "../../lpms-panel/page/draw/raster.js";
-import { IDENTITY } from "../../lpms-panel/page/draw/space.js";
+import { MAX_BYTES, MAX_TRIANGLES, readObj } from "../../page/draw/obj.js";
+import { Raster } from "../../page/draw/raster.js";
+import { IDENTITY } from "../../page/draw/space.js";
 
 const read = (text) => readObj(new Blob([text]));
 const CORNERS = "v 10 20 5\nv 16 20 5\nv 16 28 5\nv 10 28 5\n";

@@ -1,11 +1,11 @@
 //! The calibration fits, on planted distortions and on real recordings.
 
-mod common;
-
 use fastrand::Rng;
 use lpms_core::calibration::*;
 use lpms_core::{ErrorKind, Result, load};
 use nalgebra::{Matrix3, Rotation3, Vector3};
+
+use crate::common;
 
 type V = Vector3<f64>;
 type Rows = Vec<[f64; 3]>;

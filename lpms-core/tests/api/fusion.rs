@@ -1,11 +1,11 @@
 //! The host's filter on real recordings, on a sensor, and on files.
 
-mod common;
-
 use std::time::Duration;
 
 use lpms_core::fusion::{Filter, Options, fuse_samples};
 use lpms_core::{ErrorKind, Fields, Offset, Sample, Sensor, fuse_file, load};
+
+use crate::common;
 
 const PATIENCE: Duration = Duration::from_secs(60);
 const WALK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures/walk.csv");

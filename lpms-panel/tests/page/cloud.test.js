@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { arrange } from "../../lpms-panel/page/draw/cloud.js";
-import { estimateShell, missingCells } from "../../lpms-panel/page/draw/shell.js";
-import { add, IDENTITY, norm, scale, subtract, transform } from "../../lpms-panel/page/draw/space.js";
+import { arrange } from "../../page/draw/cloud.js";
+import { estimateShell, missingCells } from "../../page/draw/shell.js";
+import { add, IDENTITY, norm, scale, subtract, transform } from "../../page/draw/space.js";
 
 const IRON = [300, -70, 20];
 const KIND = { leastRadius: 40, isOffset: true };

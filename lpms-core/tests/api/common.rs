@@ -1,4 +1,4 @@
-//! What several test programs share.
+//! What several groups of tests share.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

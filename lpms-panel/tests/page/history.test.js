@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { History } from "../../lpms-panel/page/draw/history.js";
-import { decimate, extent, gapsOf, scaleFor } from "../../lpms-panel/page/draw/series.js";
-import { describeRows, historyOf, receive, retain } from "../../lpms-panel/page/stream.js";
+import { History } from "../../page/draw/history.js";
+import { decimate, extent, gapsOf, scaleFor } from "../../page/draw/series.js";
+import { describeRows, historyOf, receive, retain } from "../../page/stream.js";
 
 const INDICES = { time: 0, host_time: 1, lost: 2, heave: 3 };
 const HEAVE = INDICES.heave;

@@ -1,7 +1,5 @@
 //! Recordings from real sensors, and files on disk.
 
-mod common;
-
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -9,6 +7,8 @@ use std::path::{Path, PathBuf};
 use lpms_core::recording::Reader;
 use lpms_core::{ErrorKind, Fields, STANDARD_GRAVITY, Sample, load};
 use nalgebra::{Quaternion, UnitQuaternion, Vector3};
+
+use crate::common;
 
 const INERTIAL: Fields = Fields::ACC.union(Fields::GYR);
 const NO_MAG: Fields = INERTIAL

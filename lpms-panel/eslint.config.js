@@ -7,7 +7,6 @@ const markup = ["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) =
 }));
 
 export default [
-  { ignores: ["target"] },
   js.configs.recommended,
   {
     rules: {
@@ -16,9 +15,9 @@ export default [
       "no-restricted-properties": ["error", ...markup],
     },
   },
-  { files: ["lpms-panel/page/**"], languageOptions: { globals: globals.browser } },
+  { files: ["page/**"], languageOptions: { globals: globals.browser } },
   {
-    files: ["tests/**", "benches/**"],
+    files: ["tests/**"],
     languageOptions: { globals: { ...globals.node, ...globals.browser } },
   },
 ];
