@@ -20,49 +20,86 @@
 
 #![deny(unsafe_code)]
 
-mod address;
-mod backup;
-mod broadcast;
-pub mod calibration;
-mod continuity;
-mod conventions;
-mod decode;
-mod driver;
-mod error;
-mod event;
-mod firmware;
-pub mod fusion;
-mod group;
-mod info;
-mod link;
+// The layers. Each imports only those above it, which `tests/api/layers.rs` enforces.
+mod types;
+
+mod math;
+
 #[doc(hidden)]
 pub mod protocol;
-mod query;
-pub mod recording;
-mod rotation;
-mod sample;
-mod sensor;
+
 pub mod settings;
-pub mod sim;
+
+mod driver;
+
+mod simulator;
+
+mod os;
+
+mod formats;
+
+mod link;
+
+mod source;
+
+mod handle;
+
+mod serve;
+
 #[cfg(test)]
 mod testing;
-pub mod timing;
 
-pub use broadcast::dbc;
-pub use conventions::{Basis, Conventions, Correction};
-pub use decode::{Decoded, Decoder, decode};
-pub use driver::{Offset, Progress};
-pub use error::{Error, ErrorKind, Result};
-pub use event::{Event, EventKind};
-pub use firmware::Target;
-pub use group::Group;
-pub use info::{Info, State, Stats, Status};
+pub use driver::{DEFAULT_OPEN_TIMEOUT, Progress};
+pub use formats::broadcast::dbc;
+pub use formats::capture::{Decoded, Decoder, decode};
+pub use formats::recording::{convert, fuse_file, load};
+pub use handle::{Calibration, Group, Operation, Recorded, Recorder, Restore, Sensor};
+pub use link::port::{Likelihood, Port};
+pub use math::{calibration, fusion};
 pub use protocol::can::CanFrame;
-pub use recording::{Recorded, Recorder, convert, fuse_file, load};
-pub use sample::{Column, Fields, STANDARD_GRAVITY, Sample, Scalar};
-pub use sensor::{
-    Calibration, DEFAULT_OPEN_TIMEOUT, Likelihood, Operation, Port, Restore, Sensor, list, scan,
-};
+pub use protocol::image::Target;
+pub use source::{list, scan};
+pub use types::conventions::{Basis, Conventions, Correction};
+pub use types::error::{Error, ErrorKind, Result};
+pub use types::event::{Event, EventKind};
+pub use types::info::{Info, State, Stats, Status};
+pub use types::offset::Offset;
+pub use types::sample::{Column, Fields, STANDARD_GRAVITY, Sample, Scalar};
+
+/// Recordings on disk, read into the one convention of [`Sample`].
+pub mod recording {
+    pub use crate::formats::recording::{Reader, Summary, convert, fuse_file, load};
+    pub use crate::handle::{Recorded, Recorder};
+}
+
+pub mod sim {
+    //! Simulated sensors that speak the real wire protocol.
+    //!
+    //! A [`Config`] picks a model and its habits, a [`Device`] plays it on a clock that the caller supplies,
+    //! and a [`CanNode`] puts it on a CAN bus. A [`Server`] runs sensors in real time for other programs.
+    //!
+    //! ```
+    //! use std::time::Duration;
+    //! use lpms_core::sim::{Config, Device};
+    //!
+    //! let mut device = Device::new(Config::parse("lpms-ig1?rate=250")?);
+    //! let mut bytes = Vec::new();
+    //! device.transmit(Duration::from_secs(1), &mut bytes);
+    //! assert_eq!(device.packets_sent(), 250);
+    //! # Ok::<(), lpms_core::Error>(())
+    //! ```
+
+    #[cfg(unix)]
+    pub use crate::serve::Pty;
+    pub use crate::serve::Server;
+    pub use crate::simulator::*;
+}
+
+/// How regularly a sensor's samples were made and delivered.
+pub mod timing {
+    pub use crate::handle::timing::{measure, measure_while};
+    pub use crate::math::timing::{Analyser, Gap, Timing};
+}
 
 /// This library's version, such as `0.1.0`.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -136,19 +136,25 @@ fn every_variant_has_its_number_and_name() {
             assert_eq!(string(name_of(number as i32)), name);
         }
     };
-    check("info.rs", "State", lpms_state_name);
+    check("types/info.rs", "State", lpms_state_name);
     check("settings/mod.rs", "Kind", lpms_kind_name);
     check("settings/mod.rs", "Role", lpms_role_name);
     check("settings/mod.rs", "Effect", lpms_effect_name);
     assert_eq!(
         defined("LPMS_OFFSET_"),
-        variants("driver/actions.rs", "Offset")
+        variants("types/offset.rs", "Offset")
     );
-    assert_eq!(defined("LPMS_TARGET_"), variants("firmware.rs", "Target"));
-    assert_eq!(defined("LPMS_EVENT_"), variants("event.rs", "EventKind"));
+    assert_eq!(
+        defined("LPMS_TARGET_"),
+        variants("protocol/image.rs", "Target")
+    );
+    assert_eq!(
+        defined("LPMS_EVENT_"),
+        variants("types/event.rs", "EventKind")
+    );
     assert_eq!(string(lpms_event_name(3)), "different_sensor");
-    check("conventions.rs", "Basis", lpms_basis_name);
-    check("sensor/port.rs", "Likelihood", lpms_likelihood_name);
+    check("types/conventions.rs", "Basis", lpms_basis_name);
+    check("link/port.rs", "Likelihood", lpms_likelihood_name);
 }
 
 #[test]

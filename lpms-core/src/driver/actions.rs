@@ -6,59 +6,15 @@ use nalgebra::Vector3;
 
 use super::Reporter;
 use super::dialect::{Dialect, on_legacy_or_3};
-use super::line::Wire;
 use super::session::Session;
+use super::transport::TransportState;
 use crate::protocol::{Action, Gen2, Legacy, Setter, Version, common, gen2, gen3, legacy};
-use crate::{Error, ErrorKind, Result, Sample, Status};
+use crate::{Error, ErrorKind, Offset, Result, Sample, Status};
 
 /// An erase of the flash stops the firmware for up to 2 s.
 pub(super) const FLASH_WAIT: Duration = Duration::from_secs(5);
 pub(super) const ACTION_WAIT: Duration = Duration::from_millis(500);
 const STATUS_INTERVAL: Duration = Duration::from_millis(500);
-
-/// Which part of the present orientation becomes zero. Numbers and names never change.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-#[repr(i32)]
-pub enum Offset {
-    /// Roll and pitch: the sensor is mounted at a tilt on an object that is now level.
-    Object = 0,
-    /// Yaw.
-    Heading = 1,
-    /// All three angles.
-    Alignment = 2,
-}
-
-impl Offset {
-    /// Every offset, in the order of its number.
-    pub const ALL: &'static [Self] = &[Self::Object, Self::Heading, Self::Alignment];
-
-    /// The name in lower case.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Object => "object",
-            Self::Heading => "heading",
-            Self::Alignment => "alignment",
-        }
-    }
-}
-
-impl std::str::FromStr for Offset {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let found = Self::ALL
-            .iter()
-            .copied()
-            .find(|offset| offset.name().eq_ignore_ascii_case(name));
-        found.ok_or_else(|| {
-            Error::new(
-                ErrorKind::InvalidArgument,
-                format!("the offset must be object, heading or alignment, not {name:?}"),
-            )
-        })
-    }
-}
 
 impl Session {
     pub(crate) async fn save(&mut self) -> Result<()> {
@@ -105,7 +61,7 @@ impl Session {
         }
         if outcome.is_ok() {
             self.find_after_reset(&[id]).await?;
-            self.line.wire().intake.note_offset(None);
+            self.transport.state().receiver.note_offset(None);
         }
         outcome.and(self.configure().await)
     }
@@ -137,7 +93,7 @@ impl Session {
                     channel.order(&request, ACTION_WAIT, "change its offset").await
                 },
             })?;
-            session.line.wire().intake.note_offset(offset);
+            session.transport.state().receiver.note_offset(offset);
             Ok(())
         })
         .await
@@ -174,14 +130,17 @@ impl Session {
         };
         let send = |action: Action<Gen2>| {
             synchronised.inspect(|channel| {
-                self.line.wire().intake.expect_restart(moment + FLASH_WAIT);
+                self.transport
+                    .state()
+                    .receiver
+                    .expect_restart(moment + FLASH_WAIT);
                 channel.send(&action.request());
             })
         };
         send(gen2::START_SYNC);
         let waited = self
-            .line
-            .wait_until(moment.saturating_sub(self.line.now()), |_| false)
+            .transport
+            .wait_until(moment.saturating_sub(self.transport.now()), |_| false)
             .await;
         let has_tried = send(gen2::STOP_SYNC).is_some();
         waited?;
@@ -193,8 +152,11 @@ impl Session {
 
     /// Zero is the only value that means the same to every firmware.
     fn send_time_reset(&self) -> Duration {
-        let now = self.line.now();
-        self.line.wire().intake.expect_restart(now + FLASH_WAIT);
+        let now = self.transport.now();
+        self.transport
+            .state()
+            .receiver
+            .expect_restart(now + FLASH_WAIT);
         on_legacy_or_3!(&self.dialect, |channel| {
             legacy => channel.send(&legacy::SET_TIMESTAMP.request(&[0; 4])),
             gen3 => channel.send(&gen3::SET_TIMESTAMP.request(&[0; 4])),
@@ -207,13 +169,13 @@ impl Session {
         /// Seconds, for a clock that runs fast or rounds up.
         const SLACK: f64 = 0.02;
 
-        let deadline = self.line.now() + ACTION_WAIT;
+        let deadline = self.transport.now() + ACTION_WAIT;
         loop {
             let sample = self.poll().await?;
-            if sample.time <= 1.5 * (self.line.now() - origin).as_secs_f64() + SLACK {
+            if sample.time <= 1.5 * (self.transport.now() - origin).as_secs_f64() + SLACK {
                 return Ok(true);
             }
-            if !self.streams() || self.line.now() > deadline {
+            if !self.streams() || self.transport.now() > deadline {
                 return Ok(false);
             }
         }
@@ -228,7 +190,7 @@ impl Session {
         }
         self.order_legacy(legacy::DISARM_TRIGGER, !armed, "hardware trigger")
             .await?;
-        self.line.wire().intake.expect_trigger(armed);
+        self.transport.state().receiver.expect_trigger(armed);
         Ok(())
     }
 
@@ -276,12 +238,12 @@ impl Session {
         } else {
             6
         });
-        let started = self.line.now();
+        let started = self.transport.now();
         let (mut stillness, mut moved, mut seen_running) = (Stillness::default(), false, false);
         loop {
             self.watch(&mut stillness, reporter).await?;
             reporter.check("the sensor finishes the calibration by itself, so keep it still")?;
-            let elapsed = self.line.now() - started;
+            let elapsed = self.transport.now() - started;
             reporter.report("keep still", elapsed.div_duration_f64(expected).min(0.99));
             // Nothing announces the end, and generation 3 has no flag for it.
             let status = match &self.dialect {
@@ -317,13 +279,17 @@ impl Session {
         if !self.streams() {
             stillness.observe(&self.poll().await?);
         }
-        let observe = |wire: &mut Wire| {
-            wire.intake
+        let observe = |state: &mut TransportState| {
+            state
+                .receiver
                 .take_newest()
                 .inspect(|sample| stillness.observe(sample));
             reporter.is_cancelled().then_some(())
         };
-        self.line.wait(STATUS_INTERVAL, observe).await.map(drop)
+        self.transport
+            .wait(STATUS_INTERVAL, observe)
+            .await
+            .map(drop)
     }
 }
 

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 use super::Output;
-use super::line::{Line, Reply, Wire};
+use super::transport::{Reply, Transport, TransportState};
 use crate::protocol::{ACK, Common, Getter, NACK, Payload, Request, Speaks, common};
 use crate::{CanFrame, Error, ErrorKind, Result};
 
@@ -26,7 +26,7 @@ const FLUSH_LEN: usize = 270;
 /// The way to a sensor of kind `G`. It sends only what `G` speaks, and only identification turns a
 /// `Channel<Common>` into anything else.
 pub(super) struct Channel<G> {
-    pub(super) line: Line,
+    pub(super) transport: Transport,
     kind: PhantomData<G>,
 }
 
@@ -56,9 +56,9 @@ impl Answer {
 }
 
 impl Channel<Common> {
-    pub(super) fn new(line: &Line) -> Self {
+    pub(super) fn new(transport: &Transport) -> Self {
         Self {
-            line: line.clone(),
+            transport: transport.clone(),
             kind: PhantomData,
         }
     }
@@ -68,28 +68,28 @@ impl<G> Channel<G> {
     /// The same channel to a sensor that has proved to be an `H`.
     pub(super) fn identified_as<H>(self, _: super::identify::Proof<H>) -> Channel<H> {
         Channel {
-            line: self.line,
+            transport: self.transport,
             kind: PhantomData,
         }
     }
 
     pub(super) fn send(&self, request: &Request<G>) {
-        let bytes = request.encode(self.line.wire().address);
+        let bytes = request.encode(self.transport.state().address);
         log::trace!("sending {bytes:02X?}");
-        self.line.output(Output::Transmit(bytes));
+        self.transport.output(Output::Transmit(bytes));
     }
 
     /// Frees a receiver that is stuck in a cut-off frame, where it would swallow our requests.
     /// An idle receiver ignores the zeros. Returns how long they take to send.
     pub(super) fn flush_receiver(&self) -> Duration {
-        self.line.output(Output::Transmit(vec![0; FLUSH_LEN]));
-        self.line.wire().sending_time(FLUSH_LEN)
+        self.transport.output(Output::Transmit(vec![0; FLUSH_LEN]));
+        self.transport.state().sending_time(FLUSH_LEN)
     }
 
     /// Drops replies that would pass for the answer to a new request.
     fn forget_replies(&self, command: u16) {
-        self.line
-            .wire()
+        self.transport
+            .state()
             .replies
             .retain(|reply| ![command, ACK, NACK].contains(&reply.command));
     }
@@ -102,20 +102,20 @@ impl<G> Channel<G> {
     ) -> Result<Option<Reply>> {
         self.forget_replies(request.number());
         for wait in waits {
-            let sent_at = self.line.now();
+            let sent_at = self.transport.now();
             self.send(request);
             if let Some(reply) = self
-                .line
-                .wait(wait, |wire| take_reply(wire, &[request.number(), NACK]))
+                .transport
+                .wait(wait, |state| take_reply(state, &[request.number(), NACK]))
                 .await?
             {
-                let mut wire = self.line.wire();
-                wire.round_trip = wire.round_trip.max(wire.now - sent_at);
+                let mut state = self.transport.state();
+                state.round_trip = state.round_trip.max(state.now - sent_at);
                 return Ok(Some(reply));
             }
-            if self.line.wire().is_on_can {
+            if self.transport.state().is_on_can {
                 // A request that lacks a frame would take the start of the next in its place.
-                self.line
+                self.transport
                     .output(Output::Transmit(vec![0; CanFrame::MAX_BYTES]));
             }
         }
@@ -169,29 +169,30 @@ impl<G> Channel<G> {
         let request = getter.request();
         let number = request.number();
         // Taking lost replies for a missing calibration would make every later sample wrong.
-        let mut is_known = self.line.wire().answered.contains(&number);
+        let mut is_known = self.transport.state().answered.contains(&number);
         for _ in 0..ROUNDS_IF_KNOWN {
-            let before = self.line.heard().bytes;
+            let before = self.transport.heard().bytes;
             let mut reply = self
                 .ask(&request, [self.short_wait(); OPTIONAL_ATTEMPTS])
                 .await?;
             // On a CAN id only the sensor speaks, so even a part of a reply shows that there is one.
-            is_known |=
-                reply.is_none() && self.line.heard().bytes > before && self.line.wire().is_on_can;
+            is_known |= reply.is_none()
+                && self.transport.heard().bytes > before
+                && self.transport.state().is_on_can;
             if reply.as_ref().is_none_or(Reply::is_refusal) {
                 // Requests are answered in order, so this tells a late reply from one that never comes.
                 self.read::<Common, _>(common::IDENTITY).await?;
-                reply = take_reply(&mut self.line.wire(), &[number]);
+                reply = take_reply(&mut self.transport.state(), &[number]);
             }
             if let Some(reply) = reply {
-                self.line.wire().answered.insert(number);
+                self.transport.state().answered.insert(number);
                 return Ok(T::read(&reply.payload));
             }
             if !is_known {
                 break;
             }
         }
-        self.line.wire().answered.remove(&number);
+        self.transport.state().answered.remove(&number);
         Ok(None)
     }
 
@@ -210,11 +211,11 @@ impl<G> Channel<G> {
     pub(super) async fn order_once(&self, request: &Request<G>, wait: Duration) -> Result<Answer> {
         self.forget_replies(ACK);
         self.send(request);
-        let wait = wait + self.line.wire().sending_time(request.encode(0).len());
+        let wait = wait + self.transport.state().sending_time(request.encode(0).len());
         Ok(
             match self
-                .line
-                .wait(wait, |wire| take_reply(wire, &[ACK, NACK]))
+                .transport
+                .wait(wait, |state| take_reply(state, &[ACK, NACK]))
                 .await?
             {
                 Some(reply) if reply.is_refusal() => Answer::Refused,
@@ -250,16 +251,16 @@ impl<G> Channel<G> {
     }
 
     fn short_wait(&self) -> Duration {
-        OPTIONAL_WAIT.max(2 * self.line.wire().round_trip)
+        OPTIONAL_WAIT.max(2 * self.transport.state().round_trip)
     }
 
     /// Asks for command mode once, and gives the bus id that acknowledged within `wait`.
     pub(super) async fn request_command_mode(&self, wait: Duration) -> Result<Option<u16>> {
-        self.line.wire().asked_to_stream = Some(false);
+        self.transport.state().asked_to_stream = Some(false);
         self.send(&common::COMMAND_MODE.request());
         Ok(self
-            .line
-            .wait(wait, |wire| take_reply(wire, &[ACK]))
+            .transport
+            .wait(wait, |state| take_reply(state, &[ACK]))
             .await?
             .map(|reply| reply.id))
     }
@@ -280,19 +281,19 @@ impl<G> Channel<G> {
 
     /// Starts the stream. The ACK may be dropped or never sent, so only data counts as success.
     pub(super) async fn start_stream(&self) -> Result<()> {
-        let before = self.line.heard();
-        self.line.wire().asked_to_stream = Some(true);
+        let before = self.transport.heard();
+        self.transport.state().asked_to_stream = Some(true);
         for wait in ATTEMPTS {
             self.send(&common::STREAM_MODE.request());
             if self
-                .line
-                .wait_until(wait, |wire| wire.heard.packets > before.packets)
+                .transport
+                .wait_until(wait, |state| state.heard.packets > before.packets)
                 .await?
             {
                 return Ok(());
             }
         }
-        Err(match self.line.heard().since(before).is_ascii() {
+        Err(match self.transport.heard().since(before).is_ascii() {
             true => super::survey::unreadable_text(),
             false => Error::new(
                 ErrorKind::Timeout,
@@ -306,14 +307,14 @@ impl<G> Channel<G> {
         const WAIT: Duration = Duration::from_millis(150);
 
         let (found, asked) = {
-            let wire = self.line.wire();
-            (wire.found_streaming, wire.asked_to_stream)
+            let state = self.transport.state();
+            (state.found_streaming, state.asked_to_stream)
         };
         let Some(streaming) = found.filter(|_| asked.is_some() && asked != found) else {
             return Ok(());
         };
-        self.line.set_limit(None);
-        self.line.shield(true);
+        self.transport.set_limit(None);
+        self.transport.shield(true);
         self.forget_replies(ACK);
         let request = if streaming {
             common::STREAM_MODE
@@ -324,8 +325,8 @@ impl<G> Channel<G> {
         for _ in 0..3 {
             self.send(&request);
             if self
-                .line
-                .wait(WAIT, |wire| take_reply(wire, &[ACK]))
+                .transport
+                .wait(WAIT, |state| take_reply(state, &[ACK]))
                 .await?
                 .is_some()
             {
@@ -336,10 +337,10 @@ impl<G> Channel<G> {
     }
 }
 
-fn take_reply(wire: &mut Wire, commands: &[u16]) -> Option<Reply> {
-    let index = wire
+fn take_reply(state: &mut TransportState, commands: &[u16]) -> Option<Reply> {
+    let index = state
         .replies
         .iter()
         .position(|reply| commands.contains(&reply.command))?;
-    wire.replies.remove(index)
+    state.replies.remove(index)
 }

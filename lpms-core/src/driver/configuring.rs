@@ -93,7 +93,7 @@ impl Session {
         if self.streams() && rows.iter().all(|row| row.role == Role::Fact) {
             let mut values = Vec::new();
             for row in rows {
-                values.push(self.read_row(row, Patience::Once).await?);
+                values.push(self.read_row(row, ConnectLimit::Once).await?);
             }
             if values.iter().all(Result::is_ok) {
                 return Ok(values);
@@ -102,14 +102,14 @@ impl Session {
         self.in_command_mode(async |session| {
             let mut values = Vec::new();
             for row in rows {
-                values.push(session.read_row(row, Patience::Full).await?);
+                values.push(session.read_row(row, ConnectLimit::Full).await?);
             }
             Ok(values)
         })
         .await
     }
 
-    async fn read_row(&self, row: &Row, patience: Patience) -> Result<Result<Value>> {
+    async fn read_row(&self, row: &Row, patience: ConnectLimit) -> Result<Result<Value>> {
         let mut value = on_channel!(&self.dialect, |channel| read(
             channel,
             row,
@@ -118,7 +118,7 @@ impl Session {
         )
         .await)?;
         // The pause is ours, and no part of the sensor's state.
-        if let (Ok(Value::Words(flags)), "status", Patience::Full, true) =
+        if let (Ok(Value::Words(flags)), "status", ConnectLimit::Full, true) =
             (&mut value, row.name, patience, self.streams())
         {
             flags.insert(0, "streaming".into());
@@ -181,7 +181,7 @@ impl Session {
 
     async fn undo(&mut self, earlier: &[(&'static Row, Value)]) -> Result<()> {
         self.modes.stop_stream().await?;
-        self.line.wire().intake.suspend();
+        self.transport.state().receiver.suspend();
         let mut outcome = Ok(());
         for (row, value) in earlier {
             match row.check(value, &self.facts) {
@@ -202,7 +202,7 @@ impl Session {
         // All are read first, so that one that the firmware lacks stops the lot before any write.
         let mut earlier_values = Vec::new();
         for change in changes {
-            earlier_values.push(match self.read_row(change.row, Patience::Full).await? {
+            earlier_values.push(match self.read_row(change.row, ConnectLimit::Full).await? {
                 Err(error) if error.kind() == ErrorKind::Unsupported => return Err(error),
                 value => value.ok(),
             });
@@ -245,7 +245,7 @@ impl Session {
             if matches!(self.dialect, Dialect::One(..)) {
                 self.dialect.read_facts(&mut self.facts).await?;
             }
-            reported = self.read_row(row, Patience::Full).await?.ok();
+            reported = self.read_row(row, ConnectLimit::Full).await?.ok();
             if reported.as_ref() == Some(value) {
                 return Ok(());
             }
@@ -268,8 +268,8 @@ impl Session {
     /// Keeps in touch with a sensor that may have moved to another bus id or baud rate.
     async fn follow(&mut self, change: &Change) -> Result<()> {
         let (address, baud) = {
-            let wire = self.line.wire();
-            (wire.address, wire.baud)
+            let state = self.transport.state();
+            (state.address, state.baud)
         };
         let number = change.value.as_number().unwrap_or_default();
         let routes = match change.row.name {
@@ -297,16 +297,16 @@ impl Session {
 
     fn reroute(&mut self, address: u16, baud: u32) {
         if baud != self.facts.info.baud {
-            self.line.set_baud(baud);
+            self.transport.set_baud(baud);
             self.facts.info.baud = baud;
         }
         if self.facts.on_can {
-            self.line.set_route(Route::Own(address));
+            self.transport.set_route(Route::Own(address));
         }
         self.options.id = self.options.id.map(|_| address);
         self.options.baud = self.options.baud.map(|_| baud);
-        let mut wire = self.line.wire();
-        (wire.address, wire.only_id) = (address, self.options.id);
+        let mut state = self.transport.state();
+        (state.address, state.only_id) = (address, self.options.id);
     }
 }
 
@@ -317,7 +317,7 @@ pub(super) enum Rewrite {
 }
 
 #[derive(Clone, Copy)]
-enum Patience {
+enum ConnectLimit {
     /// One request, to a sensor that may be deaf because it streams.
     Once,
     Full,
@@ -327,7 +327,7 @@ async fn read<G: Generation>(
     channel: &Channel<G>,
     row: &Row,
     facts: &Facts,
-    patience: Patience,
+    patience: ConnectLimit,
 ) -> Result<Result<Value>> {
     let wiring = row.wiring::<G>(facts)?;
     let (getter, code) = match wiring.source {
@@ -336,8 +336,8 @@ async fn read<G: Generation>(
         Source::Code(getter, code) => (getter, Some(code)),
     };
     let reply = match patience {
-        Patience::Once => channel.read_once(getter).await?,
-        Patience::Full => channel.read_optional(getter).await?,
+        ConnectLimit::Once => channel.read_once(getter).await?,
+        ConnectLimit::Full => channel.read_optional(getter).await?,
     };
     let Some(reply) = reply else {
         return Ok(Err(facts.lacks(format_args!(

@@ -6,7 +6,7 @@
 use nalgebra::Vector3;
 
 use super::Offset;
-use crate::rotation::{self, conjugate};
+use crate::types::rotation::{self, conjugate};
 use crate::{Basis, Conventions, Correction, STANDARD_GRAVITY, Sample};
 
 /// How many samples in a row must agree, so that a jolt cannot flip a sign.

@@ -3,12 +3,12 @@
 use nalgebra::{Matrix3, Vector3};
 
 use super::channel::Channel;
-use crate::conventions::Overrides;
 use crate::protocol::legacy::{self, StoredCalibration};
 use crate::protocol::{
     Affine, Format, Gen1, Gen2, Gen3, Getter, Legacy, Precision, Speaks, Version, gen1, gen2, gen3,
 };
 use crate::settings::Facts;
+use crate::types::conventions::Overrides;
 use crate::{Result, Status};
 
 /// An identified sensor, and the typed way to it.

@@ -32,7 +32,7 @@ pub(super) struct HostClock {
     quickest: VecDeque<Point>,
     bucket_end: f64,
     /// A point on the estimated line, and its slope.
-    line: Option<(Point, f64)>,
+    transport: Option<(Point, f64)>,
     /// The offset last given out.
     output: Option<Point>,
     last_host_time: f64,
@@ -46,7 +46,7 @@ impl HostClock {
     /// Forgets the offset, because the sensor's clock was set.
     pub(super) fn restart(&mut self) {
         self.quickest.clear();
-        (self.line, self.output) = (None, None);
+        (self.transport, self.output) = (None, None);
     }
 
     /// The Unix time of a sample that was measured at sensor `time` and read at `arrival`.
@@ -63,7 +63,7 @@ impl HostClock {
             self.restart();
         }
         self.remember(seen);
-        let (anchor, drift) = self.line.get_or_insert((seen, 0.0));
+        let (anchor, drift) = self.transport.get_or_insert((seen, 0.0));
         if seen.offset < anchor.offset + *drift * (time - anchor.time) {
             *anchor = seen;
         }
@@ -134,7 +134,7 @@ impl HostClock {
             let offset = b.offset + slope * (time - b.time);
             let middle = Point { time, offset };
             let drift = slope + self.tilt_from(middle, slope);
-            self.line = Some((middle, drift.clamp(-MAX_DRIFT, MAX_DRIFT)));
+            self.transport = Some((middle, drift.clamp(-MAX_DRIFT, MAX_DRIFT)));
         }
     }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::channel::Channel;
 use super::dialect::Dialect;
 use super::search::find_sensor;
-use super::{Line, Options};
+use super::{Options, Transport};
 use crate::protocol::common::{self, Identity};
 use crate::protocol::{Gen2, Gen3, Legacy, Version, gen2, gen3, legacy};
 use crate::{Error, ErrorKind, Info, Result};
@@ -15,24 +15,31 @@ use crate::{Error, ErrorKind, Info, Result};
 pub(super) struct Proof<G>(PhantomData<G>);
 
 /// Identifies whatever is on the line and leaves it as found.
-pub(crate) async fn probe(line: Line, options: Options, timeout: Duration) -> Result<Info> {
-    line.set_limit(Some(timeout));
-    let outcome = identify(&line, &options).await;
-    Channel::new(&line).leave_as_found().await?;
+pub(crate) async fn probe(
+    transport: Transport,
+    options: Options,
+    timeout: Duration,
+) -> Result<Info> {
+    transport.set_limit(Some(timeout));
+    let outcome = identify(&transport, &options).await;
+    Channel::new(&transport).leave_as_found().await?;
     outcome.map(|(_, info)| info)
 }
 
 /// Finds and identifies the sensor, and leaves it in command mode. The [`Info`] is filled up to `baud`.
-pub(super) async fn identify(line: &Line, options: &Options) -> Result<(Dialect, Info)> {
-    find_sensor(&Channel::new(line), options).await?;
-    identify_found(line, options).await
+pub(super) async fn identify(transport: &Transport, options: &Options) -> Result<(Dialect, Info)> {
+    find_sensor(&Channel::new(transport), options).await?;
+    identify_found(transport, options).await
 }
 
 /// Like [`identify`], for a sensor that is already in command mode.
-pub(super) async fn identify_found(line: &Line, options: &Options) -> Result<(Dialect, Info)> {
-    let channel = Channel::new(line);
+pub(super) async fn identify_found(
+    transport: &Transport,
+    options: &Options,
+) -> Result<(Dialect, Info)> {
+    let channel = Channel::new(transport);
     let mut info = Info {
-        baud: line.wire().baud,
+        baud: transport.state().baud,
         ..Info::default()
     };
     let dialect = match channel.read(common::IDENTITY).await.map_err(unidentified)? {
@@ -57,7 +64,7 @@ pub(super) async fn identify_found(line: &Line, options: &Options) -> Result<(Di
                 .read_optional(gen3::SERIAL_NUMBER)
                 .await?
                 .unwrap_or_default();
-            let address = line.wire().address;
+            let address = transport.state().address;
             info.sensor_id = channel
                 .read_optional(gen3::BUS_ID)
                 .await?

@@ -7,7 +7,7 @@ use super::channel::{Answer, Channel};
 use super::dialect::{Dialect, on_legacy_or_3};
 use super::search::{SILENCE, listen};
 use super::session::Session;
-use super::{Line, Options};
+use super::{Options, Transport};
 use crate::protocol::lpcan::{self, Route};
 use crate::protocol::{Common, Frame, legacy};
 use crate::{Error, ErrorKind, Result};
@@ -26,24 +26,24 @@ pub(super) async fn call(
     options: &Options,
     calls: Range<usize>,
 ) -> Result<()> {
-    let (line, id) = (&channel.line, options.id.unwrap_or_default());
-    line.wire().baud = options.baud.unwrap_or_default();
-    line.set_route(Route::Own(id));
+    let (transport, id) = (&channel.transport, options.id.unwrap_or_default());
+    transport.state().baud = options.baud.unwrap_or_default();
+    transport.set_route(Route::Own(id));
     let mut has_answered = false;
     let outcome: Result<bool> = async {
-        let heard = listen(line).await?;
+        let heard = listen(transport).await?;
         // A broadcast cannot be brought back, so such a sensor is best left quiet.
-        line.wire().found_streaming = Some(heard.packets > 0);
+        transport.state().found_streaming = Some(heard.packets > 0);
         let mut bytes_before = 0;
         for call in calls {
-            let so_far = line.heard();
+            let so_far = transport.heard();
             let is_in_other_use = so_far.packets == 0 && so_far.bytes > bytes_before;
             bytes_before = so_far.bytes;
             let flushing = (call > 0 && !is_in_other_use).then(|| channel.flush_receiver());
             let wait = ACK_WAIT + flushing.unwrap_or_default();
             if channel.request_command_mode(wait).await?.is_some() {
                 has_answered = true;
-                if heard.bytes == 0 || stays_quiet(line).await? {
+                if heard.bytes == 0 || stays_quiet(transport).await? {
                     return Ok(true);
                 }
             }
@@ -54,23 +54,23 @@ pub(super) async fn call(
     match outcome {
         Ok(true) => Ok(()),
         Err(error) if error.kind() != ErrorKind::Timeout || has_answered => Err(error),
-        Ok(false) | Err(_) => Err(verdict(line, id)),
+        Ok(false) | Err(_) => Err(verdict(transport, id)),
     }
 }
 
 /// Whether nothing but ACKs comes from a sensor in command mode. Another node's frames on its id
 /// would spoil so many replies that a calibration could be taken for missing.
-async fn stays_quiet(line: &Line) -> Result<bool> {
-    line.wire().replies.clear();
-    let before = line.heard();
-    line.wait_until(SILENCE, |_| false).await?;
-    let acks = line.wire().replies.len();
-    Ok(line.heard().since(before).bytes <= acks * Frame::OVERHEAD)
+async fn stays_quiet(transport: &Transport) -> Result<bool> {
+    transport.state().replies.clear();
+    let before = transport.heard();
+    transport.wait_until(SILENCE, |_| false).await?;
+    let acks = transport.state().replies.len();
+    Ok(transport.heard().since(before).bytes <= acks * Frame::OVERHEAD)
 }
 
-fn verdict(line: &Line, id: u16) -> Error {
-    let (heard, can_id) = (line.heard(), lpcan::can_id(id));
-    let (kind, message) = if heard.packets > 0 && line.wire().bad_frames_seen == 0 {
+fn verdict(transport: &Transport, id: u16) -> Error {
+    let (heard, can_id) = (transport.heard(), lpcan::can_id(id));
+    let (kind, message) = if heard.packets > 0 && transport.state().bad_frames_seen == 0 {
         (
             ErrorKind::Unidentified,
             format!(
@@ -108,19 +108,19 @@ impl Session {
     /// Does `work` with the answers on the factory id heard as well.
     pub(super) async fn hearing_factory_id<T>(&self, work: impl AsyncFnOnce() -> T) -> T {
         let (old, only_id) = {
-            let wire = self.line.wire();
-            (wire.address, wire.only_id)
+            let state = self.transport.state();
+            (state.address, state.only_id)
         };
         if self.facts.on_can {
             let new = self.factory_id();
-            self.line.set_route(Route::Moving { old, new });
+            self.transport.set_route(Route::Moving { old, new });
         }
-        self.line.wire().only_id = None;
+        self.transport.state().only_id = None;
         let outcome = work().await;
         if self.facts.on_can {
-            self.line.set_route(Route::Own(old));
+            self.transport.set_route(Route::Own(old));
         }
-        self.line.wire().only_id = only_id;
+        self.transport.state().only_id = only_id;
         outcome
     }
 

@@ -14,45 +14,48 @@ mod convention_check;
 mod dialect;
 mod host_clock;
 mod identify;
-mod inlet;
-mod intake;
-mod line;
 mod listener;
 mod lpcan;
 mod moving;
 mod overhearing;
 mod pipeline;
 mod progress;
+mod receiver;
 mod recovery;
 mod search;
 mod session;
+mod steady;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod transport;
 mod upload;
 
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
-pub use actions::Offset;
 pub(crate) use calibrating::{Guide, Measured};
 pub(crate) use identify::probe;
-pub(crate) use inlet::Inlet;
-pub(crate) use line::Line;
 pub(crate) use listener::Listener;
 pub(crate) use pipeline::{HeldPacket, Packet, Pipeline};
 pub use progress::Progress;
 pub(crate) use progress::Reporter;
 pub(crate) use recovery::RETRY;
 pub(crate) use search::overhear;
-pub(crate) use session::{Session, patience, serve};
+pub(crate) use session::{Session, serve, silence_limit};
+pub(crate) use steady::SteadyDecoder;
+pub(crate) use transport::Transport;
 
-use crate::conventions::Overrides;
 use crate::protocol::Version;
 use crate::protocol::lpcan::Route;
-use crate::{Conventions, Error, EventKind, Info, Result, Sample, State};
+use crate::types::conventions::Overrides;
+use crate::types::query::Query;
+use crate::{Conventions, Error, EventKind, Info, Offset, Result, Sample, State};
+
+/// A time limit for [`Sensor::open`](crate::Sensor::open) that covers the search of every baud rate.
+pub const DEFAULT_OPEN_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// What an address says about how to talk to a sensor.
 #[derive(Clone, Debug, Default)]
@@ -69,6 +72,24 @@ pub(crate) struct Options {
     /// End at the first loss of the link, instead of reconnecting.
     pub(crate) gives_up: bool,
     pub(crate) overrides: Overrides,
+}
+
+impl Options {
+    pub(crate) fn from_query(medium: Medium, query: &mut Query) -> Result<Self> {
+        Ok(Self {
+            medium,
+            baud: query.number("baud", 1200..=12_000_000)?,
+            id: query.number("id", 0..=255)?,
+            poll_rate: query.number("poll", 0.01..=1000.0)?,
+            assumed_firmware: query.take(
+                "assume_firmware",
+                "a version such as 1.2.8",
+                Version::find_in,
+            )?,
+            gives_up: query.flag("reconnect")? == Some(false),
+            overrides: Overrides::from_query(query)?,
+        })
+    }
 }
 
 /// What the driver must know of the link.
@@ -126,17 +147,20 @@ pub(crate) fn job<T: Send + 'static>(
 /// [outcome](Self::take_outcome); wait for bytes until the [deadline](Self::deadline); and
 /// [advance](Self::advance).
 pub(crate) struct Driver<T> {
-    line: Line,
+    transport: Transport,
     task: Option<Task<'static, Result<T>>>,
     outcome: Option<Result<T>>,
 }
 
 impl<T: 'static> Driver<T> {
-    pub(crate) fn new(now: Duration, task: impl AsyncFnOnce(Line) -> Result<T> + 'static) -> Self {
-        let line = Line::new(now);
+    pub(crate) fn new(
+        now: Duration,
+        task: impl AsyncFnOnce(Transport) -> Result<T> + 'static,
+    ) -> Self {
+        let transport = Transport::new(now);
         let mut driver = Self {
-            task: Some(Box::pin(task(line.clone()))),
-            line,
+            task: Some(Box::pin(task(transport.clone()))),
+            transport,
             outcome: None,
         };
         driver.advance(&[], now);
@@ -145,7 +169,7 @@ impl<T: 'static> Driver<T> {
 
     /// Moves on to `now`, taking the bytes read since the last call, which may be none.
     pub(crate) fn advance(&mut self, bytes: &[u8], now: Duration) {
-        self.line.wire().advance(bytes, now);
+        self.transport.state().advance(bytes, now);
         let Some(task) = &mut self.task else { return };
         if let Poll::Ready(outcome) = task.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
             self.task = None;
@@ -155,21 +179,21 @@ impl<T: 'static> Driver<T> {
 
     /// Queues a job, to start at the next [`advance`](Self::advance) that finds the sensor idle.
     pub(crate) fn submit(&mut self, job: Job) {
-        self.line.wire().jobs.push_back(job);
+        self.transport.state().jobs.push_back(job);
     }
 
     /// Makes the task tidy up and end, from the next [`advance`](Self::advance) on.
     pub(crate) fn cancel(&mut self) {
-        self.line.wire().cancel();
+        self.transport.state().cancel();
     }
 
     /// Tells the task, at the next [`advance`](Self::advance), that the link is gone.
     pub(crate) fn link_failed(&mut self, cause: Error) {
-        self.line.wire().link_error = Some(cause);
+        self.transport.state().link_error = Some(cause);
     }
 
     pub(crate) fn next_output(&mut self) -> Option<Output> {
-        self.line.wire().outputs.pop_front()
+        self.transport.state().outputs.pop_front()
     }
 
     pub(crate) fn take_outcome(&mut self) -> Option<Result<T>> {
@@ -178,6 +202,6 @@ impl<T: 'static> Driver<T> {
 
     /// When to advance even if no bytes come.
     pub(crate) fn deadline(&self) -> Option<Duration> {
-        self.line.wire().deadline()
+        self.transport.state().deadline()
     }
 }

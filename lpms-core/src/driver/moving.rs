@@ -4,9 +4,9 @@
 use super::Medium;
 use super::dialect::Dialect;
 use super::identify::identify;
-use super::line::Reply;
 use super::search::{SILENCE, listen};
 use super::session::Session;
+use super::transport::Reply;
 use crate::protocol::lpcan::{self, Route};
 use crate::protocol::{common, gen1};
 use crate::{DEFAULT_OPEN_TIMEOUT, Error, ErrorKind, Result};
@@ -24,7 +24,7 @@ impl Session {
     /// `new_ids`, which have passed [`check_move`](Self::check_move).
     pub(super) async fn find_after_reset(&mut self, new_ids: &[u16]) -> Result<()> {
         self.memory.forget_wishes();
-        let found_streaming = self.line.wire().found_streaming;
+        let found_streaming = self.transport.state().found_streaming;
         if self.options.medium == Medium::Serial {
             self.options.baud = None;
         }
@@ -39,16 +39,16 @@ impl Session {
             }
             _ => self.identify_again().await,
         };
-        let mut wire = self.line.wire();
-        wire.found_streaming = found_streaming;
-        wire.intake.suspend();
+        let mut state = self.transport.state();
+        state.found_streaming = found_streaming;
+        state.receiver.suspend();
         outcome
     }
 
     /// Calls each of `ids` in turn and hears them all, since generation 1 answers any call.
     async fn identify_among(&mut self, ids: Vec<u16>) -> Result<()> {
         let old = self.options.id;
-        self.line.wire().more_ids.clone_from(&ids);
+        self.transport.state().more_ids.clone_from(&ids);
         let mut outcome = Ok(());
         for id in ids {
             self.options.id = Some(id);
@@ -57,16 +57,16 @@ impl Session {
                 break;
             }
         }
-        let wire = &mut *self.line.wire();
-        self.options.id = outcome.as_ref().map_or(old, |()| Some(wire.address));
-        (wire.only_id, wire.more_ids) = (self.options.id, Vec::new());
+        let state = &mut *self.transport.state();
+        self.options.id = outcome.as_ref().map_or(old, |()| Some(state.address));
+        (state.only_id, state.more_ids) = (self.options.id, Vec::new());
         outcome
     }
 
     async fn identify_again(&mut self) -> Result<()> {
-        self.line.set_limit(Some(2 * DEFAULT_OPEN_TIMEOUT));
-        let found = identify(&self.line, &self.options).await;
-        self.line.set_limit(None);
+        self.transport.set_limit(Some(2 * DEFAULT_OPEN_TIMEOUT));
+        let found = identify(&self.transport, &self.options).await;
+        self.transport.set_limit(None);
         (self.dialect, self.facts.info) = found?;
         Ok(())
     }
@@ -89,14 +89,14 @@ impl Session {
             return Err(self.facts.lacks(what));
         }
         let (is_taken, place) = if self.facts.on_can {
-            self.line.set_route(Route::Peek(id));
+            self.transport.set_route(Route::Peek(id));
             let is_taken = self.is_anyone_on_can_id().await;
-            self.line.set_route(Route::Own(own));
+            self.transport.set_route(Route::Own(own));
             (is_taken, format!("its CAN id, {:#X}", lpcan::can_id(id)))
         } else {
             (self.is_anyone_on_serial_id(id, own).await, "it".to_owned())
         };
-        self.line.wire().intake.suspend();
+        self.transport.state().receiver.suspend();
         if is_taken? {
             return Err(Error::new(
                 ErrorKind::Busy,
@@ -109,27 +109,27 @@ impl Session {
     }
 
     async fn is_anyone_on_can_id(&self) -> Result<bool> {
-        listen(&self.line).await?;
+        listen(&self.transport).await?;
         for is_second in [false, true] {
-            if self.line.heard().bytes > 0 {
+            if self.transport.heard().bytes > 0 {
                 break;
             }
             if is_second {
                 let flushing = self.modes.flush_receiver();
-                self.line.wait_until(flushing, |_| false).await?;
+                self.transport.wait_until(flushing, |_| false).await?;
             }
             self.modes.read_once(common::IDENTITY).await?;
         }
-        Ok(self.line.heard().bytes > 0)
+        Ok(self.transport.heard().bytes > 0)
     }
 
     async fn is_anyone_on_serial_id(&self, id: u16, own: u16) -> Result<bool> {
         let turn_to = |address, only_id| {
-            let wire = &mut *self.line.wire();
-            wire.replies.clear();
+            let state = &mut *self.transport.state();
+            state.replies.clear();
             (
-                std::mem::replace(&mut wire.address, address),
-                std::mem::replace(&mut wire.only_id, only_id),
+                std::mem::replace(&mut state.address, address),
+                std::mem::replace(&mut state.only_id, only_id),
             )
         };
         let (address, only_id) = turn_to(id, Some(id));
@@ -147,11 +147,11 @@ impl Session {
     }
 
     async fn is_answered(&self) -> Result<bool> {
-        let packets = self.line.heard().packets;
+        let packets = self.transport.heard().packets;
         match self.modes.read(common::IDENTITY).await {
             // One that streams may answer nothing.
             Err(error) if error.kind() == ErrorKind::Timeout => {
-                Ok(self.line.heard().packets > packets)
+                Ok(self.transport.heard().packets > packets)
             }
             answer => answer.map(|_| true),
         }
@@ -162,8 +162,8 @@ impl Session {
         let request = common::IDENTITY.request();
         self.modes.send(&request);
         let is_anothers = |reply: &Reply| reply.id != own && reply.command == request.number();
-        self.line
-            .wait_until(SILENCE, |wire| wire.replies.iter().any(is_anothers))
+        self.transport
+            .wait_until(SILENCE, |state| state.replies.iter().any(is_anothers))
             .await
     }
 }

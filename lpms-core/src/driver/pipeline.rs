@@ -6,10 +6,11 @@ use super::convention_check::ConventionCheck;
 use super::host_clock::HostClock;
 use super::timeline::{Place, Timeline};
 use super::{Offset, survey};
-use crate::conventions::{GyroChoice, Overrides};
 use crate::protocol::ascii::Record;
 use crate::protocol::{Format, Frame, HostCalibration, Layout, Precision, Quantity, Reading};
-use crate::{Conventions, Fields, Info, Result, Sample, rotation};
+use crate::types::conventions::{GyroChoice, Overrides};
+use crate::types::rotation;
+use crate::{Conventions, Fields, Info, Result, Sample};
 
 /// The precise gyro ends at 400 deg/s; past this rate in rad/s the wide one takes over.
 const PRECISE_GYRO_LIMIT: f32 = 380_f32.to_radians();

@@ -116,7 +116,7 @@ impl Session {
     /// A quick exchange of sensors looks just the same.
     pub(super) async fn recover_from_reboot(&mut self) -> Result<()> {
         let stop = async |session: &Self| {
-            session.line.wire().found_streaming = Some(true);
+            session.transport.state().found_streaming = Some(true);
             session.modes.stop_stream().await
         };
         if let Found::Stranger(_) = self.visit(&self.options, stop).await? {
@@ -125,7 +125,7 @@ impl Session {
                 "another sensor has taken this one's place",
             ));
         }
-        self.line
+        self.transport
             .report_reboot("its clock restarted, or its packets changed");
         self.set_up_again().await
     }
@@ -133,22 +133,22 @@ impl Session {
     /// Looks for the sensor until it is back. Fails only if the session is cancelled.
     pub(super) async fn reconnect(&mut self, cause: &Error) -> Result<()> {
         // The state comes first, so that whoever is woken by the event finds it changed.
-        self.line.output(Output::State(State::Reconnecting));
+        self.transport.output(Output::State(State::Reconnecting));
         self.announce(EventKind::Disconnected, cause.to_string());
         let mut last_stranger = None;
         let mut last_cause = cause.kind();
         let mut attempt = 0;
         loop {
-            self.line.wire().jobs.clear();
-            self.line.wire().intake.suspend();
-            let link_is_gone = self.line.take_link_error().is_some();
+            self.transport.state().jobs.clear();
+            self.transport.state().receiver.suspend();
+            let link_is_gone = self.transport.take_link_error().is_some();
             if link_is_gone {
                 attempt = 0;
             }
             let reopen = link_is_gone || attempt % REOPEN_EVERY == REOPEN_EVERY - 1;
             let outcome = self.reattach(attempt, reopen).await;
             attempt += 1;
-            let link_error = self.line.take_link_error();
+            let link_error = self.transport.take_link_error();
             let pause = match outcome {
                 Ok(None) => break,
                 Ok(Some(stranger)) => {
@@ -170,13 +170,13 @@ impl Session {
                 }
             };
             // A link that fails meanwhile ends the pause, and is opened afresh like one that had.
-            match self.line.wait_until(pause, |_| false).await {
+            match self.transport.wait_until(pause, |_| false).await {
                 Err(error) if error.kind() == ErrorKind::Closed => return Err(error),
                 Err(_) => {}
-                Ok(_) => self.line.wire().link_error = link_error,
+                Ok(_) => self.transport.state().link_error = link_error,
             }
         }
-        self.line.output(Output::State(if self.paused {
+        self.transport.output(Output::State(if self.paused {
             State::Paused
         } else {
             State::Streaming
@@ -187,7 +187,7 @@ impl Session {
     /// One attempt. Gives a description of the sensor that it found if that is not ours.
     async fn reattach(&mut self, attempt: usize, reopen: bool) -> Result<Option<String>> {
         if reopen {
-            self.line.reopen().await?;
+            self.transport.reopen().await?;
         }
         // A reboot takes back an id that the caller gave it.
         let id = [self.options.id, self.first_options.id][attempt % 2];
@@ -209,7 +209,7 @@ impl Session {
             Found::Ours(dialect, facts) => (self.dialect, self.facts) = (dialect, *facts),
         }
         self.options.id = id;
-        self.line.wire().intake.suspend_after_absence();
+        self.transport.state().receiver.suspend_after_absence();
         self.set_up_again().await.map(|()| None)
     }
 
@@ -220,7 +220,7 @@ impl Session {
         options: &Options,
         stop: impl AsyncFnOnce(&Self) -> Result<()>,
     ) -> Result<Found> {
-        let owed = self.line.wire().found_streaming.take();
+        let owed = self.transport.state().found_streaming.take();
         let found = async {
             stop(self).await?;
             self.recognise(options).await
@@ -230,15 +230,15 @@ impl Session {
             if let Err(error) = self.modes.leave_as_found().await {
                 log::debug!("could not be left as found: {error}");
             }
-            self.line.shield(false);
-            self.line.wire().asked_to_stream = None;
+            self.transport.shield(false);
+            self.transport.state().asked_to_stream = None;
         }
-        self.line.wire().found_streaming = owed;
+        self.transport.state().found_streaming = owed;
         found
     }
 
     async fn recognise(&self, options: &Options) -> Result<Found> {
-        let (dialect, info) = identify_found(&self.line, options).await?;
+        let (dialect, info) = identify_found(&self.transport, options).await?;
         let ours = &self.facts.info;
         let mut is_ours = (info.generation, &info.model, &info.serial_number)
             == (ours.generation, &ours.model, &ours.serial_number);
@@ -278,12 +278,12 @@ impl Session {
         }
         // What it has streamed since it booted is in another form, or was not asked for.
         if has_wishes || !self.streams() {
-            self.line.wire().intake.suspend();
+            self.transport.state().receiver.suspend();
         }
         self.configure().await
     }
 
     pub(super) fn announce(&self, kind: EventKind, message: impl Into<String>) {
-        self.line.output(Output::Event(kind, message.into()));
+        self.transport.output(Output::Event(kind, message.into()));
     }
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::channel::Channel;
-use super::line::{Heard, Line};
+use super::transport::{Heard, Transport};
 use super::{Medium, Options, lpcan};
 use crate::protocol::Common;
 use crate::{Error, ErrorKind, Result};
@@ -66,8 +66,10 @@ pub(super) async fn call_again(
             .filter(|&&rate| rate != baud && Some(rate) != likely),
     );
     search.rates = &rates;
-    let wait = QUICK.max(2 * channel.line.wire().round_trip).min(PATIENT);
-    let address = channel.line.wire().address;
+    let wait = QUICK
+        .max(2 * channel.transport.state().round_trip)
+        .min(PATIENT);
+    let address = channel.transport.state().address;
     for (rate, addresses) in [(baud, &[0, address][..]), (other, &[address])] {
         search.tune(rate);
         if search.hears_stream().await? || search.hears_elsewhere(rate).await? == Some(true) {
@@ -90,32 +92,33 @@ pub(super) async fn call_again(
 }
 
 /// Whether a sensor streams at a factory baud rate. Sends nothing.
-pub(crate) async fn overhear(line: Line) -> Result<bool> {
+pub(crate) async fn overhear(transport: Transport) -> Result<bool> {
     for &baud in &BAUD_RATES[..FACTORY_RATES] {
-        line.set_baud(baud);
-        if listen(&line).await?.packets > 0 {
+        transport.set_baud(baud);
+        if listen(&transport).await?.packets > 0 {
             return Ok(true);
         }
     }
     Ok(false)
 }
 
-pub(super) async fn listen(line: &Line) -> Result<Heard> {
+pub(super) async fn listen(transport: &Transport) -> Result<Heard> {
     for wait in [SILENCE, WHOLE_PACKET] {
-        line.wait_until(wait, |wire| {
-            wire.heard.packets > 0 || wire.heard.bytes > HOPELESS_BYTES
-        })
-        .await?;
-        if line.heard().bytes == 0 {
+        transport
+            .wait_until(wait, |state| {
+                state.heard.packets > 0 || state.heard.bytes > HOPELESS_BYTES
+            })
+            .await?;
+        if transport.heard().bytes == 0 {
             break;
         }
     }
-    Ok(line.heard())
+    Ok(transport.heard())
 }
 
 struct Search<'a> {
     channel: &'a Channel<Common>,
-    line: &'a Line,
+    transport: &'a Transport,
     id: Option<u16>,
     rates: &'a [u32],
     tried: Vec<u32>,
@@ -126,7 +129,7 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(channel: &'a Channel<Common>, options: &'a Options) -> Self {
-        channel.line.wire().only_id = options.id;
+        channel.transport.state().only_id = options.id;
         let rates = match (&options.baud, options.medium) {
             (Some(baud), _) => std::slice::from_ref(baud),
             (None, Medium::Serial) => &BAUD_RATES,
@@ -134,7 +137,7 @@ impl<'a> Search<'a> {
         };
         Self {
             channel,
-            line: &channel.line,
+            transport: &channel.transport,
             id: options.id,
             rates,
             tried: Vec::new(),
@@ -146,7 +149,7 @@ impl<'a> Search<'a> {
     /// If noise came at `baud`, whether a stream is heard at another rate, where the line then stays.
     /// Bytes sent at a wrong rate can overrun a generation 1 sensor's memory, so this goes by ear alone.
     async fn hears_elsewhere(&mut self, baud: u32) -> Result<Option<bool>> {
-        if self.line.heard().bytes == 0 {
+        if self.transport.heard().bytes == 0 {
             return Ok(None);
         }
         for &other in self.rates.iter().filter(|&&other| other != baud) {
@@ -198,34 +201,34 @@ impl<'a> Search<'a> {
     }
 
     fn tune(&mut self, baud: u32) {
-        let heard = self.line.heard();
+        let heard = self.transport.heard();
         self.noise += heard.bytes;
         self.echoes += heard.echoes;
         if !self.tried.contains(&baud) {
             self.tried.push(baud);
         }
-        self.line.set_baud(baud);
+        self.transport.set_baud(baud);
     }
 
     async fn hears_stream(&self) -> Result<bool> {
         let is_stream = |heard: Heard| heard.packets > 0 || heard.is_ascii();
-        let seems_so = is_stream(listen(self.line).await?);
+        let seems_so = is_stream(listen(self.transport).await?);
         if !seems_so || self.rates.len() == 1 {
             return Ok(seems_so);
         }
         // The packets may be left over from the previous rate. Only a stream at this one goes on.
-        self.line.wait_until(LEFT_OVER, |_| false).await?;
-        self.line.wire().heard = Heard::default();
-        Ok(is_stream(listen(self.line).await?))
+        self.transport.wait_until(LEFT_OVER, |_| false).await?;
+        self.transport.state().heard = Heard::default();
+        Ok(is_stream(listen(self.transport).await?))
     }
 
     /// Asks for command mode at each of `addresses` in turn, unless the caller named one.
     async fn request_command_mode(&self, addresses: &[u16], wait: Duration) -> Result<bool> {
         for &address in addresses {
-            self.line.wire().address = self.id.unwrap_or(address);
+            self.transport.state().address = self.id.unwrap_or(address);
             if let Some(id) = self.channel.request_command_mode(wait).await? {
                 // The generations compute the checksum of larger ids differently, and all obey 0.
-                self.line.wire().address = if id < 256 { id } else { 0 };
+                self.transport.state().address = if id < 256 { id } else { 0 };
                 return Ok(true);
             }
         }
@@ -235,9 +238,9 @@ impl<'a> Search<'a> {
     /// Calls a sensor that has not been heard.
     async fn knock(&self, addresses: &[u16], wait: Duration) -> Result<bool> {
         let answered = self.request_command_mode(addresses, wait).await?;
-        let streaming = self.line.heard().packets > 0;
+        let streaming = self.transport.heard().packets > 0;
         if answered {
-            self.line.wire().found_streaming = Some(streaming);
+            self.transport.state().found_streaming = Some(streaming);
         } else if streaming {
             return self.interrupt_stream().await;
         }
@@ -245,8 +248,8 @@ impl<'a> Search<'a> {
     }
 
     async fn interrupt_stream(&self) -> Result<bool> {
-        let heard = self.line.heard();
-        self.line.wire().found_streaming = Some(true);
+        let heard = self.transport.heard();
+        self.transport.state().found_streaming = Some(true);
         let id = if heard.id < 256 { heard.id } else { 0 };
         if self.request_command_mode(&[id, id], PATIENT).await? {
             return Ok(true);
@@ -257,8 +260,8 @@ impl<'a> Search<'a> {
     }
 
     fn verdict(&self) -> Error {
-        let heard = self.line.heard();
-        let (at_baud, at_rates) = (at(&[self.line.wire().baud]), at(&self.tried));
+        let heard = self.transport.heard();
+        let (at_baud, at_rates) = (at(&[self.transport.state().baud]), at(&self.tried));
         let from = self
             .id
             .map(|id| format!(" from bus id {id}"))

@@ -6,11 +6,11 @@ use std::time::Duration;
 use super::channel::Channel;
 use super::dialect::Dialect;
 use super::identify::identify;
-use super::intake::Delivery;
-use super::line::Wire;
 use super::overhearing;
+use super::receiver::Delivery;
 use super::recovery::Memory;
-use super::{Job, Line, Medium, Options, Output};
+use super::transport::TransportState;
+use super::{Job, Medium, Options, Output, Transport};
 use crate::protocol::{Cadence, Common, Format};
 use crate::settings::Facts;
 use crate::{Error, ErrorKind, Result, Sample, State, Status};
@@ -27,27 +27,28 @@ const POLL_WAIT: Duration = Duration::from_millis(300);
 const POLL_ATTEMPTS: usize = 3;
 
 /// How long a sensor that streams at `rate` Hz may give no sample before it counts as gone.
-pub(crate) fn patience(rate: f64) -> Duration {
+pub(crate) fn silence_limit(rate: f64) -> Duration {
     SILENCE.max(Duration::try_from_secs_f64(5.0 / rate).unwrap_or(SILENCE))
 }
 
 /// Connects within `timeout`, then streams and runs jobs until cancelled or until the sensor fails.
-pub(crate) async fn serve(line: Line, options: Options, timeout: Duration) -> Result<()> {
+pub(crate) async fn serve(transport: Transport, options: Options, timeout: Duration) -> Result<()> {
     let outcome = async {
-        line.set_limit(Some(timeout));
-        let mut session = match Session::connect(&line, options.clone()).await {
+        transport.set_limit(Some(timeout));
+        let mut session = match Session::connect(&transport, options.clone()).await {
             Err(error)
-                if error.kind() == ErrorKind::Unidentified && overhearing::is_possible(&line) =>
+                if error.kind() == ErrorKind::Unidentified
+                    && overhearing::is_possible(&transport) =>
             {
-                return overhearing::overhear_text(&line, &options).await;
+                return overhearing::overhear_text(&transport, &options).await;
             }
             connected => connected?,
         };
-        line.set_limit(None);
+        transport.set_limit(None);
         session.run().await
     }
     .await;
-    let left = Channel::new(&line).leave_as_found().await;
+    let left = Channel::new(&transport).leave_as_found().await;
     outcome.and(left)
 }
 
@@ -66,7 +67,7 @@ fn restless() -> Error {
 }
 
 pub(crate) struct Session {
-    pub(super) line: Line,
+    pub(super) transport: Transport,
     /// For the changes of mode, which are the same in every generation.
     pub(super) modes: Channel<Common>,
     pub(super) dialect: Dialect,
@@ -88,11 +89,11 @@ enum Work {
 }
 
 impl Session {
-    async fn connect(line: &Line, options: Options) -> Result<Self> {
-        let (dialect, info) = identify(line, &options).await?;
-        let modes = Channel::new(line);
+    async fn connect(transport: &Transport, options: Options) -> Result<Self> {
+        let (dialect, info) = identify(transport, &options).await?;
+        let modes = Channel::new(transport);
         let mut session = Self {
-            line: line.clone(),
+            transport: transport.clone(),
             modes,
             dialect,
             facts: Facts {
@@ -103,10 +104,10 @@ impl Session {
             memory: Memory::default(),
             options,
             paused: false,
-            next_poll: line.now(),
+            next_poll: transport.now(),
         };
         session.configure().await?;
-        line.output(Output::State(State::Streaming));
+        transport.output(Output::State(State::Streaming));
         Ok(session)
     }
 
@@ -123,13 +124,13 @@ impl Session {
 
     /// Streams and runs jobs for as long as the sensor is there.
     async fn work(&mut self) -> Result<Infallible> {
-        let mut alive_at = self.line.now();
+        let mut alive_at = self.transport.now();
         let (mut reboots, mut recovered_at) = (0, Duration::ZERO);
         loop {
-            let now = self.line.now();
-            let last_sample = self.line.wire().intake.last_arrival();
+            let now = self.transport.now();
+            let last_sample = self.transport.state().receiver.last_arrival();
             alive_at = alive_at.max(last_sample);
-            let patience = patience(self.facts.info.rate);
+            let patience = silence_limit(self.facts.info.rate);
             if !self.paused && now >= alive_at + patience {
                 return Err(silent());
             }
@@ -139,34 +140,34 @@ impl Session {
                 Some(_) => self.next_poll.saturating_sub(now),
                 None => alive_at + patience - now,
             };
-            self.line.wire().only_streams = self.streams();
+            self.transport.state().only_streams = self.streams();
             let halfway = alive_at + patience / 2;
-            let find_work = |wire: &mut Wire| match wire.intake.is_in_doubt() {
+            let find_work = |state: &mut TransportState| match state.receiver.is_in_doubt() {
                 true => Some(Work::Reconfigure),
-                false => wire.jobs.pop_front().map(Work::Job).or_else(|| {
-                    (wire.intake.last_arrival() > halfway).then_some(Work::PutOffDeadline)
+                false => state.jobs.pop_front().map(Work::Job).or_else(|| {
+                    (state.receiver.last_arrival() > halfway).then_some(Work::PutOffDeadline)
                 }),
             };
-            let work = self.line.wait(idle, find_work).await;
-            self.line.wire().only_streams = false;
+            let work = self.transport.wait(idle, find_work).await;
+            self.transport.state().only_streams = false;
             match (work?, poll_period) {
                 (Some(Work::Job(job)), _) => {
-                    let (was_paused, before) = (self.paused, self.line.heard().bytes);
+                    let (was_paused, before) = (self.paused, self.transport.heard().bytes);
                     let reply = job(self).await;
-                    self.line.output(Output::Reply(reply));
+                    self.transport.output(Output::Reply(reply));
                     // A job may hold up the samples, but only an answer shows that the sensor lives.
-                    if was_paused || self.line.heard().bytes != before {
-                        alive_at = self.line.now();
+                    if was_paused || self.transport.heard().bytes != before {
+                        alive_at = self.transport.now();
                     }
                 }
                 (Some(Work::Reconfigure), _) => {
-                    let is_in_a_row = self.line.now() < recovered_at + SILENCE;
+                    let is_in_a_row = self.transport.now() < recovered_at + SILENCE;
                     reboots = if is_in_a_row { reboots + 1 } else { 1 };
                     if reboots > MAX_REBOOTS_IN_A_ROW {
                         return Err(restless());
                     }
                     self.recover_from_reboot().await?;
-                    recovered_at = self.line.now();
+                    recovered_at = self.transport.now();
                     alive_at = recovered_at;
                 }
                 (None, Some(period)) => self.poll_on_schedule(period).await?,
@@ -209,7 +210,7 @@ impl Session {
         } else {
             Ok(())
         };
-        self.line.wire().intake.suspend();
+        self.transport.state().receiver.suspend();
         stopped
     }
 
@@ -219,7 +220,7 @@ impl Session {
             .dialect
             .read_format(&self.options.overrides, &mut self.facts)
             .await?;
-        self.line.wire().intake.hold();
+        self.transport.state().receiver.hold();
         if self.options.poll_rate.is_some() {
             format.rate = None;
         }
@@ -227,51 +228,51 @@ impl Session {
             self.survey_by_polling(&format).await?;
         } else {
             self.modes.start_stream().await?;
-            self.line
-                .wait_until(SURVEY_TIME, |wire| wire.intake.held() >= SURVEY_PACKETS)
+            self.transport
+                .wait_until(SURVEY_TIME, |state| state.receiver.held() >= SURVEY_PACKETS)
                 .await?;
             if format.cadence == Cadence::UnknownTick {
-                self.line
-                    .wait_until(4 * SURVEY_TIME, |wire| {
-                        wire.intake.held() >= SURVEY_PACKETS / 2
+                self.transport
+                    .wait_until(4 * SURVEY_TIME, |state| {
+                        state.receiver.held() >= SURVEY_PACKETS / 2
                     })
                     .await?;
             }
         }
         self.facts.info.calibrated = calibrated;
         self.memory.note_seen(&self.facts.info, format.calibration);
-        let wire = &mut *self.line.wire();
-        wire.intake.start(
+        let state = &mut *self.transport.state();
+        state.receiver.start(
             &format,
             &self.options,
             self.paused,
             &mut self.facts.info,
-            &mut wire.outputs,
+            &mut state.outputs,
         )
     }
 
     async fn survey_by_polling(&mut self, format: &Format) -> Result<()> {
         if let Some(period) = self.poll_period() {
             let missed = self.skip_missed_polls(period);
-            self.line.wire().intake.carry_over_polls(missed);
+            self.transport.state().receiver.carry_over_polls(missed);
         }
         self.fetch_packet().await?;
         // With no schedule to compare it to, a disputed tick is measured against the host's clock.
         if format.cadence == Cadence::UnknownTick {
-            self.line.wait_until(SURVEY_TIME, |_| false).await?;
+            self.transport.wait_until(SURVEY_TIME, |_| false).await?;
             self.fetch_packet().await?;
         }
-        self.next_poll = self.line.now() + self.poll_period().unwrap_or_default();
+        self.next_poll = self.transport.now() + self.poll_period().unwrap_or_default();
         Ok(())
     }
 
     async fn fetch_packet(&self) -> Result<()> {
-        let before = self.line.heard().packets;
+        let before = self.transport.heard().packets;
         for _ in 0..POLL_ATTEMPTS {
             self.dialect.request_packet();
             if self
-                .line
-                .wait_until(POLL_WAIT, |wire| wire.heard.packets > before)
+                .transport
+                .wait_until(POLL_WAIT, |state| state.heard.packets > before)
                 .await?
             {
                 return Ok(());
@@ -285,7 +286,7 @@ impl Session {
 
     /// Moves the schedule past the polls whose whole period has gone by, and counts them.
     fn skip_missed_polls(&mut self, period: Duration) -> u32 {
-        let overdue = self.line.now().saturating_sub(self.next_poll);
+        let overdue = self.transport.now().saturating_sub(self.next_poll);
         let missed = overdue.div_duration_f64(period) as u32;
         self.next_poll += period * missed;
         missed
@@ -295,16 +296,18 @@ impl Session {
     pub(super) async fn poll_on_schedule(&mut self, period: Duration) -> Result<()> {
         let missed = self.skip_missed_polls(period);
         self.next_poll += period;
-        self.line
-            .wire()
-            .intake
+        self.transport
+            .state()
+            .receiver
             .expect_polled(missed.saturating_add(1));
 
-        let before = self.line.heard().packets;
-        let patience = period.max(2 * self.line.wire().round_trip).min(POLL_WAIT);
+        let before = self.transport.heard().packets;
+        let patience = period
+            .max(2 * self.transport.state().round_trip)
+            .min(POLL_WAIT);
         self.dialect.request_packet();
-        self.line
-            .wait_until(patience, |wire| wire.heard.packets > before)
+        self.transport
+            .wait_until(patience, |state| state.heard.packets > before)
             .await?;
         Ok(())
     }
@@ -314,7 +317,7 @@ impl Session {
             self.modes.stop_stream().await?;
         }
         self.paused = true;
-        self.line.output(Output::State(State::Paused));
+        self.transport.output(Output::State(State::Paused));
         Ok(())
     }
 
@@ -323,24 +326,28 @@ impl Session {
             self.modes.start_stream().await?;
         }
         self.paused = false;
-        self.line.output(Output::State(State::Streaming));
+        self.transport.output(Output::State(State::Streaming));
         Ok(())
     }
 
     pub(crate) async fn poll(&mut self) -> Result<Sample> {
-        self.line.wire().intake.take_newest();
+        self.transport.state().receiver.take_newest();
         let sample = if self.streams() {
-            self.line
-                .wait(POLL_WAIT * POLL_ATTEMPTS as u32, |wire| {
-                    wire.intake.take_newest()
+            self.transport
+                .wait(POLL_WAIT * POLL_ATTEMPTS as u32, |state| {
+                    state.receiver.take_newest()
                 })
                 .await?
         } else {
-            let usual = self.line.wire().intake.deliver(Delivery::PolledAside);
+            let usual = self
+                .transport
+                .state()
+                .receiver
+                .deliver(Delivery::PolledAside);
             let fetched = self.fetch_packet().await;
-            let intake = &mut self.line.wire().intake;
-            intake.deliver(usual);
-            fetched.map(|()| intake.take_newest())?
+            let receiver = &mut self.transport.state().receiver;
+            receiver.deliver(usual);
+            fetched.map(|()| receiver.take_newest())?
         };
         sample.ok_or_else(|| {
             Error::new(

@@ -3,7 +3,8 @@
 use super::Packet;
 use super::timeline::irregular_period;
 use crate::protocol::{Cadence, Format, Layout, Quantity, Reading, Stamp};
-use crate::{Error, ErrorKind, Result, rotation};
+use crate::types::rotation;
+use crate::{Error, ErrorKind, Result};
 
 /// The layout that fits the most packets and, among those, gives the most plausible values.
 pub(super) fn choose_layout(format: &Format, packets: &[Packet<'_>]) -> Result<Layout> {

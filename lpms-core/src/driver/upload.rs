@@ -10,9 +10,9 @@ use super::actions::FLASH_WAIT;
 use super::channel::{Answer, Channel};
 use super::configuring::Rewrite;
 use super::dialect::Dialect;
-use super::line::{Reply, Wire};
 use super::session::Session;
-use crate::firmware::{Image, Target};
+use super::transport::{Reply, TransportState};
+use crate::protocol::image::{Image, Target};
 use crate::protocol::{Gen1, common, gen1};
 use crate::settings::{self, Value};
 use crate::{Error, ErrorKind, Result};
@@ -70,15 +70,15 @@ impl Session {
             (Ok(_), Target::Bootloader) => self.configure().await,
             (Err(error), target) => Err(self.give_up(&error, target).await),
         };
-        self.line.shield(false);
+        self.transport.shield(false);
         outcome
     }
 
     /// Goes back to streaming if the link allows, and says what `error` has left behind.
     async fn give_up(&mut self, error: &Error, target: Target) -> Error {
-        self.line.shield(true);
+        self.transport.shield(true);
         let abandoned = self.abandon_upload().await;
-        self.line.shield(false);
+        self.transport.shield(false);
         let resumed = match abandoned {
             Ok(()) => self.configure().await,
             failure => failure,
@@ -98,7 +98,7 @@ impl Session {
     /// Command mode also makes the sensor forget a half-finished upload.
     async fn abandon_upload(&self) -> Result<()> {
         let flushing = self.modes.flush_receiver();
-        self.line.wait_until(flushing, |_| false).await?;
+        self.transport.wait_until(flushing, |_| false).await?;
         self.modes.stop_stream().await
     }
 
@@ -112,7 +112,7 @@ impl Session {
                 }
                 _ => break,
             }
-            self.line.shield(false);
+            self.transport.shield(false);
             self.abandon_upload().await?;
             outcome = self.send_pages(image, reporter).await;
         }
@@ -134,14 +134,14 @@ impl Session {
             .order_once(&command.request(&(count as u32).to_le_bytes()), FLASH_WAIT)
             .await?
             .into_result("make room for the image")?;
-        let mut sent_at = self.line.now();
+        let mut sent_at = self.transport.now();
         for (index, page) in image.pages().iter().enumerate() {
             reporter.check("the upload was abandoned")?;
             reporter.report("uploading", SENDING * index as f64 / count as f64);
             // From the last page on, stopping would leave the sensor without its calibration.
             let is_last = index + 1 == count;
-            self.line.shield(is_last);
-            sent_at = self.line.now();
+            self.transport.shield(is_last);
+            sent_at = self.transport.now();
             match channel
                 .order_once(&command.request(page), PAGE_WAIT)
                 .await?
@@ -162,15 +162,15 @@ impl Session {
         reporter: &Reporter,
     ) -> Result<()> {
         reporter.report("installing", SENDING);
-        let packets = self.line.heard().packets;
+        let packets = self.transport.heard().packets;
         // A sensor without a bootloader says so one second after the last page.
-        let is_refused = |wire: &Wire| wire.replies.iter().any(Reply::is_refusal);
-        self.line
-            .wait_until(INSTALL_WAIT, |wire| {
-                is_refused(wire) || wire.heard.packets > packets
+        let is_refused = |state: &TransportState| state.replies.iter().any(Reply::is_refusal);
+        self.transport
+            .wait_until(INSTALL_WAIT, |state| {
+                is_refused(state) || state.heard.packets > packets
             })
             .await?;
-        if is_refused(&self.line.wire()) {
+        if is_refused(&self.transport.state()) {
             self.configure().await?;
             return Err(Error::new(
                 ErrorKind::Refused,
@@ -200,13 +200,13 @@ impl Session {
                 "the sensor did not restart and keeps its old firmware; upload it again",
             ));
         }
-        self.line.wire().intake.note_offset(None);
+        self.transport.state().receiver.note_offset(None);
         Ok(())
     }
 
     async fn has_booted_since(&mut self, time: Duration) -> Result<bool> {
         let uptime = self.poll().await?.time;
-        Ok(uptime < self.line.now().saturating_sub(time).as_secs_f64())
+        Ok(uptime < self.transport.now().saturating_sub(time).as_secs_f64())
     }
 
     /// Writes and saves what differs from `calibration`, and says whether anything did. Needs command mode.

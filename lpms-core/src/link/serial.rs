@@ -68,8 +68,8 @@ impl Link for SerialPort {
     }
 
     #[cfg(target_os = "linux")]
-    fn watch(&self) -> Option<super::Watch> {
-        super::Watch::new(&self.0.native, &self.0.waiter).ok()
+    fn watch(&self) -> Option<crate::os::Watch> {
+        crate::os::Watch::new(&self.0.native, &self.0.waiter).ok()
     }
 }
 

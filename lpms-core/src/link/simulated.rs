@@ -6,26 +6,39 @@ use std::task::Waker;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::Link;
-use crate::sim::{Config, Device};
+use super::{ConnectLimit, Endpoint, Link};
+use crate::Result;
+use crate::driver::Medium;
+use crate::os::threads;
+use crate::simulator::{Config, Device};
 
-pub(crate) struct Simulated {
+struct Simulated {
     device: Device,
     powered_on: Instant,
     unread: VecDeque<u8>,
     scratch: Vec<u8>,
 }
 
-impl Simulated {
-    pub(crate) fn new(config: Config) -> Self {
-        Self {
-            device: Device::new(config),
+impl Endpoint for Config {
+    fn connect(&self, _: Option<u16>, _: ConnectLimit) -> Result<Box<dyn Link>> {
+        Ok(Box::new(Simulated {
+            device: Device::new(self.clone()),
             powered_on: Instant::now(),
             unread: VecDeque::new(),
             scratch: Vec::new(),
-        }
+        }))
     }
 
+    fn medium(&self) -> Medium {
+        Medium::Serial
+    }
+
+    fn retry_limit(&self) -> Option<Duration> {
+        None
+    }
+}
+
+impl Simulated {
     fn collect(&mut self) {
         self.device
             .transmit(self.powered_on.elapsed(), &mut self.scratch);
@@ -63,6 +76,6 @@ impl Link for Simulated {
     }
 
     fn waker(&self) -> Waker {
-        super::thread_waker()
+        threads::waker()
     }
 }

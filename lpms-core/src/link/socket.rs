@@ -6,10 +6,11 @@ use std::time::{Duration, Instant};
 
 use socket2::{SockAddr, Socket};
 
-use super::{Link, Ready, Waiter};
+use super::Link;
+use crate::os::{Ready, Waiter};
 
 /// How soon connecting notices that it is no longer wanted.
-const GLANCE: Duration = Duration::from_millis(50);
+const CHECK_INTERVAL: Duration = Duration::from_millis(50);
 /// A C program would die of the signal that a write to a closed socket raises.
 #[cfg(target_os = "linux")]
 const NO_SIGNAL: i32 = libc::MSG_NOSIGNAL;
@@ -18,15 +19,15 @@ const NO_SIGNAL: i32 = 0;
 
 /// How long a link may take to open.
 #[derive(Clone, Copy)]
-pub(crate) struct Patience<'a> {
-    pub(crate) limit: Duration,
+pub(crate) struct ConnectLimit<'a> {
+    pub(crate) time: Duration,
     pub(crate) is_cancelled: &'a dyn Fn() -> bool,
 }
 
-impl Patience<'static> {
-    pub(crate) fn of(limit: Duration) -> Self {
+impl ConnectLimit<'static> {
+    pub(crate) fn of(time: Duration) -> Self {
         Self {
-            limit,
+            time,
             is_cancelled: &|| false,
         }
     }
@@ -47,15 +48,19 @@ impl Stream {
         })
     }
 
-    pub(super) fn connect(socket: Socket, peer: &SockAddr, patience: Patience) -> io::Result<Self> {
+    pub(super) fn connect(
+        socket: Socket,
+        peer: &SockAddr,
+        limit: ConnectLimit,
+    ) -> io::Result<Self> {
         let (started, waiter) = (Instant::now(), Waiter::new()?);
         socket.set_nonblocking(true)?;
         match socket.connect(peer) {
             Err(error) if !is_in_progress(&error) => return Err(error),
             _ => {}
         }
-        while !waiter.wait(&socket, Ready::ToWrite, Some(GLANCE))? {
-            if (patience.is_cancelled)() || started.elapsed() > patience.limit {
+        while !waiter.wait(&socket, Ready::ToWrite, Some(CHECK_INTERVAL))? {
+            if (limit.is_cancelled)() || started.elapsed() > limit.time {
                 return Err(io::ErrorKind::TimedOut.into());
             }
         }
@@ -105,16 +110,12 @@ impl Link for Stream {
         Ok(())
     }
 
-    fn set_baud(&mut self, _baud: u32) -> io::Result<()> {
-        Ok(())
-    }
-
     fn waker(&self) -> Waker {
         self.waiter.waker()
     }
 
     #[cfg(target_os = "linux")]
-    fn watch(&self) -> Option<super::Watch> {
-        super::Watch::new(&self.socket, &self.waiter).ok()
+    fn watch(&self) -> Option<crate::os::Watch> {
+        crate::os::Watch::new(&self.socket, &self.waiter).ok()
     }
 }

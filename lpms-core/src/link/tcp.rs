@@ -5,7 +5,7 @@ use std::{fmt, io};
 
 use socket2::{Domain, Socket, Type};
 
-use super::socket::{Patience, Stream};
+use super::{ConnectLimit, Endpoint, Link, Stream};
 use crate::{Error, ErrorKind, Result};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -26,8 +26,14 @@ impl TcpPeer {
             port,
         })
     }
+}
 
-    pub(crate) fn connect(&self, patience: Patience) -> Result<Stream> {
+impl Endpoint for TcpPeer {
+    fn bus_name(&self) -> Option<String> {
+        Some(self.to_string())
+    }
+
+    fn connect(&self, _: Option<u16>, limit: ConnectLimit) -> Result<Box<dyn Link>> {
         let failed = |advice: &str, cause: io::Error| {
             let message = format!("cannot connect to {self} ({cause}); {advice}");
             Error::new(ErrorKind::NotFound, message).caused_by(cause)
@@ -35,11 +41,11 @@ impl TcpPeer {
         let addresses = (self.host.trim_matches(['[', ']']), self.port)
             .to_socket_addrs()
             .map_err(|cause| failed("check the host's name", cause))?;
-        let limit = patience.limit / addresses.len().max(1) as u32;
+        let time = limit.time / addresses.len().max(1) as u32;
         let mut last_error = io::ErrorKind::AddrNotAvailable.into();
         for address in addresses {
-            match connect(address, Patience { limit, ..patience }) {
-                Ok(stream) => return Ok(stream),
+            match connect(address, ConnectLimit { time, ..limit }) {
+                Ok(stream) => return Ok(Box::new(stream)),
                 Err(error) => last_error = error,
             }
         }
@@ -53,10 +59,10 @@ impl TcpPeer {
     }
 }
 
-fn connect(address: SocketAddr, patience: Patience) -> io::Result<Stream> {
+fn connect(address: SocketAddr, limit: ConnectLimit) -> io::Result<Stream> {
     let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
     socket.set_tcp_nodelay(true)?;
-    Stream::connect(socket, &address.into(), patience)
+    Stream::connect(socket, &address.into(), limit)
 }
 
 impl fmt::Display for TcpPeer {

@@ -7,6 +7,7 @@ mod command;
 mod deframer;
 mod format;
 mod frame;
+pub(crate) mod image;
 mod layout;
 mod payload;
 mod version;

@@ -2,9 +2,9 @@
 
 use nalgebra::Matrix3;
 
-use super::value::join;
 use super::{Kind, Value};
 use crate::protocol::Payload;
+use crate::types::value::join;
 use crate::{Status, protocol};
 
 /// One value of a setting that has few.

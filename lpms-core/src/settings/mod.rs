@@ -13,10 +13,9 @@ mod plan;
 mod reference;
 mod row;
 mod table;
-mod value;
 
+pub use crate::types::value::Value;
 pub use reference::reference;
-pub use value::Value;
 
 pub(crate) use domain::Domain;
 pub(crate) use plan::{Change, plan};

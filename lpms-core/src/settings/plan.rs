@@ -1,9 +1,9 @@
 //! Checks a set of changes as a whole, before a byte is sent.
 
 use super::table::TABLE;
-use super::value::join;
 use super::{Facts, Role, Row, Value, find};
 use crate::protocol::{self, Frame, Payload, lpcan};
+use crate::types::value::join;
 use crate::{Error, ErrorKind, Result};
 
 /// One checked change.

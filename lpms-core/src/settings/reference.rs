@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use super::table::TABLE;
-use super::value::join;
 use super::{Effect, Facts, Kind, Role, Setting};
+use crate::types::value::join;
 
 /// The reference of all settings in Markdown, with what the newest firmware of each generation allows.
 pub fn reference() -> String {

@@ -117,7 +117,7 @@ impl Wiring<Legacy> {
     }
 }
 
-type Wire<G> = fn(&Facts) -> Option<Wiring<G>>;
+type FindWiring<G> = fn(&Facts) -> Option<Wiring<G>>;
 
 pub(crate) struct Row {
     pub(crate) name: &'static str,
@@ -125,10 +125,10 @@ pub(crate) struct Row {
     description: &'static str,
     pub(crate) role: Role,
     pub(crate) effect: Effect,
-    legacy: Wire<Legacy>,
-    gen1: Wire<Gen1>,
-    gen2: Wire<Gen2>,
-    gen3: Wire<Gen3>,
+    legacy: FindWiring<Legacy>,
+    gen1: FindWiring<Gen1>,
+    gen2: FindWiring<Gen2>,
+    gen3: FindWiring<Gen3>,
 }
 
 impl Row {
@@ -160,19 +160,19 @@ impl Row {
     }
 
     /// For generations 1 and 2 alike.
-    pub(super) const fn legacy(self, legacy: Wire<Legacy>) -> Self {
+    pub(super) const fn legacy(self, legacy: FindWiring<Legacy>) -> Self {
         Self { legacy, ..self }
     }
 
-    pub(super) const fn gen1(self, gen1: Wire<Gen1>) -> Self {
+    pub(super) const fn gen1(self, gen1: FindWiring<Gen1>) -> Self {
         Self { gen1, ..self }
     }
 
-    pub(super) const fn gen2(self, gen2: Wire<Gen2>) -> Self {
+    pub(super) const fn gen2(self, gen2: FindWiring<Gen2>) -> Self {
         Self { gen2, ..self }
     }
 
-    pub(super) const fn gen3(self, gen3: Wire<Gen3>) -> Self {
+    pub(super) const fn gen3(self, gen3: FindWiring<Gen3>) -> Self {
         Self { gen3, ..self }
     }
 

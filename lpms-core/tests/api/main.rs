@@ -9,6 +9,7 @@ mod control;
 mod fusion;
 mod group;
 mod guided;
+mod layers;
 mod links;
 mod recorder;
 mod recordings;

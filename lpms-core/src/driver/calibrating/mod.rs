@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 
 use super::Reporter;
 use super::session::Session;
-use crate::calibration::{Collection, Fit, Procedure, Status};
+use crate::math::calibration::{Collection, Fit, Procedure, Status};
 use crate::settings::Value;
 use crate::{Error, ErrorKind, Result, Sample};
 
@@ -220,9 +220,9 @@ impl Session {
         for (name, value) in borrowed {
             self.memory.note_wish(name, value);
         }
-        self.line.shield(true);
+        self.transport.shield(true);
         let outcome = self.restore(borrowed).await;
-        self.line.shield(false);
+        self.transport.shield(false);
         outcome.map(drop)
     }
 
@@ -246,18 +246,18 @@ impl Session {
         // Samples that were decoded earlier, perhaps under another calibration, go by first.
         self.let_samples_flow(MOMENT, reporter).await?;
         guide.collection.lock().start(self.facts.info.rate);
-        let started = self.line.now();
+        let started = self.transport.now();
         let (mut count, mut grew_at) = (0, started);
-        while !has_enough() && self.line.now() < started + limit {
+        while !has_enough() && self.transport.now() < started + limit {
             // On a slow host, judging must still leave most of the thread's time to the link.
-            let judged_at = self.line.now();
+            let judged_at = self.transport.now();
             self.let_samples_flow(MOMENT, reporter).await?;
-            let pause = STEP.max(3 * (self.line.now() - judged_at));
+            let pause = STEP.max(3 * (self.transport.now() - judged_at));
             self.let_samples_flow(pause, reporter).await?;
             let new_count = guide.collection.lock().count();
             if std::mem::replace(&mut count, new_count) < new_count {
-                grew_at = self.line.now();
-            } else if self.line.now() > grew_at + PATIENCE {
+                grew_at = self.transport.now();
+            } else if self.transport.now() > grew_at + PATIENCE {
                 return Err(Error::new(
                     ErrorKind::Timeout,
                     format!(
@@ -273,16 +273,16 @@ impl Session {
 
     /// Waits for `time`, and meanwhile polls a sensor that does not stream.
     async fn let_samples_flow(&mut self, time: Duration, reporter: &Reporter) -> Result<()> {
-        let end = self.line.now() + time;
-        while self.line.now() < end {
+        let end = self.transport.now() + time;
+        while self.transport.now() < end {
             let period = self.poll_period();
             let until = period.map_or(end, |_| self.next_poll.min(end));
-            let pause = until.saturating_sub(self.line.now());
-            self.line
+            let pause = until.saturating_sub(self.transport.now());
+            self.transport
                 .wait_until(pause, |_| reporter.is_cancelled())
                 .await?;
             reporter.check("nothing was applied")?;
-            if let Some(period) = period.filter(|_| self.line.now() >= self.next_poll) {
+            if let Some(period) = period.filter(|_| self.transport.now() >= self.next_poll) {
                 self.poll_on_schedule(period).await?;
             }
         }

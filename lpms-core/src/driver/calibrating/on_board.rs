@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use super::{Guide, Settings, TIME_LIMIT};
-use crate::calibration::Fit;
 use crate::driver::Reporter;
 use crate::driver::actions::ACTION_WAIT;
 use crate::driver::dialect::Dialect;
 use crate::driver::session::Session;
+use crate::math::calibration::Fit;
 use crate::protocol::{Action, Gen3, gen3};
 use crate::{Error, ErrorKind, Result};
 
@@ -56,9 +56,9 @@ impl Session {
         if collected.is_ok() {
             collected = self.collect(guide, reporter, 0.9).await;
         }
-        self.line.shield(true);
+        self.transport.shield(true);
         let stopped = self.order_iron(gen3::STOP_MAG_CALIBRATION).await;
-        self.line.shield(false);
+        self.transport.shield(false);
         collected.and(stopped).map_err(with_warning)?;
         self.check_iron(guide, reporter).await.map_err(with_warning)
     }

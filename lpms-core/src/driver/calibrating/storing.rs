@@ -3,7 +3,7 @@
 use nalgebra::{Matrix3, Vector3};
 
 use super::Settings;
-use crate::calibration::{Fit, Procedure};
+use crate::math::calibration::{Fit, Procedure};
 use crate::settings::Value;
 
 /// The settings that `procedure` writes.

@@ -1,10 +1,10 @@
 use std::ops::Range;
 
 use super::*;
-use crate::backup::Backup;
-use crate::query::Query;
+use crate::formats::backup::Backup;
 use crate::settings::Value;
 use crate::testing::hex;
+use crate::types::query::Query;
 use crate::{Basis, ErrorKind, Fields, STANDARD_GRAVITY};
 
 type Timed = (f64, CanFrame);

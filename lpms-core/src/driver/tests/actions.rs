@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::rig::Rig;
 use crate::driver::{Offset, Reporter};
 use crate::settings::Value;
-use crate::{ErrorKind, Fields, Result, Sample, rotation};
+use crate::types::rotation;
+use crate::{ErrorKind, Fields, Result, Sample};
 
 /// Roll, pitch and yaw of `motion=still`.
 const TILTED: [f32; 3] = [0.3, -0.2, 0.5];

@@ -6,8 +6,8 @@ use std::time::Duration;
 use nalgebra::{Matrix3, Vector3};
 
 use super::rig::{Port, Rig};
-use crate::calibration::{Fit, Parameters, Procedure};
 use crate::driver::{Guide, Measured, Reporter};
+use crate::math::calibration::{Fit, Parameters, Procedure};
 use crate::settings::Value;
 use crate::{ErrorKind, Fields, Result};
 

@@ -4,13 +4,14 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::rig::Rig;
-use crate::{DEFAULT_OPEN_TIMEOUT, ErrorKind, Fields, sim};
+use crate::simulator;
+use crate::{DEFAULT_OPEN_TIMEOUT, ErrorKind, Fields};
 
 const ONE_OF_EACH: [&str; 3] = ["lpms-curs", "lpms-cu2", "lpms-cu3"];
 
 #[test]
 fn every_model_is_identified_from_either_mode() {
-    for model in sim::models() {
+    for model in simulator::models() {
         for start in ["stream", "command"] {
             let rig = Rig::connected(&format!("{}?start={start}", model.name));
             assert_eq!(

@@ -5,12 +5,12 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use super::rig::{EPOCH, assert_true_to_motion};
-use crate::address::{Address, Source};
 use crate::driver::{self, Driver, Output, Session};
 use crate::link::can::Outbox;
 use crate::protocol::lpcan::{PAUSE, Reassembly, Route};
 use crate::settings::Value;
-use crate::sim::{CanNode, Config};
+use crate::simulator::{CanNode, Config};
+use crate::source::address::{Address, Source};
 use crate::{
     CanFrame, DEFAULT_OPEN_TIMEOUT, Error, ErrorKind, Fields, Info, Result, Sample, State,
 };
@@ -67,8 +67,8 @@ impl Bus {
                 panic!("{query} is not lpCAN");
             };
             self.hosts.push(Host {
-                driver: Driver::new(EPOCH + self.now, async move |line| {
-                    driver::serve(line, options, DEFAULT_OPEN_TIMEOUT).await
+                driver: Driver::new(EPOCH + self.now, async move |transport| {
+                    driver::serve(transport, options, DEFAULT_OPEN_TIMEOUT).await
                 }),
                 route: None,
                 reassembly: Reassembly::default(),

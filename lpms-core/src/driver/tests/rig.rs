@@ -3,12 +3,12 @@
 use std::sync::mpsc;
 use std::time::Duration;
 
-use crate::address::{Address, Device as Target, Source};
-use crate::driver::{self, Driver, Options, Output, Session};
-use crate::sim::Device;
+use crate::driver::{self, Driver, Medium, Options, Output, Session};
+use crate::simulator::{Config, Device};
+use crate::types::query::Query;
+use crate::types::rotation;
 use crate::{
     DEFAULT_OPEN_TIMEOUT, Error, ErrorKind, EventKind, Fields, Info, Result, Sample, State,
-    rotation,
 };
 
 /// The Unix time at which the simulated sensor is switched on.
@@ -56,22 +56,22 @@ pub(super) struct Rig {
 }
 
 fn serving(options: Options, now: Duration) -> Driver<()> {
-    Driver::new(EPOCH + now, async move |line| {
-        driver::serve(line, options, DEFAULT_OPEN_TIMEOUT).await
+    Driver::new(EPOCH + now, async move |transport| {
+        driver::serve(transport, options, DEFAULT_OPEN_TIMEOUT).await
     })
 }
 
 impl Rig {
     /// `spec` is what follows `sim:` in an address.
     pub(super) fn new(spec: &str) -> Self {
-        let Source::Live(Target::Simulated(config), options) =
-            Address::parse(&format!("sim:{spec}")).unwrap().source
-        else {
-            unreachable!("the scheme is sim");
-        };
+        let (model, options) = spec.split_once('?').unwrap_or((spec, ""));
+        let mut query = Query::parse(options).unwrap();
+        let config = Config::from_query(model, &mut query).unwrap();
+        let options = Options::from_query(Medium::Serial, &mut query).unwrap();
+        query.finish().unwrap();
         Self {
             name: spec.to_owned(),
-            device: Device::new(*config),
+            device: Device::new(config),
             driver: serving(options.clone(), Duration::ZERO),
             options,
             now: Duration::ZERO,

@@ -100,7 +100,7 @@ fn every_allowed_value_of_every_setting_is_set_and_read_back() {
             "{spec}"
         );
         let is_calibration_write =
-            |harm: &crate::sim::HarmfulRequest| harm.to_string().contains("calibration");
+            |harm: &crate::simulator::HarmfulRequest| harm.to_string().contains("calibration");
         assert!(
             rig.device
                 .harmful_requests()

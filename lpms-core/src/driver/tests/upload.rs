@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::rig::Rig;
 use crate::driver::Reporter;
-use crate::firmware::{Image, Target};
+use crate::protocol::image::{Image, Target};
 use crate::settings::{self, Role, Value};
 use crate::{ErrorKind, Result, State};
 

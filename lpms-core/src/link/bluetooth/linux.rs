@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use socket2::{Domain, Protocol, SockAddr, Socket, Type};
 
 use super::{BluetoothAddress, BluetoothDevice};
-use crate::link::{Ready, Waiter};
+use crate::os::{Ready, Waiter};
 
 const BTPROTO_HCI: i32 = 1;
 const BTPROTO_RFCOMM: i32 = 3;

@@ -8,7 +8,8 @@ mod system;
 use std::time::Duration;
 use std::{fmt, io};
 
-use super::socket::{Patience, Stream};
+use super::port::Port;
+use super::{ConnectLimit, Endpoint, Link, Stream};
 use crate::{Error, ErrorKind, Result};
 
 /// A device's address, in the order in which it is written.
@@ -44,11 +45,25 @@ impl BluetoothAddress {
             .map_err(|cause| Error::io(format_args!("listen on bt:{self}"), cause))?;
         Ok(socket)
     }
+}
 
-    pub(crate) fn connect(self, channel: u8, patience: Patience) -> Result<Stream> {
+/// A device's serial port.
+pub(crate) struct Rfcomm {
+    pub(crate) address: BluetoothAddress,
+    pub(crate) channel: u8,
+}
+
+impl Endpoint for Rfcomm {
+    /// Longer than a radio pages a device before it gives up.
+    fn retry_limit(&self) -> Option<Duration> {
+        Some(Duration::from_secs(15))
+    }
+
+    fn connect(&self, _: Option<u16>, limit: ConnectLimit) -> Result<Box<dyn Link>> {
+        let Self { address, channel } = *self;
         let socket = system::rfcomm_socket().map_err(no_bluetooth)?;
-        let peer = system::rfcomm_address(self, channel).map_err(no_bluetooth)?;
-        Stream::connect(socket, &peer, patience).map_err(|cause| {
+        let peer = system::rfcomm_address(address, channel).map_err(no_bluetooth)?;
+        let stream = Stream::connect(socket, &peer, limit).map_err(|cause| {
             use io::ErrorKind as Cause;
             let (kind, advice) = match cause.kind() {
                 Cause::ResourceBusy | Cause::AddrInUse | Cause::ConnectionRefused => (
@@ -64,9 +79,10 @@ impl BluetoothAddress {
                     "check that Bluetooth is on, and that the sensor is on, near and paired",
                 ),
             };
-            let message = format!("cannot connect to bt:{self} ({cause}); {advice}");
+            let message = format!("cannot connect to bt:{address} ({cause}); {advice}");
             Error::new(kind, message).caused_by(cause)
-        })
+        })?;
+        Ok(Box::new(stream))
     }
 }
 
@@ -77,16 +93,20 @@ impl fmt::Display for BluetoothAddress {
 }
 
 /// The devices that the system remembers, found without the radio. None if it has no Bluetooth.
-pub(crate) fn known_devices() -> Vec<BluetoothDevice> {
-    system::known_devices().unwrap_or_else(|error| {
-        log::debug!("cannot list Bluetooth devices: {error}");
-        Vec::new()
-    })
+pub(crate) fn known_devices() -> Vec<Port> {
+    let devices = system::known_devices()
+        .inspect_err(|error| log::debug!("cannot list Bluetooth devices: {error}"));
+    devices
+        .into_iter()
+        .flatten()
+        .map(Port::from_bluetooth)
+        .collect()
 }
 
 /// The devices that answer an inquiry of about `duration`.
-pub(crate) fn inquire(duration: Duration) -> Result<Vec<BluetoothDevice>> {
-    system::inquire(duration).map_err(no_bluetooth)
+pub(crate) fn inquire(duration: Duration) -> Result<Vec<Port>> {
+    let devices = system::inquire(duration).map_err(no_bluetooth)?;
+    Ok(devices.into_iter().map(Port::from_bluetooth).collect())
 }
 
 fn no_bluetooth(cause: io::Error) -> Error {

@@ -5,8 +5,11 @@ use std::sync::Arc;
 use super::Controller;
 use super::simulated::Simulated;
 use super::slcan::Slcan;
-use crate::query::Query;
-use crate::{Error, ErrorKind, Result, sim};
+use crate::Result;
+use crate::simulator;
+use crate::types::query::Query;
+#[cfg(not(target_os = "linux"))]
+use crate::{Error, ErrorKind};
 
 /// The bit rates that LPMS sensors have, in kbit/s.
 const BITRATES: [u32; 8] = [10, 20, 50, 125, 250, 500, 800, 1000];
@@ -40,49 +43,43 @@ pub(crate) enum Adapter {
         bitrate: u32,
     },
     /// A bus of its own, which only clones of this value share.
-    Simulated(Arc<sim::Config>),
+    Simulated(Arc<simulator::Config>),
 }
 
 impl Adapter {
-    /// Reads `scheme:rest`, and takes the adapter's options from `query`.
-    pub(crate) fn from_address(scheme: &str, rest: &str, query: &mut Query) -> Result<Self> {
-        let invalid = |message: &str| Error::new(ErrorKind::InvalidAddress, message);
-        let expected = "10, 20, 50, 125, 250, 500, 800 or 1000 (kbit/s)";
-        let bitrate = query.take("bitrate", expected, |text| {
-            text.parse().ok().filter(|rate| BITRATES.contains(rate))
-        })?;
-        match scheme {
-            "can" if rest.is_empty() => Err(invalid("`can:` needs an interface, as in can:can0")),
-            "can" => Ok(Self::SocketCan {
-                interface: rest.to_owned(),
-                bitrate,
-            }),
-            "slcan" if rest.is_empty() => {
-                Err(invalid("`slcan:` needs a serial port, as in slcan:COM4"))
-            }
-            "slcan" => Ok(Self::Slcan {
-                port: rest.to_owned(),
-                baud: query
-                    .number("baud", 1200..=12_000_000)?
-                    .unwrap_or(DEFAULT_BAUD),
-                bitrate: bitrate.unwrap_or(DEFAULT_BITRATE),
-            }),
-            "pcan" => Ok(Self::Pcan {
-                name: format!("pcan:{rest}"),
-                channel: pcan_channel(rest).ok_or_else(|| {
-                    invalid("`pcan:` needs a channel: usb, pci or lan and a number from 1 to 16, as in pcan:usb1")
-                })?,
-                bitrate: bitrate.unwrap_or(DEFAULT_BITRATE),
-            }),
-            _ => Err(invalid(&format!(
-                "`{scheme}:` is no CAN adapter; give can:INTERFACE, slcan:PORT or pcan:CHANNEL"
-            ))),
-        }
+    /// This and the next two take the adapter's options from `query`, and give `None` for a name
+    /// that cannot be right.
+    pub(crate) fn socket(interface: &str, query: &mut Query) -> Result<Option<Self>> {
+        let adapter = Self::SocketCan {
+            interface: interface.to_owned(),
+            bitrate: take_bitrate(query)?,
+        };
+        Ok((!interface.is_empty()).then_some(adapter))
+    }
+
+    pub(crate) fn slcan(port: &str, query: &mut Query) -> Result<Option<Self>> {
+        let adapter = Self::Slcan {
+            port: port.to_owned(),
+            bitrate: take_bitrate(query)?.unwrap_or(DEFAULT_BITRATE),
+            baud: query
+                .number("baud", 1200..=12_000_000)?
+                .unwrap_or(DEFAULT_BAUD),
+        };
+        Ok((!port.is_empty()).then_some(adapter))
+    }
+
+    pub(crate) fn pcan(name: &str, query: &mut Query) -> Result<Option<Self>> {
+        let bitrate = take_bitrate(query)?.unwrap_or(DEFAULT_BITRATE);
+        Ok(pcan_channel(name).map(|channel| Self::Pcan {
+            name: format!("pcan:{name}"),
+            channel,
+            bitrate,
+        }))
     }
 
     /// A bus with one simulated sensor. Fails for a model without CAN.
-    pub(crate) fn simulated(config: sim::Config) -> Result<Self> {
-        sim::CanNode::new(config.clone())?;
+    pub(crate) fn simulated(config: simulator::Config) -> Result<Self> {
+        simulator::CanNode::new(config.clone())?;
         Ok(Self::Simulated(Arc::new(config)))
     }
 
@@ -161,6 +158,13 @@ impl Adapter {
             }
         })
     }
+}
+
+fn take_bitrate(query: &mut Query) -> Result<Option<u32>> {
+    let expected = "10, 20, 50, 125, 250, 500, 800 or 1000 (kbit/s)";
+    query.take("bitrate", expected, |text| {
+        text.parse().ok().filter(|rate| BITRATES.contains(rate))
+    })
 }
 
 /// The handle of a channel such as `usb1`.

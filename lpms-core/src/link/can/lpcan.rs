@@ -6,11 +6,12 @@ use std::task::Waker;
 use std::time::Duration;
 
 use super::{Adapter, Tap};
-use crate::link::Link;
+use crate::Result;
+use crate::driver::Medium;
+use crate::link::{ConnectLimit, Endpoint, Link, RETRY_LIMIT};
 use crate::protocol::lpcan::{PAUSE, Reassembly, Route};
-use crate::{Error, ErrorKind, Result};
 
-pub(crate) struct LpCan {
+struct LpCan {
     tap: Tap,
     /// `None` while it has no route, or one to a sensor that another handle holds.
     sending: Option<Route>,
@@ -18,26 +19,25 @@ pub(crate) struct LpCan {
     unread: VecDeque<u8>,
 }
 
-impl LpCan {
-    /// Joins the bus. It is deaf and mute until it is given a [route](Link::set_route).
-    pub(crate) fn open(adapter: &Adapter) -> Result<Self> {
-        Ok(Self {
-            tap: Tap::open(adapter, |_| false)?,
+impl Endpoint for Adapter {
+    fn medium(&self) -> Medium {
+        Medium::Can
+    }
+
+    /// The link is deaf and mute until it is given a [route](Link::set_route).
+    fn connect(&self, id: Option<u16>, _: ConnectLimit) -> Result<Box<dyn Link>> {
+        let mut tap = Tap::open(self, |_| false)?;
+        id.map_or(Ok(()), |id| tap.claim(id))?;
+        Ok(Box::new(LpCan {
+            tap,
             sending: None,
             reassembly: Reassembly::default(),
             unread: VecDeque::new(),
-        })
+        }))
     }
 
-    /// Keeps the process's other handles away from the sensor with this bus id.
-    pub(crate) fn reserve(mut self, id: u16) -> Result<Self> {
-        if !self.tap.claim(id) {
-            return Err(Error::new(
-                ErrorKind::Busy,
-                format!("the sensor with id {id} is busy. Close the handle that holds it"),
-            ));
-        }
-        Ok(self)
+    fn retry_limit(&self) -> Option<Duration> {
+        (!matches!(self, Self::Simulated(_))).then_some(RETRY_LIMIT)
     }
 }
 
@@ -72,12 +72,8 @@ impl Link for LpCan {
             .map_err(io::Error::other)
     }
 
-    fn set_baud(&mut self, _: u32) -> io::Result<()> {
-        Ok(())
-    }
-
     fn set_route(&mut self, route: Route) {
-        let may_send = matches!(route, Route::Peek(_)) || self.tap.claim(route.target());
+        let may_send = matches!(route, Route::Peek(_)) || self.tap.claim(route.target()).is_ok();
         self.sending = may_send.then_some(route);
         self.tap.refilter(move |id| route.hears(id));
         self.reassembly = Reassembly::default();

@@ -1,8 +1,6 @@
 //! CAN adapters, the one bus that each of them gives a process, and lpCAN on top of it.
 
 mod adapter;
-mod bus;
-mod inbox;
 mod lpcan;
 mod outbox;
 #[cfg(any(target_os = "linux", windows))]
@@ -11,6 +9,7 @@ mod simulated;
 mod slcan;
 #[cfg(target_os = "linux")]
 mod socketcan;
+mod tap;
 #[cfg(test)]
 mod tests;
 
@@ -18,10 +17,8 @@ use std::task::Waker;
 use std::time::Duration;
 
 pub(crate) use adapter::{Adapter, interfaces};
-pub(crate) use bus::Tap;
-pub(crate) use inbox::Received;
-pub(crate) use lpcan::LpCan;
 pub(crate) use outbox::Outbox;
+pub(crate) use tap::Tap;
 
 use crate::{CanFrame, Result};
 

@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::task::Waker;
 use std::time::{Duration, Instant};
 
-use super::inbox::Inbox;
 use super::{Arrival, Controller};
-use crate::sim::{CanNode, Config};
+use crate::link::bus::Inbox;
+use crate::simulator::{CanNode, Config};
 use crate::{CanFrame, Result};
 
 pub(super) struct Simulated {
@@ -16,7 +16,7 @@ pub(super) struct Simulated {
     powered_on: Instant,
     frames: Vec<CanFrame>,
     /// Stays empty, and serves as a wait that can be interrupted.
-    idle: Arc<Inbox>,
+    idle: Arc<Inbox<()>>,
 }
 
 impl Simulated {
@@ -26,7 +26,7 @@ impl Simulated {
             _config: Arc::clone(config),
             powered_on: Instant::now(),
             frames: Vec::new(),
-            idle: Inbox::new(Box::new(|_| false)).into(),
+            idle: Inbox::new(),
         })
     }
 }
@@ -37,7 +37,7 @@ impl Controller for Simulated {
             let next_event = self.node.next_deadline();
             let until_then = next_event.map(|at| at.saturating_sub(self.powered_on.elapsed()));
             self.idle
-                .take(until_then.into_iter().chain(timeout).min())?;
+                .take(until_then.into_iter().chain(timeout).min(), |_| Some(()))?;
         }
         self.node
             .transmit(self.powered_on.elapsed(), &mut self.frames);

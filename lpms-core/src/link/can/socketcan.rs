@@ -5,22 +5,26 @@
 
 #![allow(unsafe_code)]
 
-use std::ffi::CString;
-use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
+use std::mem::offset_of;
+use std::num::NonZero;
+use std::os::fd::{AsRawFd, OwnedFd};
 use std::path::Path;
 use std::task::Waker;
 use std::time::Duration;
 use std::{fs, io, mem};
 
+use rustix::io::Errno;
+use rustix::net::{self, AddressFamily, Protocol, SocketFlags, SocketType};
+
 use super::{Arrival, BATCH, Controller, bus_off};
-use crate::link::{Ready, Waiter};
+use crate::os::{Ready, Waiter};
 use crate::protocol::can::error_frame::{CONTROLLER_ERROR, reports_overflow};
 use crate::{CanFrame, Error, ErrorKind, Result};
 
 /// A class of error frames.
 const BUS_OFF: u32 = 0x40;
 /// The kernel cuts it down to its own limit.
-const RECEIVE_BUFFER: u32 = 1 << 20;
+const RECEIVE_BUFFER: usize = 1 << 20;
 
 /// The kernel's `can_frame`.
 #[derive(Default)]
@@ -111,23 +115,18 @@ impl Controller for SocketCan {
     }
 
     fn send(&mut self, frame: CanFrame) -> Result<()> {
-        let mut raw = RawFrame {
-            id: frame.id().into(),
-            len: frame.data().len() as u8,
-            ..RawFrame::default()
-        };
-        raw.data[..frame.data().len()].copy_from_slice(frame.data());
-        let socket = self.socket.as_raw_fd();
-        // SAFETY: the pointer and the length describe `raw`.
-        match check(unsafe { libc::write(socket, (&raw const raw).cast(), size_of::<RawFrame>()) })
-        {
-            Err(error) if matches!(error.raw_os_error(), Some(libc::ENOBUFS | libc::EAGAIN)) => {
+        let (mut raw, data) = ([0; size_of::<RawFrame>()], frame.data());
+        raw[..4].copy_from_slice(&u32::from(frame.id()).to_ne_bytes());
+        raw[offset_of!(RawFrame, len)] = data.len() as u8;
+        raw[offset_of!(RawFrame, data)..][..data.len()].copy_from_slice(data);
+        match rustix::io::write(&self.socket, &raw) {
+            Err(Errno::NOBUFS | Errno::AGAIN) => {
                 log::debug!("{} has no room for a frame", self.interface);
                 Ok(())
             }
             outcome => outcome
                 .map(drop)
-                .map_err(|cause| explain(&self.interface, cause)),
+                .map_err(|cause| explain(&self.interface, cause.into())),
         }
     }
 
@@ -137,11 +136,10 @@ impl Controller for SocketCan {
 }
 
 fn bind(interface: &str) -> io::Result<OwnedFd> {
-    let name = CString::new(interface).map_err(|_| io::Error::from_raw_os_error(libc::ENODEV))?;
-    let kind = libc::SOCK_RAW | libc::SOCK_NONBLOCK | libc::SOCK_CLOEXEC;
-    // SAFETY: `socket` takes no pointers, and nothing else owns the descriptor that it gives.
-    let socket =
-        unsafe { OwnedFd::from_raw_fd(check(libc::socket(libc::PF_CAN, kind, libc::CAN_RAW))?) };
+    let flags = SocketFlags::NONBLOCK | SocketFlags::CLOEXEC;
+    let raw = NonZero::new(libc::CAN_RAW as u32).map(Protocol::from_raw);
+    let socket = net::socket_with(AddressFamily::CAN, SocketType::RAW, flags, raw)?;
+    net::sockopt::set_socket_recv_buffer_size(&socket, RECEIVE_BUFFER)?;
     for (level, option, value) in [
         (
             libc::SOL_CAN_RAW,
@@ -149,7 +147,6 @@ fn bind(interface: &str) -> io::Result<OwnedFd> {
             CONTROLLER_ERROR | BUS_OFF,
         ),
         (libc::SOL_SOCKET, libc::SO_RXQ_OVFL, 1),
-        (libc::SOL_SOCKET, libc::SO_RCVBUF, RECEIVE_BUFFER),
     ] {
         // SAFETY: each of these options takes four bytes, which `value` has.
         check(unsafe {
@@ -165,11 +162,7 @@ fn bind(interface: &str) -> io::Result<OwnedFd> {
     // SAFETY: `sockaddr_can` holds only numbers, for which zero is valid.
     let mut address: libc::sockaddr_can = unsafe { mem::zeroed() };
     address.can_family = libc::AF_CAN as _;
-    // SAFETY: `name` ends in a zero.
-    address.can_ifindex = match unsafe { libc::if_nametoindex(name.as_ptr()) } {
-        0 => return Err(io::Error::from_raw_os_error(libc::ENODEV)),
-        index => index as _,
-    };
+    address.can_ifindex = net::netdevice::name_to_index(&socket, interface)? as _;
     let len = size_of_val(&address) as _;
     // SAFETY: the pointer and the length describe `address`.
     check(unsafe { libc::bind(socket.as_raw_fd(), (&raw const address).cast(), len) })?;

@@ -48,16 +48,16 @@ impl Controller for Scripted {
 fn first_tap(name: &str, id: u16) -> (Tap, Sender<News>, Receiver<CanFrame>) {
     let ((tell, news), (sent, watch)) = (mpsc::channel(), mpsc::channel());
     let bell = Arc::new(Bell(tell.clone()));
-    let wanted = Box::new(move |other| other == id);
-    let tap = Tap::join(name.into(), Some(500), wanted, || {
+    let wanted = move |other| other == id;
+    let tap = Tap::join(name, Some(500), wanted, || {
         Ok(Box::new(Scripted { news, bell, sent }))
     });
     (tap.unwrap(), tell, watch)
 }
 
 fn further_tap(name: &str, id: u16, bitrate: u32) -> Result<Tap> {
-    let wanted = Box::new(move |other| other == id);
-    Tap::join(name.into(), Some(bitrate), wanted, || {
+    let wanted = move |other| other == id;
+    Tap::join(name, Some(bitrate), wanted, || {
         panic!("the adapter is open already")
     })
 }
@@ -81,9 +81,9 @@ fn taps_share_an_adapter_until_the_last_closes() {
     assert_eq!(next(&mut first), (frame(1, 0), true));
     assert_eq!(next(&mut second), (frame(2, 0), false));
 
-    assert!(first.claim(7) && !second.claim(7));
+    assert!(first.claim(7).is_ok() && second.claim(7).is_err());
     drop(first);
-    assert!(second.claim(7));
+    assert!(second.claim(7).is_ok());
     second.send(frame(9, 0)).unwrap();
     drop(second);
     assert_eq!(sent.try_recv(), Ok(frame(9, 0)));
@@ -101,12 +101,12 @@ fn another_bit_rate_is_refused() {
 fn a_tap_that_is_not_read_loses_its_oldest_and_holds_up_nobody() {
     let (mut idle, tell, _sent) = first_tap("flood", 1);
     let mut busy = further_tap("flood", 2, 500).unwrap();
-    let flood = (0..3 * inbox::CAPACITY).map(|number| frame(1, number));
+    let flood = (0..3 * tap::CAPACITY).map(|number| frame(1, number));
     let flood = flood.chain([frame(2, 0)]).map(Arrival::Frame);
     tell.send(Ok(flood.collect())).unwrap();
     assert_eq!(next(&mut busy), (frame(2, 0), false));
-    assert_eq!(next(&mut idle), (frame(1, 2 * inbox::CAPACITY), true));
-    assert_eq!(next(&mut idle), (frame(1, 2 * inbox::CAPACITY + 1), false));
+    assert_eq!(next(&mut idle), (frame(1, 2 * tap::CAPACITY), true));
+    assert_eq!(next(&mut idle), (frame(1, 2 * tap::CAPACITY + 1), false));
 }
 
 #[test]
@@ -173,13 +173,18 @@ impl Controller for Fragile {
 #[test]
 fn a_downed_interface_ends_a_stream_under_its_name() {
     let (take_down, is_down) = mpsc::channel();
-    let config = crate::sim::Config::parse("lpms-cu2").unwrap();
-    let _tap = Tap::join("can:fragile0".into(), None, Box::new(|_| false), || {
-        Ok(Box::new(Fragile(
-            Adapter::simulated(config)?.open()?,
-            is_down,
-        )))
-    });
+    let config = crate::simulator::Config::parse("lpms-cu2").unwrap();
+    let _tap = Tap::join(
+        "can:fragile0",
+        None,
+        |_| false,
+        || {
+            Ok(Box::new(Fragile(
+                Adapter::simulated(config)?.open()?,
+                is_down,
+            )))
+        },
+    );
     let sensor = Sensor::open("can:fragile0?id=1&reconnect=0", MINUTE).unwrap();
     take_down.send(()).unwrap();
     let mut events = std::iter::from_fn(|| sensor.next_event(MINUTE).unwrap());

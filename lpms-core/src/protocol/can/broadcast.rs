@@ -2,10 +2,10 @@
 //!
 //! The channels are put in the order of a data packet, so that one pipeline serves every link.
 
-use crate::conventions::Overrides;
 use crate::protocol::layout::Field;
 use crate::protocol::{Affine, Cadence, Format, Layout, Precision, Quantity, Stamp, Version};
 use crate::protocol::{gen1, gen2, gen3};
+use crate::types::conventions::Overrides;
 use crate::{CanFrame, Conventions, Correction, STANDARD_GRAVITY};
 
 /// Frames to a sample.

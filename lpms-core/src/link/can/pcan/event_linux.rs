@@ -6,7 +6,7 @@ use std::task::Waker;
 use std::time::Duration;
 
 use super::api::Api;
-use crate::link::{Ready, Waiter};
+use crate::os::{Ready, Waiter};
 
 pub(super) struct Event {
     /// Owned by the library.

@@ -1,0 +1,6 @@
+//! Files and captures: bytes to records and back. It knows no open sensor.
+
+pub(crate) mod backup;
+pub(crate) mod broadcast;
+pub(crate) mod capture;
+pub(crate) mod recording;

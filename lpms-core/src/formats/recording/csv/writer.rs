@@ -1,0 +1,128 @@
+//! Writes the vendor's 26 columns, in its units and signs, for the scripts that users already have.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufWriter, Write};
+
+use crate::formats::recording::writer::Writer;
+use crate::math::continuity::Continuity;
+use crate::types::record::Setting;
+use crate::types::rotation;
+use crate::{Event, Info, STANDARD_GRAVITY, Sample};
+
+const HEADER: &str = "SensorId, TimeStamp (s), FrameNumber, AccX (g), AccY (g), AccZ (g), GyroX (deg/s), GyroY (deg/s), \
+    GyroZ (deg/s), MagX (uT), MagY (uT), MagZ (uT), EulerX (deg), EulerY (deg), EulerZ (deg), QuatW, QuatX, QuatY, QuatZ, \
+    LinAccX (g), LinAccY (g), LinAccZ (g), Pressure (kPa), Altitude (m), Temperature (degC), HeaveMotion (m)";
+const LINE_END: &str = if cfg!(windows) { "\r\n" } else { "\n" };
+
+pub(in crate::formats::recording) struct VendorWriter<W: Write> {
+    file: BufWriter<W>,
+    sensors: BTreeMap<u32, Sensor>,
+    /// The `host_time` of the first row that has one.
+    start: f64,
+}
+
+#[derive(Default)]
+struct Sensor {
+    generation: u8,
+    rows: u64,
+    /// Added to `time`.
+    shift: f64,
+    continuity: Continuity,
+}
+
+impl<W: Write> VendorWriter<W> {
+    pub(in crate::formats::recording) fn new(file: W) -> io::Result<Self> {
+        let mut file = BufWriter::with_capacity(1 << 16, file);
+        write!(file, "{HEADER}{LINE_END}")?;
+        file.flush()?;
+        Ok(Self {
+            file,
+            sensors: BTreeMap::new(),
+            start: f64::NAN,
+        })
+    }
+}
+
+impl Sensor {
+    /// The vendor's times start near zero. Here all sensors share that zero, and a clock that was
+    /// reset runs on. Samples that came from such a file keep their times.
+    fn time_of(&mut self, sample: &Sample, start: f64) -> f64 {
+        match self.continuity.step_to(sample) {
+            _ if sample.host_time.is_nan() => {}
+            None => self.shift = sample.host_time - start - sample.time,
+            Some(step) if step.is_restart => self.shift += step.host_time - step.time,
+            Some(_) => {}
+        }
+        sample.time + self.shift
+    }
+}
+
+impl<W: Write + Send> Writer for VendorWriter<W> {
+    fn sensor(&mut self, id: u32, info: &Info, _: &[Setting]) -> io::Result<()> {
+        self.sensors.entry(id).or_default().generation = info.generation;
+        Ok(())
+    }
+
+    fn sample(&mut self, sample: &Sample) -> io::Result<()> {
+        let sensor = self.sensors.entry(sample.sensor_id).or_default();
+        if self.start.is_nan() {
+            self.start = sample.host_time;
+        }
+        let time = sensor.time_of(sample, self.start);
+        write!(
+            self.file,
+            "{}, {time:.6}, {}",
+            sample.sensor_id, sensor.rows
+        )?;
+        sensor.rows += 1;
+
+        let (g, degree) = (f64::from(STANDARD_GRAVITY), 1_f64.to_radians());
+        let quat = if sample.quat[0].is_nan() {
+            [1.0, 0.0, 0.0, 0.0]
+        } else {
+            rotation::conjugate(sample.quat)
+        };
+        // The layout has no place for raw values, which are all that some selections give.
+        let best = |calibrated: [f32; 3], raw| {
+            if calibrated[0].is_nan() {
+                raw
+            } else {
+                calibrated
+            }
+        };
+        let columns: [(&[f32], f64); 8] = [
+            (&best(sample.acc, sample.acc_raw), -g),
+            (&best(sample.gyr, sample.gyr_raw), degree),
+            (&best(sample.mag, sample.mag_raw), 1.0),
+            (&sample.euler, degree),
+            (&quat, 1.0),
+            (&sample.lin_acc, if sensor.generation == 1 { -g } else { g }),
+            (&[sample.pressure], 1000.0),
+            (&[sample.altitude, sample.temperature, sample.heave], 1.0),
+        ];
+        for (values, unit) in columns {
+            for &value in values {
+                // The vendor writes an output that is off as zeros.
+                let number = if value.is_nan() {
+                    0.0
+                } else {
+                    f64::from(value) / unit + 0.0
+                };
+                write!(self.file, ", {number:.6}")?;
+            }
+        }
+        self.file.write_all(LINE_END.as_bytes())
+    }
+
+    fn event(&mut self, _: u32, _: &Event) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+
+    fn finish(&mut self) -> io::Result<()> {
+        self.flush()
+    }
+}

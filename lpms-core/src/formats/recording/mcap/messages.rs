@@ -1,0 +1,228 @@
+//! The library's own messages. Their layouts are frozen: a field may only be added at the end.
+
+use super::cdr::{Decoder, Encoder};
+use super::ros::Schema;
+use crate::settings::Value;
+use crate::types::record::{Record, Setting};
+use crate::{Basis, Conventions, Correction, Event, EventKind, Fields, Info, Sample};
+
+pub(super) const SAMPLE: Schema = Schema {
+    name: "lpms_msgs/msg/Sample",
+    fields: "\
+float64 time  # s on the sensor's clock
+float64 host_time  # Unix s
+float64 arrival_time  # Unix s
+uint32 sensor_id
+uint32 fields  # one bit for each output below; an absent one is NaN
+uint32 lost
+float32[3] gyr  # rad/s
+float32[3] acc  # m/s^2
+float32[3] mag  # uT
+float32[3] gyr_raw
+float32[3] acc_raw
+float32[3] mag_raw
+float32[4] quat  # w, x, y, z; turns sensor vectors into east-north-up
+float32[3] euler  # roll, pitch, yaw in rad
+float32[3] lin_acc  # m/s^2
+float32[3] ang_vel  # rad/s
+float32 pressure  # Pa
+float32 altitude  # m
+float32 temperature  # degC
+float32 heave  # m
+",
+    uses: &[],
+};
+
+pub(super) const EVENT: Schema = Schema {
+    name: "lpms_msgs/msg/Event",
+    fields: "uint32 sensor_id\nstring kind\nfloat64 host_time\nstring message\n",
+    uses: &[],
+};
+
+pub(super) const INFO: Schema = Schema {
+    name: "lpms_msgs/msg/Info",
+    fields: "\
+uint32 sensor_id  # as in this file's samples
+uint32 bus_id
+string address
+uint8 generation
+string model
+string firmware
+string serial_number
+uint32 baud
+float64 rate  # Hz
+uint32 fields
+uint32 outputs
+uint8 bits
+bool calibrated
+lpms_msgs/Correction[] conventions
+lpms_msgs/Setting[] settings  # empty where they were not read
+",
+    uses: &[
+        Schema {
+            name: "lpms_msgs/msg/Correction",
+            fields: "string name\nbool applied\nstring basis\n",
+            uses: &[],
+        },
+        Schema {
+            name: "lpms_msgs/msg/Setting",
+            fields: "\
+string name
+string kind  # switch, number, numbers, text or words
+float64[] numbers
+string[] words
+",
+            uses: &[],
+        },
+    ],
+};
+
+pub(super) fn put_sample(out: &mut Encoder, mut sample: Sample) {
+    out.f64(sample.time)
+        .f64(sample.host_time)
+        .f64(sample.arrival_time)
+        .u32(sample.sensor_id)
+        .u32(sample.fields.bits())
+        .u32(sample.lost);
+    for value in sample.outputs_mut().into_iter().flatten() {
+        out.f32(*value);
+    }
+}
+
+pub(super) fn put_event(out: &mut Encoder, id: u32, event: &Event) {
+    out.u32(id)
+        .text(event.kind.name())
+        .f64(event.host_time)
+        .text(&event.message);
+}
+
+pub(super) fn put_info(out: &mut Encoder, id: u32, info: &Info, settings: &[Setting]) {
+    let conventions: Vec<_> = info.conventions.named().collect();
+    out.u32(id)
+        .u32(info.sensor_id)
+        .text(&info.address)
+        .u8(info.generation)
+        .text(&info.model)
+        .text(&info.firmware)
+        .text(&info.serial_number)
+        .u32(info.baud)
+        .f64(info.rate)
+        .u32(info.fields.bits())
+        .u32(info.outputs)
+        .u8(info.bits)
+        .u8(info.calibrated.into())
+        .list(&conventions, |out, (name, correction)| {
+            out.text(name)
+                .u8(correction.applied.into())
+                .text(correction.basis.name())
+        })
+        .list(settings, put_setting);
+}
+
+fn put_setting<'a>(out: &'a mut Encoder, (name, value): &Setting) -> &'a mut Encoder {
+    let (kind, words) = match value {
+        Value::Switch(_) => ("switch", &[][..]),
+        Value::Number(_) => ("number", &[][..]),
+        Value::Numbers(_) => ("numbers", &[][..]),
+        Value::Text(text) => ("text", std::slice::from_ref(text)),
+        Value::Words(words) => ("words", &words[..]),
+    };
+    out.text(name)
+        .text(kind)
+        .list(value.as_numbers().unwrap_or_default(), |out, x| out.f64(*x))
+        .list(words, |out, word| out.text(word))
+}
+
+/// Reads one type of message. `None` if it is malformed, and `Some(None)` if only a later release
+/// knows what it says.
+pub(super) type Parser = fn(&mut Decoder) -> Option<Option<Record>>;
+
+pub(super) fn parser_for(schema_name: &[u8]) -> Option<Parser> {
+    let parsers: [(_, Parser); _] = [(SAMPLE, sample), (EVENT, event), (INFO, info)];
+    parsers
+        .into_iter()
+        .find_map(|(schema, parser)| (schema.name.as_bytes() == schema_name).then_some(parser))
+}
+
+fn sample(fields: &mut Decoder) -> Option<Option<Record>> {
+    let mut sample = Sample::EMPTY;
+    sample.time = fields.f64()?;
+    sample.host_time = fields.f64()?;
+    sample.arrival_time = fields.f64()?;
+    sample.sensor_id = fields.u32()?;
+    sample.fields = Fields::from_bits_truncate(fields.u32()?);
+    sample.lost = fields.u32()?;
+    for value in sample.outputs_mut().into_iter().flatten() {
+        *value = fields.f32()?;
+    }
+    Some(Some(Record::Sample(sample)))
+}
+
+fn event(fields: &mut Decoder) -> Option<Option<Record>> {
+    let (id, name) = (fields.u32()?, fields.text()?);
+    let (host_time, message) = (fields.f64()?, fields.text()?);
+    let kind = EventKind::ALL.iter().find(|kind| kind.name() == name);
+    Some(kind.map(|&kind| {
+        let event = Event {
+            kind,
+            host_time,
+            message,
+        };
+        Record::Event(id, event)
+    }))
+}
+
+fn info(fields: &mut Decoder) -> Option<Option<Record>> {
+    let id = fields.u32()?;
+    let info = Info {
+        sensor_id: fields.u32()?,
+        address: label(fields)?,
+        generation: fields.u8()?,
+        model: label(fields)?,
+        firmware: label(fields)?,
+        serial_number: label(fields)?,
+        baud: fields.u32()?,
+        rate: fields.f64().filter(|rate| (0.0..=1e12).contains(rate))?,
+        fields: Fields::from_bits_truncate(fields.u32()?),
+        outputs: fields.u32()?,
+        bits: fields.u8()?,
+        calibrated: fields.u8()? != 0,
+        conventions: conventions(fields)?,
+    };
+    let settings = fields.list(setting)?.into_iter().flatten().collect();
+    Some(Some(Record::Sensor(id, Box::new(info), settings)))
+}
+
+/// Text that programs show as they do a sensor's own, so it must not steer a terminal.
+fn label(fields: &mut Decoder) -> Option<String> {
+    Some(fields.text()?.replace(char::is_control, "\u{FFFD}"))
+}
+
+fn conventions(fields: &mut Decoder) -> Option<Conventions> {
+    let mut conventions = Conventions::default();
+    for _ in 0..fields.u32()? {
+        let (name, applied, basis) = (fields.text()?, fields.u8()? != 0, fields.text()?);
+        let basis = [Basis::Model, Basis::Data, Basis::User]
+            .into_iter()
+            .find(|known| known.name() == basis)
+            .unwrap_or(Basis::Protocol);
+        if let Some(index) = Conventions::NAMES.iter().position(|known| *known == name) {
+            *conventions.corrections_mut()[index] = Correction { applied, basis };
+        }
+    }
+    Some(conventions)
+}
+
+fn setting(fields: &mut Decoder) -> Option<Option<Setting>> {
+    let (name, kind) = (fields.text()?, fields.text()?);
+    let (numbers, mut words) = (fields.list(Decoder::f64)?, fields.list(Decoder::text)?);
+    let value = match kind.as_str() {
+        "switch" => Value::Switch(*numbers.first()? != 0.0),
+        "number" => Value::Number(*numbers.first()?),
+        "numbers" => Value::Numbers(numbers),
+        "text" => Value::Text(words.pop()?),
+        "words" => Value::Words(words),
+        _ => return Some(None),
+    };
+    Some(Some((name, value)))
+}

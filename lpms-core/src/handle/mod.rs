@@ -1,0 +1,20 @@
+//! What users hold. Any method of these may be called from any thread.
+
+mod calibrating;
+mod callback;
+mod control;
+mod dbc;
+mod fusing;
+mod group;
+mod maintenance;
+mod operation;
+mod recorder;
+mod sensor;
+pub(crate) mod timing;
+
+pub use calibrating::Calibration;
+pub use group::Group;
+pub use maintenance::Restore;
+pub use operation::Operation;
+pub use recorder::{Recorded, Recorder};
+pub use sensor::Sensor;

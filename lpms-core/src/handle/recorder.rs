@@ -1,0 +1,363 @@
+//! Writes sensors' samples to a file as they come, on a thread of its own.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use parking_lot::{Condvar, Mutex};
+
+use crate::formats::recording::writer::{self, Format, Writer};
+use crate::os::threads;
+use crate::source::Observer;
+use crate::types::record::{Record, Setting};
+use crate::{Error, ErrorKind, Event, Group, Info, Result, Sample, Sensor, State};
+
+/// How often the file is brought up to date, which bounds what a killed process loses.
+const FLUSH_INTERVAL: Duration = Duration::from_millis(250);
+/// Records for each sensor that may wait for a slow disk: 10 s at 400 Hz.
+const BACKLOG: usize = 4096;
+
+/// What a [`Recorder`] has done so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Recorded {
+    /// Samples in the file.
+    pub samples: u64,
+    /// Samples missing between them, whatever the cause.
+    pub lost: u64,
+    /// The part of `lost` that came from the disk being too slow.
+    pub dropped: u64,
+}
+
+/// A recording under way. It gets every sample whether or not the sensor is read.
+/// Dropping it stops the recording.
+#[derive(Debug)]
+pub struct Recorder {
+    shared: Arc<Shared>,
+    taps: Mutex<Vec<Arc<Tap>>>,
+    thread: Mutex<Option<JoinHandle<()>>>,
+}
+
+impl Sensor {
+    /// Starts recording to `path`: `.csv` in the vendor's layout, or `.mcap`, which loses nothing.
+    ///
+    /// An existing file is kept, with [`ErrorKind::AlreadyExists`], unless `overwrite` is true. For
+    /// `.mcap` the settings are read first, which pauses the stream briefly.
+    pub fn record(&self, path: impl AsRef<Path>, overwrite: bool) -> Result<Recorder> {
+        Recorder::start(&[self], path.as_ref(), overwrite)
+    }
+}
+
+impl Group {
+    /// Like [`Sensor::record`], for all sensors in one file. Where two share a bus id, the later one
+    /// is recorded under the next that is free.
+    pub fn record(&self, path: impl AsRef<Path>, overwrite: bool) -> Result<Recorder> {
+        Recorder::start(
+            &self.sensors().iter().map(Arc::as_ref).collect::<Vec<_>>(),
+            path.as_ref(),
+            overwrite,
+        )
+    }
+}
+
+impl Recorder {
+    /// Fails as recording to `path` would if its extension is unknown or the file is in the way, so
+    /// that a program can refuse before it opens any sensor. It writes nothing.
+    pub fn check_target(path: impl AsRef<Path>, overwrite: bool) -> Result<()> {
+        writer::check_target(path.as_ref(), overwrite)
+    }
+
+    fn start(sensors: &[&Sensor], path: &Path, overwrite: bool) -> Result<Self> {
+        if let [only] = sensors {
+            only.wait_connected(Duration::MAX)?;
+        }
+        let format = Format::of(path)?;
+        for source in sensors.iter().filter_map(|sensor| sensor.replayed_file()) {
+            writer::check_distinct(source, path)?;
+        }
+        let mut writer = format.create(path, overwrite)?;
+        let settings = if format.holds_settings() {
+            read_settings(sensors)
+        } else {
+            vec![Vec::new(); sensors.len()]
+        };
+
+        let shared = Arc::new(Shared {
+            inbox: Mutex::new(Inbox::new(sensors, settings)),
+            wake: Condvar::new(),
+        });
+        let taps: Vec<_> = (0..sensors.len())
+            .map(|index| {
+                Arc::new(Tap {
+                    shared: Arc::clone(&shared),
+                    index,
+                })
+            })
+            .collect();
+        for (sensor, tap) in sensors.iter().zip(&taps) {
+            sensor.observe(&(Arc::clone(tap) as Arc<dyn Observer>));
+        }
+        let thread = threads::spawn("lpms-recorder", {
+            let (shared, path) = (Arc::clone(&shared), path.to_owned());
+            move || {
+                if let Err(cause) = shared.write_until_stopped(&mut *writer) {
+                    let error = Error::io(format_args!("write {}", path.display()), cause);
+                    log::error!("the recording has stopped: {error}");
+                    let mut inbox = shared.inbox.lock();
+                    (inbox.failure, inbox.stopped, inbox.records) = (Some(error), true, Vec::new());
+                }
+            }
+        })?;
+        Ok(Self {
+            shared,
+            taps: Mutex::new(taps),
+            thread: Mutex::new(Some(thread)),
+        })
+    }
+
+    /// What is in the file so far. Fails if writing has failed, as on a full disk; the sensors stream
+    /// on, and what was written still loads.
+    pub fn status(&self) -> Result<Recorded> {
+        let inbox = self.shared.inbox.lock();
+        inbox.failure.clone().map_or(Ok(inbox.recorded), Err)
+    }
+
+    /// Writes what is left, closes the file, and gives the last [`status`](Self::status).
+    pub fn stop(&self) -> Result<Recorded> {
+        self.taps.lock().clear();
+        self.shared.inbox.lock().stopped = true;
+        self.shared.wake.notify_all();
+        threads::join(&self.thread);
+        self.status()
+    }
+}
+
+impl Drop for Recorder {
+    fn drop(&mut self) {
+        // A failure has been logged already.
+        let _ = self.stop();
+    }
+}
+
+type Settings = Vec<Setting>;
+
+/// Asks all at once, so that their pauses overlap. A sensor that cannot answer is recorded without.
+fn read_settings(sensors: &[&Sensor]) -> Vec<Settings> {
+    let requests: Vec<_> = sensors
+        .iter()
+        .map(|sensor| match sensor.state() {
+            State::Streaming | State::Paused => {
+                sensor.request(async |session| session.get_all().await)
+            }
+            _ => Err(Error::new(ErrorKind::Disconnected, "it is not connected")),
+        })
+        .collect();
+    let settings = requests.into_iter().map(|request| request?.wait());
+    settings
+        .map(|outcome| {
+            outcome
+                .inspect_err(|error| log::debug!("recording without settings: {error}"))
+                .unwrap_or_default()
+                .into_iter()
+                .map(|(name, value)| (name.to_owned(), value))
+                .collect()
+        })
+        .collect()
+}
+
+#[derive(Debug)]
+struct Member {
+    /// Its id in the file, from when it is first known.
+    id: Option<u32>,
+    /// The same for each sensor of a replay, by its id there.
+    replayed_ids: BTreeMap<u32, u32>,
+    settings: Settings,
+    /// Samples that were dropped, with the losses before them, and are owed to the next one's `lost`.
+    owed: u32,
+    has_begun: bool,
+    /// A replay waits for the disk, so nothing of it is dropped.
+    is_replay: bool,
+}
+
+impl Member {
+    fn has_id(&self, id: u32) -> bool {
+        self.id == Some(id) || self.replayed_ids.values().any(|&other| other == id)
+    }
+}
+
+#[derive(Debug)]
+struct Inbox {
+    records: Vec<Record>,
+    members: Vec<Member>,
+    /// The bus ids that the sensors had at the start, which are not given to others.
+    own_ids: Vec<u32>,
+    recorded: Recorded,
+    stopped: bool,
+    failure: Option<Error>,
+}
+
+impl Inbox {
+    fn new(sensors: &[&Sensor], settings: Vec<Settings>) -> Self {
+        Self {
+            records: Vec::new(),
+            members: sensors
+                .iter()
+                .zip(settings)
+                .map(|(sensor, settings)| Member {
+                    id: None,
+                    replayed_ids: BTreeMap::new(),
+                    settings,
+                    owed: 0,
+                    has_begun: false,
+                    is_replay: sensor.is_replay(),
+                })
+                .collect(),
+            own_ids: sensors
+                .iter()
+                .map(|sensor| sensor.info().sensor_id)
+                .collect(),
+            recorded: Recorded::default(),
+            stopped: false,
+            failure: None,
+        }
+    }
+
+    fn capacity(&self) -> usize {
+        BACKLOG * self.members.len()
+    }
+
+    /// A live sensor keeps its id in the file even if its `own` changes.
+    fn id_of(&mut self, index: usize, own: u32) -> u32 {
+        let member = &self.members[index];
+        let known = match member.is_replay {
+            true => member.replayed_ids.get(&own).copied(),
+            false => member.id,
+        };
+        known.unwrap_or_else(|| self.assign_id(index, own))
+    }
+
+    fn assign_id(&mut self, index: usize, own: u32) -> u32 {
+        let is_taken = |id| self.members.iter().any(|member| member.has_id(id));
+        let free = (own..=u32::MAX)
+            .chain(0..)
+            .find(|&id| !is_taken(id) && (id == own || !self.own_ids.contains(&id)));
+        let id = free.unwrap_or(own);
+        if id != own {
+            log::warn!(
+                "sensor {index} shares the bus id {own} with another, and is recorded as {id}"
+            );
+        }
+        let member = &mut self.members[index];
+        member.id.get_or_insert(id);
+        if member.is_replay {
+            member.replayed_ids.insert(own, id);
+        }
+        id
+    }
+}
+
+#[derive(Debug)]
+struct Shared {
+    inbox: Mutex<Inbox>,
+    wake: Condvar,
+}
+
+impl Shared {
+    fn write_until_stopped(&self, writer: &mut dyn Writer) -> std::io::Result<()> {
+        let mut records = Vec::new();
+        loop {
+            let mut inbox = self.inbox.lock();
+            if !inbox.stopped && inbox.records.len() < inbox.capacity() / 4 {
+                self.wake.wait_for(&mut inbox, FLUSH_INTERVAL);
+            }
+            std::mem::swap(&mut records, &mut inbox.records);
+            let stopped = inbox.stopped;
+            drop(inbox);
+
+            let (mut samples, mut lost) = (0, 0);
+            for record in records.drain(..) {
+                writer.record(&record)?;
+                if let Record::Sample(sample) = record {
+                    (samples, lost) = (samples + 1, lost + u64::from(sample.lost));
+                }
+            }
+            if stopped {
+                writer.finish()
+            } else {
+                writer.flush()
+            }?;
+            let recorded = &mut self.inbox.lock().recorded;
+            recorded.samples += samples;
+            recorded.lost += lost;
+            if stopped {
+                return Ok(());
+            }
+        }
+    }
+}
+
+/// One sensor's way into the inbox.
+#[derive(Debug)]
+struct Tap {
+    shared: Arc<Shared>,
+    index: usize,
+}
+
+impl Observer for Tap {
+    fn sample(&self, sample: &Sample) {
+        let inbox = &mut *self.shared.inbox.lock();
+        if inbox.stopped {
+            return;
+        }
+        let (waiting, capacity) = (inbox.records.len(), inbox.capacity());
+        let mut sample = *sample;
+        if inbox.members.len() > 1 {
+            sample.sensor_id = inbox.id_of(self.index, sample.sensor_id);
+        }
+        let member = &mut inbox.members[self.index];
+        // What was lost before the recording began is not missing from it.
+        let lost = if std::mem::replace(&mut member.has_begun, true) {
+            sample.lost
+        } else {
+            0
+        };
+        sample.lost = lost.saturating_add(std::mem::take(&mut member.owed));
+        if waiting >= capacity && !member.is_replay {
+            member.owed = sample.lost.saturating_add(1);
+            inbox.recorded.dropped += 1;
+            return;
+        }
+        inbox.records.push(Record::Sample(sample));
+        if waiting == capacity / 4 {
+            self.shared.wake.notify_all();
+        }
+    }
+
+    fn event(&self, event: &Event) {
+        let mut inbox = self.shared.inbox.lock();
+        if let Some(id) = inbox.members[self.index].id.filter(|_| !inbox.stopped) {
+            inbox.records.push(Record::Event(id, event.clone()));
+        }
+    }
+
+    fn info(&self, info: &Info) {
+        let inbox = &mut *self.shared.inbox.lock();
+        if !inbox.stopped {
+            if inbox.members.len() == 1 && !inbox.members[0].is_replay {
+                inbox.members[0].id = None;
+            }
+            let id = inbox.id_of(self.index, info.sensor_id);
+            let settings = std::mem::take(&mut inbox.members[self.index].settings);
+            inbox
+                .records
+                .push(Record::Sensor(id, Box::new(info.clone()), settings));
+        }
+    }
+
+    fn is_behind(&self) -> bool {
+        let inbox = self.shared.inbox.lock();
+        inbox.records.len() >= inbox.capacity() / 2
+    }
+}

@@ -1,0 +1,6 @@
+//! Estimates from samples. No I/O, no clock and no protocol.
+
+pub mod calibration;
+pub(crate) mod continuity;
+pub mod fusion;
+pub(crate) mod timing;

@@ -1,0 +1,112 @@
+//! Finding sensors among the serial ports and Bluetooth devices.
+
+use std::panic;
+use std::time::Duration;
+
+use super::connection::Connection;
+use super::schemes::{self, SCHEMES};
+use super::{can_discovery, live};
+use crate::link::{self, ConnectLimit};
+use crate::os::threads;
+use crate::source::address::{self, Address, Source};
+use crate::{DEFAULT_OPEN_TIMEOUT, Error, ErrorKind, Info, Likelihood, Port, Result, driver};
+
+/// Nothing can cancel a scan, so the languages' "for ever" must not start one.
+const LONGEST_SCAN: Duration = Duration::from_secs(3600);
+
+/// Lists the serial ports, Bluetooth devices and CAN interfaces that the system knows, the likeliest first.
+///
+/// Without `probe`, nothing is opened. With it, all that may lead to an LPMS are identified,
+/// at once and within 10 s of opening, using only the three requests that are harmless on every
+/// generation; a sensor that was streaming is left streaming.
+pub fn list(probe: bool) -> Result<Vec<Port>> {
+    let mut ports = serial_ports()?;
+    ports.extend(SCHEMES.iter().flat_map(|scheme| (scheme.list)()));
+    Ok(arrange(ports, probe))
+}
+
+/// Looks for about `timeout`, up to an hour, for sensors that [`list`] cannot know of.
+///
+/// `place` is `bt:`, for a Bluetooth inquiry; `probe` is then as in [`list`].
+///
+/// Or it is a CAN adapter, such as `can:can0` or `slcan:COM4?bitrate=500`, which is only listened to.
+/// `probe` then also calls the lpCAN ids, which **ends the broadcast** of each sensor that answers.
+///
+/// A probe comes after `timeout`, and takes about 8 s more.
+pub fn scan(place: &str, probe: bool, timeout: Duration) -> Result<Vec<Port>> {
+    if timeout > LONGEST_SCAN {
+        let message = "a scan lasts for its whole timeout, which must be an hour or less";
+        return Err(Error::new(ErrorKind::InvalidArgument, message));
+    }
+    let scheme = schemes::find(place.trim().trim_end_matches(':'));
+    if let Some(scan) = scheme.and_then(|scheme| scheme.scan) {
+        return Ok(arrange(scan(timeout)?, probe));
+    }
+    if let Some((name, adapter)) = address::parse_can_adapter(place)? {
+        return can_discovery::scan(name, &adapter, probe, timeout);
+    }
+    Err(Error::new(
+        ErrorKind::InvalidAddress,
+        format!("cannot scan `{place}`; give bt: or a CAN adapter, such as can:can0"),
+    ))
+}
+
+pub(super) fn serial_ports() -> Result<Vec<Port>> {
+    let ports = link::serial_ports()?.into_iter().map(Port::from_serial);
+    Ok(arrange(ports.collect(), false))
+}
+
+fn arrange(mut ports: Vec<Port>, probe: bool) -> Vec<Port> {
+    ports.sort_by(|a, b| {
+        b.likelihood
+            .cmp(&a.likelihood)
+            .then_with(|| a.address.cmp(&b.address))
+    });
+    if probe {
+        probe_likely(&mut ports);
+    }
+    ports
+}
+
+/// Not `thread::scope`, which calls `thread::current`; see `OWN_THREAD` in [`threads`].
+pub(super) fn probe_likely(ports: &mut [Port]) {
+    let mut probes = Vec::new();
+    for port in ports
+        .iter_mut()
+        .filter(|port| port.likelihood > Likelihood::Unknown)
+    {
+        let copy = port.clone();
+        probes.push((port, threads::spawn("lpms-probe", move || probe(copy))));
+    }
+    for (port, thread) in probes {
+        port.probe = Some(thread.and_then(|thread| {
+            thread
+                .join()
+                .unwrap_or_else(|payload| panic::resume_unwind(payload))
+        }));
+    }
+}
+
+fn probe(port: Port) -> Result<Info> {
+    let info = run_on(&port, async |transport, options| {
+        driver::probe(transport, options, DEFAULT_OPEN_TIMEOUT).await
+    })?;
+    Ok(Info {
+        address: port.address,
+        ..info
+    })
+}
+
+pub(super) fn run_on<T: 'static>(
+    port: &Port,
+    task: impl AsyncFnOnce(driver::Transport, driver::Options) -> Result<T> + 'static,
+) -> Result<T> {
+    let Source::Live(endpoint, options) = Address::parse(&port.address)?.source else {
+        return Err(Error::new(ErrorKind::Unsupported, "it cannot be asked").about(&port.address));
+    };
+    let connection = Connection::open(endpoint, &options, ConnectLimit::of(DEFAULT_OPEN_TIMEOUT))?;
+    live::drive(connection, None, async move |transport| {
+        task(transport, options).await
+    })
+    .map_err(|error| error.about(&port.address))
+}

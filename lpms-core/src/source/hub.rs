@@ -1,0 +1,393 @@
+//! All that a sensor's thread shares with the handle.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use parking_lot::{Condvar, Mutex};
+
+use super::lending::Lender;
+use super::listening::Listening;
+use super::mailbox::Mailbox;
+use super::observers::{Observer, Observers};
+use super::queue::Queue;
+use super::rate_meter::RateMeter;
+use super::replay::Replayed;
+use crate::driver::Job;
+use crate::math::fusion::Attached;
+use crate::os::{Clock, Deadline};
+use crate::source::address::Address;
+use crate::{Conventions, Error, ErrorKind, Event, EventKind, Info, Result, Sample, State, Stats};
+
+/// What the queue is sized for when the rate is unknown, in Hz.
+const ASSUMED_RATE: f64 = 400.0;
+/// Nothing streams faster, and a file's odd timestamps must not size the queue.
+const HIGHEST_RATE: f64 = 2000.0;
+/// Holds the samples that were kept back while connecting.
+const SMALLEST_QUEUE: usize = 16;
+
+/// Older events that nobody has taken are dropped.
+const MAX_EVENTS: usize = 256;
+
+pub(crate) struct Hub {
+    pub(crate) queue: Queue,
+    pub(crate) lender: Lender,
+    pub(crate) mailbox: Mailbox,
+    pub(crate) fusion: Mutex<Option<Attached>>,
+    pub(crate) listening: Mutex<Listening>,
+    pub(crate) replayed: OnceLock<Replayed>,
+    queue_seconds: f64,
+    facts: Mutex<Facts>,
+    state_changed: Condvar,
+}
+
+/// What the thread tells the handle.
+struct Facts {
+    state: State,
+    was_connected: bool,
+    is_deaf: bool,
+    /// Why it is no longer alive.
+    reason: Option<Error>,
+    info: Info,
+    stats: Stats,
+    latest: Option<Sample>,
+    meter: RateMeter,
+    /// The operation that has the sensor to itself.
+    reserved_by: Option<&'static str>,
+    events: VecDeque<Event>,
+    observers: Observers,
+    clock: Arc<Clock>,
+}
+
+impl Facts {
+    fn announce(&mut self, kind: EventKind, message: String) {
+        let event = Event {
+            kind,
+            host_time: self.clock.now().as_secs_f64(),
+            message,
+        };
+        self.observers
+            .iter()
+            .for_each(|observer| observer.event(&event));
+        if self.events.len() == MAX_EVENTS {
+            self.events.pop_front();
+        }
+        self.events.push_back(event);
+    }
+
+    fn check_unreserved(&self) -> Result<()> {
+        self.reserved_by.map_or(Ok(()), |title| {
+            Err(Error::new(
+                ErrorKind::Busy,
+                format!("the sensor is busy with {title}; wait for it or cancel it"),
+            ))
+        })
+    }
+
+    fn check_alive(&self) -> Result<()> {
+        self.reason.clone().map_or(Ok(()), Err)
+    }
+}
+
+impl Hub {
+    pub(crate) fn new(address: &Address) -> Self {
+        let facts = Facts {
+            state: State::Connecting,
+            was_connected: false,
+            is_deaf: false,
+            reason: None,
+            info: Info {
+                address: address.name.clone(),
+                ..Info::default()
+            },
+            stats: Stats::default(),
+            latest: None,
+            meter: RateMeter::new(),
+            reserved_by: None,
+            events: VecDeque::new(),
+            observers: Observers::default(),
+            clock: Clock::shared(),
+        };
+        Self {
+            queue: Queue::new(),
+            lender: Lender::default(),
+            mailbox: Mailbox::default(),
+            fusion: Mutex::new(None),
+            listening: Mutex::default(),
+            replayed: OnceLock::new(),
+            queue_seconds: address.queue_seconds,
+            facts: Mutex::new(facts),
+            state_changed: Condvar::new(),
+        }
+    }
+
+    pub(crate) fn wait_connected(&self, timeout: Duration) -> Result<bool> {
+        let deadline = Deadline::after(timeout);
+        let mut facts = self.facts.lock();
+        while !facts.was_connected || facts.state == State::Closed {
+            facts.check_alive()?;
+            if !deadline.sleep(&self.state_changed, &mut facts) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Why a job was dropped undone.
+    pub(crate) fn interruption(&self) -> Error {
+        self.check_alive().err().unwrap_or_else(|| {
+            Error::new(
+                ErrorKind::Disconnected,
+                "the sensor is away; try again once it has reconnected",
+            )
+        })
+    }
+
+    pub(crate) fn next_event(&self, timeout: Duration) -> Result<Option<Event>> {
+        let deadline = Deadline::after(timeout);
+        let mut facts = self.facts.lock();
+        loop {
+            if let Some(event) = facts
+                .events
+                .pop_front()
+                .filter(|_| facts.state != State::Closed)
+            {
+                return Ok(Some(event));
+            }
+            facts.check_alive()?;
+            if !deadline.sleep(&self.state_changed, &mut facts) {
+                return Ok(None);
+            }
+        }
+    }
+
+    /// With `backlog`, it is first shown the samples that are queued.
+    pub(crate) fn observe(&self, observer: &Arc<dyn Observer>, backlog: bool) {
+        let mut facts = self.facts.lock();
+        if facts.was_connected || facts.stats.received > 0 {
+            observer.info(&facts.info);
+        }
+        if backlog {
+            self.queue.peek(|sample| observer.sample(sample));
+        }
+        facts.observers.add(observer);
+    }
+
+    pub(crate) fn check_alive(&self) -> Result<()> {
+        self.facts.lock().check_alive()
+    }
+
+    pub(crate) fn is_deaf(&self) -> bool {
+        self.facts.lock().is_deaf
+    }
+
+    pub(crate) fn state(&self) -> State {
+        self.facts.lock().state
+    }
+
+    pub(crate) fn info(&self) -> Info {
+        self.facts.lock().info.clone()
+    }
+
+    pub(crate) fn stats(&self) -> Stats {
+        let (queued, overflowed) = self.queue.counts();
+        let facts = self.facts.lock();
+        Stats {
+            lost: facts.stats.lost + overflowed,
+            overflowed,
+            queued,
+            rate: facts.meter.rate(),
+            ..facts.stats
+        }
+    }
+
+    pub(crate) fn latest(&self) -> Result<Option<Sample>> {
+        let facts = self.facts.lock();
+        // A short replay reaches its end before its reader has begun.
+        let has_ended_early =
+            |reason: &Error| reason.kind() == ErrorKind::EndOfData && self.queue.counts().0 > 0;
+        if !facts.reason.as_ref().is_some_and(has_ended_early) {
+            facts.check_alive()?;
+        }
+        Ok(facts.latest)
+    }
+
+    /// Gives a polled sample as readers see it. One from the stream has been published already.
+    pub(crate) fn note_polled(&self, mut sample: Sample) -> Sample {
+        if let Some(published) = self
+            .facts
+            .lock()
+            .latest
+            .filter(|latest| latest.arrival_time >= sample.arrival_time)
+        {
+            return published;
+        }
+        self.fuse(&mut sample);
+        *self.facts.lock().latest.insert(sample)
+    }
+
+    fn fuse(&self, sample: &mut Sample) {
+        if let Some(fusion) = &mut *self.fusion.lock() {
+            fusion.apply(sample);
+        }
+    }
+
+    pub(crate) fn hold_replay(&self, held: bool) -> Result<()> {
+        self.wait_connected(Duration::MAX)?;
+        self.set_state(if held {
+            State::Paused
+        } else {
+            State::Streaming
+        });
+        self.mailbox.nudge();
+        Ok(())
+    }
+
+    pub(crate) fn check_unreserved(&self) -> Result<()> {
+        self.facts.lock().check_unreserved()
+    }
+
+    /// Keeps other commands away until [`release`](Self::release).
+    pub(crate) fn reserve(&self, title: &'static str) -> Result<()> {
+        let mut facts = self.facts.lock();
+        facts.check_unreserved()?;
+        facts.reserved_by = Some(title);
+        Ok(())
+    }
+
+    pub(crate) fn release(&self) {
+        self.facts.lock().reserved_by = None;
+    }
+
+    pub(crate) fn submit(&self, job: Job) -> Result<()> {
+        if !self.mailbox.submit(job) {
+            return Err(self.interruption());
+        }
+        Ok(())
+    }
+
+    pub(crate) fn close(&self) {
+        let mut facts = self.facts.lock();
+        self.queue.end(Error::closed());
+        if facts.reason.is_none() {
+            facts.announce(EventKind::Ended, Error::closed().to_string());
+        }
+        (facts.state, facts.reason) = (State::Closed, Some(Error::closed()));
+        drop(facts);
+        self.end(Error::closed());
+    }
+
+    /// Records why nothing more will come, and releases everyone who waits.
+    pub(crate) fn end(&self, reason: Error) {
+        let mut facts = self.facts.lock();
+        self.queue.end(reason.clone());
+        if facts.reason.is_none() {
+            facts.announce(EventKind::Ended, reason.to_string());
+            (facts.state, facts.reason) = (State::Ended, Some(reason));
+        }
+        drop(facts);
+        self.state_changed.notify_all();
+        self.mailbox.close();
+    }
+}
+
+/// The thread's side.
+impl Hub {
+    pub(crate) fn set_state(&self, state: State) {
+        let mut facts = self.facts.lock();
+        if facts.reason.is_some() {
+            return;
+        }
+        let event = match (std::mem::replace(&mut facts.state, state), state) {
+            (State::Connecting, _) => Some(EventKind::Connected),
+            (State::Reconnecting, _) => Some(EventKind::Reconnected),
+            (State::Streaming, State::Paused) => Some(EventKind::Paused),
+            (State::Paused, State::Streaming) => Some(EventKind::Resumed),
+            _ => None,
+        };
+        facts.was_connected = true;
+        facts.stats.reconnects += u64::from(event == Some(EventKind::Reconnected));
+        if state == State::Reconnecting {
+            facts.latest = None;
+        }
+        if let Some(kind) = event {
+            facts.announce(kind, String::new());
+        }
+        self.state_changed.notify_all();
+    }
+
+    pub(crate) fn announce(&self, kind: EventKind, message: String) {
+        let is_trouble = matches!(
+            kind,
+            EventKind::Disconnected | EventKind::DifferentSensor | EventKind::Rebooted
+        );
+        let level = if is_trouble {
+            log::Level::Warn
+        } else {
+            log::Level::Debug
+        };
+        let address = self.info().address;
+        log::log!(level, "{address}: {}: {message}", kind.name());
+        self.facts.lock().announce(kind, message);
+        self.state_changed.notify_all();
+    }
+
+    pub(crate) fn is_observer_behind(&self) -> bool {
+        self.facts
+            .lock()
+            .observers
+            .iter()
+            .any(|observer| observer.is_behind())
+    }
+
+    pub(crate) fn note_deaf(&self) {
+        self.facts.lock().is_deaf = true;
+    }
+
+    pub(crate) fn set_address(&self, address: &str) {
+        address.clone_into(&mut self.facts.lock().info.address);
+    }
+
+    /// Replaces all but the address.
+    pub(crate) fn set_info(&self, info: Info) {
+        let rate = if info.rate > 0.0 {
+            info.rate.min(HIGHEST_RATE)
+        } else {
+            ASSUMED_RATE
+        };
+        self.queue
+            .set_capacity(((rate * self.queue_seconds).round() as usize).max(SMALLEST_QUEUE));
+        let mut facts = self.facts.lock();
+        facts.info = Info {
+            address: std::mem::take(&mut facts.info.address),
+            ..info
+        };
+        facts
+            .observers
+            .iter()
+            .for_each(|observer| observer.info(&facts.info));
+    }
+
+    pub(crate) fn set_conventions(&self, conventions: Conventions) {
+        self.facts.lock().info.conventions = conventions;
+    }
+
+    pub(crate) fn count_bad_frames(&self, count: u64) {
+        self.facts.lock().stats.bad_frames += count;
+    }
+
+    pub(crate) fn publish(&self, mut sample: Sample) {
+        self.fuse(&mut sample);
+        let mut facts = self.facts.lock();
+        facts.stats.received += 1;
+        facts.stats.lost += u64::from(sample.lost);
+        facts.info.fields |= sample.fields;
+        facts.latest = Some(sample);
+        facts.meter.count();
+        self.queue.push(sample);
+        facts
+            .observers
+            .iter()
+            .for_each(|observer| observer.sample(&sample));
+    }
+}

@@ -1,0 +1,41 @@
+//! Whatever yields records: a live sensor, a broadcast or a replay, each on a thread that feeds a
+//! [`Hub`]. Also the addresses that name them, and the search for them.
+
+pub(crate) mod address;
+mod can_discovery;
+mod connection;
+mod discovery;
+#[cfg(all(test, target_os = "linux"))]
+mod endurance;
+mod hub;
+mod lending;
+pub(crate) mod listening;
+mod live;
+mod mailbox;
+mod observers;
+pub(crate) mod port_choice;
+mod queue;
+mod rate_meter;
+mod replay;
+mod schemes;
+
+use std::time::Duration;
+
+pub use discovery::{list, scan};
+pub(crate) use hub::Hub;
+pub(crate) use observers::Observer;
+pub(crate) use replay::{Replayed, TimeBase};
+
+use self::address::{Address, Source};
+use crate::Error;
+use crate::os::threads;
+
+/// The body of a sensor's thread. However it ends, the hub learns why, so no caller waits for ever.
+pub(crate) fn run(hub: &Hub, address: Address, timeout: Duration) {
+    let outcome = threads::guarded("the sensor", || match address.source {
+        Source::Live(endpoint, options) => live::run(hub, endpoint, options, timeout),
+        Source::Listen(listen) => listening::run(hub, &listen, timeout),
+        Source::Replay(replay) => replay::run(hub, &replay),
+    });
+    hub.end(outcome.err().unwrap_or_else(Error::closed));
+}

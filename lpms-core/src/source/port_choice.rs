@@ -1,0 +1,246 @@
+//! Which serial port an address means, also when it gives no name or the name has changed.
+
+use std::fmt::Write as _;
+use std::thread;
+
+use super::discovery::{run_on, serial_ports};
+use crate::driver::{self, Medium};
+use crate::link::{ConnectLimit, Endpoint, Link, SerialPort};
+use crate::{Error, ErrorKind, Likelihood, Port, Result};
+
+/// A serial port, as an address names it.
+pub(super) enum Serial {
+    /// That of the one attached sensor.
+    Only,
+    /// By USB serial number.
+    Usb(String),
+    Named(String),
+    /// With the USB serial number by which it is found again, whatever its name has become.
+    Located(String, Option<String>),
+}
+
+impl Endpoint for Serial {
+    fn medium(&self) -> Medium {
+        Medium::Serial
+    }
+
+    fn locate(&mut self) -> Result<Option<String>> {
+        let name = match self {
+            Self::Only => only_sensor(&serial_ports()?)?,
+            Self::Usb(serial_number) => by_serial_number(&serial_ports()?, serial_number)?,
+            Self::Named(name) => name.clone(),
+            Self::Located(name, serial_number) => {
+                if let Some(serial_number) = serial_number {
+                    *name = find_again(&serial_ports()?, serial_number, name)?;
+                }
+                return Ok(Some(name.clone()));
+            }
+        };
+        *self = Self::Located(name.clone(), usb_serial_number(&name));
+        Ok(Some(name))
+    }
+
+    fn bus_name(&self) -> Option<String> {
+        match self {
+            Self::Named(name) | Self::Located(name, _) => Some(name.clone()),
+            Self::Only | Self::Usb(_) => None,
+        }
+    }
+
+    fn connect(&self, _: Option<u16>, _: ConnectLimit) -> Result<Box<dyn Link>> {
+        Ok(Box::new(SerialPort::open(
+            &self.bus_name().unwrap_or_default(),
+        )?))
+    }
+}
+
+/// The USB serial number of the port at `address`, which may be a link such as those in `/dev/serial`.
+pub(crate) fn usb_serial_number(address: &str) -> Option<String> {
+    let device = if cfg!(unix) {
+        std::fs::canonicalize(address).ok()?
+    } else {
+        address.to_uppercase().into()
+    };
+    let port = serial_ports()
+        .ok()?
+        .into_iter()
+        .find(|port| device == std::path::Path::new(&port.address))?;
+    Some(port.serial_number).filter(|serial_number| !serial_number.is_empty())
+}
+
+/// The present name of a port that was `last_name`. Cheap bridges share a serial number, and then
+/// the name must do.
+fn find_again(ports: &[Port], serial_number: &str, last_name: &str) -> Result<String> {
+    match by_serial_number(ports, serial_number) {
+        Err(error) if error.kind() == ErrorKind::Ambiguous => Ok(last_name.to_owned()),
+        outcome => outcome,
+    }
+}
+
+/// The port with this USB serial number, in any letter case.
+fn by_serial_number(ports: &[Port], serial_number: &str) -> Result<String> {
+    let matches = ports
+        .iter()
+        .filter(|port| port.serial_number.eq_ignore_ascii_case(serial_number));
+    single(
+        matches.collect(),
+        ports,
+        &format!("port with USB serial number {serial_number}"),
+    )
+}
+
+/// The port of the one attached sensor. Ports that do not name themselves LPMS are considered only
+/// if none does, and are only listened to: they may lead to anything.
+fn only_sensor(ports: &[Port]) -> Result<String> {
+    let of = |likelihood| {
+        ports
+            .iter()
+            .filter(move |port| port.likelihood == likelihood)
+    };
+    let mut sensors: Vec<&Port> = of(Likelihood::Certain).collect();
+    if sensors.is_empty() {
+        sensors = thread::scope(|scope| {
+            let listen = |port| {
+                scope.spawn(move || {
+                    run_on(port, async |transport, _| driver::overhear(transport).await)
+                        .unwrap_or(false)
+                        .then_some(port)
+                })
+            };
+            let listeners: Vec<_> = of(Likelihood::Possible).map(listen).collect();
+            listeners
+                .into_iter()
+                .filter_map(|listener| listener.join().ok()?)
+                .collect()
+        });
+    }
+    single(sensors, ports, "LPMS")
+}
+
+fn single(matches: Vec<&Port>, seen: &[Port], wanted: &str) -> Result<String> {
+    let (kind, message) = match matches[..] {
+        [port] => return Ok(port.address.clone()),
+        [] if seen.is_empty() => (
+            ErrorKind::NotFound,
+            format!(
+                "no {wanted} found: there are no serial ports. Check the cable, or try the simulator, `sim:`"
+            ),
+        ),
+        [] => (
+            ErrorKind::NotFound,
+            format!(
+                "no {wanted} found among {}. Name its port, or run `lpms list --probe`",
+                describe(seen)
+            ),
+        ),
+        _ => (
+            ErrorKind::Ambiguous,
+            format!(
+                "more than one {wanted}: {}. Name one port",
+                describe(matches)
+            ),
+        ),
+    };
+    Err(Error::new(kind, message))
+}
+
+fn describe<'a>(ports: impl IntoIterator<Item = &'a Port>) -> String {
+    let descriptions = ports.into_iter().map(|port| {
+        let mut text = port.address.clone();
+        if port.vendor_id != 0 {
+            let identity = format!(
+                "{:04x}:{:04x} {}",
+                port.vendor_id,
+                port.product_id,
+                port.serial_number.escape_debug()
+            );
+            let _ = write!(text, " (USB {})", identity.trim_end());
+        }
+        text
+    });
+    descriptions.collect::<Vec<_>>().join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::link::port::tests::usb;
+
+    #[test]
+    fn serial_numbers_match_in_any_case() {
+        let ports = [
+            usb("COM3", 0x2341, 0x43, "7543"),
+            usb("COM4", 0x10C4, 0xEA60, "lpmscu2000573"),
+        ];
+        assert_eq!(by_serial_number(&ports, "LPMSCU2000573").unwrap(), "COM4");
+        let error = by_serial_number(&ports, "LPMSIG1000001").unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::NotFound);
+        assert!(
+            error
+                .to_string()
+                .contains("COM4 (USB 10c4:ea60 lpmscu2000573)"),
+            "{error}"
+        );
+    }
+
+    #[test]
+    fn a_port_is_found_again_under_a_new_name() {
+        let ports = [
+            usb("COM3", 0x10C4, 0xEA60, "0001"),
+            usb("COM5", 0x10C4, 0xEA60, "0001"),
+            usb("COM7", 0x10C4, 0xEA60, "LPMSCU2000573"),
+        ];
+        assert_eq!(find_again(&ports, "LPMSCU2000573", "COM3").unwrap(), "COM7");
+        assert_eq!(find_again(&ports, "0001", "COM5").unwrap(), "COM5");
+        assert_eq!(
+            find_again(&ports[..2], "LPMSCU2000573", "COM3")
+                .unwrap_err()
+                .kind(),
+            ErrorKind::NotFound
+        );
+    }
+
+    #[test]
+    fn the_empty_address_needs_exactly_one_sensor() {
+        let ports = [
+            usb("COM3", 0x2341, 0x43, "7543"),
+            usb("COM4", 0x10C4, 0xEA60, "LPMSCU2000573"),
+            usb("COM5", 0x10C4, 0xEA60, "LPMSIG1000001"),
+        ];
+        assert_eq!(
+            only_sensor(&ports[..1]).unwrap_err().kind(),
+            ErrorKind::NotFound
+        );
+        assert_eq!(only_sensor(&ports[..2]).unwrap(), "COM4");
+        let error = only_sensor(&ports).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Ambiguous);
+        assert!(error.to_string().contains("COM4") && error.to_string().contains("COM5"));
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn an_unnamed_bridge_is_written_to_only_by_a_probe() {
+        use crate::sim::{Config, Pty};
+        use crate::source::discovery::probe_likely;
+
+        let streaming = Pty::serve(Config::parse("lpms-cu3").unwrap()).unwrap();
+        let silent = Pty::serve(Config::parse("lpms-cu2?start=command").unwrap()).unwrap();
+        let mut ports = [
+            usb(silent.path(), 0x0403, 0x6001, "A1"),
+            usb(streaming.path(), 0x10C4, 0xEA60, "0001"),
+        ];
+        assert_eq!(only_sensor(&ports).unwrap(), streaming.path());
+
+        probe_likely(&mut ports);
+        let models = ports
+            .each_ref()
+            .map(|port| port.probe.clone().unwrap().unwrap().model);
+        assert_eq!(models, ["LPMS-CU2", "LPMS-CU3"]);
+        assert_eq!(
+            only_sensor(&ports).unwrap(),
+            streaming.path(),
+            "both are left as found"
+        );
+        assert!(streaming.harmful_requests().is_empty() && silent.harmful_requests().is_empty());
+    }
+}

@@ -1,0 +1,185 @@
+//! A recording played as if it were a sensor.
+
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use super::hub::Hub;
+use crate::formats::recording::{Reader, Summary};
+use crate::os::{Clock, threads};
+use crate::source::address::Replay;
+use crate::{Error, ErrorKind, Info, Result, Sample, State};
+
+/// What a group must know of a replay, from its first sample on.
+pub(crate) struct Replayed {
+    /// Those that are played.
+    pub(crate) sensor_ids: Vec<u32>,
+    pub(crate) time_base: TimeBase,
+}
+
+/// What places samples in time.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum TimeBase {
+    /// The host's clock now: that of live sensors, and of paced replays without host times.
+    Present,
+    RecordedHost,
+    SensorOnly,
+}
+
+impl TimeBase {
+    fn of(first: &Sample, replay: &Replay) -> Self {
+        match (first.host_time.is_nan(), replay.speed > 0.0) {
+            (false, _) => Self::RecordedHost,
+            (true, true) => Self::Present,
+            (true, false) => Self::SensorOnly,
+        }
+    }
+
+    pub(crate) fn describe(self) -> &'static str {
+        match self {
+            Self::Present => "the present time",
+            Self::RecordedHost => "its recorded host times",
+            Self::SensorOnly => "its recorded sensor times",
+        }
+    }
+}
+
+/// Plays until the file ends or the handle is closed.
+pub(super) fn run(hub: &Hub, replay: &Replay) -> Result<()> {
+    hub.mailbox.set_waker(threads::waker());
+    let mut reader = Reader::open(&replay.path)?;
+    let info = describe(reader.summary(), replay)?;
+    let period = reader.summary().rate.map_or(0.01, f64::recip);
+    let sensor_ids = replay
+        .id
+        .map_or_else(|| reader.summary().sensor_ids.clone(), |id| vec![id]);
+    hub.set_info(info);
+    hub.set_state(State::Streaming);
+
+    let mut player = Player::new(hub, replay.speed);
+    // Time runs on from one pass to the next, as a sensor's would.
+    let mut shift = 0.0;
+    loop {
+        let (mut earliest, mut latest) = (f64::INFINITY, f64::NEG_INFINITY);
+        for sample in reader {
+            let mut sample = sample?;
+            if replay.id.is_none_or(|id| id == sample.sensor_id) {
+                hub.replayed.get_or_init(|| Replayed {
+                    sensor_ids: sensor_ids.clone(),
+                    time_base: TimeBase::of(&sample, replay),
+                });
+                let moment = moment_of(&sample);
+                (earliest, latest) = (earliest.min(moment), latest.max(moment));
+                if shift > 0.0 {
+                    sample.time += shift;
+                    sample.host_time += shift;
+                    sample.arrival_time += shift;
+                }
+                player.play(sample)?;
+            }
+        }
+        if !replay.looping || earliest > latest {
+            return Err(Error::new(ErrorKind::EndOfData, "the recording has ended")
+                .about(replay.path.display()));
+        }
+        shift += latest - earliest + period;
+        reader = Reader::open(&replay.path)?;
+    }
+}
+
+fn describe(summary: &Summary, replay: &Replay) -> Result<Info> {
+    let ids = &summary.sensor_ids;
+    if let Some(id) = replay.id.filter(|id| !ids.contains(id)) {
+        let message = format!("it holds no sensor with id {id}, only {ids:?}");
+        return Err(Error::new(ErrorKind::NotFound, message).about(replay.path.display()));
+    }
+    let mut sensors = summary.sensors.iter();
+    let chosen = sensors.find(|info| replay.id.is_none_or(|id| id == info.sensor_id));
+    let mut info = chosen.cloned().unwrap_or_default();
+    if replay.id.is_none() {
+        (info.fields, info.rate) = (summary.fields, summary.rate.unwrap_or(0.0));
+    }
+    Ok(info)
+}
+
+/// Where a sample lies in its recording. Each sensor has a clock of its own, so only the host's
+/// puts several in order.
+fn moment_of(sample: &Sample) -> f64 {
+    if sample.host_time.is_finite() {
+        sample.host_time
+    } else {
+        sample.time
+    }
+}
+
+/// Releases samples when they are due.
+struct Player<'a> {
+    hub: &'a Hub,
+    speed: f64,
+    clock: Arc<Clock>,
+    /// The furthest time of the recording that was played, and when that was due in Unix seconds.
+    position: Option<(f64, f64)>,
+}
+
+impl<'a> Player<'a> {
+    /// Rows of several sensors step back a little all the time; further, in seconds, is a new take.
+    const RESTART: f64 = 5.0;
+
+    fn new(hub: &'a Hub, speed: f64) -> Self {
+        Self {
+            hub,
+            speed,
+            clock: Clock::shared(),
+            position: None,
+        }
+    }
+
+    fn now(&self) -> f64 {
+        self.clock.now().as_secs_f64()
+    }
+
+    fn play(&mut self, mut sample: Sample) -> Result<()> {
+        let moment = moment_of(&sample);
+        if self.speed == 0.0 || !moment.is_finite() {
+            self.hub.queue.wait_for_room();
+            self.wait_until(0.0)?;
+            while self.hub.is_observer_behind() {
+                self.wait_until(self.now() + 0.001)?;
+            }
+        } else {
+            let (position, at) = self.position.unwrap_or((moment, self.now()));
+            let position = if moment < position - Self::RESTART {
+                moment
+            } else {
+                position
+            };
+            let due = at + (moment - position) / self.speed;
+            let paused = self.wait_until(due)?;
+            self.position = Some((position.max(moment), due.max(at) + paused));
+            if sample.host_time.is_nan() {
+                (sample.host_time, sample.arrival_time) = (due + paused, self.now());
+            }
+        }
+        self.hub.publish(sample);
+        Ok(())
+    }
+
+    /// Waits for the Unix time `due`, put off by any pause, and gives the seconds spent paused.
+    fn wait_until(&self, due: f64) -> Result<f64> {
+        let mut paused = 0.0;
+        loop {
+            self.hub.check_alive()?;
+            let now = self.now();
+            if self.hub.state() == State::Paused {
+                thread::park();
+                paused += self.now() - now;
+            } else if due + paused > now {
+                thread::park_timeout(
+                    Duration::try_from_secs_f64(due + paused - now).unwrap_or(Duration::MAX),
+                );
+            } else {
+                return Ok(paused);
+            }
+        }
+    }
+}
