@@ -56,7 +56,7 @@ def score(data: Iterable[Trial], offline: bool = False) -> Scores:
         figures.append([(rms(total), rms(tilt), tilt.max()) for total, tilt in both])
         errors.append(both[0][0])
         uncertainty.append(np.degrees(fused.uncertainty[trial.scored]))
-    total, tilt, worst_tilt = np.moveaxis(figures, 2, 0)
+    total, tilt, worst_tilt = np.moveaxis(np.array(figures), 2, 0)
     return Scores(names, total, tilt, worst_tilt, np.hstack(errors), np.hstack(uncertainty))
 
 
@@ -79,7 +79,7 @@ def honesty(scores: Scores) -> Iterator[Row]:
     """Hold `uncertainty` against the error."""
     share = 100 * np.mean(scores.errors <= 3 * scores.uncertainty)
     yield Row("  error within 3x uncertainty", f"{share:.1f} %", "at least 95 %", share >= 95)
-    claimed, real = np.median(scores.uncertainty), np.median(scores.errors)
+    claimed, real = float(np.median(scores.uncertainty)), float(np.median(scores.errors))
     shown = f"{claimed:.3g} deg", "at most 3x", claimed <= 3 * real, f"error {real:.3g} deg"
     yield Row("  median uncertainty", *shown, claimed / real)
 

@@ -13,6 +13,7 @@ from report import HEADING, Row
 # Fusion is imported late, since only its benchmarks build the wheel that it needs.
 BENCHMARKS: dict[str, Callable[[], Iterable[Row]]] = {
     "latency": ports.latency,
+    "one": ports.one,
     "many": ports.many,
     "idle": ports.idle,
     "memory": core.memory,

@@ -10,7 +10,9 @@ from report import Row
 
 def soak(seconds: int = 600) -> Iterator[Row]:
     """Compare the last minute with the first, once both views have been shown."""
-    result = json.loads(subprocess.check_output(["node", "lpms-panel/tests/browser/soak.js", str(seconds)]))
+    result = json.loads(
+        subprocess.check_output(["node", "lpms-panel/tests/browser/soak.js", str(seconds)])
+    )
     if result["faults"]:
         raise RuntimeError(f"the page failed: {result['faults']}")
     turns, recorded = result["turns"], result["recorded"]

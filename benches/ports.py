@@ -91,6 +91,24 @@ def read_all(feed: Feed, seconds: int) -> Reading:
     return Reading(cpu, int(received), int(lost), (received + lost) / len(feed.ports) / seconds)
 
 
+def one(turns: int = 10, seconds: int = 3) -> Iterator[Row]:
+    """Read one sensor, taking turns with the baseline so that both meet the same noise."""
+    with feeding(1) as feed:
+        pairs = [
+            (read_all(feed, seconds).cpu_seconds, float(call("bare-many", seconds, *feed.ports)))
+            for _ in range(turns)
+        ]
+    ours, bare = (100 * statistics.median(each) / seconds for each in zip(*pairs, strict=True))
+    yield Row(
+        "1 sensor, CPU",
+        f"{ours:.2f} %",
+        "at most 1.5x",
+        ours <= 1.5 * bare,
+        f"{bare:.2f} %, bare read",
+        ours / bare,
+    )
+
+
 def many(sensors: int = 256, seconds: int = 60) -> Iterator[Row]:
     """Read the vendor's largest number of sensors, fed in the smallest bursts that keep up."""
     for burst in range(1, LARGEST_BURST + 1):

@@ -686,6 +686,12 @@ typedef struct lpms_sensor lpms_sensor;
 typedef struct lpms_setting_list lpms_setting_list;
 
 /**
+ * Every sample of a sensor or a group from now on, in a queue of its own. It takes nothing from any
+ * other reader, and holds up neither a live sensor nor another reader.
+ */
+typedef struct lpms_subscription lpms_subscription;
+
+/**
  * Text of any length, held by the library until the caller has copied it. It never changes.
  */
 typedef struct lpms_text lpms_text;
@@ -788,9 +794,14 @@ typedef struct lpms_sample {
      */
     float heave;
     /**
+     * The place of its sensor, from 0, in the group that read or recorded it; otherwise 0. It tells
+     * apart sensors that share a `sensor_id`.
+     */
+    uint32_t source;
+    /**
      * Room for later outputs.
      */
-    uint32_t reserved[8];
+    uint32_t reserved[7];
 } lpms_sample;
 
 /**
@@ -1893,6 +1904,11 @@ int32_t lpms_group_read_rows(struct lpms_group *group,
                              uint32_t *count);
 
 /**
+ * Does lpms_sensor_flush() for each sensor, so that lpms_group_read() goes on from now.
+ */
+int32_t lpms_group_flush(struct lpms_group *group);
+
+/**
  * Sets all clocks to zero, within some milliseconds of each other, and waits until they are.
  * Fails with the reasons of those that could not; the others are reset all the same.
  */
@@ -2146,7 +2162,7 @@ int32_t lpms_sensor_wait_connected(struct lpms_sensor *sensor,
  *
  * Calls that are blocked on it wake up, and later ones fail with LPMS_ERROR_CLOSED. On return its
  * threads have ended and its callback will not be called again. The callback may close its own
- * sensor; that one thread then ends when the callback returns.
+ * sensor, and two callbacks each other's; a thread that is waiting for the caller ends later.
  */
 int32_t lpms_sensor_close(struct lpms_sensor *sensor);
 
@@ -2186,6 +2202,12 @@ int32_t lpms_sensor_wait(struct lpms_sensor *sensor,
                          uint32_t count,
                          int32_t timeout_ms,
                          int32_t *ready);
+
+/**
+ * Drops the samples that are queued, so that the next read gives new ones. They do not count as
+ * lost. Subscriptions and recorders keep theirs.
+ */
+int32_t lpms_sensor_flush(struct lpms_sensor *sensor);
 
 /**
  * Copies the newest sample and sets `count` to 1, or sets `count` to 0 if none has come since the
@@ -2275,6 +2297,61 @@ uint32_t lpms_sim_model_count(void);
  * Describes simulated model number `index`, from 0; the oldest generation comes first.
  */
 int32_t lpms_sim_model_get(uint32_t index, struct lpms_sim_model *model);
+
+/**
+ * Starts a subscription. That of a replay begins with what is in the sensor's own queue. The caller
+ * owns the new handle and ends it with lpms_subscription_close().
+ *
+ * If the sensor's own queue has never been read, it is given up once it is full or holds 1024 live
+ * samples. It then takes no memory and counts no loss, unless it is read after all.
+ */
+int32_t lpms_sensor_subscribe(struct lpms_sensor *sensor, struct lpms_subscription **subscription);
+
+/**
+ * Like lpms_sensor_subscribe(), for all sensors in one queue. Their samples come as they arrive,
+ * unaligned, and each one's `source` is its sensor's place.
+ */
+int32_t lpms_group_subscribe(struct lpms_group *group, struct lpms_subscription **subscription);
+
+/**
+ * Like lpms_sensor_read(). Once every sensor has ended or been closed, what is queued can still be
+ * read, and then this fails with the first one's reason.
+ */
+int32_t lpms_subscription_read(struct lpms_subscription *subscription,
+                               struct lpms_sample *samples,
+                               uint32_t capacity,
+                               int32_t timeout_ms,
+                               uint32_t *count);
+
+/**
+ * Like lpms_subscription_read(), but writes each sample as `width` consecutive doubles; see
+ * lpms_row_width().
+ */
+int32_t lpms_subscription_read_rows(struct lpms_subscription *subscription,
+                                    double *rows,
+                                    uint32_t capacity,
+                                    uint32_t width,
+                                    int32_t timeout_ms,
+                                    uint32_t *count);
+
+/**
+ * Like lpms_sensor_flush(), for this subscription alone.
+ */
+int32_t lpms_subscription_flush(struct lpms_subscription *subscription);
+
+/**
+ * Gives how many samples wait to be read, and how many the subscription has missed since its first,
+ * on the link or by a full queue. Never waits.
+ */
+int32_t lpms_subscription_counts(const struct lpms_subscription *subscription,
+                                 double *queued,
+                                 double *lost);
+
+/**
+ * Frees the queue and ends the handle. Reads that are blocked on it fail with LPMS_ERROR_CLOSED. The
+ * sensors stream on.
+ */
+int32_t lpms_subscription_close(struct lpms_subscription *subscription);
 
 /**
  * Measures the timing of each sensor at `source`: the path of a recording, or an address, which is

@@ -23,6 +23,7 @@
 #include "lpms/sample.hpp"
 #include "lpms/sensor.hpp"
 #include "lpms/settings.hpp"
+#include "lpms/subscription.hpp"
 #include "lpms/timeout.hpp"
 #include "lpms/timing.hpp"
 #include "lpms/value.hpp"

@@ -182,9 +182,11 @@ def blittable(struct: re.Match[str]) -> list[str]:
     for member in members(struct):
         if member.name == "reserved":
             body += [f"private fixed {member.raw_type} reserved[{member.length}];"]
-        elif member.public_type == "bool":
-            body += [f"private {member.raw_type} raw_{member.name};", *summary(member.doc)]
-            body += [f"public bool {member.name} => raw_{member.name} != 0;"]
+        elif member.public_type in ("bool", "long"):
+            raw = f"raw_{member.name}"
+            value = f"{raw} != 0" if member.public_type == "bool" else f"(long){raw}"
+            body += [f"private {member.raw_type} {raw};", *summary(member.doc)]
+            body += [f"public {member.public_type} {member.name} => {value};"]
         else:
             kind = VECTORS[member.raw_type][member.length] if member.length else member.public_type
             body += [*summary(member.doc), f"public {kind} {member.name};"]

@@ -3,6 +3,7 @@
 #ifndef LPMS_ERROR_HPP
 #define LPMS_ERROR_HPP
 
+#include <cstddef>
 #include <cstdint>
 #include <stdexcept>
 #include <string>
@@ -82,6 +83,10 @@ Output get(Function function, Arguments... arguments) {
     Output output{};
     check(function(arguments..., &output));
     return output;
+}
+
+inline std::uint32_t at_most_u32(std::size_t count) noexcept {
+    return count < UINT32_MAX ? static_cast<std::uint32_t>(count) : UINT32_MAX;
 }
 
 /// Refuses text that C would cut short.

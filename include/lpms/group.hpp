@@ -48,7 +48,7 @@ public:
             handles.push_back(sensor.checked_handle());
         }
         handle_.reset(detail::get<lpms_group *>(lpms_group_new, handles.data(),
-                                                Sensor::at_most_u32(handles.size())));
+                                                detail::at_most_u32(handles.size())));
         sensors_ = std::move(sensors);
     }
 
@@ -126,15 +126,24 @@ public:
     /// `capacity` and the result are in samples.
     [[nodiscard]] std::size_t read_into(double rate, Sample *samples, std::size_t capacity,
                                         Timeout timeout = forever) {
-        return query<std::uint32_t>(lpms_group_read, rate, samples, Sensor::at_most_u32(capacity),
+        return query<std::uint32_t>(lpms_group_read, rate, samples, detail::at_most_u32(capacity),
                                     timeout.native());
     }
 
     /// Like read_into(), but writes each sample as `width` doubles, as Sensor::read_rows() does.
     [[nodiscard]] std::size_t read_rows(double rate, double *rows, std::size_t capacity,
                                         std::uint32_t width, Timeout timeout = forever) {
-        return query<std::uint32_t>(lpms_group_read_rows, rate, rows, Sensor::at_most_u32(capacity),
+        return query<std::uint32_t>(lpms_group_read_rows, rate, rows, detail::at_most_u32(capacity),
                                     width, timeout.native());
+    }
+
+    /// Flushes every sensor, so that read() goes on from now.
+    void flush() { detail::check(lpms_group_flush(checked_handle())); }
+
+    /// Like Sensor::subscribe(), for all sensors in one queue. Their samples come as they arrive,
+    /// unaligned, and each one's `source` is its sensor's place.
+    Subscription subscribe() {
+        return Subscription(query<lpms_subscription *>(lpms_group_subscribe));
     }
 
     /// Sets all clocks to zero, within some milliseconds of each other. Throws with the reasons of

@@ -27,6 +27,7 @@
 #include "recorder.hpp"
 #include "sample.hpp"
 #include "settings.hpp"
+#include "subscription.hpp"
 #include "timeout.hpp"
 #include "value.hpp"
 
@@ -99,7 +100,7 @@ public:
     /// Like read(), but fills the caller's buffer and allocates nothing. Returns how many came.
     [[nodiscard]] std::size_t read_into(Sample *samples, std::size_t capacity,
                                         Timeout timeout = forever) {
-        return query<std::uint32_t>(lpms_sensor_read, samples, at_most_u32(capacity),
+        return query<std::uint32_t>(lpms_sensor_read, samples, detail::at_most_u32(capacity),
                                     timeout.native());
     }
 
@@ -107,14 +108,24 @@ public:
     /// order of columns(). A narrow row leaves out the last numbers; a wide one ends in NaN.
     [[nodiscard]] std::size_t read_rows(double *rows, std::size_t capacity, std::uint32_t width,
                                         Timeout timeout = forever) {
-        return query<std::uint32_t>(lpms_sensor_read_rows, rows, at_most_u32(capacity), width,
-                                    timeout.native());
+        return query<std::uint32_t>(lpms_sensor_read_rows, rows, detail::at_most_u32(capacity),
+                                    width, timeout.native());
     }
 
     /// Waits like read() but takes nothing. True if `count` samples are queued, the queue is half
     /// full or the stream has ended; false if the time ran out.
     bool wait(std::size_t count, Timeout timeout = forever) {
-        return query<std::int32_t>(lpms_sensor_wait, at_most_u32(count), timeout.native()) != 0;
+        return query<std::int32_t>(lpms_sensor_wait, detail::at_most_u32(count),
+                                   timeout.native()) != 0;
+    }
+
+    /// Drops the samples that are queued, so that the next read gives new ones. They do not count
+    /// as lost. Subscriptions and recorders keep theirs.
+    void flush() { detail::check(lpms_sensor_flush(checked_handle())); }
+
+    /// Starts a reader with a queue of its own; lpms_sensor_subscribe() has the details.
+    Subscription subscribe() {
+        return Subscription(query<lpms_subscription *>(lpms_sensor_subscribe));
     }
 
     /// The newest sample, if one has come and the link is up. Never waits, and takes nothing.
@@ -337,10 +348,6 @@ private:
         : connection_(std::make_shared<detail::Connection>()) {
         detail::check(
             open(detail::c_text(address, "an address"), timeout.native(), &connection_->handle));
-    }
-
-    static std::uint32_t at_most_u32(std::size_t count) noexcept {
-        return count < UINT32_MAX ? static_cast<std::uint32_t>(count) : UINT32_MAX;
     }
 
     std::shared_ptr<detail::Connection> shared_connection() const {

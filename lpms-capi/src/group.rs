@@ -266,6 +266,12 @@ pub unsafe extern "C" fn lpms_group_read_rows(
     }
 }
 
+/// Does lpms_sensor_flush() for each sensor, so that lpms_group_read() goes on from now.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_group_flush(group: *mut lpms_group) -> i32 {
+    guard(|| lpms_group::get(group)?.group.flush())
+}
+
 /// Sets all clocks to zero, within some milliseconds of each other, and waits until they are.
 /// Fails with the reasons of those that could not; the others are reset all the same.
 #[unsafe(no_mangle)]

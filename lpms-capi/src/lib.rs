@@ -37,6 +37,7 @@ pub mod sample;
 pub mod sensor;
 pub mod settings;
 pub mod sim;
+mod subscription;
 #[cfg(test)]
 mod tests;
 mod text;

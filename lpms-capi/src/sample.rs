@@ -58,8 +58,11 @@ pub struct lpms_sample {
     pub temperature: f32,
     /// Heave in m.
     pub heave: f32,
+    /// The place of its sensor, from 0, in the group that read or recorded it; otherwise 0. It tells
+    /// apart sensors that share a `sensor_id`.
+    pub source: u32,
     /// Room for later outputs.
-    pub reserved: [u32; 8],
+    pub reserved: [u32; 7],
 }
 
 /// Pointers to the two structs are cast into each other, which this makes sound.
@@ -76,7 +79,7 @@ macro_rules! assert_same_layout {
 
 assert_same_layout!(
     time host_time arrival_time sensor_id fields lost gyr acc mag gyr_raw acc_raw mag_raw
-    quat euler lin_acc ang_vel pressure altitude temperature heave
+    quat euler lin_acc ang_vel pressure altitude temperature heave source
 );
 
 /// One member of lpms_sample, and its place in a row of doubles.

@@ -111,7 +111,7 @@ pub unsafe extern "C" fn lpms_sensor_wait_connected(
 ///
 /// Calls that are blocked on it wake up, and later ones fail with LPMS_ERROR_CLOSED. On return its
 /// threads have ended and its callback will not be called again. The callback may close its own
-/// sensor; that one thread then ends when the callback returns.
+/// sensor, and two callbacks each other's; a thread that is waiting for the caller ends later.
 #[unsafe(no_mangle)]
 pub extern "C" fn lpms_sensor_close(sensor: *mut lpms_sensor) -> i32 {
     guard(|| lpms_sensor::release(sensor).map(|sensor| sensor.close()))
@@ -179,6 +179,13 @@ pub unsafe extern "C" fn lpms_sensor_wait(
     let wait = |sensor: &Sensor| Ok(sensor.wait(count as usize, timeout(timeout_ms)).into());
     // SAFETY: the crate's contract.
     unsafe { query(sensor, ready, "ready", wait) }
+}
+
+/// Drops the samples that are queued, so that the next read gives new ones. They do not count as
+/// lost. Subscriptions and recorders keep theirs.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_sensor_flush(sensor: *mut lpms_sensor) -> i32 {
+    guard(|| lpms_sensor::get(sensor)?.flush())
 }
 
 /// Copies the newest sample and sets `count` to 1, or sets `count` to 0 if none has come since the

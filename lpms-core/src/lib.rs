@@ -53,9 +53,12 @@ pub use driver::{DEFAULT_OPEN_TIMEOUT, Progress};
 pub use formats::broadcast::dbc;
 pub use formats::capture::{Decoded, Decoder, decode};
 pub use formats::recording::{convert, fuse_file, load};
-pub use handle::{Calibration, Group, Operation, Recorded, Recorder, Restore, Sensor};
+pub use handle::{
+    Calibration, Group, Operation, Recorded, Recorder, Restore, Sensor, Subscription,
+};
 pub use link::port::{Likelihood, Port};
 pub use math::{calibration, fusion};
+pub use os::cancel::cancellable;
 pub use protocol::can::CanFrame;
 pub use protocol::image::Target;
 pub use source::{list, scan};

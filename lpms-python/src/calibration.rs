@@ -5,7 +5,7 @@ use pyo3::types::PyDict;
 
 use crate::arrays::{self, Numbers};
 use crate::owned::Owned;
-use crate::{logs, records, released, waits};
+use crate::{arguments, logs, records, released, waits};
 
 #[pyfunction]
 pub fn fit<'py>(
@@ -38,7 +38,8 @@ impl Calibration {
         py: Python<'py>,
         timeout: Option<f64>,
     ) -> PyResult<Option<Bound<'py, PyDict>>> {
-        let fit = waits::for_some(py, timeout, |slice| self.0.wait(slice))?;
+        let timeout = arguments::timeout(py, timeout)?;
+        let fit = waits::interruptible(py, || self.0.wait(timeout))?;
         fit.map(|fit| records::fit(py, &fit)).transpose()
     }
 

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
 
 use lpms_core::Sample;
 use pyo3::prelude::*;
@@ -10,12 +9,9 @@ use pyo3::prelude::*;
 use crate::owned::Owned;
 use crate::recorder::Recorder;
 use crate::sensor::Sensor;
+use crate::subscription::Subscription;
 use crate::unread::Unread;
-use crate::waits::{self, slice};
-use crate::{arguments, errors, logs, released, samples};
-
-/// Samples between two looks for Ctrl-C, since a fast replay never makes the core wait.
-const PORTION: usize = 16_384;
+use crate::{arguments, released, samples, waits};
 
 #[pyclass(frozen, module = "lpms._lpms")]
 pub struct Group {
@@ -51,14 +47,16 @@ impl Group {
     }
 
     fn wait_connected(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<bool> {
-        waits::interruptible(py, timeout, |slice| self.core.wait_connected(slice))
+        let timeout = arguments::timeout(py, timeout)?;
+        waits::interruptible(py, || self.core.wait_connected(timeout))
     }
 
     fn wait(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<Option<usize>> {
-        waits::for_some(py, timeout, |slice| {
-            let holding = self.sensors.iter().position(|one| one.get().has_unread());
-            holding.map_or_else(|| self.core.wait(slice), |index| Ok(Some(index)))
-        })
+        let timeout = arguments::timeout(py, timeout)?;
+        match self.sensors.iter().position(|one| one.get().has_unread()) {
+            None => waits::interruptible(py, || self.core.wait(timeout)),
+            holding => Ok(holding),
+        }
     }
 
     fn read<'py>(
@@ -68,12 +66,27 @@ impl Group {
         rate: f64,
         timeout: Option<f64>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let count = arguments::count(count)?;
-        let deadline = Instant::now() + arguments::timeout(py, timeout)?;
-        let mut batch = self.unread.take(count.saturating_mul(self.sensors.len()));
-        self.fill(py, &mut batch, count, rate, deadline)
-            .and_then(|()| samples::array(py, &batch))
-            .inspect_err(|_| self.unread.put_back(batch))
+        let width = self.sensors.len();
+        let count = arguments::count(count)?.min(usize::MAX / width) * width;
+        let read = |count, timeout, batch: &mut Vec<Sample>| {
+            batch.append(&mut self.core.read(rate, count / width, timeout)?);
+            Ok(())
+        };
+        let timeout = arguments::timeout(py, timeout)?;
+        self.unread
+            .read(py, count, timeout, read, |batch| samples::array(py, batch))
+    }
+
+    fn flush(&self, py: Python<'_>) -> PyResult<()> {
+        self.unread.clear();
+        self.sensors
+            .iter()
+            .for_each(|one| one.get().forget_unread());
+        released(py, || self.core.flush())
+    }
+
+    fn subscribe(&self, py: Python<'_>) -> PyResult<Subscription> {
+        released(py, || self.core.subscribe()).map(Subscription::from)
     }
 
     fn reset_time(&self, py: Python<'_>) -> PyResult<()> {
@@ -85,11 +98,7 @@ impl Group {
     }
 
     fn record(&self, py: Python<'_>, path: PathBuf, overwrite: bool) -> PyResult<Recorder> {
-        // The core would wait for a lone sensor, deaf to Ctrl-C.
-        if self.sensors.len() == 1 {
-            self.wait_connected(py, None)?;
-        }
-        released(py, || self.core.record(path, overwrite)).map(Recorder::from)
+        waits::interruptible(py, || self.core.record(path, overwrite)).map(Recorder::from)
     }
 
     fn close(&self, py: Python<'_>) -> PyResult<()> {
@@ -110,33 +119,6 @@ impl Group {
             core: Owned::new(core),
             sensors,
             unread: Unread::new(),
-        }
-    }
-
-    /// Adds to `batch` until it has `count` moments, the deadline passes or all streams end.
-    fn fill(
-        &self,
-        py: Python<'_>,
-        batch: &mut Vec<Sample>,
-        count: usize,
-        rate: f64,
-        deadline: Instant,
-    ) -> PyResult<()> {
-        let width = self.sensors.len();
-        loop {
-            let wanted = (count - batch.len() / width).min(PORTION / width);
-            let portion = py.detach(|| self.core.read(rate, wanted, slice(deadline)));
-            batch.extend(portion.iter().flatten());
-            logs::forward(py)?;
-            py.check_signals()?;
-            match portion {
-                Err(error) if batch.is_empty() => return Err(errors::to_python(py, &error)),
-                Ok(portion)
-                    if batch.len() / width < count
-                        && (portion.len() / width == wanted || Instant::now() < deadline) => {}
-                // An error comes again with the next read, once these moments are delivered.
-                _ => return Ok(()),
-            }
         }
     }
 }

@@ -17,6 +17,7 @@ mod recorder;
 mod records;
 mod samples;
 mod sensor;
+mod subscription;
 mod timing;
 mod unread;
 mod values;
@@ -57,6 +58,7 @@ mod _lpms {
         operation::Operation,
         recorder::Recorder,
         sensor::Sensor,
+        subscription::Subscription,
         timing::measure_timing,
     };
 

@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 
-use crate::{logs, waits};
+use crate::{arguments, logs, waits};
 
 #[pyclass(frozen, module = "lpms._lpms")]
 pub struct Operation(pub lpms_core::Operation);
@@ -16,7 +16,8 @@ impl Operation {
     }
 
     fn wait(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<bool> {
-        waits::interruptible(py, timeout, |slice| self.0.wait(slice))
+        let timeout = arguments::timeout(py, timeout)?;
+        waits::interruptible(py, || self.0.wait(timeout))
     }
 
     fn cancel(&self) {

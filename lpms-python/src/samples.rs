@@ -1,11 +1,14 @@
 //! Samples as NumPy structured arrays, laid out exactly like the struct.
 
+use std::time::Duration;
+
 use lpms_core::{Sample, Scalar};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyByteArray, PyDict};
 
-use crate::arrays;
+use crate::unread::Unread;
+use crate::{arguments, arrays};
 
 /// The dtype of [`Sample`]. Its reserved tail is a field too: NumPy would drop unnamed bytes
 /// when it concatenates, and leave them uninitialised when it copies.
@@ -57,6 +60,21 @@ pub fn array<'py>(py: Python<'py>, samples: &[Sample]) -> PyResult<Bound<'py, Py
         unsafe { std::slice::from_raw_parts(samples.as_ptr().cast(), size_of_val(samples)) };
     let from_buffer = FROM_BUFFER.import(py, "numpy", "frombuffer")?;
     from_buffer.call1((PyByteArray::new(py, bytes), dtype(py)?))
+}
+
+/// Reads from a queue through its `read_with`.
+pub fn read<'py>(
+    unread: &Unread<Sample>,
+    count: &Bound<'py, PyAny>,
+    timeout: Option<f64>,
+    read_with: impl Fn(usize, Duration, &mut dyn FnMut(&Sample)) -> lpms_core::Result<usize> + Sync,
+) -> PyResult<Bound<'py, PyAny>> {
+    let py = count.py();
+    let (count, timeout) = (arguments::count(count)?, arguments::timeout(py, timeout)?);
+    let read = |count, timeout, batch: &mut Vec<Sample>| {
+        read_with(count, timeout, &mut |sample| batch.push(*sample)).map(drop)
+    };
+    unread.read(py, count, timeout, read, |batch| array(py, batch))
 }
 
 /// A writable array in the memory of `samples`, which spares a long recording the copy.

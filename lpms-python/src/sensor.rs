@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use lpms_core::{Event, Restore, Sample};
 use pyo3::prelude::*;
@@ -12,10 +11,10 @@ use crate::calibration::Calibration;
 use crate::operation::Operation;
 use crate::owned::Owned;
 use crate::recorder::Recorder;
+use crate::subscription::Subscription;
 use crate::unread::Unread;
 use crate::values::{self, Plain};
-use crate::waits::{self, slice};
-use crate::{arguments, errors, fusion, logs, records, released, samples};
+use crate::{arguments, errors, fusion, logs, records, released, samples, waits};
 
 #[pyclass(frozen, module = "lpms._lpms")]
 pub struct Sensor {
@@ -44,21 +43,27 @@ impl Sensor {
     }
 
     fn wait_connected(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<bool> {
-        waits::interruptible(py, timeout, |slice| self.core.wait_connected(slice))
+        let timeout = arguments::timeout(py, timeout)?;
+        waits::interruptible(py, || self.core.wait_connected(timeout))
     }
 
     fn read<'py>(
         &self,
-        py: Python<'py>,
         count: &Bound<'py, PyAny>,
         timeout: Option<f64>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let count = arguments::count(count)?;
-        let deadline = Instant::now() + arguments::timeout(py, timeout)?;
-        let mut batch = self.unread.take(count);
-        self.fill(py, &mut batch, count, deadline)
-            .and_then(|()| samples::array(py, &batch))
-            .inspect_err(|_| self.unread.put_back(batch))
+        samples::read(&self.unread, count, timeout, |count, timeout, sink| {
+            self.core.read_with(count, timeout, sink)
+        })
+    }
+
+    fn flush(&self, py: Python<'_>) -> PyResult<()> {
+        self.forget_unread();
+        released(py, || self.core.flush())
+    }
+
+    fn subscribe(&self, py: Python<'_>) -> PyResult<Subscription> {
+        released(py, || self.core.subscribe()).map(Subscription::from)
     }
 
     fn next_event<'py>(
@@ -66,22 +71,24 @@ impl Sensor {
         py: Python<'py>,
         timeout: Option<f64>,
     ) -> PyResult<Option<Bound<'py, PyDict>>> {
-        // Parked at once, so that it outlasts a Ctrl-C that came during the same slice.
-        waits::interruptible(py, timeout, |slice| {
-            if self.unread_events.len() == 0 {
-                self.unread_events
-                    .put_back(Vec::from_iter(self.core.next_event(slice)?));
+        let read = |count, timeout, events: &mut Vec<Event>| {
+            if count > 0 {
+                events.extend(self.core.next_event(timeout)?);
             }
-            Ok(self.unread_events.len() > 0)
-        })?;
-        let event = self.unread_events.take(1).pop();
-        event.map(|event| records::event(py, &event)).transpose()
+            Ok(())
+        };
+        let deliver = |events: &[Event]| {
+            events
+                .first()
+                .map(|event| records::event(py, event))
+                .transpose()
+        };
+        self.unread_events
+            .read(py, 1, arguments::timeout(py, timeout)?, read, deliver)
     }
 
     fn record(&self, py: Python<'_>, path: PathBuf, overwrite: bool) -> PyResult<Recorder> {
-        // The core would wait too, but deaf to Ctrl-C.
-        self.wait_connected(py, None)?;
-        released(py, || self.core.record(path, overwrite)).map(Recorder::from)
+        waits::interruptible(py, || self.core.record(path, overwrite)).map(Recorder::from)
     }
 
     fn latest<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
@@ -186,8 +193,7 @@ impl Sensor {
     }
 
     fn set_fusion(&self, py: Python<'_>, options: Option<&str>) -> PyResult<()> {
-        self.wait_connected(py, None)?;
-        released(py, || {
+        waits::interruptible(py, || {
             self.core.set_fusion(options.map(str::parse).transpose()?)
         })
     }
@@ -258,36 +264,7 @@ impl Sensor {
         self.unread.len() > 0
     }
 
-    /// Adds to `batch` until it has `count` samples, the deadline passes or the stream ends.
-    fn fill(
-        &self,
-        py: Python<'_>,
-        batch: &mut Vec<Sample>,
-        count: usize,
-        deadline: Instant,
-    ) -> PyResult<()> {
-        // Winning the GIL back from a busy thread takes 5 ms, so it is kept if the samples are there.
-        let mut ready = self.core.wait(count - batch.len(), Duration::ZERO);
-        loop {
-            let missing = count - batch.len();
-            if !ready && Instant::now() < deadline {
-                ready = py.detach(|| self.core.wait(missing, slice(deadline)));
-            }
-            logs::forward(py)?;
-            py.check_signals()?;
-            let expired = Instant::now() >= deadline;
-            if !std::mem::take(&mut ready) && !expired {
-                continue;
-            }
-            match self
-                .core
-                .read_with(missing, Duration::ZERO, |sample| batch.push(*sample))
-            {
-                Err(error) if batch.is_empty() => return Err(errors::to_python(py, &error)),
-                Ok(_) if batch.len() < count && !expired => {}
-                // An error comes again with the next read, once these samples are delivered.
-                _ => return Ok(()),
-            }
-        }
+    pub fn forget_unread(&self) {
+        self.unread.clear();
     }
 }

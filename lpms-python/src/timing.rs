@@ -3,8 +3,8 @@
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::errors::invalid_argument;
-use crate::{arguments, logs, records, released};
+use crate::errors::{self, invalid_argument};
+use crate::{arguments, records, waits};
 
 /// The timings, and the exception of a signal handler if that cut the measurement short.
 #[pyfunction]
@@ -19,18 +19,12 @@ pub fn measure_timing<'py>(
             format!("duration must be 0 or more seconds, not {duration}"),
         )
     })?;
-    let mut interruption = None;
-    let timings = released(py, || {
-        lpms_core::timing::measure_while(source, duration, || {
-            if interruption.is_some() {
-                return false;
-            }
-            let checked =
-                Python::try_attach(|py| logs::forward(py).and_then(|()| py.check_signals()));
-            checked
-                .is_some_and(|outcome| outcome.map_err(|error| interruption = Some(error)).is_ok())
-        })
-    })?;
+    let (timings, interruption) =
+        waits::cut_short(py, || lpms_core::timing::measure(source, duration));
+    let timings = match timings {
+        Ok(timings) => timings,
+        Err(error) => return interruption.and(Err(errors::to_python(py, &error))),
+    };
     let timings = timings.iter().map(|timing| records::timing(py, timing));
-    Ok((timings.collect::<PyResult<_>>()?, interruption))
+    Ok((timings.collect::<PyResult<_>>()?, interruption.err()))
 }

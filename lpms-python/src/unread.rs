@@ -1,12 +1,19 @@
 //! What a call had taken from the core when Ctrl-C ended it. The next call starts with it.
 
 use std::collections::VecDeque;
+use std::time::Duration;
 
 use parking_lot::Mutex;
+use pyo3::prelude::*;
+
+use crate::{errors, waits};
+
+/// The most items to take with the GIL held, since a fast replay never runs dry.
+const AT_ONCE: usize = 16_384;
 
 pub struct Unread<T>(Mutex<VecDeque<T>>);
 
-impl<T> Unread<T> {
+impl<T: Send> Unread<T> {
     pub fn new() -> Self {
         Self(Mutex::default())
     }
@@ -15,21 +22,47 @@ impl<T> Unread<T> {
         self.0.lock().len()
     }
 
-    /// Up to `count` of the oldest.
-    pub fn take(&self, count: usize) -> Vec<T> {
-        let mut items = self.0.lock();
-        let count = count.min(items.len());
-        items.drain(..count).collect()
-    }
-
-    pub fn put_back(&self, taken: Vec<T>) {
-        let mut items = self.0.lock();
-        for item in taken.into_iter().rev() {
-            items.push_front(item);
-        }
-    }
-
     pub fn clear(&self) {
         *self.0.lock() = VecDeque::new();
+    }
+
+    /// Gives up to `count` items, converted by `deliver`. `read` adds at most the number that is
+    /// still missing, within a time. If anything raises, the items are kept.
+    pub fn read<R>(
+        &self,
+        py: Python<'_>,
+        count: usize,
+        timeout: Duration,
+        read: impl Fn(usize, Duration, &mut Vec<T>) -> lpms_core::Result<()> + Sync,
+        deliver: impl FnOnce(&[T]) -> PyResult<R>,
+    ) -> PyResult<R> {
+        let mut items = self.0.lock();
+        let kept = count.min(items.len());
+        let mut batch: Vec<T> = items.drain(..kept).collect();
+        drop(items);
+
+        // Winning the GIL back from a busy thread takes 5 ms, so it is kept if the items are there.
+        let first = read((count - kept).min(AT_ONCE), Duration::ZERO, &mut batch);
+        let missing = count - batch.len();
+        let may_be_more = !timeout.is_zero() || count - kept > AT_ONCE;
+        let (outcome, interruption) = match first {
+            Ok(()) if missing > 0 && may_be_more => {
+                waits::cut_short(py, || read(missing, timeout, &mut batch))
+            }
+            _ => (first, waits::attend(py)),
+        };
+        interruption
+            .and_then(|()| match outcome {
+                // With items to deliver, the error comes again in the next read.
+                Err(error) if batch.is_empty() => Err(errors::to_python(py, &error)),
+                _ => deliver(&batch),
+            })
+            .inspect_err(|_| {
+                let mut items = self.0.lock();
+                batch
+                    .into_iter()
+                    .rev()
+                    .for_each(|item| items.push_front(item));
+            })
     }
 }

@@ -1,41 +1,40 @@
-//! The core's waits, cut into slices so that Ctrl-C gets through.
+//! The core's waits, with the GIL released and Ctrl-C getting through.
 
-use std::time::{Duration, Instant};
+use std::cell::RefCell;
 
 use pyo3::prelude::*;
 
-use crate::{arguments, released};
+use crate::{errors, logs};
 
-/// The longest that a signal handler or a log record is kept waiting.
-const SLICE: Duration = Duration::from_millis(50);
-
-pub fn slice(deadline: Instant) -> Duration {
-    deadline
-        .saturating_duration_since(Instant::now())
-        .min(SLICE)
+thread_local! {
+    /// What a signal handler raised during this thread's wait.
+    static RAISED: RefCell<Option<PyErr>> = const { RefCell::new(None) };
 }
 
-/// Repeats `wait` with the GIL released until it gives true, or `timeout` seconds have passed.
-pub fn interruptible(
-    py: Python<'_>,
-    timeout: Option<f64>,
-    wait: impl Fn(Duration) -> lpms_core::Result<bool> + Sync,
-) -> PyResult<bool> {
-    Ok(for_some(py, timeout, |slice| Ok(wait(slice)?.then_some(())))?.is_some())
+/// Lets log handlers and signal handlers run.
+pub fn attend(py: Python<'_>) -> PyResult<()> {
+    logs::forward(py)?;
+    py.check_signals()
 }
 
-/// The same, until it gives a value. Ctrl-C may discard that, so `wait` must consume nothing.
-pub fn for_some<T: Send>(
+fn is_interrupted() -> bool {
+    let raised = Python::try_attach(attend).and_then(Result::err);
+    raised.map(|error| RAISED.set(Some(error))).is_some()
+}
+
+/// Gives the result of `wait`, and beside it the exception that cut it short, if one did.
+pub fn cut_short<T: Send>(py: Python<'_>, wait: impl FnOnce() -> T + Send) -> (T, PyResult<()>) {
+    logs::install();
+    let result = py.detach(|| lpms_core::cancellable(is_interrupted, wait));
+    (result, RAISED.take().map_or_else(|| attend(py), Err))
+}
+
+/// Ctrl-C discards the result, so `wait` must consume nothing.
+pub fn interruptible<T: Send>(
     py: Python<'_>,
-    timeout: Option<f64>,
-    wait: impl Fn(Duration) -> lpms_core::Result<Option<T>> + Sync,
-) -> PyResult<Option<T>> {
-    let deadline = Instant::now() + arguments::timeout(py, timeout)?;
-    loop {
-        let found = released(py, || wait(slice(deadline)))?;
-        py.check_signals()?;
-        if found.is_some() || Instant::now() >= deadline {
-            return Ok(found);
-        }
-    }
+    wait: impl FnOnce() -> lpms_core::Result<T> + Send,
+) -> PyResult<T> {
+    let (result, interruption) = cut_short(py, wait);
+    interruption?;
+    result.map_err(|error| errors::to_python(py, &error))
 }

@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154
 # Sourced after tests/lib.sh: builds the native library and the C# one, and says how to use them.
 
 try_command mcs mono-mcs || skip "the C# tests need Mono's compiler, mcs"

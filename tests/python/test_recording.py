@@ -90,6 +90,13 @@ def test_a_dataframe_names_its_columns_like_the_command(spawn, command, recordin
     assert list(lpms.to_dataframe(recording, keep_absent=True)) == header.strip().split(",")
 
 
+def test_a_dataframe_of_several_sensors_tells_them_apart():
+    with lpms.open_group(["sim:cu2", "sim:cu2"]) as group, group.subscribe() as subscription:
+        frame = lpms.to_dataframe(subscription.read(200))
+    assert set(frame["source"]) == {0, 1}
+    assert set(frame["sensor_id"]) == {1}
+
+
 def test_a_dataframe_of_moments_is_indexed_by_moment_and_sensor(recording):
     frame = lpms.to_dataframe(lpms.load(recording)[:6].reshape(3, 2))
     assert frame.xs(1, level="sensor")["time"].to_dict() == {0: 0.01, 1: 0.03, 2: 0.05}

@@ -222,3 +222,36 @@ def test_a_forked_child_exits_and_leaves_the_sensor_to_its_parent(script, tmp_pa
         print(os.waitstatus_to_exitcode(os.wait()[1]), len(sensor.read(20)))
     """
     assert script(source, tmp_path / "a.csv").communicate() == ("7 20\n", "")
+
+
+@pytest.mark.parametrize("whole_group", [False, True])
+def test_two_callbacks_may_close_each_other(whole_group):
+    group = lpms.open_group(["sim:", "sim:"])
+    both, done = threading.Barrier(2), threading.Semaphore(0)
+
+    def close(victim):
+        both.wait()
+        (group if whole_group else victim).close()
+        done.release()
+
+    group[0].set_callback(lambda _: close(group[1]))
+    group[1].set_callback(lambda _: close(group[0]))
+    assert [done.acquire(timeout=30) for _ in group] == [True, True]
+    assert [sensor.state for sensor in group] == ["closed", "closed"]
+
+
+def test_a_subscription_shares_with_a_callback_and_keeps_its_sensor_open():
+    sensor, called = lpms.open("sim:?rate=400"), []
+    sensor.set_callback(lambda sample: called.append(sample["time"]))
+    subscription = sensor.subscribe()
+    seen = subscription.read(20)["time"]
+    while not called or called[-1] < seen[-1]:
+        subscription.read(1)
+    assert set(seen) <= set(called)
+    sensor.clear_callback()
+    del sensor
+    with subscription:
+        subscription.flush()
+        assert next(iter(subscription))["time"] > seen[-1]
+        assert subscription.lost == 0
+    assert list(subscription) == []

@@ -68,6 +68,11 @@ namespace Lpms
         protected override bool ReleaseHandle() => Native.lpms_recorder_stop(handle, null) == Native.LPMS_OK;
     }
 
+    internal sealed class SubscriptionHandle : LibraryHandle
+    {
+        protected override bool ReleaseHandle() => Native.lpms_subscription_close(handle) == Native.LPMS_OK;
+    }
+
     internal sealed class TimingListHandle : LibraryHandle
     {
         protected override bool ReleaseHandle() => Native.lpms_timing_list_free(handle) == Native.LPMS_OK;

@@ -143,6 +143,22 @@ namespace Lpms
         }
 
         /// <summary>
+        /// Drops the samples that are queued, so that the next read gives new ones. They do not count
+        /// as lost. Subscriptions and recorders keep theirs.
+        /// </summary>
+        public void Flush() => Native.Check(Native.lpms_sensor_flush(handle));
+
+        /// <summary>
+        /// Starts a reader with a queue of its own. If the sensor's own queue has never been read, it
+        /// is given up once it is full or holds 1024 live samples, and counts no loss.
+        /// </summary>
+        public Subscription Subscribe()
+        {
+            Native.Check(Native.lpms_sensor_subscribe(handle, out SubscriptionHandle subscription));
+            return new Subscription(subscription, this);
+        }
+
+        /// <summary>
         /// Gives the newest sample, or false if none has come yet. Never waits or allocates, and the
         /// queue is untouched. Throws once the link has ended and the queue is empty.
         /// </summary>

@@ -112,6 +112,19 @@ namespace Lpms
             return (int)taken / Sensors.Count;
         }
 
+        /// <summary>Flushes every sensor, so that <see cref="Read"/> goes on from now.</summary>
+        public void Flush() => Check(Native.lpms_group_flush(handle));
+
+        /// <summary>
+        /// Like <see cref="Sensor.Subscribe"/>, for all sensors in one queue. Their samples come as they
+        /// arrive, unaligned, and <see cref="Sample.source"/> is each one's place in the group.
+        /// </summary>
+        public Subscription Subscribe()
+        {
+            Check(Native.lpms_group_subscribe(handle, out SubscriptionHandle subscription));
+            return new Subscription(subscription, this);
+        }
+
         /// <summary>
         /// Sets all clocks to zero, within some milliseconds of each other. Throws the reasons of those
         /// that could not; the others are reset all the same.

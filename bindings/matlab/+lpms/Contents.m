@@ -5,6 +5,7 @@
 %   Sensor          - An open sensor.
 %   open_group      - Connect to many sensors at once.
 %   Group           - Sensors that are read and recorded together.
+%   Subscription    - A reader with a queue of its own.
 %   Operation       - A calibration or upload that is running.
 %   list_settings   - Describe the settings of all sensors.
 %   list_ports      - List serial ports, known Bluetooth devices and CAN interfaces.

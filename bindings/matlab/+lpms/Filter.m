@@ -33,8 +33,8 @@ classdef Filter < handle
         function estimate = update(obj, time, gyr, acc, mag)
             % UPDATE  Take one calibrated sample: TIME in s, and 1-by-3 GYR, ACC and optional MAG.
             %   ESTIMATE has quat (w, x, y, z; sensor to east-north-up), euler in rad, lin_acc in
-            %   m/s^2, bias in rad/s, uncertainty in rad, at_rest, mag_disturbed and warning. That is 0
-            %   unless the input cannot be right, which also gives the warning lpms:implausible_input.
+            %   m/s^2, bias in rad/s, uncertainty in rad, at_rest, mag_disturbed and warning. That
+            %   is 0 unless the input cannot be right, which also warns as lpms:implausible_input.
             if nargin < 4
                 lpms.internal.refuse('update needs time, gyr and acc');
             elseif nargin < 5 || isempty(mag)

@@ -80,12 +80,21 @@ classdef Group < handle
             end
             width = numel(obj.sensors);
             count = lpms.internal.read_count(count, timeout) * width;
-            try
-                obj.gather(double(rate), count, double(timeout));
-            catch failure
-                obj.backlog.excuse(failure);
-            end
+            call = {'lpms_group_read_rows', obj.pointer, double(rate)};
+            obj.backlog.gather(call, count, width, timeout);
             batch = obj.backlog.take(count, @(rows) lpms.internal.to_moments(rows, width));
+        end
+
+        function flush(obj)
+            % FLUSH  Flush every sensor, so that read goes on from now.
+            obj.backlog.discard();
+            lpms.internal.check('lpms_group_flush', obj.pointer);
+        end
+
+        function subscription = subscribe(obj)
+            % SUBSCRIBE  Like a sensor's subscribe, for all sensors in one queue.
+            %   Their samples come as they arrive, unaligned. Each is from sensors{source + 1}.
+            subscription = lpms.Subscription(obj, 'lpms_group_subscribe', obj.pointer);
         end
 
         function reset_time(obj)
@@ -114,33 +123,6 @@ classdef Group < handle
             end
             obj.backlog.discard();
             obj.owner = [];
-        end
-
-    end
-
-    methods (Access = private)
-
-        function gather(obj, rate, count, timeout)
-            % Fills the backlog to COUNT samples, in slices that are short enough for Ctrl-C.
-            width = numel(obj.sensors);
-            largest = floor(65536 / width) * width;
-            started = tic;
-            missing = count - obj.backlog.held();
-            taken = 0;
-            while missing >= 0
-                % The room follows the pace of the data, so that a long wait takes little memory.
-                capacity = min([missing, 2 * taken + 8 * width, largest]);
-                left = max(timeout - toc(started), 0);
-                buffer = obj.backlog.add(capacity);
-                lpms.internal.check('lpms_group_read_rows', obj.pointer, rate, buffer.rows, ...
-                                    capacity, buffer.width, ceil(min(left * 1000, 50)), ...
-                                    buffer.count);
-                taken = double(buffer.count.Value);
-                missing = missing - taken;
-                if missing == 0 || (left == 0 && (taken < capacity || taken == largest))
-                    return
-                end
-            end
         end
 
     end

@@ -83,6 +83,20 @@ classdef Sensor < handle
             batch = obj.backlog.take(count, @lpms.internal.to_batch);
         end
 
+        function flush(obj)
+            % FLUSH  Drop the queued samples, so that the next read gives new ones.
+            %   They do not count as lost. Subscriptions and recorders keep theirs.
+            obj.backlog.discard();
+            lpms.internal.check('lpms_sensor_flush', obj.pointer);
+        end
+
+        function subscription = subscribe(obj)
+            % SUBSCRIBE  Start an lpms.Subscription, a reader with a queue of its own.
+            %   If the sensor's own queue has never been read, it is given up once it is full or
+            %   holds 1024 live samples, and counts no loss.
+            subscription = lpms.Subscription(obj, 'lpms_sensor_subscribe', obj.pointer);
+        end
+
         function batch = latest(obj)
             % LATEST  Give the newest sample as a batch of one row, or of none if none has come.
             %   It never waits, and the queue is untouched. It throws once the link has ended.

@@ -77,9 +77,8 @@ fn follow(group: &Group, recorder: &Recorder, duration: Option<Duration>) -> Res
     let mut failure: Option<Error> = None;
     while let (Some(first), Some(wait)) = (running.first(), deadline.next_wait()) {
         interrupt::check()?;
-        // This returns early when the queue is half full, which keeps a fast replay going.
         first.wait(usize::MAX, wait);
-        // The recorder has its own copy. Unread, a queue would overflow or hold up its replay.
+        // The recorder has its own copy. A sensor tells why it ended to whoever empties its queue.
         running.retain(|sensor| {
             let drained = sensor.read_with(usize::MAX, Duration::ZERO, |_| {});
             let Err(reason) = drained else { return true };

@@ -94,16 +94,21 @@ impl RowWriter {
     }
 }
 
-/// Each column with its part of `row`, which comes from [`Sample::to_row`].
-pub(crate) fn by_column(mut row: &[f64]) -> impl Iterator<Item = (&'static Column, &[f64])> {
+/// All but `source`, which only a group's rows have, as `place`.
+fn columns() -> impl Iterator<Item = &'static Column> {
     Sample::COLUMNS
         .iter()
-        .map_while(move |column| Some((column, row.split_off(..column.width())?)))
+        .take_while(|column| column.name != "source")
+}
+
+/// Each column with its part of `row`, which comes from [`Sample::to_row`].
+pub(crate) fn by_column(mut row: &[f64]) -> impl Iterator<Item = (&'static Column, &[f64])> {
+    columns().map_while(move |column| Some((column, row.split_off(..column.width())?)))
 }
 
 fn csv_header() -> String {
     let mut names = Vec::new();
-    for Column { name, elements, .. } in Sample::COLUMNS {
+    for Column { name, elements, .. } in columns() {
         if elements.is_empty() {
             names.push((*name).to_owned());
         }
@@ -192,7 +197,7 @@ mod tests {
         let mut line = String::new();
         push_json(&mut line, "", &sample());
         let object: Value = serde_json::from_str(&line).unwrap();
-        assert_eq!(object.as_object().unwrap().len(), Sample::COLUMNS.len());
+        assert_eq!(object.as_object().unwrap().len(), columns().count());
         assert_eq!(object["gyr"], json!([0.1, -1e-10, null]));
         assert_eq!(object["heave"], 9.80665);
         assert_eq!(object["lost"], u32::MAX);

@@ -8,7 +8,8 @@ use super::{Operation, Sensor};
 use crate::driver::{Guide, Measured, Session};
 use crate::math::calibration::{Fit, Procedure, Status};
 use crate::source::{Hub, Observer};
-use crate::{Error, ErrorKind, Event, Result, Sample};
+use crate::types::record::Record;
+use crate::{Error, ErrorKind, Result};
 
 /// How long dropping waits for the sensor to be restored, which goes on even if that is too short.
 const RESTORE_WAIT: Duration = Duration::from_secs(5);
@@ -38,7 +39,7 @@ impl Sensor {
     pub fn calibrate(&self, procedure: Procedure, table_rate: f64) -> Result<Calibration> {
         let guide = Arc::new(Guide::new(procedure, table_rate)?);
         self.ask(async move |session| session.check_procedure(procedure))?;
-        self.observe(&(Arc::clone(&guide) as Arc<dyn Observer>));
+        self.hub.observe(&(Arc::clone(&guide) as Arc<dyn Observer>));
         let measured = Arc::new(OnceLock::new());
         let (shared_guide, slot) = (Arc::clone(&guide), Arc::clone(&measured));
         let operation = Operation::start(
@@ -61,11 +62,11 @@ impl Sensor {
 }
 
 impl Observer for Guide {
-    fn sample(&self, sample: &Sample) {
-        self.show(sample);
+    fn record(&self, record: &Record) {
+        if let Record::Sample(sample) = record {
+            self.show(sample);
+        }
     }
-
-    fn event(&self, _event: &Event) {}
 }
 
 /// A guided calibration, from [`Sensor::calibrate`]. Dropping it unfinished cancels it, and waits

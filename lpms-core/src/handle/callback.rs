@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::thread::{JoinHandle, ThreadId};
 
 use parking_lot::Mutex;
 
-use crate::os::threads;
+use crate::os::threads::Worker;
 use crate::source::Hub;
 use crate::{Error, Result, Sample, State};
 
@@ -16,8 +15,7 @@ pub(super) struct Callbacks(Mutex<Vec<Arc<CallbackThread>>>);
 
 struct CallbackThread {
     stop: Arc<AtomicBool>,
-    id: ThreadId,
-    thread: Mutex<Option<JoinHandle<()>>>,
+    thread: Worker,
 }
 
 impl Callbacks {
@@ -36,7 +34,7 @@ impl Callbacks {
             .iter()
             .for_each(|rival| hub.queue.interrupt(&rival.stop));
         let stop = Arc::new(AtomicBool::new(false));
-        let thread = threads::spawn("lpms-callback", {
+        let thread = Worker::start("lpms-callback", {
             let (hub, stop) = (Arc::clone(hub), Arc::clone(&stop));
             move || {
                 while let Some(sample) = hub.queue.next(&stop) {
@@ -44,11 +42,7 @@ impl Callbacks {
                 }
             }
         })?;
-        feeders.push(Arc::new(CallbackThread {
-            stop,
-            id: thread.thread().id(),
-            thread: Mutex::new(Some(thread)),
-        }));
+        feeders.push(Arc::new(CallbackThread { stop, thread }));
         Ok(())
     }
 
@@ -58,12 +52,13 @@ impl Callbacks {
         feeders
             .iter()
             .for_each(|feeder| hub.queue.interrupt(&feeder.stop));
-        if feeders.iter().any(|feeder| threads::is_current(feeder.id)) {
+        if feeders.iter().any(|feeder| feeder.thread.is_current()) {
             return;
         }
         for feeder in &feeders {
-            threads::join(&feeder.thread);
-            self.0.lock().retain(|other| other.id != feeder.id);
+            if feeder.thread.join() {
+                self.0.lock().retain(|other| !Arc::ptr_eq(other, feeder));
+            }
         }
     }
 }

@@ -71,8 +71,9 @@ impl Sensor {
     fn change_offset(&self, offset: Option<Offset>) -> Result<()> {
         let on_host = self
             .hub
-            .fusion
+            .transforms
             .lock()
+            .fusion
             .as_mut()
             .map(|fusion| fusion.set_offset(offset));
         on_host.map_or_else(

@@ -1,7 +1,5 @@
 //! A sensor's CAN broadcast, described for other tools.
 
-use std::time::Duration;
-
 use super::Sensor;
 use crate::formats::backup::Backup;
 use crate::protocol::can::{Broadcast, Dbc};
@@ -12,7 +10,7 @@ impl Sensor {
     /// The DBC file for this sensor's CAN broadcast, as [`dbc`](crate::dbc) writes it. It follows
     /// the settings that the sensor has now or, for an address that listens, what is being heard.
     pub fn dbc(&self) -> Result<String> {
-        self.wait_connected(Duration::MAX)?;
+        self.hub.connected()?;
         let stated = self.broadcast.clone();
         let broadcast = stated.map_or_else(|| self.read_broadcast(), Ok)?;
         let heard = self.hub.listening.lock().encoding;

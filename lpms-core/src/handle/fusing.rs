@@ -12,18 +12,24 @@ impl Sensor {
     /// reader, so to fuse it from its first sample, use the address option `fusion=MODE`.
     pub fn set_fusion(&self, options: Option<Options>) -> Result<()> {
         let attached = options.map(Attached::new).transpose()?;
-        self.wait_connected(std::time::Duration::MAX)?;
+        self.hub.connected()?;
         attached
             .as_ref()
             .map_or(Ok(()), |attached| attached.check(self.info().fields))?;
-        *self.hub.fusion.lock() = attached;
+        self.hub.transforms.lock().fusion = attached;
         Ok(())
     }
 
     /// The host filter's newest estimate, with its bias, uncertainty and flags; `None` before its
     /// first sample. Fails if no filter is attached.
     pub fn estimate(&self) -> Result<Option<Estimate>> {
-        let latest = self.hub.fusion.lock().as_ref().map(Attached::latest);
+        let latest = self
+            .hub
+            .transforms
+            .lock()
+            .fusion
+            .as_ref()
+            .map(Attached::latest);
         latest.ok_or_else(|| {
             Error::new(
                 ErrorKind::Unsupported,

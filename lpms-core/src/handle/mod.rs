@@ -10,6 +10,7 @@ mod maintenance;
 mod operation;
 mod recorder;
 mod sensor;
+mod subscription;
 pub(crate) mod timing;
 
 pub use calibrating::Calibration;
@@ -18,3 +19,4 @@ pub use maintenance::Restore;
 pub use operation::Operation;
 pub use recorder::{Recorded, Recorder};
 pub use sensor::Sensor;
+pub use subscription::Subscription;

@@ -3,16 +3,16 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
-use std::thread::JoinHandle;
+use std::task::Waker;
 use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
 use crate::formats::recording::writer::{self, Format, Writer};
-use crate::os::threads;
-use crate::source::Observer;
-use crate::types::record::{Record, Setting};
-use crate::{Error, ErrorKind, Event, Group, Info, Result, Sample, Sensor, State};
+use crate::os::threads::{self, Worker};
+use crate::source::{Demand, Observer};
+use crate::types::record::{Origin, Record, Setting};
+use crate::{Error, ErrorKind, Group, Result, Sample, Sensor, State};
 
 /// How often the file is brought up to date, which bounds what a killed process loses.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(250);
@@ -37,7 +37,7 @@ pub struct Recorded {
 pub struct Recorder {
     shared: Arc<Shared>,
     taps: Mutex<Vec<Arc<Tap>>>,
-    thread: Mutex<Option<JoinHandle<()>>>,
+    thread: Worker,
 }
 
 impl Sensor {
@@ -71,19 +71,27 @@ impl Recorder {
 
     fn start(sensors: &[&Sensor], path: &Path, overwrite: bool) -> Result<Self> {
         if let [only] = sensors {
-            only.wait_connected(Duration::MAX)?;
+            only.hub.connected()?;
         }
         let format = Format::of(path)?;
         for source in sensors.iter().filter_map(|sensor| sensor.replayed_file()) {
             writer::check_distinct(source, path)?;
         }
-        let mut writer = format.create(path, overwrite)?;
+        let writer = format.create(path, overwrite)?;
         let settings = if format.holds_settings() {
             read_settings(sensors)
         } else {
             vec![Vec::new(); sensors.len()]
         };
+        Self::with_writer(sensors, settings, writer, path)
+    }
 
+    fn with_writer(
+        sensors: &[&Sensor],
+        settings: Vec<Settings>,
+        mut writer: Box<dyn Writer>,
+        path: &Path,
+    ) -> Result<Self> {
         let shared = Arc::new(Shared {
             inbox: Mutex::new(Inbox::new(sensors, settings)),
             wake: Condvar::new(),
@@ -97,23 +105,25 @@ impl Recorder {
             })
             .collect();
         for (sensor, tap) in sensors.iter().zip(&taps) {
-            sensor.observe(&(Arc::clone(tap) as Arc<dyn Observer>));
+            sensor.hub.observe(&(Arc::clone(tap) as Arc<dyn Observer>));
         }
-        let thread = threads::spawn("lpms-recorder", {
+        let thread = Worker::start("lpms-recorder", {
             let (shared, path) = (Arc::clone(&shared), path.to_owned());
             move || {
-                if let Err(cause) = shared.write_until_stopped(&mut *writer) {
-                    let error = Error::io(format_args!("write {}", path.display()), cause);
+                let failed = |cause| Error::io(format_args!("write {}", path.display()), cause);
+                let write = || shared.write_until_stopped(&mut *writer).map_err(failed);
+                if let Err(error) = threads::guarded("the recorder", write) {
                     log::error!("the recording has stopped: {error}");
                     let mut inbox = shared.inbox.lock();
                     (inbox.failure, inbox.stopped, inbox.records) = (Some(error), true, Vec::new());
+                    inbox.wake_sources();
                 }
             }
         })?;
         Ok(Self {
             shared,
             taps: Mutex::new(taps),
-            thread: Mutex::new(Some(thread)),
+            thread,
         })
     }
 
@@ -129,7 +139,7 @@ impl Recorder {
         self.taps.lock().clear();
         self.shared.inbox.lock().stopped = true;
         self.shared.wake.notify_all();
-        threads::join(&self.thread);
+        self.thread.join();
         self.status()
     }
 }
@@ -179,6 +189,8 @@ struct Member {
     has_begun: bool,
     /// A replay waits for the disk, so nothing of it is dropped.
     is_replay: bool,
+    /// The replay, while it waits.
+    waiting: Option<Waker>,
 }
 
 impl Member {
@@ -212,6 +224,7 @@ impl Inbox {
                     owed: 0,
                     has_begun: false,
                     is_replay: sensor.is_replay(),
+                    waiting: None,
                 })
                 .collect(),
             own_ids: sensors
@@ -226,6 +239,14 @@ impl Inbox {
 
     fn capacity(&self) -> usize {
         BACKLOG * self.members.len()
+    }
+
+    fn wake_sources(&mut self) {
+        let waiting = self
+            .members
+            .iter_mut()
+            .filter_map(|member| member.waiting.take());
+        waiting.for_each(Waker::wake);
     }
 
     /// A live sensor keeps its id in the file even if its `own` changes.
@@ -273,6 +294,7 @@ impl Shared {
                 self.wake.wait_for(&mut inbox, FLUSH_INTERVAL);
             }
             std::mem::swap(&mut records, &mut inbox.records);
+            inbox.wake_sources();
             let stopped = inbox.stopped;
             drop(inbox);
 
@@ -305,15 +327,11 @@ struct Tap {
     index: usize,
 }
 
-impl Observer for Tap {
-    fn sample(&self, sample: &Sample) {
-        let inbox = &mut *self.shared.inbox.lock();
-        if inbox.stopped {
-            return;
-        }
+impl Tap {
+    fn sample(&self, inbox: &mut Inbox, mut sample: Sample) {
         let (waiting, capacity) = (inbox.records.len(), inbox.capacity());
-        let mut sample = *sample;
         if inbox.members.len() > 1 {
+            sample.source = self.index as u32;
             sample.sensor_id = inbox.id_of(self.index, sample.sensor_id);
         }
         let member = &mut inbox.members[self.index];
@@ -335,29 +353,82 @@ impl Observer for Tap {
         }
     }
 
-    fn event(&self, event: &Event) {
-        let mut inbox = self.shared.inbox.lock();
-        if let Some(id) = inbox.members[self.index].id.filter(|_| !inbox.stopped) {
-            inbox.records.push(Record::Event(id, event.clone()));
-        }
+    fn origin(&self, sensor_id: u32) -> Origin {
+        let source = self.index as u32;
+        Origin { source, sensor_id }
     }
+}
 
-    fn info(&self, info: &Info) {
+impl Observer for Tap {
+    fn record(&self, record: &Record) {
         let inbox = &mut *self.shared.inbox.lock();
-        if !inbox.stopped {
-            if inbox.members.len() == 1 && !inbox.members[0].is_replay {
-                inbox.members[0].id = None;
+        match record {
+            _ if inbox.stopped => {}
+            Record::Sample(sample) => self.sample(inbox, *sample),
+            Record::Event(_, event) => {
+                if let Some(id) = inbox.members[self.index].id {
+                    inbox
+                        .records
+                        .push(Record::Event(self.origin(id), event.clone()));
+                }
             }
-            let id = inbox.id_of(self.index, info.sensor_id);
-            let settings = std::mem::take(&mut inbox.members[self.index].settings);
-            inbox
-                .records
-                .push(Record::Sensor(id, Box::new(info.clone()), settings));
+            Record::Sensor(_, info, _) => {
+                if inbox.members.len() == 1 && !inbox.members[0].is_replay {
+                    inbox.members[0].id = None;
+                }
+                let origin = self.origin(inbox.id_of(self.index, info.sensor_id));
+                let settings = std::mem::take(&mut inbox.members[self.index].settings);
+                inbox
+                    .records
+                    .push(Record::Sensor(origin, info.clone(), settings));
+            }
         }
     }
 
-    fn is_behind(&self) -> bool {
-        let inbox = self.shared.inbox.lock();
-        inbox.records.len() >= inbox.capacity() / 2
+    fn demand(&self, source: &Waker) -> Demand {
+        let mut inbox = self.shared.inbox.lock();
+        if inbox.stopped {
+            return Demand::Indifferent;
+        }
+        if inbox.records.len() < inbox.capacity() / 2 {
+            return Demand::More;
+        }
+        inbox.members[self.index].waiting = Some(source.clone());
+        Demand::Stop
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Broken;
+
+    impl Writer for Broken {
+        fn record(&mut self, _: &Record) -> std::io::Result<()> {
+            panic!("a bug in a writer");
+        }
+
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+
+        fn finish(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn a_panic_of_the_thread_is_no_success() {
+        let sensor = Sensor::open("sim:", Duration::MAX).unwrap();
+        let recorder = Recorder::with_writer(
+            &[&sensor],
+            vec![Vec::new()],
+            Box::new(Broken),
+            Path::new(""),
+        )
+        .unwrap();
+        assert_eq!(recorder.stop().unwrap_err().kind(), ErrorKind::Internal);
+        assert_eq!(recorder.status().unwrap_err().kind(), ErrorKind::Internal);
     }
 }

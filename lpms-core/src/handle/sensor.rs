@@ -2,18 +2,15 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::thread::JoinHandle;
 use std::time::Duration;
-
-use parking_lot::Mutex;
 
 use super::callback::Callbacks;
 use crate::driver::{self, Session};
-use crate::math::fusion::Attached;
-use crate::os::{Deadline, reply, threads};
+use crate::os::reply;
+use crate::os::threads::Worker;
 use crate::protocol::can::Broadcast;
 use crate::source::address::{Address, Source};
-use crate::source::{self, Hub, Observer, Replayed, listening};
+use crate::source::{self, Hub, Replayed, lending, listening};
 use crate::{Error, ErrorKind, Event, Info, Result, Sample, State, Stats, Status};
 
 /// An open sensor, simulator or replay.
@@ -25,7 +22,7 @@ pub struct Sensor {
     replayed_file: Option<PathBuf>,
     /// The broadcast that it listens to, if that is all it does.
     pub(super) broadcast: Option<Broadcast>,
-    worker: Mutex<Option<JoinHandle<()>>>,
+    worker: Worker,
     callbacks: Callbacks,
 }
 
@@ -41,7 +38,7 @@ impl Sensor {
     /// | `sim:`, `sim:lpms-b2` | a simulated sensor |
     pub fn open(address: &str, timeout: Duration) -> Result<Self> {
         let sensor = Self::start(address, timeout)?;
-        sensor.wait_connected(Duration::MAX)?;
+        sensor.hub.connected()?;
         Ok(sensor)
     }
 
@@ -58,9 +55,8 @@ impl Sensor {
             Source::Listen(listen) => Some(listen.broadcast.clone()),
             _ => None,
         };
-        let hub = Arc::new(Hub::new(&address));
-        *hub.fusion.lock() = address.fusion.map(Attached::new).transpose()?;
-        let worker = threads::spawn("lpms-sensor", {
+        let hub = Arc::new(Hub::new(&address)?);
+        let worker = Worker::start("lpms-sensor", {
             let hub = Arc::clone(&hub);
             move || source::run(&hub, address, timeout)
         })?;
@@ -68,7 +64,7 @@ impl Sensor {
             hub,
             replayed_file,
             broadcast,
-            worker: Mutex::new(Some(worker)),
+            worker,
             callbacks: Callbacks::default(),
         })
     }
@@ -108,24 +104,22 @@ impl Sensor {
         timeout: Duration,
         sink: impl FnMut(&Sample),
     ) -> Result<usize> {
-        self.hub.queue.read(count, self.fetch(count, timeout), sink)
+        let timeout = lending::fetch(&self.hub, &self.hub.queue, count, timeout);
+        self.hub.queue.read(count, timeout, sink)
     }
 
     /// Waits like [`read`](Self::read) but takes nothing, so that a caller can be interrupted
     /// between short waits without losing a sample. False if `timeout` ran out first; true if
     /// `count` samples are queued, the queue is half full, or the stream has ended.
     pub fn wait(&self, count: usize, timeout: Duration) -> bool {
-        self.hub.queue.wait(count, self.fetch(count, timeout))
+        let timeout = lending::fetch(&self.hub, &self.hub.queue, count, timeout);
+        self.hub.queue.wait(count, timeout)
     }
 
-    /// Takes the short way to a single sample, if it is open. Gives what is left of `timeout`.
-    fn fetch(&self, count: usize, timeout: Duration) -> Duration {
-        if count != 1 || timeout.is_zero() {
-            return timeout;
-        }
-        let deadline = Deadline::after(timeout);
-        self.hub.lender.fetch(&self.hub, deadline);
-        deadline.remaining()
+    /// Drops the samples that are queued, so that the next read gives new ones. They do not count as
+    /// lost. Subscriptions and recorders keep theirs.
+    pub fn flush(&self) -> Result<()> {
+        self.hub.queue.flush()
     }
 
     /// The newest sample, if any has come. The queue is untouched; `arrival_time` tells its age.
@@ -198,7 +192,7 @@ impl Sensor {
         self.callbacks.set(&self.hub, callback)
     }
 
-    /// Removes the callback. Unless called from the callback itself, waits for a running call to end.
+    /// Removes the callback. Waits for a running call to end, unless that is the caller or waits for it.
     pub fn clear_callback(&self) {
         self.callbacks.clear(&self.hub);
     }
@@ -207,18 +201,13 @@ impl Sensor {
     /// joins every thread. Later calls fail with [`ErrorKind::Closed`]; closing again does nothing.
     pub fn close(&self) {
         self.hub.close();
-        threads::join(&self.worker);
+        self.worker.join();
         self.clear_callback();
     }
 
     /// Lets the thread tidy up without waiting for it.
     pub(super) fn begin_closing(&self) {
         self.hub.close();
-    }
-
-    /// A replay's samples that are still queued count as new, since it runs ahead of its reader.
-    pub(super) fn observe(&self, observer: &Arc<dyn Observer>) {
-        self.hub.observe(observer, self.is_replay());
     }
 
     pub(super) fn replayed_file(&self) -> Option<&Path> {
@@ -249,7 +238,7 @@ impl Sensor {
         if self.broadcast.is_some() && self.state() != State::Closed {
             return Err(listening::refusal());
         }
-        self.wait_connected(Duration::MAX)?;
+        self.hub.connected()?;
         match self.state() {
             State::Streaming if self.hub.is_deaf() => Err(Error::new(
                 ErrorKind::Unsupported,

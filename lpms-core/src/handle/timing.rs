@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::formats::recording::Reader;
 use crate::math::timing::{Analyser, Timing};
-use crate::os::Deadline;
+use crate::os::{Deadline, cancel};
 use crate::{DEFAULT_OPEN_TIMEOUT, ErrorKind, Result, Sensor};
 
 /// The timing of each sensor at `source`: the path of a recording, or an address, to which it
@@ -22,6 +22,7 @@ pub fn measure_while(
 ) -> Result<Vec<Timing>> {
     const SLICE: Duration = Duration::from_millis(100);
 
+    let mut go_on = || !cancel::is_requested() && go_on();
     let mut analyser = Analyser::default();
     let is_file_name = Path::new(source)
         .extension()

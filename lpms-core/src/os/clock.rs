@@ -3,7 +3,9 @@
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant, SystemTime};
 
-use parking_lot::Mutex;
+use parking_lot::{Condvar, Mutex, MutexGuard};
+
+use super::cancel;
 
 /// The monotonic clock, tied to the wall clock at one moment. Unlike the standard library's, it
 /// runs on while the computer sleeps, as the sensors' clocks do.
@@ -56,16 +58,19 @@ impl Deadline {
         })
     }
 
-    /// Sleeps until `condition` is notified. False, without sleeping, if the time is up.
-    pub(crate) fn sleep<T>(
-        self,
-        condition: &parking_lot::Condvar,
-        guard: &mut parking_lot::MutexGuard<'_, T>,
-    ) -> bool {
-        match self.0 {
-            Some(deadline) if deadline <= Instant::now() => return false,
-            Some(deadline) => drop(condition.wait_until(guard, deadline)),
+    /// This deadline, or the moment to ask whether the wait is [cancelled](cancel) if that is sooner.
+    pub(crate) fn or_next_check(self) -> Self {
+        Self(self.0.into_iter().chain(cancel::next_check()).min())
+    }
+
+    /// Sleeps until `condition` is notified, or for less. False, without sleeping, if the time is up
+    /// or the wait is cancelled.
+    pub(crate) fn sleep<T>(self, condition: &Condvar, guard: &mut MutexGuard<'_, T>) -> bool {
+        match self.or_next_check().0 {
             None => condition.wait(guard),
+            Some(end) if Instant::now() < end => drop(condition.wait_until(guard, end)),
+            Some(_) if self.remaining().is_zero() => return false,
+            Some(_) => return !MutexGuard::unlocked(guard, cancel::is_requested),
         }
         true
     }

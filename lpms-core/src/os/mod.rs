@@ -1,5 +1,6 @@
 //! Threads, clocks, waiting, and what else differs between systems.
 
+pub(crate) mod cancel;
 mod clock;
 mod memory;
 mod pool;

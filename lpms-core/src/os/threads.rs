@@ -1,6 +1,7 @@
 //! Starting and joining the library's threads.
 
 use std::cell::Cell;
+use std::iter;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::task::{Wake, Waker};
@@ -37,18 +38,49 @@ pub(crate) fn guarded<T>(owner: &str, body: impl FnOnce() -> Result<T>) -> Resul
     })
 }
 
-pub(crate) fn is_current(id: ThreadId) -> bool {
-    OWN_THREAD.get() == Some(id)
+/// A thread that any number of others may wait for.
+#[derive(Debug)]
+pub(crate) struct Worker {
+    id: ThreadId,
+    thread: Mutex<Option<JoinHandle<()>>>,
 }
 
-/// Waits for the thread in `slot`, or for whoever is already joining it. A thread never waits for
-/// itself.
-pub(crate) fn join(slot: &Mutex<Option<JoinHandle<()>>>) {
-    let mut slot = slot.lock();
-    if let Some(thread) = slot.take_if(|thread| !is_current(thread.thread().id()))
-        && thread.join().is_err()
-    {
-        log::error!("a sensor's callback panicked");
+impl Worker {
+    pub(crate) fn start(name: &str, body: impl FnOnce() + Send + 'static) -> Result<Self> {
+        spawn(name, body).map(|thread| Self {
+            id: thread.thread().id(),
+            thread: Mutex::new(Some(thread)),
+        })
+    }
+
+    pub(crate) fn is_current(&self) -> bool {
+        OWN_THREAD.get() == Some(self.id)
+    }
+
+    /// Waits for its end. False at once if that would never come, because it is this thread or
+    /// waits for it, as when two callbacks close each other's sensor.
+    pub(crate) fn join(&self) -> bool {
+        /// Each of the library's threads that is in here, with the one that it waits for.
+        static WAITING: Mutex<Vec<(ThreadId, ThreadId)>> = Mutex::new(Vec::new());
+
+        let own = OWN_THREAD.get();
+        if let Some(own) = own {
+            let mut waiting = WAITING.lock();
+            let awaited_by = |id: &ThreadId| Some(waiting.iter().find(|pair| pair.0 == *id)?.1);
+            if iter::successors(Some(self.id), awaited_by).any(|id| id == own) {
+                return false;
+            }
+            waiting.push((own, self.id));
+        }
+        // Locked throughout, so that a second caller waits as long as the first.
+        let mut thread = self.thread.lock();
+        if thread.take().is_some_and(|thread| thread.join().is_err()) {
+            log::error!("a sensor's callback panicked");
+        }
+        let mut waiting = WAITING.lock();
+        waiting.retain(|pair| Some(pair.0) != own);
+        waiting.shrink_to_fit();
+        true
     }
 }
 

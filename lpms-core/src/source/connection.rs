@@ -8,13 +8,13 @@ use std::time::Duration;
 use crate::Result;
 use crate::driver::Options;
 use crate::link::{ConnectLimit, Endpoint, Link, Multidrop};
-use crate::os::{Watch, threads};
+use crate::os::threads;
 use crate::protocol::lpcan::Route;
 
 pub(super) struct Connection {
     endpoint: Box<dyn Endpoint>,
     /// `None` while the link is gone.
-    link: Option<Box<dyn Link>>,
+    pub(super) link: Option<Box<dyn Link>>,
     /// The port's present name, if it is one.
     pub(super) port_name: Option<String>,
     /// Whether other sensors may be polled on the same link.
@@ -44,16 +44,6 @@ impl Connection {
             None => connect()?,
         });
         Ok(())
-    }
-
-    /// The link, if other threads can read it. It must be [put back](Self::put_back).
-    pub(super) fn take_watched(&mut self) -> Option<(Box<dyn Link>, Watch)> {
-        let watch = self.link.as_ref()?.watch()?;
-        Some((self.link.take()?, watch))
-    }
-
-    pub(super) fn put_back(&mut self, link: Box<dyn Link>) {
-        self.link = Some(link);
     }
 
     /// Lets go of a port at once, since Linux gives a returning device a new name while the old one is open.

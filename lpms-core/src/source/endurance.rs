@@ -23,7 +23,7 @@ fn resident_bytes() -> u64 {
 
 fn stream_for_a_day(mut caller: impl FnMut(&Hub)) -> Hub {
     let before = resident_bytes();
-    let hub = Hub::new(&Address::parse("sim:").unwrap());
+    let hub = Hub::new(&Address::parse("sim:").unwrap()).unwrap();
     let config = Config::parse(&format!("?rate={RATE}&motion=still&noise=0")).unwrap();
     let (mut device, options) = (Device::new(config), driver::Options::default());
     let mut now = Duration::ZERO;

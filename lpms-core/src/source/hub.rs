@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
+use std::task::Waker;
 use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
@@ -9,34 +10,31 @@ use parking_lot::{Condvar, Mutex};
 use super::lending::Lender;
 use super::listening::Listening;
 use super::mailbox::Mailbox;
-use super::observers::{Observer, Observers};
-use super::queue::Queue;
+use super::observers::{Demand, Observer, Observers};
+use super::queue::{Counts, Feed, Queue, Sizing};
 use super::rate_meter::RateMeter;
 use super::replay::Replayed;
+use super::transform::Transforms;
 use crate::driver::Job;
-use crate::math::fusion::Attached;
 use crate::os::{Clock, Deadline};
-use crate::source::address::Address;
+use crate::source::address::{Address, Source};
+use crate::types::record::{Origin, Record};
 use crate::{Conventions, Error, ErrorKind, Event, EventKind, Info, Result, Sample, State, Stats};
-
-/// What the queue is sized for when the rate is unknown, in Hz.
-const ASSUMED_RATE: f64 = 400.0;
-/// Nothing streams faster, and a file's odd timestamps must not size the queue.
-const HIGHEST_RATE: f64 = 2000.0;
-/// Holds the samples that were kept back while connecting.
-const SMALLEST_QUEUE: usize = 16;
 
 /// Older events that nobody has taken are dropped.
 const MAX_EVENTS: usize = 256;
 
 pub(crate) struct Hub {
-    pub(crate) queue: Queue,
-    pub(crate) lender: Lender,
+    /// The default queue, which the sensor's own `read` takes from.
+    pub(crate) queue: Arc<Queue>,
+    feed: Feed,
+    sizing: Sizing,
+    pub(super) lender: Lender,
     pub(crate) mailbox: Mailbox,
-    pub(crate) fusion: Mutex<Option<Attached>>,
+    pub(crate) transforms: Mutex<Transforms>,
     pub(crate) listening: Mutex<Listening>,
     pub(crate) replayed: OnceLock<Replayed>,
-    queue_seconds: f64,
+    is_replay: bool,
     facts: Mutex<Facts>,
     state_changed: Condvar,
 }
@@ -45,6 +43,7 @@ pub(crate) struct Hub {
 struct Facts {
     state: State,
     was_connected: bool,
+    is_described: bool,
     is_deaf: bool,
     /// Why it is no longer alive.
     reason: Option<Error>,
@@ -66,13 +65,28 @@ impl Facts {
             host_time: self.clock.now().as_secs_f64(),
             message,
         };
-        self.observers
-            .iter()
-            .for_each(|observer| observer.event(&event));
+        let origin = Origin::alone(self.info.sensor_id);
+        self.observers.tell(&Record::Event(origin, event.clone()));
         if self.events.len() == MAX_EVENTS {
             self.events.pop_front();
         }
         self.events.push_back(event);
+    }
+
+    fn description(&self) -> Record {
+        let origin = Origin::alone(self.info.sensor_id);
+        Record::Sensor(origin, Box::new(self.info.clone()), Vec::new())
+    }
+
+    /// Does nothing if it has ended already.
+    fn end(&mut self, reason: Error) {
+        if self.reason.is_none() {
+            self.announce(EventKind::Ended, reason.to_string());
+            self.observers
+                .iter()
+                .for_each(|observer| observer.end(&reason));
+            (self.state, self.reason) = (State::Ended, Some(reason));
+        }
     }
 
     fn check_unreserved(&self) -> Result<()> {
@@ -90,10 +104,11 @@ impl Facts {
 }
 
 impl Hub {
-    pub(crate) fn new(address: &Address) -> Self {
+    pub(crate) fn new(address: &Address) -> Result<Self> {
         let facts = Facts {
             state: State::Connecting,
             was_connected: false,
+            is_described: false,
             is_deaf: false,
             reason: None,
             info: Info {
@@ -108,17 +123,20 @@ impl Hub {
             observers: Observers::default(),
             clock: Clock::shared(),
         };
-        Self {
-            queue: Queue::new(),
+        let (queue, sizing) = (Arc::new(Queue::default_of_sensor()), Sizing::of(address));
+        Ok(Self {
+            feed: Feed::new(&queue, 0, sizing),
+            queue,
+            sizing,
             lender: Lender::default(),
             mailbox: Mailbox::default(),
-            fusion: Mutex::new(None),
+            transforms: Mutex::new(Transforms::new(address)?),
             listening: Mutex::default(),
             replayed: OnceLock::new(),
-            queue_seconds: address.queue_seconds,
+            is_replay: matches!(address.source, Source::Replay(_)),
             facts: Mutex::new(facts),
             state_changed: Condvar::new(),
-        }
+        })
     }
 
     pub(crate) fn wait_connected(&self, timeout: Duration) -> Result<bool> {
@@ -131,6 +149,13 @@ impl Hub {
             }
         }
         Ok(true)
+    }
+
+    /// Waits for as long as connecting takes.
+    pub(crate) fn connected(&self) -> Result<()> {
+        self.wait_connected(Duration::MAX)?
+            .then_some(())
+            .ok_or_else(Error::cancelled)
     }
 
     /// Why a job was dropped undone.
@@ -161,16 +186,29 @@ impl Hub {
         }
     }
 
-    /// With `backlog`, it is first shown the samples that are queued.
-    pub(crate) fn observe(&self, observer: &Arc<dyn Observer>, backlog: bool) {
+    /// A replay's samples that are still queued count as new, since it runs ahead of its reader.
+    pub(crate) fn observe(&self, observer: &Arc<dyn Observer>) {
         let mut facts = self.facts.lock();
-        if facts.was_connected || facts.stats.received > 0 {
-            observer.info(&facts.info);
+        if facts.is_described {
+            observer.record(&facts.description());
         }
-        if backlog {
-            self.queue.peek(|sample| observer.sample(sample));
+        if self.is_replay {
+            self.queue
+                .peek(|sample| observer.record(&Record::Sample(*sample)));
+            self.mailbox.nudge();
+        }
+        if let Some(reason) = &facts.reason {
+            observer.end(reason);
         }
         facts.observers.add(observer);
+    }
+
+    /// Fills the share `place` of `queue` for as long as the result lives.
+    pub(crate) fn subscribe(&self, queue: &Arc<Queue>, place: usize) -> Arc<dyn Observer> {
+        let feed: Arc<dyn Observer> = Arc::new(Feed::new(queue, place, self.sizing));
+        self.observe(&feed);
+        self.queue.bypass();
+        feed
     }
 
     pub(crate) fn check_alive(&self) -> Result<()> {
@@ -190,7 +228,9 @@ impl Hub {
     }
 
     pub(crate) fn stats(&self) -> Stats {
-        let (queued, overflowed) = self.queue.counts();
+        let Counts {
+            queued, overflowed, ..
+        } = self.queue.counts();
         let facts = self.facts.lock();
         Stats {
             lost: facts.stats.lost + overflowed,
@@ -204,8 +244,9 @@ impl Hub {
     pub(crate) fn latest(&self) -> Result<Option<Sample>> {
         let facts = self.facts.lock();
         // A short replay reaches its end before its reader has begun.
-        let has_ended_early =
-            |reason: &Error| reason.kind() == ErrorKind::EndOfData && self.queue.counts().0 > 0;
+        let has_ended_early = |reason: &Error| {
+            reason.kind() == ErrorKind::EndOfData && self.queue.counts().queued > 0
+        };
         if !facts.reason.as_ref().is_some_and(has_ended_early) {
             facts.check_alive()?;
         }
@@ -222,18 +263,12 @@ impl Hub {
         {
             return published;
         }
-        self.fuse(&mut sample);
+        self.transforms.lock().apply(&mut sample);
         *self.facts.lock().latest.insert(sample)
     }
 
-    fn fuse(&self, sample: &mut Sample) {
-        if let Some(fusion) = &mut *self.fusion.lock() {
-            fusion.apply(sample);
-        }
-    }
-
     pub(crate) fn hold_replay(&self, held: bool) -> Result<()> {
-        self.wait_connected(Duration::MAX)?;
+        self.connected()?;
         self.set_state(if held {
             State::Paused
         } else {
@@ -268,10 +303,8 @@ impl Hub {
 
     pub(crate) fn close(&self) {
         let mut facts = self.facts.lock();
-        self.queue.end(Error::closed());
-        if facts.reason.is_none() {
-            facts.announce(EventKind::Ended, Error::closed().to_string());
-        }
+        self.queue.close(Error::closed());
+        facts.end(Error::closed());
         (facts.state, facts.reason) = (State::Closed, Some(Error::closed()));
         drop(facts);
         self.end(Error::closed());
@@ -280,11 +313,8 @@ impl Hub {
     /// Records why nothing more will come, and releases everyone who waits.
     pub(crate) fn end(&self, reason: Error) {
         let mut facts = self.facts.lock();
-        self.queue.end(reason.clone());
-        if facts.reason.is_none() {
-            facts.announce(EventKind::Ended, reason.to_string());
-            (facts.state, facts.reason) = (State::Ended, Some(reason));
-        }
+        self.feed.end(&reason);
+        facts.end(reason);
         drop(facts);
         self.state_changed.notify_all();
         self.mailbox.close();
@@ -332,12 +362,14 @@ impl Hub {
         self.state_changed.notify_all();
     }
 
-    pub(crate) fn is_observer_behind(&self) -> bool {
-        self.facts
-            .lock()
+    /// Whether a source that can wait should go on. If not, `source` is woken to ask again.
+    pub(super) fn is_in_demand(&self, source: &Waker) -> bool {
+        let facts = self.facts.lock();
+        let demands = facts
             .observers
             .iter()
-            .any(|observer| observer.is_behind())
+            .map(|observer| observer.demand(source));
+        demands.fold(self.feed.demand(source), Demand::max) == Demand::More
     }
 
     pub(crate) fn note_deaf(&self) {
@@ -350,22 +382,15 @@ impl Hub {
 
     /// Replaces all but the address.
     pub(crate) fn set_info(&self, info: Info) {
-        let rate = if info.rate > 0.0 {
-            info.rate.min(HIGHEST_RATE)
-        } else {
-            ASSUMED_RATE
-        };
-        self.queue
-            .set_capacity(((rate * self.queue_seconds).round() as usize).max(SMALLEST_QUEUE));
         let mut facts = self.facts.lock();
         facts.info = Info {
             address: std::mem::take(&mut facts.info.address),
             ..info
         };
-        facts
-            .observers
-            .iter()
-            .for_each(|observer| observer.info(&facts.info));
+        facts.is_described = true;
+        let record = facts.description();
+        self.feed.record(&record);
+        facts.observers.tell(&record);
     }
 
     pub(crate) fn set_conventions(&self, conventions: Conventions) {
@@ -377,17 +402,15 @@ impl Hub {
     }
 
     pub(crate) fn publish(&self, mut sample: Sample) {
-        self.fuse(&mut sample);
+        self.transforms.lock().apply(&mut sample);
         let mut facts = self.facts.lock();
         facts.stats.received += 1;
         facts.stats.lost += u64::from(sample.lost);
         facts.info.fields |= sample.fields;
         facts.latest = Some(sample);
         facts.meter.count();
-        self.queue.push(sample);
-        facts
-            .observers
-            .iter()
-            .for_each(|observer| observer.sample(&sample));
+        let record = Record::Sample(sample);
+        self.feed.record(&record);
+        facts.observers.tell(&record);
     }
 }

@@ -12,21 +12,67 @@ use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
-use super::hub::Hub;
-use crate::driver::SteadyDecoder;
+use super::connection::Connection;
+use super::{Hub, Queue};
+use crate::driver::{Driver, SteadyDecoder};
 use crate::link::Link;
-use crate::os::Watch;
-use crate::os::{Clock, Deadline};
+use crate::os::{Clock, Deadline, Watch, cancel};
 
-pub(crate) struct Loan {
-    pub(crate) link: Box<dyn Link>,
-    pub(crate) decoder: SteadyDecoder,
-    pub(crate) clock: Arc<Clock>,
-    pub(crate) failure: Option<io::Error>,
+/// The sensor's thread calls this before it waits up to `timeout` for bytes. If a caller wants the
+/// link, it is lent for that time. Gives how long the thread should still wait.
+pub(super) fn offer<T: 'static>(
+    hub: &Hub,
+    connection: &mut Connection,
+    driver: &mut Driver<T>,
+    timeout: Option<Duration>,
+) -> io::Result<Option<Duration>> {
+    let longest = timeout.filter(|_| driver.only_streams() && hub.lender.take_request());
+    let watch = longest.and_then(|_| connection.link.as_ref()?.watch());
+    let (Some(longest), Some(watch)) = (longest, watch) else {
+        return Ok(timeout);
+    };
+    // The watch has forgotten a wake-up that came before it.
+    if let Some(link) = connection.link.take_if(|_| !hub.mailbox.has_mail()) {
+        let loan = Loan {
+            link,
+            decoder: driver.lend_decoder(),
+            clock: Clock::shared(),
+            failure: None,
+        };
+        let loan = hub.lender.lend(loan, watch, longest);
+        connection.link = Some(loan.link);
+        driver.take_back(loan.decoder);
+        loan.failure.map_or(Ok(()), Err)?;
+    }
+    // Bytes that have waited meanwhile, as behind a debugger's stop, are no silence.
+    Ok(Some(Duration::ZERO))
+}
+
+/// A caller who is about to wait for `count` samples in `queue`, which `hub` alone feeds, calls this
+/// first. It reads the link if that is on offer, and gives what is left of `timeout`.
+pub(crate) fn fetch(hub: &Hub, queue: &Queue, count: usize, timeout: Duration) -> Duration {
+    if count != 1 || timeout.is_zero() {
+        return timeout;
+    }
+    let deadline = Deadline::after(timeout);
+    // The link goes back before each question, since the answer may take any time.
+    while hub.lender.borrow(hub, queue, deadline.or_next_check())
+        && !queue.is_ready(1)
+        && !deadline.remaining().is_zero()
+        && !cancel::is_requested()
+    {}
+    deadline.remaining()
+}
+
+struct Loan {
+    link: Box<dyn Link>,
+    decoder: SteadyDecoder,
+    clock: Arc<Clock>,
+    failure: Option<io::Error>,
 }
 
 #[derive(Default)]
-pub(crate) struct Lender {
+pub(super) struct Lender {
     is_wanted: AtomicBool,
     /// The thread wants the loan back, or must see to something in it.
     is_due: AtomicBool,
@@ -42,12 +88,12 @@ struct Offer {
 
 impl Lender {
     /// Whether a caller has had to wait since the last call.
-    pub(crate) fn take_request(&self) -> bool {
+    fn take_request(&self) -> bool {
         self.is_wanted.load(Ordering::Relaxed) && self.is_wanted.swap(false, Ordering::Relaxed)
     }
 
     /// Puts `loan` out for at most `timeout`, and sleeps meanwhile.
-    pub(crate) fn lend(&self, loan: Loan, watch: Watch, timeout: Duration) -> Loan {
+    fn lend(&self, loan: Loan, watch: Watch, timeout: Duration) -> Loan {
         let (watch, waker) = (Arc::new(watch), loan.link.waker());
         self.is_due.store(false, Ordering::SeqCst);
         *self.offered.lock() = Some(Box::new(Offer {
@@ -67,11 +113,11 @@ impl Lender {
         }
     }
 
-    /// Reads the link, if it is out, until `hub` has a sample or `deadline` has passed.
-    pub(crate) fn fetch(&self, hub: &Hub, deadline: Deadline) {
-        let is_done = || hub.queue.is_ready(1) || deadline.remaining().is_zero();
+    /// Reads the link until `queue` has a sample or `deadline` has passed. False if it did not.
+    fn borrow(&self, hub: &Hub, queue: &Queue, deadline: Deadline) -> bool {
+        let is_done = || queue.is_ready(1) || deadline.remaining().is_zero();
         if is_done() {
-            return;
+            return false;
         }
         let offer = self
             .offered
@@ -84,15 +130,17 @@ impl Lender {
         .offer
         {
             let outcome = self.read_until(is_done, offer, hub, deadline);
-            if !matches!(outcome, Ok(true)) {
-                offer.loan.failure = outcome.err();
-                self.is_due.store(true, Ordering::SeqCst);
-                offer.waker.wake_by_ref();
+            if matches!(outcome, Ok(true)) {
+                return true;
             }
+            offer.loan.failure = outcome.err();
+            self.is_due.store(true, Ordering::SeqCst);
+            offer.waker.wake_by_ref();
         }
         if !is_done() {
             self.is_wanted.store(true, Ordering::Relaxed);
         }
+        false
     }
 
     /// False if the thread is needed.

@@ -22,7 +22,7 @@ pub(crate) struct Listening {
 
 /// The sensor goes on sending; its samples are thrown away, and counted once it resumes.
 pub(crate) fn set_paused(hub: &Hub, paused: bool) -> Result<()> {
-    hub.wait_connected(Duration::MAX)?;
+    hub.connected()?;
     let mut listening = hub.listening.lock();
     if !matches!(hub.state(), State::Streaming | State::Paused) {
         return Err(hub.interruption());

@@ -1,11 +1,10 @@
 //! The loop that moves bytes between a link and the driver.
 
-use std::io;
 use std::time::Duration;
 
 use super::connection::Connection;
 use super::hub::Hub;
-use super::lending::Loan;
+use super::lending;
 use crate::Result;
 use crate::driver::{self, Driver, Output, Transport};
 use crate::link::{self, ConnectLimit, Endpoint, Link};
@@ -125,13 +124,11 @@ impl<T: 'static> Pump<'_, T> {
                 .driver
                 .deadline()
                 .map(|deadline| deadline.saturating_sub(now));
-            let count = match self.lend(timeout) {
-                // Bytes that have waited meanwhile, as behind a debugger's stop, are no silence.
-                Some(outcome) => {
-                    outcome.and_then(|()| self.connection.read(buffer, Some(Duration::ZERO)))
-                }
-                None => self.connection.read(buffer, timeout),
+            let timeout = match self.hub.filter(|_| self.has_delivered) {
+                Some(hub) => lending::offer(hub, &mut self.connection, &mut self.driver, timeout),
+                None => Ok(timeout),
             };
+            let count = timeout.and_then(|timeout| self.connection.read(buffer, timeout));
             return count.map_err(link::gone);
         };
         jobs.into_iter().for_each(|job| self.driver.submit(job));
@@ -139,28 +136,5 @@ impl<T: 'static> Pump<'_, T> {
             self.driver.cancel();
         }
         Ok(0)
-    }
-
-    /// Leaves the link to a caller for a while. `None` if none wants it, or it cannot be left.
-    fn lend(&mut self, timeout: Option<Duration>) -> Option<io::Result<()>> {
-        let (hub, timeout) = (self.hub?, timeout?);
-        if !(self.has_delivered && self.driver.only_streams() && hub.lender.take_request()) {
-            return None;
-        }
-        let (link, watch) = self.connection.take_watched()?;
-        let loan = Loan {
-            link,
-            decoder: self.driver.lend_decoder(),
-            clock: Clock::shared(),
-            failure: None,
-        };
-        // The watch has forgotten a wake-up that came before it.
-        let loan = match hub.mailbox.has_mail() {
-            true => loan,
-            false => hub.lender.lend(loan, watch, timeout),
-        };
-        self.connection.put_back(loan.link);
-        self.driver.take_back(loan.decoder);
-        Some(loan.failure.map_or(Ok(()), Err))
     }
 }

@@ -8,7 +8,7 @@ mod discovery;
 #[cfg(all(test, target_os = "linux"))]
 mod endurance;
 mod hub;
-mod lending;
+pub(crate) mod lending;
 pub(crate) mod listening;
 mod live;
 mod mailbox;
@@ -18,12 +18,14 @@ mod queue;
 mod rate_meter;
 mod replay;
 mod schemes;
+mod transform;
 
 use std::time::Duration;
 
 pub use discovery::{list, scan};
 pub(crate) use hub::Hub;
-pub(crate) use observers::Observer;
+pub(crate) use observers::{Demand, Observer};
+pub(crate) use queue::Queue;
 pub(crate) use replay::{Replayed, TimeBase};
 
 use self::address::{Address, Source};

@@ -1,6 +1,7 @@
 //! A recording played as if it were a sensor.
 
 use std::sync::Arc;
+use std::task::Waker;
 use std::thread;
 use std::time::Duration;
 
@@ -117,6 +118,7 @@ struct Player<'a> {
     hub: &'a Hub,
     speed: f64,
     clock: Arc<Clock>,
+    waker: Waker,
     /// The furthest time of the recording that was played, and when that was due in Unix seconds.
     position: Option<(f64, f64)>,
 }
@@ -130,6 +132,7 @@ impl<'a> Player<'a> {
             hub,
             speed,
             clock: Clock::shared(),
+            waker: threads::waker(),
             position: None,
         }
     }
@@ -141,10 +144,10 @@ impl<'a> Player<'a> {
     fn play(&mut self, mut sample: Sample) -> Result<()> {
         let moment = moment_of(&sample);
         if self.speed == 0.0 || !moment.is_finite() {
-            self.hub.queue.wait_for_room();
             self.wait_until(0.0)?;
-            while self.hub.is_observer_behind() {
-                self.wait_until(self.now() + 0.001)?;
+            while !self.hub.is_in_demand(&self.waker) {
+                thread::park();
+                self.wait_until(0.0)?;
             }
         } else {
             let (position, at) = self.position.unwrap_or((moment, self.now()));

@@ -148,6 +148,10 @@ impl Error {
         Self::new(ErrorKind::Closed, "the sensor is closed")
     }
 
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "the wait was cancelled")
+    }
+
     pub(crate) fn caused_by(mut self, cause: std::io::Error) -> Self {
         self.cause = Some(Arc::new(cause));
         self

@@ -1,4 +1,4 @@
-//! What a recording is made of, whatever its format.
+//! What a source yields and a recording is made of.
 
 use super::value::Value;
 use crate::{Event, Info, Sample};
@@ -6,7 +6,6 @@ use crate::{Event, Info, Sample};
 /// A setting's name and value.
 pub(crate) type Setting = (String, Value);
 
-/// The number in a record is the id that its sensor's samples carry in the file.
 #[derive(Debug)]
 #[allow(
     clippy::large_enum_variant,
@@ -14,6 +13,25 @@ pub(crate) type Setting = (String, Value);
 )]
 pub(crate) enum Record {
     Sample(Sample),
-    Event(u32, Event),
-    Sensor(u32, Box<Info>, Vec<Setting>),
+    Event(Origin, Event),
+    /// A description, before the first sample and after each change. It lacks the settings where
+    /// they were not read.
+    Sensor(Origin, Box<Info>, Vec<Setting>),
+}
+
+/// Whom a record is about, by the members of that name in the same sensor's samples.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Origin {
+    pub(crate) source: u32,
+    pub(crate) sensor_id: u32,
+}
+
+impl Origin {
+    /// A sensor that is in no group.
+    pub(crate) fn alone(sensor_id: u32) -> Self {
+        Self {
+            source: 0,
+            sensor_id,
+        }
+    }
 }

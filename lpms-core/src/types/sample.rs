@@ -100,8 +100,11 @@ pub struct Sample {
     pub temperature: f32,
     /// Heave in m.
     pub heave: f32,
+    /// The place of its sensor, from 0, in the group that read or recorded it; otherwise 0. It tells
+    /// apart sensors that share a `sensor_id`.
+    pub source: u32,
     /// Room for later outputs, so that the struct's size never changes.
-    reserved: [u32; 8],
+    reserved: [u32; 7],
 }
 
 const _: () = assert!(size_of::<Sample>() == 208);
@@ -184,7 +187,8 @@ impl Sample {
         altitude: f32::NAN,
         temperature: f32::NAN,
         heave: f32::NAN,
-        reserved: [0; 8],
+        source: 0,
+        reserved: [0; 7],
     };
 
     /// The public members, in the order of the struct and of [`to_row`](Self::to_row).
@@ -209,17 +213,19 @@ impl Sample {
         column!(altitude, F32, &[], "m", ALTITUDE),
         column!(temperature, F32, &[], "degC", TEMPERATURE),
         column!(heave, F32, &[], "m", HEAVE),
+        column!(source, U32, &[], ""),
     ];
 
     /// How many numbers [`to_row`](Self::to_row) gives.
-    pub const ROW_WIDTH: usize = 41;
+    pub const ROW_WIDTH: usize = 42;
 
     /// Every number of the sample, exactly, in the order of [`COLUMNS`](Self::COLUMNS).
     pub fn to_row(&self) -> [f64; Self::ROW_WIDTH] {
         let times = [self.time, self.host_time, self.arrival_time];
         let counts = [self.sensor_id, self.fields.bits(), self.lost].map(f64::from);
         let outputs = self.outputs().into_iter().flatten().copied().map(f64::from);
-        let mut row = [f64::NAN; Self::ROW_WIDTH];
+        // `source` is the last, which the loop does not reach.
+        let mut row = [f64::from(self.source); Self::ROW_WIDTH];
         for (slot, value) in row
             .iter_mut()
             .zip(times.into_iter().chain(counts).chain(outputs))
@@ -282,6 +288,7 @@ impl Sample {
             fields,
             lost,
             ref outputs @ ..,
+            source,
         ] = *row;
         let mut sample = Self {
             time,
@@ -290,6 +297,7 @@ impl Sample {
             sensor_id: id as u32,
             fields: Fields::from_bits_truncate(fields as u32),
             lost: lost as u32,
+            source: source as u32,
             ..Self::EMPTY
         };
         for (slot, &value) in sample.outputs_mut().into_iter().flatten().zip(outputs) {
@@ -348,6 +356,7 @@ mod tests {
             ["quat", "euler", "heave"]
         );
         assert!((sample.quat[3] - 0.258_819).abs() < 1e-6);
-        assert_eq!(sample.to_row()[Sample::ROW_WIDTH - 1], 2.0);
+        sample.source = 3;
+        assert_eq!(sample.to_row()[40..], [2.0, 3.0]);
     }
 }

@@ -16,3 +16,4 @@ mod recordings;
 mod same_motion;
 mod sensor;
 mod settings_table;
+mod subscription;

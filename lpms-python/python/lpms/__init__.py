@@ -95,6 +95,7 @@ from ._records import (
 )
 from ._sensor import Sensor, list_ports, open, scan, sim_models
 from ._settings import SettingName, Settings
+from ._subscription import Subscription
 from ._timing import Gap, Timing, measure_timing
 
 __all__ = [
@@ -153,6 +154,7 @@ __all__ = [
     "SimModel",
     "Stats",
     "Status",
+    "Subscription",
     "TimeoutError",
     "Timing",
     "TooLargeError",

@@ -14,6 +14,23 @@ from ._errors import Error
 
 _STOP_CHECK_SECONDS = 0.05
 _running = threading.local()
+# Each thread that is in `_join`, with the one that it waits for.
+_waiting: dict[threading.Thread, threading.Thread] = {}
+
+
+def _join(thread: threading.Thread, timeout: float | None = None) -> None:
+    """Wait for `thread`, unless it waits for this one, as when two callbacks close each other."""
+    own = threading.current_thread()
+    # Entered before the search, so that of two racing threads at least one sees the other.
+    _waiting[own] = thread
+    try:
+        awaited: threading.Thread | None = thread
+        for _ in range(len(_waiting)):
+            if awaited and (awaited := _waiting.get(awaited)) is own:
+                return
+        thread.join(timeout)
+    finally:
+        _waiting.pop(own, None)
 
 
 class CallbackSlot:
@@ -43,7 +60,7 @@ class CallbackSlot:
             self._stop.set()
             thread = self._thread
         if thread and getattr(_running, "slot", None) is not self:
-            thread.join(timeout)
+            _join(thread, timeout)
 
     def _run(
         self,
@@ -53,7 +70,7 @@ class CallbackSlot:
     ) -> None:
         _running.slot = self
         if earlier:
-            earlier.join()
+            _join(earlier)
         while not stop.is_set():
             try:
                 batch = self._sensor.read(1, _STOP_CHECK_SECONDS)

@@ -17,7 +17,8 @@ def to_dataframe(
 ) -> "pd.DataFrame":
     """Copy samples into a DataFrame with one number in each column, such as `acc_x` or `quat_w`.
 
-    Names and units are those of `lpms stream --csv`. This needs pandas.
+    Names and units are those of `lpms stream --csv`. A column `source` follows if the samples
+    are in one row and tell several sensors apart by it. This needs pandas.
 
     Args:
         source: Samples, or the path of a recording. The result of `Group.read` gets the index
@@ -40,6 +41,8 @@ def to_dataframe(
     columns = {}
     for name, elements, field in _lpms.COLUMNS:
         if field and not field & present and not keep_absent:
+            continue
+        if name == "source" and (samples.ndim == 2 or not rows[name].any()):
             continue
         if not elements:
             columns[name] = rows[name]

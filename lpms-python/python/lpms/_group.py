@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from . import _lpms
 from ._recorder import Recorder
 from ._sensor import Sensor
+from ._subscription import Subscription
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -69,6 +70,17 @@ class Group(Sequence[Sensor]):
             Error: The first sensor's reason, once all have ended and been read.
         """
         return self._native.read(count, rate, timeout).reshape(-1, len(self))
+
+    def flush(self) -> None:
+        """Flush every sensor, so that `read` goes on from now."""
+        self._native.flush()
+
+    def subscribe(self) -> Subscription:
+        """Like `Sensor.subscribe`, for all sensors in one queue.
+
+        Their samples come as they arrive, unaligned, and `source` is each one's place in the group.
+        """
+        return Subscription(self._native.subscribe(), self)
 
     def reset_time(self) -> None:
         """Set all clocks to zero within some milliseconds. A failure does not stop the others."""

@@ -12,11 +12,12 @@ from . import _lpms
 from ._arguments import to_query
 from ._callback import CallbackSlot
 from ._control import Control
-from ._errors import ClosedError, EndOfDataError
+from ._errors import ClosedError
 from ._flags import Status
 from ._fusion import Estimate, FusionOptions, make_estimate
 from ._recorder import Recorder
 from ._records import Event, Info, Port, SimModel, State, Stats, make_info, make_port
+from ._subscription import Subscription, each_sample
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
@@ -82,6 +83,21 @@ class Sensor(Control):
             ClosedError: The sensor is closed.
         """
         return self._native.read(count, timeout)
+
+    def flush(self) -> None:
+        """Drop the queued samples, so that the next read gives new ones. They do not count as lost.
+
+        Subscriptions and recorders keep theirs.
+        """
+        self._native.flush()
+
+    def subscribe(self) -> Subscription:
+        """Start a reader with a queue of its own. A replay's starts with the queued samples.
+
+        If the sensor's own queue has never been read, it is given up once it is full or holds 1024
+        live samples. It then takes no memory and counts no loss, unless it is read after all.
+        """
+        return Subscription(self._native.subscribe(), self)
 
     def next_event(self, timeout: float | None = None) -> Event | None:
         """Take the oldest event, or return None if none comes within `timeout` s.
@@ -192,11 +208,7 @@ class Sensor(Control):
         _close(self._native, self._callback, None)
 
     def __iter__(self) -> Iterator[np.void]:
-        try:
-            while True:
-                yield from self._native.read(1, None)
-        except (EndOfDataError, ClosedError):
-            return
+        yield from each_sample(self._native)
 
     def __enter__(self) -> "Self":
         return self

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { WIDTH = 41 };
+enum { WIDTH = 42 };
 
 static const uint8_t PACKET[] = {0x3A, 1, 0, 9,    0,    8, 0, 0xE8, 3,   0,
                                  0,    0, 0, 0xC8, 0x41, 6, 2, 0x0D, 0x0A};
@@ -100,6 +100,47 @@ static void control(lpms_sensor *sensor, const char *file) {
     must(lpms_operation_free(calibration));
 }
 
+static double queued_in(lpms_group *group, uint32_t place) {
+    lpms_sensor *sensor;
+    lpms_stats stats;
+    must(lpms_group_sensor(group, place, &sensor));
+    must(lpms_sensor_stats(sensor, &stats));
+    return stats.queued;
+}
+
+static void subscribe(const char *file) {
+    static lpms_sample merged[20000];
+    char addresses[8192];
+    lpms_group *group;
+    lpms_sensor *first;
+    lpms_subscription *both, *one;
+    uint32_t count, sources = 0;
+    double queued, left, lost;
+
+    snprintf(addresses, sizeof addresses,
+             "replay:%s?speed=0&queue=600\nreplay:%s?speed=0&queue=600", file, file);
+    must(lpms_group_open(addresses, LPMS_WAIT_FOREVER, &group));
+    must(lpms_group_subscribe(group, &both));
+    must(lpms_subscription_read(both, merged, 20000, LPMS_WAIT_FOREVER, &count));
+    for (uint32_t i = 0; i < count; i++) {
+        sources += merged[i].source;
+    }
+    must(lpms_subscription_counts(both, &queued, &lost));
+    printf("subscribed %u %u %.0f %.0f\n", (unsigned)count, (unsigned)sources, lost, queued);
+    must(lpms_group_sensor(group, 0, &first));
+    must(lpms_sensor_subscribe(first, &one));
+    must(lpms_subscription_counts(one, &queued, &lost));
+    must(lpms_subscription_flush(one));
+    must(lpms_subscription_counts(one, &left, &lost));
+    must(lpms_sensor_flush(first));
+    printf("flushed %.0f %.0f %.0f", queued, left, queued_in(group, 0));
+    must(lpms_group_flush(group));
+    printf(" %.0f\n", queued_in(group, 1));
+    must(lpms_subscription_close(one));
+    must(lpms_subscription_close(both));
+    must(lpms_group_close(group));
+}
+
 static void groups_and_files(const char *file) {
     const char *scratch = getenv("LPMS_SCRATCH");
     char addresses[8192];
@@ -117,6 +158,8 @@ static void groups_and_files(const char *file) {
     for (uint32_t i = 0; i < count; i++) {
         print_row("aligned", &samples[i]);
     }
+
+    subscribe(file);
 
     const char *out = scratch ? around("%s/conformance.csv", scratch) : NULL;
     must(lpms_convert(file, out, 1, &converted));

@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <fstream>
+#include <iostream>
 #include <iterator>
 
 #include <lpms.hpp>
@@ -73,6 +74,26 @@ void control(lpms::Sensor &sensor, const std::string &file) {
     print_error("cancelled", [&] { calibration.wait(); });
 }
 
+void subscribe(const std::string &file) {
+    const std::string replay = "replay:" + file + "?speed=0&queue=600";
+    lpms::Group group({replay, replay});
+    lpms::Subscription both = group.subscribe();
+    const auto merged = both.read(20000);
+    std::uint32_t sources = 0;
+    for (const lpms::Sample &sample : merged) {
+        sources += sample.source;
+    }
+    std::cout << "subscribed " << merged.size() << ' ' << sources << ' ' << both.lost() << ' '
+              << both.queued() << '\n';
+    lpms::Subscription one = group[0].subscribe();
+    std::cout << "flushed " << one.queued();
+    one.flush();
+    group[0].flush();
+    std::cout << ' ' << one.queued() << ' ' << group[0].stats().queued;
+    group.flush();
+    std::cout << ' ' << group[1].stats().queued << '\n';
+}
+
 void groups_and_files(const std::string &file) {
     const std::string replay = "replay:" + file + "?speed=0";
     for (const lpms::Moment &moment : lpms::Group({replay, replay}).read(40, 3)) {
@@ -80,6 +101,8 @@ void groups_and_files(const std::string &file) {
             print_row("aligned", sample);
         }
     }
+
+    subscribe(file);
 
     const char *scratch = std::getenv("LPMS_SCRATCH");
     if (!scratch) {

@@ -96,6 +96,20 @@ internal static class Conformance
             group.Read(40, moments);
             PrintRows("aligned", moments.Cast<Sample>().ToArray());
         }
+        using (SensorGroup group = SensorGroup.Open(Enumerable.Repeat($"replay:{file}?speed=0&queue=600", 2)))
+        using (Subscription both = group.Subscribe())
+        {
+            var merged = new Sample[20000];
+            int count = both.Read(merged);
+            Console.WriteLine($"subscribed {count} {merged.Sum(each => each.source)} {both.Lost} {both.Queued}");
+            Subscription one = group.Sensors[0].Subscribe();
+            Console.Write($"flushed {one.Queued}");
+            one.Flush();
+            group.Sensors[0].Flush();
+            Console.Write($" {one.Queued} {group.Sensors[0].Stats.Queued}");
+            group.Flush();
+            Console.WriteLine($" {group.Sensors[1].Stats.Queued}");
+        }
         string target = Path.Combine(Environment.GetEnvironmentVariable("LPMS_SCRATCH"), "conformance.csv");
         Console.WriteLine($"convert {Library.Convert(file, target, overwrite: true)}");
         PrintError("no_overwrite", () => Library.Convert(file, target));

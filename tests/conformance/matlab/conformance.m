@@ -60,10 +60,27 @@ function fuse_and_fit()
     print_error('bad_fit', @() lpms.fit_magnetometer(still));
 end
 
+function subscribe(file)
+    group = lpms.open_group(repmat({['replay:' file '?speed=0&queue=600']}, 1, 2));
+    both = group.subscribe();
+    merged = both.read(20000);
+    fprintf('subscribed %d %d %d %d\n', numel(merged.time), sum(merged.source), both.lost, ...
+            both.queued);
+    [first, second] = group.sensors{:};
+    one = first.subscribe();
+    fprintf('flushed %d', one.queued);
+    one.flush();
+    first.flush();
+    fprintf(' %d %d', one.queued, first.stats.queued);
+    group.flush();
+    fprintf(' %d\n', second.stats.queued);
+end
+
 function align_and_convert(file)
     group = lpms.open_group(repmat({['replay:' file '?speed=0']}, 1, 2));
     by_moment = @(field) reshape(permute(field, [2 1 3]), 6, []);
     print_rows('aligned', structfun(by_moment, group.read(40, 3), 'UniformOutput', false));
+    subscribe(file);
     target = fullfile(getenv('LPMS_SCRATCH'), 'conformance.csv');
     fprintf('convert %d\n', lpms.convert(file, target, 'overwrite', true));
     print_error('no_overwrite', @() lpms.convert(file, target));

@@ -76,6 +76,17 @@ with lpms.open("sim:") as sensor:
 with lpms.open_group([f"replay:{file}?speed=0"] * 2) as group:
     print_rows("aligned", group.read(3, rate=40).ravel())
 
+with lpms.open_group([f"replay:{file}?speed=0&queue=600"] * 2) as group, group.subscribe() as both:
+    merged = both.read(20_000)
+    print("subscribed", len(merged), merged["source"].sum(), both.lost, both.queued)
+    one = group[0].subscribe()
+    queued = one.queued
+    one.flush()
+    group[0].flush()
+    first = group[0].stats.queued
+    group.flush()
+    print("flushed", queued, one.queued, first, group[1].stats.queued)
+
 out = Path(os.environ["LPMS_SCRATCH"]) / "conformance.csv"
 print("convert", lpms.convert(file, out, overwrite=True))
 print_error("no_overwrite", lambda: lpms.convert(file, out))

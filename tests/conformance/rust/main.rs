@@ -56,6 +56,34 @@ fn open(address: &str) -> Result<Sensor> {
     Sensor::open(address, DEFAULT_OPEN_TIMEOUT)
 }
 
+fn subscribe(file: &str) -> lpms_core::Result<()> {
+    let group = Group::open(
+        vec![format!("replay:{file}?speed=0&queue=600"); 2],
+        DEFAULT_OPEN_TIMEOUT,
+    )?;
+    let (both, sensors) = (group.subscribe()?, group.sensors());
+    let merged = both.read(20_000, Duration::MAX)?;
+    let sources: u32 = merged.iter().map(|sample| sample.source).sum();
+    println!(
+        "subscribed {} {sources} {} {}",
+        merged.len(),
+        both.lost(),
+        both.queued()
+    );
+    let one = sensors[0].subscribe()?;
+    let queued = one.queued();
+    one.flush()?;
+    sensors[0].flush()?;
+    let first = sensors[0].stats().queued;
+    group.flush()?;
+    println!(
+        "flushed {queued} {} {first} {}",
+        one.queued(),
+        sensors[1].stats().queued
+    );
+    Ok(())
+}
+
 fn main() -> Result<()> {
     let file = std::env::args().nth(1).unwrap_or_default();
 
@@ -156,6 +184,7 @@ fn many_and_long(sensor: &Sensor, file: &str) -> Result<()> {
     moments
         .iter()
         .for_each(|sample| print_row("aligned", sample));
+    subscribe(file)?;
     let copy =
         PathBuf::from(std::env::var_os("LPMS_SCRATCH").unwrap_or_default()).join("conformance.csv");
     println!("convert {}", convert(file, &copy, true)?);

@@ -197,6 +197,9 @@ namespace Lpms
         internal static extern int lpms_group_read_rows(GroupHandle @group, double @rate, double* @rows, uint @capacity, uint @width, int @timeout_ms, uint* @count);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_flush(GroupHandle @group);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_group_reset_time(GroupHandle @group);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
@@ -320,6 +323,9 @@ namespace Lpms
         internal static extern int lpms_sensor_wait(SensorHandle @sensor, uint @count, int @timeout_ms, int* @ready);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_flush(SensorHandle @sensor);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sensor_latest(SensorHandle @sensor, Sample* @sample, uint* @count);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
@@ -363,6 +369,27 @@ namespace Lpms
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sim_model_get(uint @index, lpms_sim_model* @model);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_subscribe(SensorHandle @sensor, out SubscriptionHandle @subscription);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_subscribe(GroupHandle @group, out SubscriptionHandle @subscription);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_subscription_read(SubscriptionHandle @subscription, Sample* @samples, uint @capacity, int @timeout_ms, uint* @count);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_subscription_read_rows(SubscriptionHandle @subscription, double* @rows, uint @capacity, uint @width, int @timeout_ms, uint* @count);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_subscription_flush(SubscriptionHandle @subscription);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_subscription_counts(SubscriptionHandle @subscription, double* @queued, double* @lost);
+
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_subscription_close(IntPtr @subscription);
 
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_measure_timing(byte[] @source, int @duration_ms, out TimingListHandle @list);

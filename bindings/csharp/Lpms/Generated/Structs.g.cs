@@ -60,7 +60,10 @@ namespace Lpms
         public float temperature;
         /// <summary>Heave in m.</summary>
         public float heave;
-        private fixed uint reserved[8];
+        /// <summary>The place of its sensor, from 0, in the group that read or recorded it;
+        /// otherwise 0. It tells apart sensors that share a <c>sensor_id</c>.</summary>
+        public uint source;
+        private fixed uint reserved[7];
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -204,9 +207,10 @@ namespace Lpms
         /// <summary>True if the magnetic field is not what it was and heading leans on the
         /// gyro.</summary>
         public bool mag_disturbed => raw_mag_disturbed != 0;
+        private double raw_warning;
         /// <summary>0, or while the input cannot be right, a number that Library.FusionWarning
         /// explains.</summary>
-        public long warning;
+        public long warning => (long)raw_warning;
         private fixed double reserved[15];
     }
 

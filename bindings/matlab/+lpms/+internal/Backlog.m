@@ -15,6 +15,33 @@ classdef Backlog < handle
             obj.buffers = [obj.buffers, {buffer}];
         end
 
+        function gather(obj, call, count, width, timeout)
+            % GATHER  Fill up to COUNT rows, WIDTH at a time, in slices short enough for Ctrl-C.
+            %   CALL is the name of a read_rows function, and its arguments before the rows.
+            largest = floor(65536 / width) * width;
+            started = tic;
+            missing = count - obj.held();
+            taken = 0;
+            while missing >= 0
+                % The room follows the pace of the data, so that a long wait takes little memory.
+                capacity = min([missing, 2 * taken + 8 * width, largest]);
+                left = max(double(timeout) - toc(started), 0);
+                buffer = obj.add(capacity);
+                try
+                    lpms.internal.check(call{:}, buffer.rows, capacity, buffer.width, ...
+                                        ceil(min(left * 1000, 50)), buffer.count);
+                catch failure
+                    obj.excuse(failure);
+                    return
+                end
+                taken = double(buffer.count.Value);
+                missing = missing - taken;
+                if missing == 0 || (left == 0 && (taken < capacity || taken == largest))
+                    return
+                end
+            end
+        end
+
         function count = held(obj)
             % HELD  Count the rows.
             count = sum(cellfun(@(buffer) double(buffer.count.Value), obj.buffers));

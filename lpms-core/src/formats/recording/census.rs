@@ -27,10 +27,12 @@ impl Census {
                 seen.fields |= sample.fields;
                 seen.steps.add(sample.time);
             }
-            Record::Sensor(id, info, _) => {
-                self.sensor(*id)?.info.get_or_insert_with(|| *info.clone());
+            Record::Sensor(origin, info, _) => {
+                self.sensor(origin.sensor_id)?
+                    .info
+                    .get_or_insert_with(|| *info.clone());
             }
-            Record::Event(id, _) => _ = self.sensor(*id)?,
+            Record::Event(origin, _) => _ = self.sensor(origin.sensor_id)?,
         }
         Ok(())
     }

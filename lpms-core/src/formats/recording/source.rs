@@ -7,7 +7,7 @@ use std::vec;
 
 use super::census::Census;
 use super::{MAX_LOAD_SAMPLES, Summary, csv, keep, mcap, read_failed};
-use crate::types::record::Record;
+use crate::types::record::{Origin, Record};
 use crate::{Info, Result, Sample};
 
 const HEAD_BYTES: u64 = 8 << 10;
@@ -67,7 +67,7 @@ impl Source {
     pub(super) fn read(&mut self) -> Result<Option<Record>> {
         match self.sensors.next() {
             Some(info) => Ok(Some(Record::Sensor(
-                info.sensor_id,
+                Origin::alone(info.sensor_id),
                 Box::new(info),
                 Vec::new(),
             ))),

@@ -6,25 +6,12 @@ use std::path::Path;
 
 use super::{Reader, csv, mcap};
 use crate::math::fusion;
-use crate::types::record::{Record, Setting};
-use crate::{Error, ErrorKind, Event, Info, Result, Sample};
+use crate::types::record::Record;
+use crate::{Error, ErrorKind, Result, Sample};
 
 pub(crate) trait Writer: Send {
-    /// Describes the sensor whose samples carry `id`, before its first sample and after each change.
-    /// `settings` is empty where they were not read.
-    fn sensor(&mut self, id: u32, info: &Info, settings: &[Setting]) -> io::Result<()>;
-
-    fn sample(&mut self, sample: &Sample) -> io::Result<()>;
-
-    fn event(&mut self, id: u32, event: &Event) -> io::Result<()>;
-
-    fn record(&mut self, record: &Record) -> io::Result<()> {
-        match record {
-            Record::Sample(sample) => self.sample(sample),
-            Record::Event(id, event) => self.event(*id, event),
-            Record::Sensor(id, info, settings) => self.sensor(*id, info, settings),
-        }
-    }
+    /// Leaves out what its format cannot hold.
+    fn record(&mut self, record: &Record) -> io::Result<()>;
 
     /// Hands all so far to the system, in a form that loads even if nothing follows.
     fn flush(&mut self) -> io::Result<()>;

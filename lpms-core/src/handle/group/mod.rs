@@ -9,9 +9,10 @@ use std::time::Duration;
 use parking_lot::{Condvar, Mutex};
 
 use self::aligner::{Aligner, Input, Next};
-use crate::os::{Clock, Deadline};
+use crate::os::{Clock, Deadline, cancel};
 use crate::source::{Observer, Replayed, TimeBase};
-use crate::{Error, ErrorKind, Event, Result, Sample, Sensor, State};
+use crate::types::record::Record;
+use crate::{Error, ErrorKind, Result, Sample, Sensor, State};
 
 /// The most sensors in a group.
 const MAX_SENSORS: usize = 1024;
@@ -48,8 +49,10 @@ impl Group {
         timeout: Duration,
     ) -> Result<Self> {
         let group = Self::start(addresses, timeout)?;
-        group.wait_connected(Duration::MAX)?;
-        Ok(group)
+        group
+            .wait_connected(Duration::MAX)?
+            .then_some(group)
+            .ok_or_else(Error::cancelled)
     }
 
     /// Like [`open`](Self::open), but returns at once, and goes on with whichever sensors connect.
@@ -81,9 +84,11 @@ impl Group {
             ));
         }
         let notifier = Arc::new(Notifier::default());
-        sensors
-            .iter()
-            .for_each(|sensor| sensor.observe(&(Arc::clone(&notifier) as Arc<dyn Observer>)));
+        sensors.iter().for_each(|sensor| {
+            sensor
+                .hub
+                .observe(&(Arc::clone(&notifier) as Arc<dyn Observer>));
+        });
         Ok(Self {
             aligner: Mutex::new(Aligner::new(sensors.len())),
             sensors,
@@ -124,7 +129,7 @@ impl Group {
             let start = *self.turn.lock();
             if let Some(index) = (start..count)
                 .chain(0..start)
-                .find(|&index| self.sensors[index].stats().queued > 0)
+                .find(|&index| self.sensors[index].hub.queue.has_samples())
             {
                 *self.turn.lock() = (index + 1) % count;
                 return Ok(Some(index));
@@ -154,7 +159,8 @@ impl Group {
         }
         let deadline = Deadline::after(timeout);
         let mut samples = Vec::new();
-        while samples.len() / self.sensors.len() < count {
+        // A fast replay never makes this wait.
+        while samples.len() / self.sensors.len() < count && !cancel::is_requested() {
             let seen = self.notifier.count();
             let now = self.clock.now().as_secs_f64();
             let next = self.aligner.lock().next(
@@ -175,7 +181,22 @@ impl Group {
                 ),
             }
         }
+        for (sample, place) in samples
+            .iter_mut()
+            .zip((0..self.sensors.len() as u32).cycle())
+        {
+            sample.source = place;
+        }
         Ok(samples)
+    }
+
+    /// Does [`Sensor::flush`] for each sensor, so that [`read`](Self::read) goes on from now.
+    pub fn flush(&self) -> Result<()> {
+        let mut aligner = self.aligner.lock();
+        *aligner = Aligner::new(self.sensors.len());
+        // A sensor that was closed by itself leaves only a gap.
+        let outcomes = self.sensors.iter().map(|sensor| sensor.flush());
+        outcomes.reduce(Result::or).unwrap_or(Ok(()))
     }
 
     /// Sets all clocks to zero, as nearly at once as the links allow: within some milliseconds.
@@ -328,11 +349,7 @@ impl Notifier {
 }
 
 impl Observer for Notifier {
-    fn sample(&self, _: &Sample) {
-        self.notify();
-    }
-
-    fn event(&self, _: &Event) {
+    fn record(&self, _: &Record) {
         self.notify();
     }
 }

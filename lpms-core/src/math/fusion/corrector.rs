@@ -64,6 +64,10 @@ impl Corrector {
         }
     }
 
+    pub(super) fn is_levelling(&self) -> bool {
+        self.levelling > 0.0
+    }
+
     /// The turn about the vertical that a first `field`, in the world frame, asks for.
     pub(super) fn align(&mut self, field: &Vector3<f64>) -> UnitQuaternion<f64> {
         about_vertical(self.compass.align(&mut self.kalman, field))
@@ -101,7 +105,7 @@ impl Corrector {
             false => self.drift + self.rest.doubt() * window.duration / 2.0,
         };
 
-        let is_guess = self.levelling > 0.0;
+        let is_guess = self.is_levelling();
         let large = match options.mode {
             Mode::Complementary => towards_up(
                 &window.world_acc,

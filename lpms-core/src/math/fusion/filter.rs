@@ -34,6 +34,8 @@ pub struct Filter {
     corrector: Corrector,
     plausibility: Plausibility,
     output: Output,
+    /// An offset that was set while the filter levels, with the orientation at that moment.
+    early_offset: Option<(Offset, UnitQuaternion<f64>)>,
     /// The parts of the estimate that change only with a correction.
     summary: Estimate,
     previous: Previous,
@@ -67,6 +69,7 @@ impl Filter {
             corrector: Corrector::new(&options, keeps_journal),
             plausibility: Plausibility::default(),
             output: Output::new(options.low_pass),
+            early_offset: None,
             summary: Estimate::UNKNOWN,
             previous: Previous::default(),
             logged: 0,
@@ -106,10 +109,23 @@ impl Filter {
     }
 
     /// Makes a part of the present orientation the zero of `quat`, in place of any earlier offset;
-    /// `None` clears it. Before the first sample it has no effect.
+    /// `None` clears it. Before the first sample, it takes that sample's orientation.
     pub fn set_offset(&mut self, offset: Option<Offset>) {
-        self.output
-            .set_offset(self.orientation.unwrap_or_default(), offset);
+        let orientation = self.orientation.unwrap_or_default();
+        self.output.set_offset(orientation, offset);
+        self.early_offset = offset
+            .filter(|_| self.corrector.is_levelling())
+            .map(|offset| (offset, orientation));
+    }
+
+    /// While the filter levels, a correction holds as much for the moment of the offset as for now.
+    fn refine_offset(&mut self, correction: UnitQuaternion<f64>) {
+        if let Some((offset, orientation)) = &mut self.early_offset {
+            *orientation = correction * *orientation;
+            self.output.set_offset(*orientation, Some(*offset));
+            self.early_offset
+                .take_if(|_| !self.corrector.is_levelling());
+        }
     }
 
     /// What all samples say about each update that had a [`correction`](Self::correction).
@@ -147,6 +163,7 @@ impl Filter {
         self.previous.rate = gyr.unwrap_or_default();
         self.gyro = Gyro::starting_at(self.previous.rate);
         self.summary = self.corrector.summary(self.options.mode);
+        self.refine_offset(orientation);
         Some(orientation)
     }
 
@@ -178,10 +195,11 @@ impl Filter {
         }
         self.plausibility.add(gyr, force, step);
         if self.window.duration < WINDOW {
-            orientation
-        } else {
-            self.correct(orientation)
+            return orientation;
         }
+        let corrected = self.correct(orientation);
+        self.refine_offset(corrected * orientation.inverse());
+        corrected
     }
 
     /// Gives the orientation in which the other instruments measured, and that at the step's end.

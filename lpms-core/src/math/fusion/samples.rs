@@ -1,7 +1,6 @@
 //! Fusion that fills in samples: those of a recording, or of a sensor as they come.
 
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 
 use super::{Estimate, Filter, Mode, Options, Times, Warning, fuse_with};
 use crate::{Error, ErrorKind, Fields, Offset, Result, Sample};
@@ -66,11 +65,12 @@ impl Attached {
         check_fields(fields, self.mode)
     }
 
-    pub(crate) fn apply(&mut self, sample: &mut Sample) {
-        let filter = match self.filters.entry(sample.sensor_id) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(place) => place.insert(self.fresh.clone()),
-        };
+    /// Runs the filter that has the number `sensor`.
+    pub(crate) fn apply(&mut self, sensor: u32, sample: &mut Sample) {
+        let filter = self
+            .filters
+            .entry(sensor)
+            .or_insert_with(|| self.fresh.clone());
         let [gyr, acc, mag] = inputs(sample);
         let mut estimate = Estimate::UNKNOWN;
         if has_inputs(sample.fields, self.mode) {
@@ -88,6 +88,7 @@ impl Attached {
     pub(crate) fn set_offset(&mut self, offset: Option<Offset>) {
         self.filters
             .values_mut()
+            .chain([&mut self.fresh])
             .for_each(|filter| filter.set_offset(offset));
     }
 }

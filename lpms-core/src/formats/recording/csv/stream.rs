@@ -83,6 +83,8 @@ impl Column {
         let titles = Sample::COLUMNS.iter().flat_map(|column| {
             (0..column.width()).map(move |index| match column.elements.get(index) {
                 Some(element) => (format!("{}_{element}", column.name), column.scalar),
+                // A column titled `source` would be a user's own.
+                None if column.name == "source" => ("place".to_owned(), column.scalar),
                 None => (column.name.to_owned(), column.scalar),
             })
         });

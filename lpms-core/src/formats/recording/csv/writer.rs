@@ -5,9 +5,9 @@ use std::io::{self, BufWriter, Write};
 
 use crate::formats::recording::writer::Writer;
 use crate::math::continuity::Continuity;
-use crate::types::record::Setting;
+use crate::types::record::Record;
 use crate::types::rotation;
-use crate::{Event, Info, STANDARD_GRAVITY, Sample};
+use crate::{STANDARD_GRAVITY, Sample};
 
 const HEADER: &str = "SensorId, TimeStamp (s), FrameNumber, AccX (g), AccY (g), AccZ (g), GyroX (deg/s), GyroY (deg/s), \
     GyroZ (deg/s), MagX (uT), MagY (uT), MagZ (uT), EulerX (deg), EulerY (deg), EulerZ (deg), QuatW, QuatX, QuatY, QuatZ, \
@@ -58,12 +58,15 @@ impl Sensor {
 }
 
 impl<W: Write + Send> Writer for VendorWriter<W> {
-    fn sensor(&mut self, id: u32, info: &Info, _: &[Setting]) -> io::Result<()> {
-        self.sensors.entry(id).or_default().generation = info.generation;
-        Ok(())
-    }
-
-    fn sample(&mut self, sample: &Sample) -> io::Result<()> {
+    fn record(&mut self, record: &Record) -> io::Result<()> {
+        let sample = match record {
+            Record::Sample(sample) => sample,
+            Record::Sensor(origin, info, _) => {
+                self.sensors.entry(origin.sensor_id).or_default().generation = info.generation;
+                return Ok(());
+            }
+            Record::Event(..) => return Ok(()),
+        };
         let sensor = self.sensors.entry(sample.sensor_id).or_default();
         if self.start.is_nan() {
             self.start = sample.host_time;
@@ -112,10 +115,6 @@ impl<W: Write + Send> Writer for VendorWriter<W> {
             }
         }
         self.file.write_all(LINE_END.as_bytes())
-    }
-
-    fn event(&mut self, _: u32, _: &Event) -> io::Result<()> {
-        Ok(())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -113,6 +113,15 @@ impl<'a> Decoder<'a> {
         self.number().map(f64::from_le_bytes)
     }
 
+    /// A field that older messages end without.
+    pub(super) fn added<T: Default>(&mut self, field: fn(&mut Self) -> Option<T>) -> Option<T> {
+        // A program that saves a message again may pad it to a multiple of four bytes.
+        match self.rest.len() {
+            0..4 => Some(T::default()),
+            _ => field(self),
+        }
+    }
+
     /// Bytes that follow their count.
     pub(super) fn counted(&mut self) -> Option<&'a [u8]> {
         let count = self.u32()?;

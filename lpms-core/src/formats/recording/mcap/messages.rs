@@ -1,9 +1,10 @@
-//! The library's own messages. Their layouts are frozen: a field may only be added at the end.
+//! The library's own messages. Their layouts are frozen: a field may only be added at the end,
+//! and is read with [`Decoder::added`].
 
 use super::cdr::{Decoder, Encoder};
 use super::ros::Schema;
 use crate::settings::Value;
-use crate::types::record::{Record, Setting};
+use crate::types::record::{Origin, Record, Setting};
 use crate::{Basis, Conventions, Correction, Event, EventKind, Fields, Info, Sample};
 
 pub(super) const SAMPLE: Schema = Schema {
@@ -29,13 +30,14 @@ float32 pressure  # Pa
 float32 altitude  # m
 float32 temperature  # degC
 float32 heave  # m
+uint32 source  # the place of the sensor in its group
 ",
     uses: &[],
 };
 
 pub(super) const EVENT: Schema = Schema {
     name: "lpms_msgs/msg/Event",
-    fields: "uint32 sensor_id\nstring kind\nfloat64 host_time\nstring message\n",
+    fields: "uint32 sensor_id\nstring kind\nfloat64 host_time\nstring message\nuint32 source\n",
     uses: &[],
 };
 
@@ -57,6 +59,7 @@ uint8 bits
 bool calibrated
 lpms_msgs/Correction[] conventions
 lpms_msgs/Setting[] settings  # empty where they were not read
+uint32 source
 ",
     uses: &[
         Schema {
@@ -87,18 +90,20 @@ pub(super) fn put_sample(out: &mut Encoder, mut sample: Sample) {
     for value in sample.outputs_mut().into_iter().flatten() {
         out.f32(*value);
     }
+    out.u32(sample.source);
 }
 
-pub(super) fn put_event(out: &mut Encoder, id: u32, event: &Event) {
-    out.u32(id)
+pub(super) fn put_event(out: &mut Encoder, origin: Origin, event: &Event) {
+    out.u32(origin.sensor_id)
         .text(event.kind.name())
         .f64(event.host_time)
-        .text(&event.message);
+        .text(&event.message)
+        .u32(origin.source);
 }
 
-pub(super) fn put_info(out: &mut Encoder, id: u32, info: &Info, settings: &[Setting]) {
+pub(super) fn put_info(out: &mut Encoder, origin: Origin, info: &Info, settings: &[Setting]) {
     let conventions: Vec<_> = info.conventions.named().collect();
-    out.u32(id)
+    out.u32(origin.sensor_id)
         .u32(info.sensor_id)
         .text(&info.address)
         .u8(info.generation)
@@ -116,7 +121,8 @@ pub(super) fn put_info(out: &mut Encoder, id: u32, info: &Info, settings: &[Sett
                 .u8(correction.applied.into())
                 .text(correction.basis.name())
         })
-        .list(settings, put_setting);
+        .list(settings, put_setting)
+        .u32(origin.source);
 }
 
 fn put_setting<'a>(out: &'a mut Encoder, (name, value): &Setting) -> &'a mut Encoder {
@@ -155,12 +161,14 @@ fn sample(fields: &mut Decoder) -> Option<Option<Record>> {
     for value in sample.outputs_mut().into_iter().flatten() {
         *value = fields.f32()?;
     }
+    sample.source = fields.added(Decoder::u32)?;
     Some(Some(Record::Sample(sample)))
 }
 
 fn event(fields: &mut Decoder) -> Option<Option<Record>> {
-    let (id, name) = (fields.u32()?, fields.text()?);
+    let (sensor_id, name) = (fields.u32()?, fields.text()?);
     let (host_time, message) = (fields.f64()?, fields.text()?);
+    let source = fields.added(Decoder::u32)?;
     let kind = EventKind::ALL.iter().find(|kind| kind.name() == name);
     Some(kind.map(|&kind| {
         let event = Event {
@@ -168,12 +176,12 @@ fn event(fields: &mut Decoder) -> Option<Option<Record>> {
             host_time,
             message,
         };
-        Record::Event(id, event)
+        Record::Event(Origin { source, sensor_id }, event)
     }))
 }
 
 fn info(fields: &mut Decoder) -> Option<Option<Record>> {
-    let id = fields.u32()?;
+    let sensor_id = fields.u32()?;
     let info = Info {
         sensor_id: fields.u32()?,
         address: label(fields)?,
@@ -190,7 +198,9 @@ fn info(fields: &mut Decoder) -> Option<Option<Record>> {
         conventions: conventions(fields)?,
     };
     let settings = fields.list(setting)?.into_iter().flatten().collect();
-    Some(Some(Record::Sensor(id, Box::new(info), settings)))
+    let source = fields.added(Decoder::u32)?;
+    let origin = Origin { source, sensor_id };
+    Some(Some(Record::Sensor(origin, Box::new(info), settings)))
 }
 
 /// Text that programs show as they do a sensor's own, so it must not steer a terminal.

@@ -6,7 +6,7 @@ use super::{MAGIC, McapReader, McapWriter, VERSION_KEY};
 use crate::formats::recording::source::Records;
 use crate::formats::recording::writer::Writer;
 use crate::settings::Value;
-use crate::types::record::Record;
+use crate::types::record::{Origin, Record};
 use crate::{Basis, Correction, ErrorKind, Event, EventKind, Fields, Info, Result, Sample};
 
 /// Random bits, so NaNs with payloads too.
@@ -16,6 +16,7 @@ fn sample(seed: u64) -> Sample {
     [sample.time, sample.host_time, sample.arrival_time] =
         [(); 3].map(|()| f64::from_bits(random.u64(..)));
     (sample.sensor_id, sample.lost) = (random.u32(7..9), random.u32(..));
+    sample.source = random.u32(..);
     sample.fields = Fields::from_bits_truncate(random.u32(..));
     for value in sample.outputs_mut().into_iter().flatten() {
         *value = f32::from_bits(random.u32(..));
@@ -56,9 +57,13 @@ fn records(samples: u64) -> Vec<Record> {
         host_time: 1.5e9,
         message: "a\nb".into(),
     };
-    let mut records = vec![Record::Sensor(7, Box::new(info), settings)];
+    let origin = Origin {
+        source: 5,
+        sensor_id: 7,
+    };
+    let mut records = vec![Record::Sensor(origin, Box::new(info), settings)];
     records.extend((0..samples).map(sample).map(Record::Sample));
-    records.push(Record::Event(7, event));
+    records.push(Record::Event(origin, event));
     records
 }
 
@@ -84,6 +89,7 @@ fn exact(record: &Record) -> String {
         "{:?}",
         (
             &head[..6],
+            head[41],
             Vec::from_iter(outputs.map(|value| value.to_bits()))
         )
     )

@@ -11,9 +11,9 @@ use mcap::{McapError, WriteOptions};
 use super::cdr::Encoder;
 use super::ros::{self, NANOSECONDS, Schema};
 use super::{FORMAT_VERSION, VERSION_KEY, messages};
+use crate::Sample;
 use crate::formats::recording::writer::Writer;
-use crate::types::record::Setting;
-use crate::{Event, Info, Sample};
+use crate::types::record::Record;
 
 const SPOOL_BYTES: usize = 64 << 10;
 /// How many messages may wait for the first sample, whose stamp they take.
@@ -85,16 +85,6 @@ impl<W: Write> McapWriter<W> {
         }
         Ok(())
     }
-}
-
-impl<W: Write + Send> Writer for McapWriter<W> {
-    fn sensor(&mut self, id: u32, info: &Info, settings: &[Setting]) -> io::Result<()> {
-        if info.rate > 0.0 {
-            Sensor::of(&mut self.sensors, id).period = info.rate.recip();
-        }
-        messages::put_info(self.message.begin(), id, info, settings);
-        self.note(id, Topic::Info, f64::NAN)
-    }
 
     fn sample(&mut self, sample: &Sample) -> io::Result<()> {
         let id = sample.sensor_id;
@@ -113,10 +103,24 @@ impl<W: Write + Send> Writer for McapWriter<W> {
         }
         Ok(())
     }
+}
 
-    fn event(&mut self, id: u32, event: &Event) -> io::Result<()> {
-        messages::put_event(self.message.begin(), id, event);
-        self.note(id, Topic::Event, event.host_time)
+impl<W: Write + Send> Writer for McapWriter<W> {
+    fn record(&mut self, record: &Record) -> io::Result<()> {
+        match record {
+            Record::Sample(sample) => self.sample(sample),
+            Record::Event(origin, event) => {
+                messages::put_event(self.message.begin(), *origin, event);
+                self.note(origin.sensor_id, Topic::Event, event.host_time)
+            }
+            Record::Sensor(origin, info, settings) => {
+                if info.rate > 0.0 {
+                    Sensor::of(&mut self.sensors, origin.sensor_id).period = info.rate.recip();
+                }
+                messages::put_info(self.message.begin(), *origin, info, settings);
+                self.note(origin.sensor_id, Topic::Info, f64::NAN)
+            }
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
