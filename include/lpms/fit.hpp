@@ -8,31 +8,12 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <string_view>
 
 #include "error.hpp"
 #include "rows.hpp"
 #include "value.hpp"
 
 namespace lpms {
-
-/// A kind of calibration. Each has a `fit_` function of its name, which says what it does.
-enum class Procedure : std::int32_t {
-    magnetometer = LPMS_PROCEDURE_MAGNETOMETER,
-    mag_min_max = LPMS_PROCEDURE_MAG_MIN_MAX,
-    mag_planar = LPMS_PROCEDURE_MAG_PLANAR,
-    mag_reference = LPMS_PROCEDURE_MAG_REFERENCE,
-    mag_alignment = LPMS_PROCEDURE_MAG_ALIGNMENT,
-    mag_coils = LPMS_PROCEDURE_MAG_COILS,
-    accelerometer = LPMS_PROCEDURE_ACCELEROMETER,
-    gyro_bias = LPMS_PROCEDURE_GYRO_BIAS,
-    gyro_alignment = LPMS_PROCEDURE_GYRO_ALIGNMENT,
-};
-
-/// The procedure's name, such as "gyro_bias".
-inline std::string_view name(Procedure procedure) noexcept {
-    return lpms_procedure_name(static_cast<std::int32_t>(procedure));
-}
 
 /// The result of a calibration: corrected = matrix * (raw - offset).
 struct Fit {

@@ -3,25 +3,17 @@
 #ifndef LPMS_FUSION_OPTIONS_HPP
 #define LPMS_FUSION_OPTIONS_HPP
 
-#include <cstddef>
 #include <limits>
 #include <locale>
 #include <optional>
 #include <sstream>
 #include <string>
 
+#include "key.hpp"
+
 namespace lpms {
 /// The options of the filter on the host. Those of the sensor's own are in lpms::setting.
 namespace fusion {
-
-/// Which instruments are used, and how.
-enum class Mode { gyr, gyr_acc, gyr_acc_mag, acc_mag, complementary };
-
-/// How far the magnetometer is trusted.
-enum class MagCorrection { dynamic, weak, medium, strong };
-
-/// How much linear acceleration is expected.
-enum class Compensation { off, weak, medium, strong, ultra };
 
 /// A member that is left empty keeps the library's default.
 struct Options {
@@ -41,11 +33,6 @@ namespace detail {
 
 /// The options as the C library takes them.
 inline std::string to_text(const fusion::Options &options) {
-    static constexpr const char *modes[] = {"gyr", "gyr_acc", "gyr_acc_mag", "acc_mag",
-                                            "complementary"};
-    static constexpr const char *corrections[] = {"dynamic", "weak", "medium", "strong"};
-    static constexpr const char *compensations[] = {"off", "weak", "medium", "strong", "ultra"};
-
     std::ostringstream text;
     text.imbue(std::locale::classic());
     text.precision(std::numeric_limits<double>::max_digits10);
@@ -57,15 +44,14 @@ inline std::string to_text(const fusion::Options &options) {
             add(key, *value);
         }
     };
-    const auto word = [&](const char *key, const auto &choice, const auto &words) {
+    const auto word = [&](const char *key, const auto &choice) {
         if (choice) {
-            const auto index = static_cast<std::size_t>(*choice);
-            add(key, index < std::size(words) ? words[index] : "unknown");
+            add(key, lpms::name(*choice).empty() ? "unknown" : lpms::name(*choice));
         }
     };
-    word("mode", options.mode, modes);
-    word("mag_correction", options.mag_correction, corrections);
-    word("lin_acc_compensation", options.lin_acc_compensation, compensations);
+    word("mode", options.mode);
+    word("mag_correction", options.mag_correction);
+    word("lin_acc_compensation", options.lin_acc_compensation);
     number("centripetal_compensation", options.centripetal_compensation);
     number("gyr_threshold", options.gyr_threshold);
     number("gyr_autocalibration", options.gyr_autocalibration);

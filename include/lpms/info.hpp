@@ -19,55 +19,6 @@ inline std::string_view version() noexcept {
     return lpms_version();
 }
 
-/// What a Sensor is doing.
-enum class State : std::int32_t {
-    connecting = LPMS_STATE_CONNECTING,
-    streaming = LPMS_STATE_STREAMING,
-    paused = LPMS_STATE_PAUSED,
-    ended = LPMS_STATE_ENDED,
-    closed = LPMS_STATE_CLOSED,
-    reconnecting = LPMS_STATE_RECONNECTING,
-};
-
-/// The state's name, such as "paused".
-inline std::string_view name(State state) noexcept {
-    return lpms_state_name(static_cast<std::int32_t>(state));
-}
-
-/// A flag that the sensor itself reports.
-enum class Status : std::uint32_t {
-    streaming = LPMS_STATUS_STREAMING,
-    gyr_calibrating = LPMS_STATUS_GYR_CALIBRATING,
-    mag_calibrating = LPMS_STATUS_MAG_CALIBRATING,
-    reference_calibrating = LPMS_STATUS_REFERENCE_CALIBRATING,
-    gyr_failed = LPMS_STATUS_GYR_FAILED,
-    acc_failed = LPMS_STATUS_ACC_FAILED,
-    mag_failed = LPMS_STATUS_MAG_FAILED,
-    no_barometer = LPMS_STATUS_NO_BAROMETER,
-    flash_failed = LPMS_STATUS_FLASH_FAILED,
-    baud_change_failed = LPMS_STATUS_BAUD_CHANGE_FAILED,
-    rate_change_failed = LPMS_STATUS_RATE_CHANGE_FAILED,
-    self_test = LPMS_STATUS_SELF_TEST,
-};
-
-/// The flag's name, such as "gyr_failed".
-inline std::string_view name(Status flag) noexcept {
-    return lpms_status_name(static_cast<std::uint32_t>(flag));
-}
-
-/// What settled a correction.
-enum class Basis : std::int32_t {
-    protocol = LPMS_BASIS_PROTOCOL,
-    model = LPMS_BASIS_MODEL,
-    data = LPMS_BASIS_DATA,
-    user = LPMS_BASIS_USER,
-};
-
-/// The basis's name, such as "model".
-inline std::string_view name(Basis basis) noexcept {
-    return lpms_basis_name(static_cast<std::int32_t>(basis));
-}
-
 /// One step from a sensor's signs and frames to the library's.
 struct Correction {
     bool applied = false;

@@ -29,14 +29,6 @@ struct ReadKey {
 template <class T>
 struct Key : ReadKey<T> {};
 
-namespace detail {
-
-/// Its `words` spell the enumerators of `Word`, in order.
-template <class Word>
-struct Vocabulary {};
-
-} // namespace detail
-
 /// The word as the library spells it, such as "gyr_acc"; empty if it is no enumerator.
 template <class Word, class = decltype(detail::Vocabulary<Word>::words)>
 constexpr std::string_view name(Word word) noexcept {

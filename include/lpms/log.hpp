@@ -13,15 +13,6 @@
 
 namespace lpms {
 
-/// How much a message matters, from most to least.
-enum class LogLevel : std::int32_t {
-    error = LPMS_LOG_ERROR,
-    warn = LPMS_LOG_WARN,
-    info = LPMS_LOG_INFO,
-    debug = LPMS_LOG_DEBUG,
-    trace = LPMS_LOG_TRACE,
-};
-
 namespace detail {
 
 using LogSlot = Slot<void(LogLevel, std::string_view)>;

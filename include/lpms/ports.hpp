@@ -7,7 +7,6 @@
 #include <cstdint>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -17,18 +16,6 @@
 #include "timeout.hpp"
 
 namespace lpms {
-
-/// Whether a port's identity suggests an LPMS.
-enum class Likelihood : std::int32_t {
-    unknown = LPMS_LIKELIHOOD_UNKNOWN,
-    possible = LPMS_LIKELIHOOD_POSSIBLE,
-    certain = LPMS_LIKELIHOOD_CERTAIN,
-};
-
-/// The likelihood's name, such as "possible".
-inline std::string_view name(Likelihood likelihood) noexcept {
-    return lpms_likelihood_name(static_cast<std::int32_t>(likelihood));
-}
 
 /// A place where a sensor may be attached. What the system does not report is empty or 0.
 struct Port {

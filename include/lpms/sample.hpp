@@ -18,35 +18,10 @@ namespace lpms {
 /// It is the C struct itself, so that the library fills the caller's buffer directly.
 using Sample = lpms_sample;
 
-/// An output that a sample may carry, named after its member.
-enum class Field : std::uint32_t {
-    gyr = LPMS_FIELD_GYR,
-    acc = LPMS_FIELD_ACC,
-    mag = LPMS_FIELD_MAG,
-    gyr_raw = LPMS_FIELD_GYR_RAW,
-    acc_raw = LPMS_FIELD_ACC_RAW,
-    mag_raw = LPMS_FIELD_MAG_RAW,
-    quat = LPMS_FIELD_QUAT,
-    euler = LPMS_FIELD_EULER,
-    lin_acc = LPMS_FIELD_LIN_ACC,
-    ang_vel = LPMS_FIELD_ANG_VEL,
-    pressure = LPMS_FIELD_PRESSURE,
-    altitude = LPMS_FIELD_ALTITUDE,
-    temperature = LPMS_FIELD_TEMPERATURE,
-    heave = LPMS_FIELD_HEAVE,
-};
-
 /// Whether the sensor sent this output. If not, its member is NaN.
 constexpr bool has(const Sample &sample, Field field) noexcept {
     return Flags<Field>(sample.fields).has(field);
 }
-
-/// The type of a member of Sample.
-enum class Scalar : std::int32_t {
-    f64 = LPMS_SCALAR_F64,
-    u32 = LPMS_SCALAR_U32,
-    f32 = LPMS_SCALAR_F32,
-};
 
 /// One member of Sample, and its place in a row of doubles.
 struct Column {

@@ -42,9 +42,7 @@ mod _lpms {
     use std::io::Write;
     use std::path::PathBuf;
 
-    use lpms_core::calibration::Procedure;
-    use lpms_core::fusion::{Compensation, MagCorrection, Mode};
-    use lpms_core::{ErrorKind, EventKind, Fields, Sample, Status};
+    use lpms_core::Sample;
     use pyo3::prelude::*;
     use pyo3::types::PyDict;
 
@@ -69,29 +67,7 @@ mod _lpms {
         let columns = Sample::COLUMNS
             .iter()
             .map(|column| (column.name, column.elements, column.field.bits()));
-        module.add("COLUMNS", columns.collect::<Vec<_>>())?;
-
-        // The core's tables, against which the tests check the classes written out in Python.
-        let kinds = ErrorKind::ALL.iter().map(|kind| (kind.name(), kind.code()));
-        let fields = Fields::all()
-            .iter_names()
-            .map(|(name, flag)| (name, flag.bits()));
-        let status = Status::all()
-            .iter_names()
-            .map(|(name, flag)| (name, flag.bits()));
-        module.add("ERROR_KINDS", kinds.collect::<Vec<_>>())?;
-        let events = EventKind::ALL.iter().map(|kind| kind.name());
-        module.add("EVENT_KINDS", events.collect::<Vec<_>>())?;
-        let procedures = Procedure::ALL.iter().map(|procedure| procedure.name());
-        module.add("PROCEDURES", procedures.collect::<Vec<_>>())?;
-        let choices = [
-            ("mode", Mode::NAMES),
-            ("mag_correction", MagCorrection::NAMES),
-            ("lin_acc_compensation", Compensation::NAMES),
-        ];
-        module.add("FUSION_CHOICES", choices)?;
-        module.add("FIELDS", fields.collect::<Vec<_>>())?;
-        module.add("STATUS", status.collect::<Vec<_>>())
+        module.add("COLUMNS", columns.collect::<Vec<_>>())
     }
 
     #[pyfunction]

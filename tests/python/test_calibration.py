@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import lpms
-from lpms import _lpms
 
 # Not symmetric, so that a transposed result shows.
 SKEW = np.array([[1.02, 0.03, 0.0], [-0.01, 0.97, 0.02], [0.0, 0.0, 1.01]])
@@ -25,8 +24,7 @@ def corrected(fit, raw):
 
 
 def test_each_of_the_cores_procedures_has_a_function():
-    assert list(typing.get_args(lpms.Procedure)) == _lpms.PROCEDURES
-    assert {f"fit_{name}" for name in _lpms.PROCEDURES} <= set(lpms.__all__)
+    assert {f"fit_{name}" for name in typing.get_args(lpms.Procedure)} <= set(lpms.__all__)
 
 
 def test_an_ellipsoid_becomes_a_sphere():

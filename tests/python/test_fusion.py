@@ -2,13 +2,11 @@
 
 import pickle
 import tracemalloc
-import typing
 
 import numpy as np
 import pytest
 
 import lpms
-from lpms import _lpms
 
 MEMBERS = ["quat", "euler", "lin_acc", "bias", "uncertainty", "at_rest", "mag_disturbed"]
 GYR, ACC, MAG = (np.tile(row, (200, 1)) for row in ([0, 0, 0.5], [0, 0, 9.75], [20.0, 0, -40]))
@@ -87,12 +85,6 @@ def test_no_rows_give_no_estimates():
 def test_a_bad_argument_is_named(change, message):
     with pytest.raises(lpms.InvalidArgumentError, match=message):
         lpms.fuse(**({"gyr": GYR, "acc": ACC, "mag": MAG, "rate": 100} | change))
-
-
-def test_the_typed_choices_are_the_cores():
-    hints = typing.get_type_hints(lpms.FusionOptions)
-    for name, words in _lpms.FUSION_CHOICES:
-        assert list(typing.get_args(typing.get_args(hints[name])[0])) == words
 
 
 def test_a_filter_gives_what_fuse_gives():

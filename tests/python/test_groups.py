@@ -1,12 +1,10 @@
 """Groups, events and reconnection."""
 
-import typing
 
 import numpy as np
 import pytest
 
 import lpms
-from lpms import _lpms
 
 
 @pytest.fixture
@@ -83,10 +81,6 @@ def test_events_come_in_order(sensor):
     second = sensor.next_event()
     assert second.kind == "paused"
     assert second.host_time >= first.host_time
-
-
-def test_the_event_kinds_are_the_cores():
-    assert list(typing.get_args(lpms.EventKind)) == _lpms.EVENT_KINDS
 
 
 def test_a_sensor_comes_back_with_its_settings(serve, tmp_path):

@@ -1,7 +1,6 @@
 """Getting and setting, and the generated types."""
 
 import pickle
-import runpy
 import sys
 import typing
 from pathlib import Path
@@ -105,10 +104,7 @@ def test_a_sensor_describes_its_own_settings(sensor):
     assert pickle.loads(pickle.dumps(own)) == own
 
 
-def test_the_generated_types_are_current():
-    generator = runpy.run_path(str(ROOT / "bindings" / "generate_settings_python.py"))
-    committed = generator["OUTPUT"].read_text(encoding="utf-8")
-    assert committed == generator["source"](), "run bindings/generate_settings_python.py"
+def test_the_typed_names_are_those_of_the_settings():
     assert list(typing.get_args(lpms.SettingName)) == [row.name for row in lpms.settings()]
 
 

@@ -3,13 +3,11 @@
 import importlib.metadata
 import importlib.resources
 import pickle
-import re
 
 import numpy as np
 import pytest
 
 import lpms
-from lpms import _lpms
 
 ERRORS = lpms.Error.__subclasses__()
 
@@ -46,20 +44,6 @@ def test_arrays_keep_every_byte_through_numpy(recording, tmp_path):
     assert not samples["reserved"].any()
     assert samples.flags.writeable
     assert samples.flags.aligned
-
-
-@pytest.mark.parametrize(
-    ("flags", "core"), [(lpms.Fields, _lpms.FIELDS), (lpms.Status, _lpms.STATUS)]
-)
-def test_the_flags_are_the_cores(flags, core):
-    assert list(flags.__members__.items()) == core
-
-
-def test_the_exceptions_are_the_cores():
-    def kind(error):
-        return "_".join(re.findall("[A-Z][a-z]+", error.__name__)[:-1]).lower()
-
-    assert [(kind(error), error.code) for error in ERRORS] == _lpms.ERROR_KINDS
 
 
 @pytest.mark.parametrize("kind", ERRORS)

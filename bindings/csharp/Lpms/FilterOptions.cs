@@ -3,25 +3,6 @@ using System.Linq;
 
 namespace Lpms
 {
-    /// <summary>Which instruments a <see cref="Filter"/> uses, and how.</summary>
-    public enum FusionMode
-    {
-        /// <summary>The gyro alone, from a first tilt by the accelerometer. It drifts in all three angles.</summary>
-        Gyr,
-
-        /// <summary>The Kalman filter without the magnetometer. Heading starts at zero, and drifts.</summary>
-        GyrAcc,
-
-        /// <summary>The Kalman filter with all three.</summary>
-        GyrAccMag,
-
-        /// <summary>Each sample by itself, from gravity and the field. No drift, but every jolt shows.</summary>
-        AccMag,
-
-        /// <summary>A plain complementary filter of gyro and accelerometer.</summary>
-        Complementary,
-    }
-
     /// <summary>The choices for a filter on the host. What is left null has the library's default.</summary>
     public sealed class FilterOptions
     {

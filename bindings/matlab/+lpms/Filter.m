@@ -52,7 +52,7 @@ classdef Filter < handle
 
         function set_offset(obj, offset)
             % SET_OFFSET  Make the present orientation the zero, as lpms.Sensor does.
-            number = lpms.internal.offset(offset);
+            number = lpms.internal.enumerator('offset', offset);
             lpms.internal.check('lpms_filter_set_offset', obj.pointer, number);
         end
 

@@ -201,7 +201,7 @@ classdef Sensor < handle
         function set_offset(obj, offset)
             % SET_OFFSET  Make the present orientation the zero of quat and euler.
             %   OFFSET is 'object' for roll and pitch, 'heading' for yaw, or 'alignment' for all.
-            number = lpms.internal.offset(offset);
+            number = lpms.internal.enumerator('offset', offset);
             lpms.internal.check('lpms_sensor_set_offset', obj.pointer, number);
         end
 
@@ -249,7 +249,8 @@ classdef Sensor < handle
                 lpms.internal.refuse('write calibration = sensor.calibrate(PROCEDURE)');
             end
             options = lpms.internal.options(struct('table_rate', 0), varargin);
-            calibration = lpms.Calibration(obj, obj.pointer, lpms.internal.procedure(procedure), ...
+            number = lpms.internal.enumerator('procedure', procedure);
+            calibration = lpms.Calibration(obj, obj.pointer, number, ...
                                            lpms.internal.scalar(options.table_rate, 'table_rate'));
         end
 
@@ -321,7 +322,7 @@ classdef Sensor < handle
             %   power while the sensor installs the image ruins it.
             defaults = struct('target', 'firmware', 'confirm', false);
             options = lpms.internal.options(defaults, varargin);
-            target = lpms.internal.choice(options.target, 'target', {'firmware', 'bootloader'});
+            target = lpms.internal.enumerator('target', options.target);
             operation = lpms.Operation(obj, 'lpms_sensor_upload', obj.pointer, ...
                                        lpms.internal.to_utf8(image, 'image'), target, ...
                                        lpms.internal.to_utf8(backup, 'backup'), ...

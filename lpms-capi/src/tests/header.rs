@@ -1,10 +1,9 @@
-//! The committed header matches this crate, and its numbers match the core.
+//! The header's numbers, which every binding takes, match the core's.
 
 use std::collections::BTreeMap;
 use std::ffi::c_char;
-use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
-use std::{env, fs};
+use std::fs;
+use std::path::Path;
 
 use lpms_core::calibration::Procedure;
 use lpms_core::{Conventions, DEFAULT_OPEN_TIMEOUT, ErrorKind, Fields, Restore, Status};
@@ -15,19 +14,7 @@ use crate::names::*;
 
 type Numbers = BTreeMap<String, i64>;
 
-fn path(relative: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(relative)
-}
-
-static HEADER: LazyLock<String> = LazyLock::new(|| {
-    let config = cbindgen::Config::from_file(path("cbindgen.toml")).unwrap();
-    let builder = cbindgen::Builder::new()
-        .with_config(config)
-        .with_src(path("src/lib.rs"));
-    let mut header = Vec::new();
-    builder.generate().unwrap().write(&mut header);
-    String::from_utf8(header).unwrap()
-});
+const HEADER: &str = include_str!("../../../include/lpms.h");
 
 /// The header's constants that start with `prefix`, by the rest of their names in lower case.
 fn defined(prefix: &str) -> Numbers {
@@ -53,7 +40,8 @@ fn numbers<N: Into<i64>>(pairs: impl Iterator<Item = (&'static str, N)>) -> Numb
 
 /// The variants of one of the core's enums. Only its source can tell that none is missing.
 fn variants(file: &str, name: &str) -> Numbers {
-    let source = fs::read_to_string(path("../lpms-core/src").join(file)).unwrap();
+    let core = Path::new(env!("CARGO_MANIFEST_DIR")).join("../lpms-core/src");
+    let source = fs::read_to_string(core.join(file)).unwrap();
     let (_, body) = source.split_once(&format!("pub enum {name} {{")).unwrap();
     let lines = body.lines().take_while(|line| *line != "}").map(str::trim);
     let variants = lines.filter(|line| line.starts_with(char::is_uppercase));
@@ -72,19 +60,6 @@ fn variants(file: &str, name: &str) -> Numbers {
     pairs
         .map(|(name, value)| (snake_case(name), value.parse().unwrap()))
         .collect()
-}
-
-#[test]
-fn the_committed_header_is_current() {
-    let file = path("../include/lpms.h");
-    if env::var_os("LPMS_BLESS").is_some_and(|value| value == "1") {
-        fs::write(&file, &*HEADER).unwrap();
-    }
-    // By lines, because Git may have changed the line ends.
-    assert!(
-        fs::read_to_string(file).unwrap().lines().eq(HEADER.lines()),
-        "include/lpms.h is out of date; run `LPMS_BLESS=1 cargo test -p lpms-capi header`"
-    );
 }
 
 #[test]

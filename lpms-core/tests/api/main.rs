@@ -15,5 +15,4 @@ mod recorder;
 mod recordings;
 mod same_motion;
 mod sensor;
-mod settings_table;
 mod subscription;

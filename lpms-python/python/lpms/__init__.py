@@ -62,7 +62,6 @@ from ._errors import (
 from ._files import DecodeOptions, Decoder, convert, decode, load
 from ._fits import (
     Fit,
-    Procedure,
     fit_accelerometer,
     fit_gyro_alignment,
     fit_gyro_bias,
@@ -82,9 +81,7 @@ from ._recorder import Recorder
 from ._records import (
     Conventions,
     Correction,
-    Effect,
     Event,
-    EventKind,
     Info,
     Port,
     Progress,
@@ -97,6 +94,7 @@ from ._sensor import Sensor, list_ports, open, scan, sim_models
 from ._settings import SettingName, Settings
 from ._subscription import Subscription
 from ._timing import Gap, Timing, measure_timing
+from ._words import Effect, EventKind, Procedure
 
 __all__ = [
     "AlreadyExistsError",

@@ -2,15 +2,15 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from . import _lpms
 from ._calibration import Calibration
-from ._fits import Procedure
 from ._operation import Operation
-from ._records import Effect, Setting
+from ._records import Setting
 from ._settings import SettingAccess, SettingName, Settings
 from ._values import to_changes
+from ._words import Effect, Offset, Procedure, Target
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -49,7 +49,7 @@ class Control(SettingAccess):
         """Write the settings, offsets and calibration to flash. Takes up to a few seconds."""
         self._native.save()
 
-    def set_offset(self, offset: Literal["object", "heading", "alignment"]) -> None:
+    def set_offset(self, offset: Offset) -> None:
         """Make the present orientation the zero of `quat` and `euler`, replacing any offset.
 
         Args:
@@ -145,7 +145,7 @@ class Control(SettingAccess):
         image: str | os.PathLike[str],
         *,
         backup: str | os.PathLike[str],
-        target: Literal["firmware", "bootloader"] = "firmware",
+        target: Target = "firmware",
         confirm: bool = False,
     ) -> Operation:
         """Start an upload of firmware, or of the bootloader that installs it. Generation 1 only.

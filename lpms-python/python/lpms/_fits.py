@@ -5,26 +5,14 @@ which says what to do differently.
 """
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _lpms
 from ._arguments import to_rows
-
-Procedure = Literal[
-    "magnetometer",
-    "mag_min_max",
-    "mag_planar",
-    "mag_reference",
-    "mag_alignment",
-    "mag_coils",
-    "accelerometer",
-    "gyro_bias",
-    "gyro_alignment",
-]
-"""The kinds of calibration. Each has a function, named `fit_` and this word."""
+from ._words import Procedure
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -5,7 +5,7 @@ import os
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, SupportsFloat, SupportsIndex, TypedDict
+from typing import TYPE_CHECKING, SupportsFloat, SupportsIndex, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _lpms
 from ._arguments import to_numbers, to_query, to_rows
 from ._errors import InvalidArgumentError
+from ._words import Compensation, MagCorrection, Mode, Offset
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -23,11 +24,11 @@ _WARNINGS = _lpms.fusion_warnings()
 class FusionOptions(TypedDict, total=False):
     """The keywords that choose how the filter works. None is the default."""
 
-    mode: Literal["gyr", "gyr_acc", "gyr_acc_mag", "acc_mag", "complementary"] | None
+    mode: Mode | None
     """Which instruments are used, and how. By default "gyr_acc_mag"."""
-    mag_correction: Literal["dynamic", "weak", "medium", "strong"] | None
+    mag_correction: MagCorrection | None
     """How far the magnetometer is trusted. The default, "dynamic", rejects disturbances."""
-    lin_acc_compensation: Literal["off", "weak", "medium", "strong", "ultra"] | None
+    lin_acc_compensation: Compensation | None
     """How much linear acceleration is expected. The default, "medium", is that of a person."""
     centripetal_compensation: bool | None
     """Expect the acceleration of a body that travels along a curve. On by default."""
@@ -141,7 +142,7 @@ class Filter:
             warnings.warn(estimate.warning, RuntimeWarning, stacklevel=2)
         return estimate
 
-    def set_offset(self, offset: Literal["object", "heading", "alignment"]) -> None:
+    def set_offset(self, offset: Offset) -> None:
         """Make the present orientation the zero, as `Sensor.set_offset` does."""
         self._native.set_offset(offset)
 

@@ -4,17 +4,11 @@ from typing import Any, SupportsFloat, SupportsIndex, final
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._records import Effect, State
 from ._values import Plain
+from ._words import Effect, State
 
 __all__ = [
     "COLUMNS",
-    "ERROR_KINDS",
-    "EVENT_KINDS",
-    "FIELDS",
-    "FUSION_CHOICES",
-    "PROCEDURES",
-    "STATUS",
     "VERSION",
     "Calibration",
     "Decoder",
@@ -43,13 +37,7 @@ __all__ = [
 ]
 
 VERSION: str
-ERROR_KINDS: list[tuple[str, int]]
-EVENT_KINDS: list[str]
 COLUMNS: list[tuple[str, list[str], int]]
-PROCEDURES: list[str]
-FUSION_CHOICES: list[tuple[str, list[str]]]
-FIELDS: list[tuple[str, int]]
-STATUS: list[tuple[str, int]]
 sample_dtype: np.dtype[np.void]
 
 @final

@@ -1,29 +1,11 @@
 """What is known about a sensor or a port. Each is a snapshot, and later releases add members."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from ._errors import Error
 from ._flags import Fields
-
-Effect = Literal["immediate", "after_reboot"]
-"""When a change acts. After "after_reboot" it reads back at once, but needs a save and a reboot."""
-
-State = Literal["connecting", "streaming", "paused", "reconnecting", "ended", "closed"]
-
-EventKind = Literal[
-    "connected",
-    "disconnected",
-    "reconnected",
-    "different_sensor",
-    "rebooted",
-    "time_reset",
-    "settings_changed",
-    "paused",
-    "resumed",
-    "ended",
-]
-"""What can happen to a sensor. Later releases may add kinds."""
+from ._words import Basis, Effect, EventKind, Kind, Likelihood, Role
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +14,7 @@ class Correction:
 
     applied: bool
     """Whether the values on the wire are changed."""
-    basis: Literal["protocol", "model", "data", "user"]
+    basis: Basis
     """What settled it; "model" is a default that the data has not yet confirmed or refuted."""
 
 
@@ -147,7 +129,7 @@ class Port:
     """The USB manufacturer string."""
     product: str
     """The USB product string, or a Bluetooth device's name."""
-    likelihood: Literal["unknown", "possible", "certain"]
+    likelihood: Likelihood
     """Whether its USB or Bluetooth identity suggests an LPMS."""
     info: Info | None
     """The sensor that a probe found there, filled up to `baud`."""
@@ -177,11 +159,9 @@ class Setting:
     """One sentence on what it is."""
     unit: str
     """Its unit in ASCII; empty if there is none."""
-    kind: Literal[
-        "switch", "integer", "number", "word", "word_set", "word_list", "vector", "matrix", "text"
-    ]
+    kind: Kind
     """The shape of its value."""
-    role: Literal["setting", "calibration", "fact"]
+    role: Role
     """Whether it is a choice, a measurement of this one sensor, or read-only."""
     effect: Effect
     """When a change takes effect."""

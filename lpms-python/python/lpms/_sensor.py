@@ -16,8 +16,9 @@ from ._errors import ClosedError
 from ._flags import Status
 from ._fusion import Estimate, FusionOptions, make_estimate
 from ._recorder import Recorder
-from ._records import Event, Info, Port, SimModel, State, Stats, make_info, make_port
+from ._records import Event, Info, Port, SimModel, Stats, make_info, make_port
 from ._subscription import Subscription, each_sample
+from ._words import State
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack

@@ -15,7 +15,8 @@ function result = fit(procedure, names, values)
         end
     end
     output = lpms.internal.new_struct('lpms_fit');
-    lpms.internal.check('lpms_fit_calibration', lpms.internal.procedure(procedure), first, ...
+    number = lpms.internal.enumerator('procedure', procedure);
+    lpms.internal.check('lpms_fit_calibration', number, first, ...
                         second, count, rates.rate, rates.table_rate, output);
     result = lpms.internal.from_fit(output);
 end

@@ -6,17 +6,23 @@ use crate::types::query::Query;
 use crate::{Error, ErrorKind, Result};
 
 macro_rules! choices {
-    ($(#[$doc:meta])* $type:ident { $($(#[$attribute:meta])* $variant:ident = $name:literal,)+ }) => {
-        $(#[$doc])*
+    (#[doc = $about:literal] $type:ident {
+        $(#[doc = $doc:literal] $(#[$default:ident])? $variant:ident = $name:literal,)+
+    }) => {
+        #[doc = $about]
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
         #[non_exhaustive]
         pub enum $type {
-            $($(#[$attribute])* $variant,)+
+            $(#[doc = $doc] $(#[$default])? $variant,)+
         }
 
         impl $type {
             /// The word for each, as options take it.
             pub const NAMES: &'static [&'static str] = &[$($name),+];
+            /// The comment on the type, and each word with its own, for the other languages.
+            #[doc(hidden)]
+            pub const DOCUMENTATION: (&'static str, &'static [(&'static str, &'static str)]) =
+                ($about, &[$(($name, $doc)),+]);
 
             fn named(name: &str) -> Option<Self> {
                 match name {

@@ -1,0 +1,1 @@
+"""Writes the declarations of every binding from the description that Rust prints."""
