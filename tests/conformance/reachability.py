@@ -1,6 +1,6 @@
 """Fails if a function of the C ABI cannot be reached from a binding.
 
-A binding on the C ABI must name each function in its hand-written code, or give the reason why not
+A binding on the C ABI must use each function, not just declare it, or give the reason why not
 in its `exempt.txt`. Python is built on the core instead, so `python/counterparts.txt` names what
 stands for each function there. Rust needs no check: the C library is made of its public API.
 """
@@ -16,14 +16,13 @@ ROOT = HERE.parents[1]
 C_COMMENT = r"/\*.*?\*/|//[^\n]*"
 BINDINGS = {
     "cpp": ("include/**/*.hpp", C_COMMENT),
-    "csharp": ("bindings/csharp/Lpms/**/*.cs", C_COMMENT),
+    "csharp": ("bindings/csharp/Lpms/**/*.cs", C_COMMENT + r"|static extern[^;]*"),
     "matlab": ("bindings/matlab/+lpms/**/*.m", r"(?m:^\s*%[^\n]*)"),
 }
 
 
 def names_in(pattern, comment):
-    paths = [path for path in ROOT.glob(pattern) if not path.name.endswith(".g.cs")]
-    text = "\n".join(path.read_text(encoding="utf-8") for path in paths)
+    text = "\n".join(path.read_text(encoding="utf-8") for path in ROOT.glob(pattern))
     return re.findall(r"\b(lpms_\w+)(\(?)", re.sub(comment, "", text, flags=re.DOTALL))
 
 

@@ -1,6 +1,5 @@
 """Groups, events and reconnection."""
 
-
 import numpy as np
 import pytest
 
