@@ -638,6 +638,16 @@
 #define LPMS_EVENT_ENDED 9
 
 /**
+ * Its data cannot be right, as when it repeats, stands still or contradicts itself.
+ */
+#define LPMS_EVENT_IMPLAUSIBLE 10
+
+/**
+ * Its calibration was about to change, so the earlier one was written to a file.
+ */
+#define LPMS_EVENT_BACKED_UP 11
+
+/**
  * A guided calibration. Until it ends the sensor can be read, but other commands fail with
  * LPMS_ERROR_BUSY.
  */

@@ -11,6 +11,10 @@ fn main() {
 
     println!("cargo::rerun-if-env-changed=LPMS_SONAME");
     let is = |name, value| env::var(name).is_ok_and(|actual| actual == value);
+    if is("CARGO_CFG_TARGET_OS", "linux") {
+        // Each load takes a key of thread-local storage for good, and a process has only 1,024.
+        println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
+    }
     if is("LPMS_SONAME", "1") && is("CARGO_CFG_TARGET_OS", "linux") {
         println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,liblpms.so.0");
     }

@@ -13,6 +13,8 @@ VENV=$TARGET/venv
 BUILT=$TARGET/debug
 # Downloads and build folders of the slow checks in .ci, which are worth keeping between runs.
 export LPMS_RIG_CACHE=${LPMS_RIG_CACHE:-$TARGET/rigs}
+# Or the tests would fill the home folder with backups of simulated sensors.
+export LPMS_BACKUP_DIR=$TARGET/backups
 
 fail() {
     echo "error: $*" >&2

@@ -228,6 +228,8 @@ enum class EventKind : std::int32_t {
     paused = LPMS_EVENT_PAUSED,
     resumed = LPMS_EVENT_RESUMED,
     ended = LPMS_EVENT_ENDED,
+    implausible = LPMS_EVENT_IMPLAUSIBLE,
+    backed_up = LPMS_EVENT_BACKED_UP,
 };
 /// The name that every language shares, such as "connected".
 inline std::string_view name(EventKind value) noexcept {

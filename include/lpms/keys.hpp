@@ -151,6 +151,8 @@ inline constexpr Key<double> uart_baud{{"uart_baud"}};
 inline constexpr ReadKey<std::string> model{"model"};
 /// The firmware's version.
 inline constexpr ReadKey<std::string> firmware{"firmware"};
+/// The firmware's own name for itself, with the model and the version.
+inline constexpr ReadKey<std::string> firmware_text{"firmware_text"};
 /// The version of the sensor's orientation filter.
 inline constexpr ReadKey<std::string> filter_version{"filter_version"};
 /// The serial number that the sensor reports.

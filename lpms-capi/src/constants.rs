@@ -262,3 +262,7 @@ pub const LPMS_EVENT_PAUSED: i32 = 7;
 pub const LPMS_EVENT_RESUMED: i32 = 8;
 /// The link or file has ended for good.
 pub const LPMS_EVENT_ENDED: i32 = 9;
+/// Its data cannot be right, as when it repeats, stands still or contradicts itself.
+pub const LPMS_EVENT_IMPLAUSIBLE: i32 = 10;
+/// Its calibration was about to change, so the earlier one was written to a file.
+pub const LPMS_EVENT_BACKED_UP: i32 = 11;

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::Args;
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use lpms_core::{DEFAULT_OPEN_TIMEOUT, Group, Sensor};
 
 use crate::failure::{Failure, Result};
 use crate::{interrupt, messages, numbers};
 
 /// After this long, a person at the terminal is told why nothing shows yet.
-const PATIENCE: Duration = Duration::from_secs(1);
+const NOTICE_AFTER: Duration = Duration::from_secs(1);
 
 pub(crate) const ADDRESS_HELP: &str = "\
 Where the sensor is. None, or \"\", means the one attached LPMS.
@@ -23,10 +24,15 @@ sim:, sim:lpms-b2     a simulated sensor
 
 Options follow a question mark and need quotes: \"COM3?baud=115200&id=2\"";
 
+/// Takes an address even if the name of a file in it is not UTF-8.
+pub(crate) fn address() -> impl TypedValueParser<Value = String> {
+    OsStringValueParser::new().map(|text| lpms_core::names::address_of(&text))
+}
+
 #[derive(Debug, Args)]
 pub(crate) struct Connection {
     /// A serial port, usb:SERIAL, replay:FILE or sim:MODEL [default: the one attached LPMS]
-    #[arg(long_help = ADDRESS_HELP)]
+    #[arg(long_help = ADDRESS_HELP, value_parser = address())]
     address: Option<String>,
 
     #[command(flatten)]
@@ -37,7 +43,7 @@ pub(crate) struct Connection {
 #[derive(Debug, Args)]
 pub(crate) struct NamedConnection {
     /// A serial port, usb:SERIAL or sim:MODEL; "" for the one attached LPMS
-    #[arg(long_help = ADDRESS_HELP)]
+    #[arg(long_help = ADDRESS_HELP, value_parser = address())]
     address: String,
 
     #[command(flatten)]
@@ -48,7 +54,7 @@ pub(crate) struct NamedConnection {
 #[derive(Debug, Args)]
 pub(crate) struct Connections {
     /// Serial ports, usb:SERIAL, replay:FILE or sim:MODEL; "" for the one attached LPMS
-    #[arg(value_name = "ADDRESS", long_help = ADDRESS_HELP)]
+    #[arg(value_name = "ADDRESS", long_help = ADDRESS_HELP, value_parser = address())]
     addresses: Vec<String>,
 
     #[command(flatten)]
@@ -111,7 +117,7 @@ impl Timeout {
     fn wait(&self, wait_connected: impl Fn(Duration) -> lpms_core::Result<bool>) -> Result<()> {
         let mut notice_due = io::stderr()
             .is_terminal()
-            .then(|| Instant::now() + PATIENCE);
+            .then(|| Instant::now() + NOTICE_AFTER);
         while !wait_connected(interrupt::TICK)? {
             interrupt::check()?;
             if notice_due.take_if(|due| Instant::now() >= *due).is_some() {

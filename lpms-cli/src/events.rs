@@ -13,7 +13,11 @@ pub(crate) fn report(group: &Group) {
             match event.kind {
                 EventKind::Connected => {}
                 // The library logs these as warnings.
-                EventKind::Disconnected | EventKind::DifferentSensor | EventKind::Rebooted => {}
+                EventKind::Disconnected
+                | EventKind::DifferentSensor
+                | EventKind::Rebooted
+                | EventKind::Implausible
+                | EventKind::BackedUp => {}
                 // The command ends with it.
                 EventKind::Ended if group.sensors().len() == 1 => {}
                 kind => {

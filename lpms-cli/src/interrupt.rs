@@ -1,5 +1,6 @@
 //! Waiting in ways that Ctrl-C can end.
 
+use std::cell::Cell;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -21,6 +22,19 @@ pub(crate) fn check() -> Result<()> {
     } else {
         Ok(())
     }
+}
+
+/// Runs `work`, which is due after Ctrl-C too, but ends its waits if they go on for long after that.
+pub(crate) fn with_grace<T>(work: impl FnOnce() -> T) -> T {
+    thread_local! {
+        static WAITED: Cell<Duration> = const { Cell::new(Duration::ZERO) };
+    }
+    let is_over = || {
+        WAITED.set(WAITED.get() + TICK * u32::from(signals::caught()));
+        WAITED.get() > 2 * GRACE
+    };
+    WAITED.take();
+    lpms_core::cancellable(is_over, work)
 }
 
 /// The end that `--duration` sets, if any.

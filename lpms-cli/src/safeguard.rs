@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use lpms_core::{Error, ErrorKind, Info};
+use lpms_core::{Error, ErrorKind, Sensor};
 use serde_json::json;
 
 use crate::failure::{Failure, Result};
@@ -16,7 +16,7 @@ pub(crate) struct Safeguard {
     #[arg(long)]
     yes: bool,
 
-    /// The new file for the backup [default: lpms-backup-TIME.toml in the current folder]
+    /// The new file for the backup [default: lpms-backup-SENSOR-TIME.toml in the current folder]
     #[arg(long, value_name = "FILE")]
     backup: Option<PathBuf>,
 
@@ -37,9 +37,10 @@ impl Safeguard {
     }
 
     /// Gets the user's consent, and gives the path for the backup. `danger` completes "This …".
-    pub(crate) fn confirm(&self, sensor: &Info, danger: &str) -> Result<PathBuf> {
+    pub(crate) fn confirm(&self, sensor: &Sensor, danger: &str) -> Result<PathBuf> {
         if !self.yes {
-            let identity = [&sensor.model, &sensor.serial_number, &sensor.address];
+            let info = sensor.info();
+            let identity = [&info.model, &info.serial_number, &info.address];
             let known: Vec<_> = identity
                 .map(String::as_str)
                 .into_iter()
@@ -50,8 +51,8 @@ impl Safeguard {
             ask().map_err(Failure::unfinished)?;
         }
         interrupt::check().map_err(Failure::unfinished)?;
-        let dated = || lpms_panel::dated_path(Path::new(""), "lpms-backup", "toml");
-        let path = self.backup.clone().unwrap_or_else(dated);
+        let dated = || sensor.backup_path(Path::new(""));
+        let path = self.backup.clone().map_or_else(dated, Ok)?;
         messages::say(format_args!("Backing up to {}", path.display()));
         Ok(path)
     }

@@ -52,6 +52,8 @@ mod testing;
 pub use driver::{DEFAULT_OPEN_TIMEOUT, Progress};
 pub use formats::broadcast::dbc;
 pub use formats::capture::{Decoded, Decoder, decode};
+#[doc(hidden)]
+pub use formats::names;
 pub use formats::recording::{convert, fuse_file, load};
 pub use handle::{
     Calibration, Group, Operation, Recorded, Recorder, Restore, Sensor, Subscription,
@@ -66,6 +68,8 @@ pub use types::conventions::{Basis, Conventions, Correction};
 pub use types::error::{Error, ErrorKind, Result};
 pub use types::event::{Event, EventKind};
 pub use types::info::{Info, State, Stats, Status};
+#[doc(hidden)]
+pub use types::memory;
 pub use types::offset::Offset;
 pub use types::sample::{Column, Fields, STANDARD_GRAVITY, Sample, Scalar};
 

@@ -1,5 +1,6 @@
 //! The handle behind `lpms.Decoder`.
 
+use lpms_core::memory::Collector;
 use lpms_core::{Error, ErrorKind};
 use parking_lot::Mutex;
 use pyo3::prelude::*;
@@ -26,15 +27,16 @@ impl Decoder {
     }
 
     fn push<'py>(&self, py: Python<'py>, data: &[u8]) -> PyResult<Bound<'py, PyAny>> {
-        let mut decoded = Vec::new();
-        released(py, || {
+        let decoded = released(py, || {
+            let mut decoded = Collector::default();
             let mut decoder = self.0.lock();
             decoder
                 .as_mut()
                 .ok_or_else(finished)?
-                .push(data, |sample| decoded.push(*sample))
+                .push(data, |sample| decoded.push(*sample))?;
+            decoded.finish()
         })?;
-        samples::array(py, &decoded)
+        samples::into_array(py, decoded)
     }
 
     fn finish<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, u64)> {

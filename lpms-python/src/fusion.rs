@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use lpms_core::fusion::{self, Estimate, Times, Warning};
+use lpms_core::memory;
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
@@ -92,8 +93,10 @@ pub fn fuse<'py>(
         RateOrTimes::Rate(rate) => Times::Rate(rate.value()),
         RateOrTimes::Times(times) => Times::Each(times.flat()),
     };
-    let mut columns = (Vec::with_capacity(gyr.len()), Vec::with_capacity(gyr.len()));
+    let mut columns = (Vec::new(), Vec::new());
     released(py, || {
+        memory::reserve(&mut columns.0, gyr.len())?;
+        memory::reserve(&mut columns.1, gyr.len())?;
         fusion::fuse_with(
             gyr,
             acc,
@@ -120,6 +123,8 @@ pub fn euler<'py>(py: Python<'py>, quats: Numbers<'py>) -> PyResult<Bound<'py, P
         estimate.quat = *quat;
         estimate.euler()
     });
+    memory::check_room(angles.len(), size_of::<[f64; 3]>())
+        .map_err(|error| errors::to_python(py, &error))?;
     arrays::table(py, angles.collect())
 }
 
@@ -131,7 +136,7 @@ pub fn fuse_samples<'py>(
     offline: bool,
 ) -> PyResult<Bound<'py, PyAny>> {
     let fused = released(py, || {
-        let mut samples = samples::from_bytes(data);
+        let mut samples = samples::from_bytes(data)?;
         fusion::fuse_samples(&mut samples, options.parse()?, offline).map(|()| samples)
     })?;
     samples::into_array(py, fused)

@@ -1,9 +1,11 @@
 //! The handle behind `lpms.Group`.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use lpms_core::Sample;
+use lpms_core::names::address_of;
 use pyo3::prelude::*;
 
 use crate::owned::Owned;
@@ -31,8 +33,9 @@ impl Group {
     }
 
     #[staticmethod]
-    fn start(py: Python<'_>, addresses: Vec<String>, timeout: Option<f64>) -> PyResult<Self> {
+    fn start(py: Python<'_>, addresses: Vec<OsString>, timeout: Option<f64>) -> PyResult<Self> {
         let timeout = arguments::timeout(py, timeout)?;
+        let addresses = addresses.iter().map(|address| address_of(address));
         let core = released(py, || lpms_core::Group::start(addresses, timeout))?;
         let sensors = core
             .sensors()
@@ -69,7 +72,9 @@ impl Group {
         let width = self.sensors.len();
         let count = arguments::count(count)?.min(usize::MAX / width) * width;
         let read = |count, timeout, batch: &mut Vec<Sample>| {
-            batch.append(&mut self.core.read(rate, count / width, timeout)?);
+            let mut moments = self.core.read(rate, count / width, timeout)?;
+            lpms_core::memory::reserve(batch, moments.len())?;
+            batch.append(&mut moments);
             Ok(())
         };
         let timeout = arguments::timeout(py, timeout)?;

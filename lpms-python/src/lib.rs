@@ -39,7 +39,6 @@ fn released<T: Send>(
 #[pymodule]
 mod _lpms {
     use std::ffi::OsString;
-    use std::io::Write;
     use std::path::PathBuf;
 
     use lpms_core::Sample;
@@ -118,11 +117,6 @@ mod _lpms {
 
     #[pyfunction]
     fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-        py.detach(|| {
-            let code = lpms_cli::run(arguments);
-            // Only a Rust `main` flushes on exit, and it ignores a failure too.
-            let _ = std::io::stdout().flush();
-            code
-        })
+        py.detach(|| lpms_cli::run(arguments))
     }
 }

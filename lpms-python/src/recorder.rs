@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::owned::Owned;
-use crate::{records, released};
+use crate::{records, released, waits};
 
 #[pyclass(frozen, module = "lpms._lpms")]
 pub struct Recorder(Owned<lpms_core::Recorder>);
@@ -25,6 +25,6 @@ impl Recorder {
         if self.0.is_inherited() {
             return Ok(());
         }
-        released(py, || self.0.stop().map(drop))
+        waits::interruptible(py, || self.0.stop().map(drop))
     }
 }

@@ -59,22 +59,24 @@ pub fn array<'py>(py: Python<'py>, samples: &[Sample]) -> PyResult<Bound<'py, Py
     let bytes =
         unsafe { std::slice::from_raw_parts(samples.as_ptr().cast(), size_of_val(samples)) };
     let from_buffer = FROM_BUFFER.import(py, "numpy", "frombuffer")?;
-    from_buffer.call1((PyByteArray::new(py, bytes), dtype(py)?))
+    // Unlike `new`, this raises if memory runs short.
+    let copy = PyByteArray::new_with(py, bytes.len(), |copy| {
+        copy.copy_from_slice(bytes);
+        Ok(())
+    })?;
+    from_buffer.call1((copy, dtype(py)?))
 }
 
-/// Reads from a queue through its `read_with`.
+/// Reads from a queue through its `read_to`.
 pub fn read<'py>(
     unread: &Unread<Sample>,
     count: &Bound<'py, PyAny>,
     timeout: Option<f64>,
-    read_with: impl Fn(usize, Duration, &mut dyn FnMut(&Sample)) -> lpms_core::Result<usize> + Sync,
+    read_to: impl Fn(usize, Duration, &mut Vec<Sample>) -> lpms_core::Result<()> + Sync,
 ) -> PyResult<Bound<'py, PyAny>> {
     let py = count.py();
     let (count, timeout) = (arguments::count(count)?, arguments::timeout(py, timeout)?);
-    let read = |count, timeout, batch: &mut Vec<Sample>| {
-        read_with(count, timeout, &mut |sample| batch.push(*sample)).map(drop)
-    };
-    unread.read(py, count, timeout, read, |batch| array(py, batch))
+    unread.read(py, count, timeout, read_to, |batch| array(py, batch))
 }
 
 /// A writable array in the memory of `samples`, which spares a long recording the copy.
@@ -83,11 +85,14 @@ pub fn into_array(py: Python<'_>, samples: Vec<Sample>) -> PyResult<Bound<'_, Py
 }
 
 /// The samples in the bytes of such an array.
-pub fn from_bytes(data: &[u8]) -> Vec<Sample> {
+pub fn from_bytes(data: &[u8]) -> lpms_core::Result<Vec<Sample>> {
     let records = data.as_chunks::<{ size_of::<Sample>() }>().0.iter();
     // SAFETY: each record has the size of a `Sample`, for which any bits are valid.
     let read = |record: &[u8; _]| unsafe { record.as_ptr().cast::<Sample>().read_unaligned() };
-    records.map(read).collect()
+    let mut samples = Vec::new();
+    lpms_core::memory::reserve(&mut samples, records.len())?;
+    samples.extend(records.map(read));
+    Ok(samples)
 }
 
 /// One sample as a `numpy.void`.

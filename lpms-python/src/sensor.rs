@@ -1,8 +1,10 @@
 //! The handle behind `lpms.Sensor`.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use lpms_core::names::address_of;
 use lpms_core::{Event, Restore, Sample};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -36,9 +38,11 @@ impl From<Arc<lpms_core::Sensor>> for Sensor {
 #[pymethods]
 impl Sensor {
     #[new]
-    fn start(py: Python<'_>, address: &str, timeout: Option<f64>) -> PyResult<Self> {
+    fn start(py: Python<'_>, address: OsString, timeout: Option<f64>) -> PyResult<Self> {
         let timeout = arguments::timeout(py, timeout)?;
-        let core = released(py, || lpms_core::Sensor::start(address, timeout))?;
+        let core = released(py, || {
+            lpms_core::Sensor::start(&address_of(&address), timeout)
+        })?;
         Ok(Arc::new(core).into())
     }
 
@@ -52,8 +56,8 @@ impl Sensor {
         count: &Bound<'py, PyAny>,
         timeout: Option<f64>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        samples::read(&self.unread, count, timeout, |count, timeout, sink| {
-            self.core.read_with(count, timeout, sink)
+        samples::read(&self.unread, count, timeout, |count, timeout, batch| {
+            self.core.read_to(batch, count, timeout)
         })
     }
 

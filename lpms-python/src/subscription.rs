@@ -29,8 +29,8 @@ impl Subscription {
         count: &Bound<'py, PyAny>,
         timeout: Option<f64>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        samples::read(&self.unread, count, timeout, |count, timeout, sink| {
-            self.core.read_with(count, timeout, sink)
+        samples::read(&self.unread, count, timeout, |count, timeout, batch| {
+            self.core.read_to(batch, count, timeout)
         })
     }
 

@@ -10,7 +10,7 @@ use crate::{arguments, records, waits};
 #[pyfunction]
 pub fn measure_timing<'py>(
     py: Python<'py>,
-    source: &str,
+    source: std::ffi::OsString,
     duration: f64,
 ) -> PyResult<(Vec<Bound<'py, PyDict>>, Option<PyErr>)> {
     let duration = arguments::timeout(py, Some(duration)).map_err(|_| {
@@ -19,6 +19,7 @@ pub fn measure_timing<'py>(
             format!("duration must be 0 or more seconds, not {duration}"),
         )
     })?;
+    let source = &lpms_core::names::address_of(&source);
     let (timings, interruption) =
         waits::cut_short(py, || lpms_core::timing::measure(source, duration));
     let timings = match timings {

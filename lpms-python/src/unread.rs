@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
+use lpms_core::ErrorKind;
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 
@@ -38,7 +39,10 @@ impl<T: Send> Unread<T> {
     ) -> PyResult<R> {
         let mut items = self.0.lock();
         let kept = count.min(items.len());
-        let mut batch: Vec<T> = items.drain(..kept).collect();
+        let mut batch: Vec<T> = match kept == items.len() {
+            true => std::mem::take(&mut *items).into(),
+            false => items.drain(..kept).collect(),
+        };
         drop(items);
 
         // Winning the GIL back from a busy thread takes 5 ms, so it is kept if the items are there.
@@ -54,15 +58,16 @@ impl<T: Send> Unread<T> {
         interruption
             .and_then(|()| match outcome {
                 // With items to deliver, the error comes again in the next read.
-                Err(error) if batch.is_empty() => Err(errors::to_python(py, &error)),
+                Err(error) if batch.is_empty() || error.kind() == ErrorKind::TooLarge => {
+                    Err(errors::to_python(py, &error))
+                }
                 _ => deliver(&batch),
             })
             .inspect_err(|_| {
                 let mut items = self.0.lock();
-                batch
-                    .into_iter()
-                    .rev()
-                    .for_each(|item| items.push_front(item));
+                // In the batch's own memory, since there may be no other.
+                let later = std::mem::replace(&mut *items, batch.into());
+                items.extend(later);
             })
     }
 }

@@ -3,6 +3,9 @@
 #include <atomic>
 #include <cmath>
 #include <cstddef>
+#include <cstdio>
+#include <filesystem>
+#include <unistd.h>
 
 #include "address.h"
 #include "harness.h"
@@ -129,7 +132,17 @@ void parameters() {
           value & SELECT_LPMS_QUAT_OUTPUT_ENABLED);
     CHECK(!sensor->getConfigurationPrm(PRM_MAG_GAIN, &value));
     CHECK(sensor->getStreamFrequency() == 200 && sensor->getOpenMatId() == 7);
-    CHECK(sensor->getDeviceName() == "LPMS-CU2" && sensor->getFirmwareInfo() == "2.2.2");
+    CHECK(sensor->getDeviceName() == "LPMS-CU2" && sensor->getFirmwareInfo() == "Lpms-CU2-2.2.2");
+    LpmsDeviceList written, read;
+    written.push_back(DeviceListItem("/dev/serial/by-id/a b", DEVICE_LPMS_RS232));
+    written.push_back(DeviceListItem("00:04:3E:99:02:6C", DEVICE_LPMS_B2));
+    const auto file =
+        (std::filesystem::temp_directory_path() / ("lpms-devices-" + std::to_string(getpid())))
+            .string();
+    CHECK(written.writeToFile(file) && read.readFromFile(file) && std::remove(file.c_str()) == 0);
+    CHECK(!read.readFromFile(file) && read.getNDevices() == 2);
+    CHECK(std::string(read.getDeviceId(0)) == "/dev/serial/by-id/a b" &&
+          read.getDeviceType(1) == DEVICE_LPMS_B2);
     CHECK(sensor->assertFwVersion(1, 3, 5) && sensor->assertFwVersion(2, 2, 2) &&
           !sensor->assertFwVersion(2, 2, 3));
 }

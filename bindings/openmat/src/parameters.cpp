@@ -259,7 +259,7 @@ std::optional<int> number_parameter(int parameter, const lpms_info &info) {
 const char *text_parameter(int parameter, const lpms_info &info) {
     if (parameter == PRM_NAME)
         return info.model;
-    if (parameter == PRM_FIRMWARE_VERSION)
+    if (parameter == PRM_FIRMWARE_VERSION || parameter == PRM_FIRMWARE_TEXT)
         return info.firmware;
     return nullptr;
 }

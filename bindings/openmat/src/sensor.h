@@ -79,6 +79,11 @@ public:
         const char *known = info ? text_parameter(parameter, *info) : nullptr;
         if (parameter == PRM_DEVICE_ID)
             known = worker_->id.c_str();
+        std::string whole;
+        if (parameter == PRM_FIRMWARE_TEXT && info && info->generation == 2)
+            whole = settings_.text("firmware_text").substr(0, 63);
+        if (!whole.empty())
+            known = whole.c_str();
         if (known && text)
             std::copy_n(known, std::strlen(known) + 1, text);
         return known != nullptr;
@@ -119,8 +124,9 @@ public:
     }
     bool loadCalibrationData(const char *path) override {
         return hasten(worker_->post(__func__, [file = absolute_path(path)](lpms_sensor *sensor) {
-            return lpms_sensor_restore(sensor, file.u8string().c_str(), LPMS_RESTORE_SKIP_SETTINGS,
-                                       nullptr);
+            return lpms_sensor_restore(
+                sensor, file.u8string().c_str(),
+                LPMS_RESTORE_SKIP_SETTINGS | LPMS_RESTORE_FOREIGN_CALIBRATION, nullptr);
         }));
     }
     void resetToFactorySettings() override {

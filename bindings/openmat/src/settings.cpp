@@ -47,6 +47,11 @@ double Settings::measure(const std::string &name) {
     return value ? value->numbers[0] : 0;
 }
 
+std::string Settings::text(const std::string &name) {
+    const auto value = read(name, Clock::duration::max());
+    return value ? value->text : "";
+}
+
 std::optional<lpms_value> Settings::read(const std::string &name, Clock::duration lifetime) {
     Reading reading{std::nullopt, worker_->state().revision, Clock::now()};
     std::unique_lock lock(mutex_);

@@ -24,6 +24,8 @@ public:
     void set(int parameter, Values values);
     // A number that changes by itself, such as "battery_level"; 0 if it is not known.
     double measure(const std::string &name);
+    // A text that never changes; empty if it is not known.
+    std::string text(const std::string &name);
 
 private:
     using Clock = std::chrono::steady_clock;

@@ -7,8 +7,8 @@ use lpms_core::{Error, ErrorKind};
 
 use crate::failure::{self, Failure, Result};
 use crate::interrupt::Background;
-use crate::messages;
 use crate::output::text::counted;
+use crate::{messages, signals};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -51,7 +51,9 @@ pub(super) fn write(
     job: impl FnOnce(PathBuf) -> lpms_core::Result<u64> + Send + 'static,
 ) -> Result<()> {
     let name = target.display().to_string();
-    let count = match Background::start()?.call(move || job(target)) {
+    let count = match Background::start()?
+        .call(move || lpms_core::cancellable(signals::caught, || job(target)))
+    {
         Err(Failure::Stopped) => Err(Error::new(
             ErrorKind::Cancelled,
             format!("cancelled; {name} may be incomplete"),

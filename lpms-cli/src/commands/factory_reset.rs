@@ -29,8 +29,7 @@ pub(crate) struct Args {
 pub(super) fn run(args: &Args) -> Result<()> {
     args.safeguard.require_someone_to_confirm(DANGER)?;
     let sensor = args.connection.open()?;
-    let info = sensor.info();
-    let (caveat, kept) = match info.generation {
+    let (caveat, kept) = match sensor.info().generation {
         3 => (
             ", and no backup can hold this model's calibration",
             "settings",
@@ -39,7 +38,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     };
     let backup = args
         .safeguard
-        .confirm(&info, &format!("{DANGER}{caveat}"))?;
+        .confirm(&sensor, &format!("{DANGER}{caveat}"))?;
     sensor.factory_reset(&backup, true)?;
     messages::say(format_args!(
         "Reset the sensor. `lpms restore --save` brings back its {kept} from the backup."

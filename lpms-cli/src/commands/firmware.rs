@@ -59,7 +59,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     {
         return Err(error.into());
     }
-    let backup = args.safeguard.confirm(&sensor.info(), &danger)?;
+    let backup = args.safeguard.confirm(&sensor, &danger)?;
     progress::follow(&sensor.upload(&args.image, target, &backup, true)?)?;
     messages::say(done);
     args.safeguard.report(&backup)

@@ -119,9 +119,11 @@ pub(super) fn run(args: Args) -> Result<()> {
     let samples = outcome.map_err(Failure::unfinished)??;
     let mut writer = RowWriter::new(args.shorthands.format().unwrap_or(args.format))?;
     for rows in samples.chunks(ROWS_PER_WRITE) {
-        interrupt::check().map_err(Failure::unfinished)?;
         rows.iter().for_each(|sample| writer.push(sample));
-        writer.flush()?;
+        // A reader who closes the pipe has had enough, but Ctrl-C leaves the job undone.
+        let flushed = writer.flush();
+        interrupt::check().map_err(Failure::unfinished)?;
+        flushed?;
     }
     // The header, if there was no row.
     writer.flush()?;

@@ -31,11 +31,25 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let status = status(&sensor);
     let info = sensor.info();
     sensor.close();
+    let in_file = |recorded: &Info| {
+        let mut recorded = recorded.clone();
+        recorded.address.clone_from(&info.address);
+        recorded
+    };
+    let recorded: Vec<_> = sensor.recorded_sensors().iter().map(in_file).collect();
     if args.json {
-        output::print_json(&to_json(&info, status))
-    } else {
-        output::print(&to_text(&info, status))
+        let mut object = to_json(&info, status);
+        if recorded.len() > 1 {
+            object["sensors"] = recorded.iter().map(|info| to_json(info, None)).collect();
+        }
+        return output::print_json(&object);
     }
+    let shown = if recorded.len() > 1 {
+        recorded
+    } else {
+        vec![info]
+    };
+    output::print(&Vec::from_iter(shown.iter().map(|info| to_text(info, status))).join("\n"))
 }
 
 /// A replay has no status, and the rest is worth showing even if a sensor withholds its own.

@@ -48,7 +48,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         .record(&args.output, args.force)
         .map_err(suggest_force)?;
     let outcome = follow(&group, &recorder, args.duration);
-    let recorded = recorder.stop()?;
+    let recorded = interrupt::with_grace(|| recorder.stop())?;
     group.close();
     report(&args.output, recorded);
     outcome

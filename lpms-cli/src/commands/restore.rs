@@ -34,8 +34,8 @@ pub(crate) struct Args {
     #[arg(long, conflicts_with_all = ["skip_settings", "foreign_calibration"])]
     skip_calibration: bool,
 
-    /// Write the calibration even though it was measured on another sensor
-    #[arg(long)]
+    /// Write the calibration even though it was measured on another sensor, or the file names none
+    #[arg(long, visible_alias = "yes")]
     foreign_calibration: bool,
 
     #[command(flatten)]

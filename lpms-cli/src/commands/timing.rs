@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::failure::Result;
 use crate::output::{self, text};
-use crate::{messages, numbers, signals};
+use crate::{connect, messages, numbers, signals};
 
 /// More would push the figures off the screen.
 const SHOWN_GAPS: usize = 25;
@@ -25,6 +25,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
     /// A recording, or a sensor's address; "" for the one attached LPMS
+    #[arg(value_parser = connect::address())]
     source: String,
 
     /// How long to listen to an address. A file is read to its end

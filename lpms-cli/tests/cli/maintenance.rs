@@ -128,7 +128,7 @@ fn a_factory_reset_names_a_backup_that_undoes_it() {
     let before = bench.sensor.get("rate hard_iron");
     let reset = bench.run("factory-reset PORT --yes --json").succeeded();
     let backup = reset.json()["backup"].as_str().unwrap().to_owned();
-    assert!(backup.starts_with("lpms-backup-20") && reset.stderr.contains(&backup));
+    assert!(backup.starts_with("lpms-backup-LPMS-") && reset.stderr.contains(&backup));
     assert_eq!(
         bench.sensor.get("rate hard_iron"),
         json!({ "rate": 100, "hard_iron": [0, 0, 0] })

@@ -19,7 +19,9 @@ const STATUS_INTERVAL: Duration = Duration::from_millis(500);
 impl Session {
     pub(crate) async fn save(&mut self) -> Result<()> {
         self.in_command_mode(async |session| session.write_flash().await)
-            .await
+            .await?;
+        self.transport.state().receiver.note_save();
+        Ok(())
     }
 
     /// Needs command mode.
@@ -28,6 +30,9 @@ impl Session {
             legacy => channel.order(&legacy::SAVE.request(), FLASH_WAIT, "save its settings").await,
             gen3 => channel.order(&gen3::SAVE.request(), FLASH_WAIT, "save its settings").await,
         })?;
+        if matches!(self.dialect, Dialect::One(..)) {
+            self.transport.state().receiver.note_clock_stop();
+        }
         // Generation 1 raises this flag only for a failure at its first boot.
         if matches!(self.dialect, Dialect::Two(..))
             && self
@@ -50,6 +55,7 @@ impl Session {
         if let Err(error) = self.check_move(id).await {
             return self.configure().await.and(Err(error));
         }
+        self.memory.expect_reset(&[id]);
         let mut outcome = self.order_factory_reset().await;
         // If its ACK was lost, the sensor may have moved out of earshot. A second reset does no more harm.
         if outcome
@@ -61,7 +67,8 @@ impl Session {
         }
         if outcome.is_ok() {
             self.find_after_reset(&[id]).await?;
-            self.transport.state().receiver.note_offset(None);
+            self.transport.note_offset(None);
+            self.take_stock().await?;
         }
         outcome.and(self.configure().await)
     }
@@ -93,7 +100,7 @@ impl Session {
                     channel.order(&request, ACTION_WAIT, "change its offset").await
                 },
             })?;
-            session.transport.state().receiver.note_offset(offset);
+            session.transport.note_offset(offset);
             Ok(())
         })
         .await
@@ -200,7 +207,14 @@ impl Session {
                 "the self-test's values are not documented for generation 2; using those of generation 1"
             );
         }
-        self.order_legacy(legacy::SELF_TEST, on, "self-test").await
+        // Packets may come before the order's outcome is known.
+        self.transport.state().receiver.note_self_test(true);
+        let outcome = self.order_legacy(legacy::SELF_TEST, on, "self-test").await;
+        self.transport
+            .state()
+            .receiver
+            .note_self_test(on && outcome.is_ok());
+        outcome
     }
 
     async fn order_legacy(

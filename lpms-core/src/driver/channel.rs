@@ -110,7 +110,10 @@ impl<G> Channel<G> {
                 .await?
             {
                 let mut state = self.transport.state();
-                state.round_trip = state.round_trip.max(state.now - sent_at);
+                // A reply that seems to have taken longer than the wait shows a process that was stopped.
+                if state.now - sent_at <= wait {
+                    state.round_trip = state.round_trip.max(state.now - sent_at);
+                }
                 return Ok(Some(reply));
             }
             if self.transport.state().is_on_can {
@@ -201,7 +204,29 @@ impl<G> Channel<G> {
     where
         G: Speaks<D>,
     {
-        let reply = self.ask(&getter.request(), [self.usual_wait()]).await?;
+        self.read_within(getter, self.usual_wait()).await
+    }
+
+    /// Asks once for a value that the firmware may not have. Works in command mode only.
+    pub(super) async fn read_briefly<D, T: Payload>(
+        &self,
+        getter: Getter<D, T>,
+    ) -> Result<Option<T>>
+    where
+        G: Speaks<D>,
+    {
+        self.read_within(getter, self.short_wait()).await
+    }
+
+    async fn read_within<D, T: Payload>(
+        &self,
+        getter: Getter<D, T>,
+        wait: Duration,
+    ) -> Result<Option<T>>
+    where
+        G: Speaks<D>,
+    {
+        let reply = self.ask(&getter.request(), [wait]).await?;
         Ok(reply
             .filter(|reply| !reply.is_refusal())
             .and_then(|reply| T::read(&reply.payload)))

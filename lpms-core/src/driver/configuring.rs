@@ -1,5 +1,7 @@
 //! Reading and writing settings on a connected sensor.
 
+use std::time::Duration;
+
 use super::Medium;
 use super::channel::{Answer, Channel};
 use super::dialect::{Dialect, on_channel, on_legacy_or_3};
@@ -11,6 +13,8 @@ use crate::{Error, ErrorKind, EventKind, Result};
 
 /// A write is repeated until it reads back, because requests and ACKs get lost.
 const WRITE_ATTEMPTS: usize = 3;
+/// How much longer connecting may take for the sake of reading all settings.
+const STOCK_TIME: Duration = Duration::from_millis(400);
 /// What `gyr`, `acc` and `mag` are made with: no backup is complete without these.
 const APPLIED_CALIBRATION: [&str; 6] = [
     "acc_matrix",
@@ -38,6 +42,41 @@ impl Session {
 
     pub(crate) async fn get_all(&mut self) -> Result<Vec<(&'static str, Value)>> {
         self.read_supported(|_| true).await
+    }
+
+    /// Reads the settings while the data is stopped anyway, so that a recording or a display need
+    /// not stop it for them. It gives up where that takes long. Needs command mode.
+    pub(super) async fn take_stock(&mut self) -> Result<()> {
+        let end = self.transport.now() + STOCK_TIME.min(self.transport.time_left() / 8);
+        self.dialect.read_facts(&mut self.facts).await?;
+        let earlier = std::mem::take(&mut self.transport.state().known);
+        for Setting { name, .. } in self.settings() {
+            match earlier.get(name) {
+                Some(None) => drop(self.transport.state().known.insert(name, None)),
+                _ if self.transport.now() >= end => {}
+                before => {
+                    let value = self
+                        .read_row(settings::find(name)?, Attempts::Brief)
+                        .await?;
+                    // It has answered for this before, so the link is in trouble.
+                    if value.is_err() && before.is_some() {
+                        self.transport.state().known.remove(name);
+                        break;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The settings as they were last read, and whether all have been asked for. Sends nothing.
+    pub(crate) fn last_known(&self) -> (Vec<(&'static str, Value)>, bool) {
+        let (state, settings) = (self.transport.state(), self.settings());
+        let values = settings
+            .iter()
+            .filter_map(|it| Some((it.name, state.known.get(it.name)?.clone()?)));
+        let is_whole = settings.iter().all(|it| state.known.contains_key(it.name));
+        (values.collect(), is_whole)
     }
 
     /// All that a restore can write back.
@@ -93,7 +132,7 @@ impl Session {
         if self.streams() && rows.iter().all(|row| row.role == Role::Fact) {
             let mut values = Vec::new();
             for row in rows {
-                values.push(self.read_row(row, ConnectLimit::Once).await?);
+                values.push(self.read_row(row, Attempts::Once).await?);
             }
             if values.iter().all(Result::is_ok) {
                 return Ok(values);
@@ -102,26 +141,32 @@ impl Session {
         self.in_command_mode(async |session| {
             let mut values = Vec::new();
             for row in rows {
-                values.push(session.read_row(row, ConnectLimit::Full).await?);
+                values.push(session.read_row(row, Attempts::Full).await?);
             }
             Ok(values)
         })
         .await
     }
 
-    async fn read_row(&self, row: &Row, patience: ConnectLimit) -> Result<Result<Value>> {
+    async fn read_row(&self, row: &Row, attempts: Attempts) -> Result<Result<Value>> {
         let mut value = on_channel!(&self.dialect, |channel| read(
             channel,
             row,
             &self.facts,
-            patience
+            attempts
         )
         .await)?;
         // The pause is ours, and no part of the sensor's state.
-        if let (Ok(Value::Words(flags)), "status", ConnectLimit::Full, true) =
-            (&mut value, row.name, patience, self.streams())
+        if let (Ok(Value::Words(flags)), "status", Attempts::Full | Attempts::Brief, true) =
+            (&mut value, row.name, attempts, self.streams())
         {
             flags.insert(0, "streaming".into());
+        }
+        if value.is_ok() || !matches!(attempts, Attempts::Once) {
+            self.transport
+                .state()
+                .known
+                .insert(row.name, value.clone().ok());
         }
         Ok(value)
     }
@@ -202,7 +247,7 @@ impl Session {
         // All are read first, so that one that the firmware lacks stops the lot before any write.
         let mut earlier_values = Vec::new();
         for change in changes {
-            earlier_values.push(match self.read_row(change.row, ConnectLimit::Full).await? {
+            earlier_values.push(match self.read_row(change.row, Attempts::Full).await? {
                 Err(error) if error.kind() == ErrorKind::Unsupported => return Err(error),
                 value => value.ok(),
             });
@@ -219,6 +264,12 @@ impl Session {
             if rewrite == Rewrite::Always || !is_right {
                 undo.extend(earlier.map(|value| (change.row, value)));
                 self.write(change).await?;
+                if change.row.name == "filter_mode" {
+                    drop(
+                        self.read_row(settings::find("rate")?, Attempts::Full)
+                            .await?,
+                    );
+                }
                 effect = effect.max(change.row.effect);
             }
         }
@@ -232,6 +283,7 @@ impl Session {
             value,
             payload,
         } = change;
+        self.memory.note_attempt(change);
         let mut reported = None;
         for _ in 0..WRITE_ATTEMPTS {
             let answer = on_channel!(&self.dialect, |channel| send(
@@ -245,7 +297,7 @@ impl Session {
             if matches!(self.dialect, Dialect::One(..)) {
                 self.dialect.read_facts(&mut self.facts).await?;
             }
-            reported = self.read_row(row, ConnectLimit::Full).await?.ok();
+            reported = self.read_row(row, Attempts::Full).await?.ok();
             if reported.as_ref() == Some(value) {
                 return Ok(());
             }
@@ -317,9 +369,11 @@ pub(super) enum Rewrite {
 }
 
 #[derive(Clone, Copy)]
-enum ConnectLimit {
+enum Attempts {
     /// One request, to a sensor that may be deaf because it streams.
     Once,
+    /// One request in command mode, with a short wait.
+    Brief,
     Full,
 }
 
@@ -327,7 +381,7 @@ async fn read<G: Generation>(
     channel: &Channel<G>,
     row: &Row,
     facts: &Facts,
-    patience: ConnectLimit,
+    attempts: Attempts,
 ) -> Result<Result<Value>> {
     let wiring = row.wiring::<G>(facts)?;
     let (getter, code) = match wiring.source {
@@ -335,9 +389,10 @@ async fn read<G: Generation>(
         Source::Reply(getter) => (getter, None),
         Source::Code(getter, code) => (getter, Some(code)),
     };
-    let reply = match patience {
-        ConnectLimit::Once => channel.read_once(getter).await?,
-        ConnectLimit::Full => channel.read_optional(getter).await?,
+    let reply = match attempts {
+        Attempts::Once => channel.read_once(getter).await?,
+        Attempts::Brief => channel.read_briefly(getter).await?,
+        Attempts::Full => channel.read_optional(getter).await?,
     };
     let Some(reply) = reply else {
         return Ok(Err(facts.lacks(format_args!(

@@ -243,7 +243,7 @@ impl ConventionCheck {
 }
 
 /// The Euler angles belong to either the quaternion or its conjugate.
-fn conjugation_by_euler(sample: &Sample) -> Option<bool> {
+pub(crate) fn conjugation_by_euler(sample: &Sample) -> Option<bool> {
     let orientation = rotation::from_euler(sample.euler);
     judge(
         |conjugation| {
@@ -256,7 +256,7 @@ fn conjugation_by_euler(sample: &Sample) -> Option<bool> {
 }
 
 /// The right one of the quaternion and its conjugate turns about the gyro's axis.
-fn conjugation_by_gyro(previous_quat: [f32; 4], sample: &Sample) -> Option<bool> {
+pub(crate) fn conjugation_by_gyro(previous_quat: [f32; 4], sample: &Sample) -> Option<bool> {
     /// rad/s, well above the filter's corrections.
     const TURNING: f32 = 0.2;
 
@@ -272,7 +272,7 @@ fn conjugation_by_gyro(previous_quat: [f32; 4], sample: &Sample) -> Option<bool>
 }
 
 /// The hypothesis whose misfit is below `good` while the other's is above `bad`. NaN is neither.
-fn judge(misfit: impl Fn(bool) -> f32, good: f32, bad: f32) -> Option<bool> {
+pub(crate) fn judge(misfit: impl Fn(bool) -> f32, good: f32, bad: f32) -> Option<bool> {
     let misfits = [misfit(false), misfit(true)];
     [false, true]
         .into_iter()
@@ -317,6 +317,6 @@ fn negate_if(negation: bool, vector: Vector3<f32>) -> Vector3<f32> {
     if negation { -vector } else { vector }
 }
 
-fn conjugate_if(conjugation: bool, quat: [f32; 4]) -> [f32; 4] {
+pub(crate) fn conjugate_if(conjugation: bool, quat: [f32; 4]) -> [f32; 4] {
     if conjugation { conjugate(quat) } else { quat }
 }

@@ -70,14 +70,14 @@ impl Dialect {
         let config = legacy::Config(facts.config);
         match self {
             Self::One(channel, version) => {
-                let (calibration, complete) = read_calibration(channel).await?;
+                let (calibration, complete) = read_calibration(channel, facts).await?;
                 Ok((
                     gen1::format(*version, config, facts.filter_mode, calibration),
                     complete,
                 ))
             }
             Self::Two(channel, version) => {
-                let (calibration, complete) = read_calibration(channel).await?;
+                let (calibration, complete) = read_calibration(channel, facts).await?;
                 Ok((gen2::format(*version, config, calibration), complete))
             }
             Self::Three(channel, model) => {
@@ -138,13 +138,15 @@ impl Dialect {
 
 async fn read_calibration<G: Speaks<Legacy>>(
     channel: &Channel<G>,
+    facts: &mut Facts,
 ) -> Result<(StoredCalibration, bool)> {
     let parts = [
         read_correction(channel, legacy::GYR_MATRIX, legacy::GYR_BIAS).await?,
         read_correction(channel, legacy::ACC_MATRIX, legacy::ACC_BIAS).await?,
         read_correction(channel, legacy::SOFT_IRON, legacy::HARD_IRON).await?,
     ];
-    let [gyr, acc, mag] = parts.map(|(correction, _)| correction);
+    facts.calibration = parts.map(|(correction, _)| correction);
+    let [gyr, acc, mag] = facts.calibration;
     Ok((
         StoredCalibration { gyr, acc, mag },
         parts.iter().all(|(_, complete)| *complete),

@@ -15,6 +15,8 @@ const MAX_DRIFT: f64 = 0.5;
 /// Samples that are this many seconds late, for this many seconds on end, show a clock that lost time.
 const LATE: f64 = 0.25;
 const STAYING_LATE: f64 = 2.0;
+/// Seconds by which a link can hold a packet back in its ordinary bursts.
+const LINK_JITTER: f64 = 0.02;
 /// Arrivals more than this many seconds above the lower edge say nothing about its slope.
 const NEAR_EDGE: f64 = 0.003;
 /// Keeps `host_time` increasing, in seconds.
@@ -100,6 +102,14 @@ impl HostClock {
                 }
             }
             _ => {
+                // A backlog that is handed over at once says nothing about the clocks.
+                let output = self.output;
+                let lateness =
+                    |point: &Point| output.map_or(0.0, |output| point.offset - output.offset);
+                self.quickest.pop_back_if(|last| {
+                    lateness(last) > LINK_JITTER
+                        && last.offset - seen.offset > 0.8 * (seen.time - last.time)
+                });
                 self.fit();
                 if self.quickest.len() == BUCKETS {
                     self.quickest.pop_front();

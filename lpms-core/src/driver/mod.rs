@@ -10,12 +10,13 @@ mod actions;
 mod calibrating;
 mod channel;
 mod configuring;
-mod convention_check;
+pub(crate) mod convention_check;
 mod dialect;
 mod host_clock;
 mod identify;
 mod listener;
 mod lpcan;
+mod marks;
 mod moving;
 mod overhearing;
 mod pipeline;
@@ -39,7 +40,7 @@ use std::time::Duration;
 pub(crate) use calibrating::{Guide, Measured};
 pub(crate) use identify::probe;
 pub(crate) use listener::Listener;
-pub(crate) use pipeline::{HeldPacket, Packet, Pipeline};
+pub(crate) use pipeline::{HeldPacket, Packet, Pipeline, Verdict};
 pub use progress::Progress;
 pub(crate) use progress::Reporter;
 pub(crate) use recovery::RETRY;
@@ -117,6 +118,8 @@ pub(crate) enum Output {
     BadFrames(u64),
     Info(Box<Info>),
     Conventions(Conventions),
+    /// The orientation offset of the samples that follow.
+    Offset(Option<Offset>),
     State(State),
     /// Hands a job's result to its caller, who may then rely on every earlier output.
     Reply(Reply),

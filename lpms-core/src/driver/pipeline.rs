@@ -6,10 +6,10 @@ use super::convention_check::ConventionCheck;
 use super::host_clock::HostClock;
 use super::timeline::{Place, Timeline};
 use super::{Offset, survey};
+use crate::math::inspection::Inspector;
 use crate::protocol::ascii::Record;
 use crate::protocol::{Format, Frame, HostCalibration, Layout, Precision, Quantity, Reading};
 use crate::types::conventions::{GyroChoice, Overrides};
-use crate::types::rotation;
 use crate::{Conventions, Fields, Info, Result, Sample};
 
 /// The precise gyro ends at 400 deg/s; past this rate in rad/s the wide one takes over.
@@ -88,6 +88,21 @@ impl HeldPacket {
     }
 }
 
+/// What has become of a packet that was kept back.
+pub(crate) enum Verdict {
+    /// It is to be decoded before the next.
+    Genuine(HeldPacket),
+    /// It was dropped, since the next goes on as if it had never come.
+    Outlier,
+    /// The next is only a copy of it.
+    Repeated,
+}
+
+impl Verdict {
+    pub(crate) const OUTLIER: &str =
+        "a packet was left out, since its timestamp fits neither neighbour";
+}
+
 #[derive(Debug)]
 pub(crate) struct Pipeline {
     layout: Layout,
@@ -100,6 +115,12 @@ pub(crate) struct Pipeline {
     host_clock: HostClock,
     /// The outputs seen in the survey.
     fields: Fields,
+    previous_quat: [f32; 4],
+    pub(crate) inspector: Inspector,
+    /// A packet whose timestamp is a surprise, until the next shows whether it is true.
+    suspect: Option<HeldPacket>,
+    /// The latest time at which the first packet can have been measured, in Unix seconds.
+    first_due: f64,
 }
 
 impl Pipeline {
@@ -146,6 +167,10 @@ impl Pipeline {
             timeline: Timeline::new(format, stamp, period),
             host_clock: HostClock::default(),
             fields: Fields::empty(),
+            previous_quat: Sample::EMPTY.quat,
+            inspector: Inspector::default(),
+            suspect: None,
+            first_due: survey::first_due(stamp, &stamps),
         };
         let mut samples: Vec<_> = readings
             .iter()
@@ -157,6 +182,8 @@ impl Pipeline {
                 .continue_from(&earlier.timeline, format.cadence);
             pipeline.host_clock.clone_from(&earlier.host_clock);
             pipeline.check.continue_from(&earlier.check);
+            pipeline.inspector.clone_from(&earlier.inspector);
+            pipeline.previous_quat = earlier.previous_quat;
         }
         pipeline.check.survey(&samples);
         for sample in &mut samples {
@@ -172,6 +199,12 @@ impl Pipeline {
 
     pub(super) fn note_offset(&mut self, offset: Option<Offset>) {
         self.check.note_offset(offset);
+        self.inspector.has_offset = offset.is_some_and(|offset| offset != Offset::Heading);
+    }
+
+    /// The sensor's clock may have stood still since the last packet.
+    pub(super) fn note_clock_stop(&mut self) {
+        self.host_clock.restart();
     }
 
     /// Fills in what the data has shown.
@@ -188,11 +221,48 @@ impl Pipeline {
 
     /// If the sensor's clock has gone back or leapt ahead at this packet, the seconds of silence before it.
     pub(super) fn restart_after(&self, packet: Packet<'_>) -> Option<f64> {
-        let stamp = match packet.suits(&self.layout) {
-            true => self.layout.read_stamp(packet.payload)?,
-            false => self.read_other_form(packet)?.stamp,
+        self.timeline
+            .restart_after(self.stamp_of(packet)?, packet.arrival)
+    }
+
+    #[inline]
+    fn stamp_of(&self, packet: Packet<'_>) -> Option<u32> {
+        match packet.suits(&self.layout) {
+            true => self.layout.read_stamp(packet.payload),
+            false => Some(self.read_other_form(packet)?.stamp),
+        }
+    }
+
+    /// Keeps `packet` back if its timestamp is a surprise, so that no single packet can pass for a
+    /// gap or a reboot. The next one must first go to [`judge_suspect`](Self::judge_suspect).
+    #[inline]
+    pub(crate) fn detain(&mut self, packet: Packet<'_>) -> bool {
+        let is_surprise = |stamp| {
+            self.timeline
+                .is_surprise(stamp, packet.arrival, packet.damaged)
         };
-        self.timeline.restart_after(stamp, packet.arrival)
+        let is_suspect = self.stamp_of(packet).is_some_and(is_surprise);
+        if is_suspect {
+            self.suspect = Some(packet.hold());
+        }
+        is_suspect
+    }
+
+    /// What the `next` packet, or the end of the data, says about the one that was kept back.
+    #[inline]
+    pub(crate) fn judge_suspect(&mut self, next: Option<Packet<'_>>) -> Option<Verdict> {
+        let suspect = self.suspect.take()?;
+        let stamped = |packet: Packet<'_>| Some((self.stamp_of(packet)?, packet.arrival));
+        Some(
+            match stamped(suspect.borrow()).zip(next.and_then(stamped)) {
+                _ if next.is_some_and(|next| next.payload == suspect.payload) => {
+                    self.suspect = Some(suspect);
+                    Verdict::Repeated
+                }
+                Some((odd, next)) if self.timeline.is_outlier(odd, next) => Verdict::Outlier,
+                _ => Verdict::Genuine(suspect),
+            },
+        )
     }
 
     /// Like [`restart_after`](Self::restart_after), but a change of the clock's step counts too.
@@ -242,7 +312,10 @@ impl Pipeline {
         let mut sample = self.finish(reading, packet);
         sample.time = place.time;
         sample.lost = place.lost;
-        sample.host_time = self.host_clock.host_time(place.time, packet.arrival);
+        let due = std::mem::replace(&mut self.first_due, f64::NAN);
+        sample.host_time = self
+            .host_clock
+            .host_time(place.time, packet.arrival.min(due));
         sample
     }
 
@@ -251,6 +324,7 @@ impl Pipeline {
         let reading = self.read(packet)?;
         let time = self.timeline.place_polled(reading.stamp, packet.arrival);
         let mut sample = self.finish(&reading, packet);
+        self.first_due = f64::NAN;
         sample.time = time;
         sample.host_time = packet.arrival;
         Some(sample)
@@ -260,8 +334,8 @@ impl Pipeline {
     fn finish(&mut self, reading: &Reading, packet: Packet<'_>) -> Sample {
         let mut sample = self.assemble(reading);
         self.check.observe(&sample);
-        correct(&mut sample, self.check.in_force());
-        sample.complete();
+        self.check.in_force().correct(&mut sample);
+        sample.complete_after(&mut self.previous_quat);
         sample.sensor_id = packet.id.into();
         sample.arrival_time = packet.arrival;
         sample
@@ -307,7 +381,10 @@ impl Pipeline {
         // Zero comes before the barometer's first reading, or when none is fitted.
         if pressure != 0.0 {
             sample.pressure = pressure;
-            sample.altitude = reading.scalar(Quantity::Altitude);
+            // Where pressure came in whole units, altitude does too.
+            let is_unscaled = pressure > reading.scalar(Quantity::Pressure);
+            sample.altitude =
+                reading.scalar(Quantity::Altitude) * if is_unscaled { 10.0 } else { 1.0 };
         }
         let temperature = reading.scalar(Quantity::Temperature);
         if (pressure, temperature) != (0.0, 0.0) {
@@ -345,35 +422,14 @@ fn pressure(reading: &Reading) -> f32 {
     /// Old firmware's 16 bits of pascals span 655 hPa; this start covers the ground up to 6 km.
     const LOWEST: f32 = 45_000.0;
 
+    /// Generation 3's 16 bits may count whole kPa instead of hundredths, and then read this low.
+    const UNSCALED: std::ops::Range<f32> = 250.0..1300.0;
+
+    let stated = reading.scalar(Quantity::Pressure);
     match reading.scalar(Quantity::PressureLowBits) {
-        low_bits if low_bits.is_nan() => reading.scalar(Quantity::Pressure),
+        _ if UNSCALED.contains(&stated) => 100.0 * stated,
+        low_bits if low_bits.is_nan() => stated,
         0.0 => 0.0,
         low_bits => LOWEST + (low_bits - LOWEST).rem_euclid(65_536.0),
-    }
-}
-
-/// From the wire's signs and frames to the library's.
-#[inline]
-fn correct(sample: &mut Sample, conventions: Conventions) {
-    // Subtracting leaves zero and NaN without a sign.
-    let negate = |vector: &mut [f32]| vector.iter_mut().for_each(|part| *part = 0.0 - *part);
-    if conventions.negate_acc.applied {
-        negate(&mut sample.acc);
-        negate(&mut sample.acc_raw);
-    }
-    if conventions.conjugate_quat.applied {
-        negate(&mut sample.quat[1..]);
-    }
-    if conventions.negate_lin_acc.applied {
-        negate(&mut sample.lin_acc);
-    }
-    if conventions.rotate_lin_acc.applied {
-        sample.complete();
-        sample.lin_acc = rotation::rotate(rotation::conjugate(sample.quat), sample.lin_acc).into();
-    }
-    if conventions.turn_heading.applied {
-        let [w, x, y, z] = sample.quat;
-        sample.quat = [-z, -y, x, w];
-        sample.euler[2] -= std::f32::consts::PI.copysign(sample.euler[2]);
     }
 }

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::{HeldPacket, Offset, Options, Output, Packet, Pipeline};
+use super::{HeldPacket, Offset, Options, Output, Packet, Pipeline, Verdict};
 use crate::protocol::Format;
 use crate::{EventKind, Info, Result, Sample};
 
@@ -45,6 +45,10 @@ pub(super) struct PacketReceiver {
     /// Until this Unix time in seconds, a restart of the sensor's clock is of our own making.
     restart_expected_until: f64,
     trigger_armed: bool,
+    /// Its values and its clock stand still because the caller asked for that.
+    is_self_testing: bool,
+    /// A reboot would take the orientation offset away.
+    is_offset_unsaved: bool,
     /// The sensor has been out of sight since the last sample.
     was_away: bool,
     /// Until the next [`start`](Self::start), since setting up may be interrupted and begin again.
@@ -64,9 +68,31 @@ impl PacketReceiver {
         self.admit(packet, outputs);
     }
 
-    /// Decodes the packet, or holds it if it or an earlier one has put the format in doubt.
+    /// Lets a packet through once its timestamp is believed.
     #[inline]
     fn admit(&mut self, packet: Packet<'_>, outputs: &mut VecDeque<Output>) {
+        let pipeline = self.pipeline.as_mut().filter(|_| self.held.is_none());
+        match pipeline.and_then(|pipeline| pipeline.judge_suspect(Some(packet))) {
+            None => {}
+            Some(Verdict::Genuine(earlier)) => self.accept(earlier.borrow(), outputs),
+            Some(Verdict::Repeated) => return outputs.push_back(Output::BadFrames(1)),
+            Some(Verdict::Outlier) => outputs.extend([
+                Output::BadFrames(1),
+                Output::Event(EventKind::Implausible, Verdict::OUTLIER.into()),
+            ]),
+        }
+        let is_steady = self.held.is_none()
+            && self.delivery == Delivery::Streamed
+            && packet.arrival >= self.restart_expected_until;
+        let pipeline = self.pipeline.as_mut().filter(|_| is_steady);
+        if !pipeline.is_some_and(|pipeline| pipeline.detain(packet)) {
+            self.accept(packet, outputs);
+        }
+    }
+
+    /// Decodes the packet, or holds it if it or an earlier one has put the format in doubt.
+    #[inline]
+    fn accept(&mut self, packet: Packet<'_>, outputs: &mut VecDeque<Output>) {
         if let Some(silence) = self
             .pipeline
             .as_ref()
@@ -102,6 +128,9 @@ impl PacketReceiver {
         let Some(pipeline) = &mut self.pipeline else {
             return;
         };
+        if self.is_self_testing {
+            pipeline.note_clock_stop();
+        }
         let conventions = pipeline.conventions();
         let sample = match self.delivery {
             Delivery::Streamed => pipeline.decode(packet),
@@ -115,6 +144,18 @@ impl PacketReceiver {
             return self.note_damage(1, outputs);
         };
         self.misfits_in_a_row = 0;
+        self.last_arrival = sample.arrival_time;
+        // A sensor that is polled faster than it measures answers twice with one sample.
+        let is_asked_again =
+            self.delivery != Delivery::Streamed && pipeline.inspector.is_repeat(&sample);
+        let is_new = self.is_self_testing || is_asked_again || pipeline.inspector.add(&sample);
+        while let Some(finding) = pipeline.inspector.take_finding() {
+            outputs.push_back(Output::Event(EventKind::Implausible, finding));
+        }
+        if !is_new {
+            self.newest = Some(sample);
+            return outputs.push_back(Output::BadFrames(1));
+        }
         if self.delivery == Delivery::Polled {
             sample.lost = (self.polls_due - 1).clamp(0, u32::MAX.into()) as u32;
             self.polls_due -= 1 + i64::from(sample.lost);
@@ -122,7 +163,6 @@ impl PacketReceiver {
         if self.delivery != Delivery::PolledAside {
             outputs.push_back(Output::Sample(sample));
         }
-        self.last_arrival = sample.arrival_time;
         self.newest = Some(sample);
     }
 
@@ -168,6 +208,10 @@ impl PacketReceiver {
         if !std::mem::replace(&mut self.has_reported_reboot, true) {
             outputs.push_back(Output::Event(EventKind::Rebooted, sign.into()));
         }
+        self.is_self_testing = false;
+        if self.is_offset_unsaved {
+            self.note_offset(None, outputs);
+        }
     }
 
     /// The time since the Unix epoch at which the last sample came.
@@ -184,10 +228,25 @@ impl PacketReceiver {
     }
 
     /// `None` if the orientation offset was cleared.
-    pub(super) fn note_offset(&mut self, offset: Option<Offset>) {
+    pub(super) fn note_offset(&mut self, offset: Option<Offset>, outputs: &mut VecDeque<Output>) {
+        self.is_offset_unsaved = offset.is_some();
+        outputs.push_back(Output::Offset(offset));
         if let Some(pipeline) = &mut self.pipeline {
             pipeline.note_offset(offset);
         }
+    }
+
+    pub(super) fn note_save(&mut self) {
+        self.is_offset_unsaved = false;
+    }
+
+    pub(super) fn note_self_test(&mut self, on: bool) {
+        self.is_self_testing = on;
+        self.note_clock_stop();
+    }
+
+    pub(super) fn note_clock_stop(&mut self) {
+        self.pipeline.iter_mut().for_each(Pipeline::note_clock_stop);
     }
 
     pub(super) fn held(&self) -> usize {

@@ -5,11 +5,11 @@ use std::time::Duration;
 use super::configuring::Rewrite;
 use super::dialect::Dialect;
 use super::identify::identify_found;
+use super::marks::{self, Marks};
 use super::search::call_again;
 use super::session::Session;
 use super::{Medium, Options, Output};
-use crate::protocol::HostCalibration;
-use crate::settings::{self, Change, Facts, Value};
+use crate::settings::{self, Change, Facts, Role, Value};
 use crate::{Error, ErrorKind, EventKind, Info, Result, State};
 
 /// Between attempts to open a port that is gone.
@@ -18,34 +18,19 @@ pub(crate) const RETRY: Duration = Duration::from_millis(200);
 const RETRY_AFTER_STRANGER: Duration = Duration::from_secs(1);
 /// A silent port is opened afresh on every so many attempts, since the old handle may be dead.
 const REOPEN_EVERY: usize = 4;
-/// How many different calibrations of one sensor are remembered.
-const MAX_MARKS: usize = 16;
 
 /// What a session must know to recognise its sensor and set it up again.
 #[derive(Default)]
 pub(super) struct Memory {
     /// The caller's last value for each setting that it changed.
     wishes: Vec<(String, Value)>,
-    /// Each form in which the sensor was seen, since a reboot brings back an earlier one.
-    marks: Vec<Mark>,
+    marks: Marks,
+    /// The last bus id that it was told to take.
+    attempted_id: Option<u16>,
+    /// Until then it may be installing firmware, and must not be called.
+    pub(super) quiet_until: Duration,
     /// The baud rate at which it was first found.
     first_baud: Option<u32>,
-}
-
-/// What tells a sensor without a serial number from others of its kind.
-#[derive(PartialEq)]
-enum Mark {
-    /// Factory calibration is as good as a fingerprint.
-    Calibration(HostCalibration),
-    BusId(u32),
-}
-
-impl Mark {
-    fn of(info: &Info, calibration: Option<HostCalibration>) -> Self {
-        calibration
-            .filter(|calibration| *calibration != HostCalibration::default())
-            .map_or(Self::BusId(info.sensor_id), Self::Calibration)
-    }
 }
 
 impl Memory {
@@ -58,16 +43,31 @@ impl Memory {
         self.wishes.clear();
     }
 
-    pub(super) fn note_seen(&mut self, info: &Info, calibration: Option<HostCalibration>) {
-        self.first_baud.get_or_insert(info.baud);
-        let mark = Mark::of(info, calibration);
-        if !self.marks.contains(&mark) {
-            // The first is kept, as the likeliest to be what the flash holds.
-            if self.marks.len() == MAX_MARKS {
-                self.marks.remove(1);
+    pub(super) fn note_seen(&mut self, facts: &Facts) {
+        self.first_baud.get_or_insert(facts.info.baud);
+        self.marks.note_seen(facts);
+    }
+
+    /// Comes before a write, which may take effect even if the link fails before its answer.
+    pub(super) fn note_attempt(&mut self, change: &Change) {
+        match (change.row.name, change.value.as_number()) {
+            ("id", Some(id)) => self.expect_id(id as u16),
+            _ if change.row.role == Role::Calibration => {
+                self.marks.note_part(change.payload.clone());
             }
-            self.marks.push(mark);
+            _ => {}
         }
+    }
+
+    /// Comes before a command that erases the calibration and moves the sensor to one of `ids`.
+    pub(super) fn expect_reset(&mut self, ids: &[u16]) {
+        self.marks.note_erasure();
+        ids.iter().for_each(|&id| self.expect_id(id));
+    }
+
+    fn expect_id(&mut self, id: u16) {
+        self.marks.note_id(id.into());
+        self.attempted_id = Some(id);
     }
 
     /// The rate other than `baud` that a reboot is likeliest to bring.
@@ -189,8 +189,15 @@ impl Session {
         if reopen {
             self.transport.reopen().await?;
         }
-        // A reboot takes back an id that the caller gave it.
-        let id = [self.options.id, self.first_options.id][attempt % 2];
+        let quiet = self.memory.quiet_until.saturating_sub(self.transport.now());
+        self.transport.wait_until(quiet, |_| false).await?;
+        // A reboot takes back an id that the caller gave it, and a broken link may hide that it took one.
+        let attempted = self.options.id.and(self.memory.attempted_id).map(Some);
+        let ids: Vec<_> = [self.options.id, self.first_options.id]
+            .into_iter()
+            .chain(attempted)
+            .collect();
+        let id = ids[attempt % ids.len()];
         let options = Options {
             id,
             baud: self.first_options.baud,
@@ -247,11 +254,8 @@ impl Session {
             ..Facts::new(info, self.facts.polled)
         };
         if is_ours && ours.serial_number.is_empty() {
-            let (format, _) = dialect.read_format(&options.overrides, &mut facts).await?;
-            is_ours = self
-                .memory
-                .marks
-                .contains(&Mark::of(&facts.info, format.calibration));
+            dialect.read_format(&options.overrides, &mut facts).await?;
+            is_ours = self.memory.marks.fit(&facts);
         }
         if is_ours {
             return Ok(Found::Ours(dialect, Box::new(facts)));
@@ -280,7 +284,13 @@ impl Session {
         if has_wishes || !self.streams() {
             self.transport.state().receiver.suspend();
         }
+        self.take_stock().await?;
         self.configure().await
+    }
+
+    /// What tells the sensor from others if it has no serial number.
+    pub(crate) fn fingerprint(&self) -> Option<u32> {
+        marks::fingerprint(&self.facts)
     }
 
     pub(super) fn announce(&self, kind: EventKind, message: impl Into<String>) {

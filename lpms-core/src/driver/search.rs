@@ -27,6 +27,8 @@ const QUICK: Duration = Duration::from_millis(110);
 /// The wait for an ACK from a sensor known to be there. Up to 2 kB of data may precede it.
 const PATIENT: Duration = Duration::from_millis(500);
 
+const WRONG_BAUD: &str = "The option `baud` is probably wrong; leave it out to have the rate found";
+
 /// Leaves the line at the sensor's baud rate and address, and the sensor in command mode.
 pub(super) async fn find_sensor(channel: &Channel<Common>, options: &Options) -> Result<()> {
     if options.medium == Medium::Can {
@@ -109,6 +111,7 @@ pub(super) async fn listen(transport: &Transport) -> Result<Heard> {
                 state.heard.packets > 0 || state.heard.bytes > HOPELESS_BYTES
             })
             .await?;
+        transport.heard().nav2.check()?;
         if transport.heard().bytes == 0 {
             break;
         }
@@ -125,6 +128,8 @@ struct Search<'a> {
     /// Bytes heard at earlier rates.
     noise: usize,
     echoes: usize,
+    other_id: Option<u16>,
+    is_baud_stated: bool,
 }
 
 impl<'a> Search<'a> {
@@ -143,6 +148,8 @@ impl<'a> Search<'a> {
             tried: Vec::new(),
             noise: 0,
             echoes: 0,
+            other_id: None,
+            is_baud_stated: options.baud.is_some(),
         }
     }
 
@@ -204,6 +211,7 @@ impl<'a> Search<'a> {
         let heard = self.transport.heard();
         self.noise += heard.bytes;
         self.echoes += heard.echoes;
+        self.other_id = heard.other_id.or(self.other_id);
         if !self.tried.contains(&baud) {
             self.tried.push(baud);
         }
@@ -273,8 +281,18 @@ impl<'a> Search<'a> {
                 ErrorKind::Unidentified,
                 format!("an LPMS streams{at_baud} but does not answer requests. {advice}"),
             )
+        } else if let Some((ours, theirs)) = self.id.zip(heard.other_id.or(self.other_id)) {
+            (
+                ErrorKind::NotLpms,
+                format!(
+                    "nothing came{from}, but an LPMS with bus id {theirs} was heard. Give `id={theirs}` in place of `id={ours}`, or leave the option out"
+                ),
+            )
         } else if noise > 0 {
-            let advice = "It is probably another kind of device; `lpms list` shows the ports";
+            let advice = match self.is_baud_stated {
+                true => WRONG_BAUD,
+                false => "It is probably another kind of device; `lpms list` shows the ports",
+            };
             (
                 ErrorKind::NotLpms,
                 format!(
@@ -288,7 +306,15 @@ impl<'a> Search<'a> {
                 format!("only the echo of our requests came back{at_rates}. {advice}"),
             )
         } else {
-            let advice = "Check the sensor's power and wiring";
+            let options = [
+                (self.is_baud_stated, ", and the option `baud`"),
+                (self.id.is_some(), ", and the option `id`"),
+            ];
+            let stated: String = options
+                .into_iter()
+                .filter_map(|(is_stated, text)| is_stated.then_some(text))
+                .collect();
+            let advice = format!("Check the sensor's power and wiring{stated}");
             (
                 ErrorKind::Silent,
                 format!("nothing was heard and no request was answered{at_rates}. {advice}"),

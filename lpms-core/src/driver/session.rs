@@ -106,6 +106,7 @@ impl Session {
             paused: false,
             next_poll: transport.now(),
         };
+        session.take_stock().await?;
         session.configure().await?;
         transport.output(Output::State(State::Streaming));
         Ok(session)
@@ -227,10 +228,15 @@ impl Session {
         if !self.streams() {
             self.survey_by_polling(&format).await?;
         } else {
+            let started = self.transport.now();
             self.modes.start_stream().await?;
             self.transport
                 .wait_until(SURVEY_TIME, |state| state.receiver.held() >= SURVEY_PACKETS)
                 .await?;
+            // The process was stopped. Only the end of the backlog shows how old its packets are.
+            if self.transport.now() > started + 2 * SURVEY_TIME {
+                self.transport.wait_until(SURVEY_TIME, |_| false).await?;
+            }
             if format.cadence == Cadence::UnknownTick {
                 self.transport
                     .wait_until(4 * SURVEY_TIME, |state| {
@@ -240,7 +246,7 @@ impl Session {
             }
         }
         self.facts.info.calibrated = calibrated;
-        self.memory.note_seen(&self.facts.info, format.calibration);
+        self.memory.note_seen(&self.facts);
         let state = &mut *self.transport.state();
         state.receiver.start(
             &format,

@@ -76,6 +76,29 @@ pub(super) fn is_plausible(reading: &Reading) -> bool {
 /// A packet's timestamp bytes and its arrival in Unix seconds.
 pub(super) type Stamped = (u32, f64);
 
+/// The latest Unix time at which the first packet can have been measured. If it waited in a queue, as
+/// for a process that was stopped, later ones show that. NaN if they do not.
+pub(super) fn first_due(stamp: Stamp, stamps: &[Stamped]) -> f64 {
+    /// In seconds: longer than any burst of a link, and than any step between two packets.
+    const WAITED: f64 = 0.25;
+
+    let Some(&(first, first_arrival)) = stamps.first() else {
+        return f64::NAN;
+    };
+    let since_first = |later: u32| stamp.read(later).0 - stamp.read(first).0;
+    // Two in a row, so that one wrong timestamp proves nothing.
+    let dues = stamps.windows(2).map(|pair| {
+        let [a, b] = [pair[0], pair[1]].map(|(later, arrival)| arrival - since_first(later));
+        if (a - b).abs() < WAITED {
+            a.max(b)
+        } else {
+            f64::NAN
+        }
+    });
+    dues.filter(|due| *due < first_arrival - WAITED)
+        .fold(f64::NAN, f64::min)
+}
+
 /// The true meaning of the timestamps, and the seconds between packets if they show it.
 pub(super) fn measure_timing(
     format: &Format,

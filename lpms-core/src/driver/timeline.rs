@@ -135,6 +135,36 @@ impl Timeline {
         }
     }
 
+    /// Seconds from the last packet to one with this stamp, by the sensor's clock.
+    #[inline]
+    fn step_to(&self, last: &Last, stamp: u32, arrival: f64) -> f64 {
+        let reading = self.stamp.read(stamp).0 + self.shift;
+        match self.classify(last, reading, arrival) {
+            Step::Wrap => reading + self.stamp.span() - last.reading,
+            _ => reading - last.reading,
+        }
+    }
+
+    /// Whether this stamp lies before the last, or further ahead than the host's clock and the
+    /// `damaged` frames before it explain.
+    #[inline]
+    pub(super) fn is_surprise(&self, stamp: u32, arrival: f64, damaged: u32) -> bool {
+        let last = self.last.as_ref().filter(|_| !self.has_jumped);
+        last.zip(self.period).is_some_and(|(last, period)| {
+            let longest = (arrival - last.arrival).max(0.0) + (1.5 + f64::from(damaged)) * period;
+            !(0.0..longest).contains(&self.step_to(last, stamp, arrival))
+        })
+    }
+
+    /// Whether `next` goes on from the last packet, with no place for `odd` between them.
+    pub(super) fn is_outlier(&self, odd: (u32, f64), next: (u32, f64)) -> bool {
+        self.last.as_ref().is_some_and(|last| {
+            let [odd, next] =
+                [odd, next].map(|(stamp, arrival)| self.step_to(last, stamp, arrival));
+            next >= 0.0 && !(0.0..=next).contains(&odd)
+        })
+    }
+
     #[inline]
     fn classify(&self, last: &Last, reading: f64, arrival: f64) -> Step {
         // In a capture the arrivals are NaN: no jump is ever found, and a wrap must be prompt.
@@ -197,7 +227,7 @@ impl Timeline {
             } else {
                 self.learn_period(reading - last.reading);
                 periods = self.periods_in(reading - last.reading);
-                if next.time < last.time {
+                if next.time < last.time || reading == last.reading {
                     next = Last {
                         reading,
                         arrival,
@@ -216,7 +246,7 @@ impl Timeline {
         let lost = periods.max(1.0) - 1.0 + std::mem::take(&mut self.unreported);
         Place {
             time: self.last.map_or(f64::NAN, |last| last.time),
-            lost: lost as u32,
+            lost: (lost + 0.5) as u32,
             continuous,
         }
     }
@@ -228,9 +258,12 @@ impl Timeline {
             let gain = self.poll_gain.min(reading - last.reading);
             self.shift -= gain;
             reading -= gain;
-            self.unreported += self.period.map_or(0.0, |period| {
-                (reading / period).floor() - (last.reading / period).floor()
-            });
+            self.unreported += self
+                .period
+                .map_or(0.0, |period| (reading - last.reading) / period);
+        } else if let Some(last) = self.last {
+            // The sensor's clock cannot say how long it was away, but the host's can.
+            self.unreported += self.periods_in(arrival - last.arrival);
         }
         self.last
             .insert(self.anchor(reading, rounding, arrival))

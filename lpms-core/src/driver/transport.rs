@@ -1,7 +1,7 @@
 //! The state that the driver's task shares with its inputs, and the task's one way to wait.
 
 use std::cell::{RefCell, RefMut};
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::future::poll_fn;
 use std::rc::Rc;
 use std::task::Poll;
@@ -11,8 +11,9 @@ use super::receiver::PacketReceiver;
 use super::{Job, Output, Packet};
 use crate::protocol::ascii::{self, Records};
 use crate::protocol::lpcan::{self, Route};
-use crate::protocol::{DATA, Deframer, Frame, NACK};
-use crate::{Error, ErrorKind, Result};
+use crate::protocol::{DATA, Deframer, Frame, NACK, Nav2};
+use crate::settings::Value;
+use crate::{Error, ErrorKind, Offset, Result};
 
 /// After this much silence an unfinished frame no longer hides the frames behind it.
 const STALL: Duration = Duration::from_millis(30);
@@ -48,6 +49,9 @@ pub(super) struct Heard {
     pub(super) text_generation: Option<u8>,
     /// The bus id of the last binary data packet.
     pub(super) id: u16,
+    /// That of the last frame which was ignored for its id.
+    pub(super) other_id: Option<u16>,
+    pub(super) nav2: Nav2,
 }
 
 impl Heard {
@@ -85,6 +89,8 @@ pub(super) struct TransportState {
     pub(super) round_trip: Duration,
     /// The numbers of the optional reads that have been answered.
     pub(super) answered: BTreeSet<u16>,
+    /// Each setting as it was last read; `None` if the sensor did not answer for it.
+    pub(super) known: BTreeMap<&'static str, Option<Value>>,
     /// Whether the sensor streamed before we spoke to it, once that is known.
     pub(super) found_streaming: Option<bool>,
     /// The mode that we last asked for: true for stream mode.
@@ -114,6 +120,7 @@ impl TransportState {
         self.heard.bytes = self.heard.bytes.saturating_add(bytes.len());
         if self.heard.packets == 0 {
             self.heard.ascii_bytes += bytes.iter().filter(|&&byte| ascii::is_text(byte)).count();
+            self.heard.nav2.push(bytes);
         }
         let packets_before = self.heard.packets;
 
@@ -165,7 +172,7 @@ impl TransportState {
         } else if self.only_id.is_some_and(|id| id != frame.id)
             && !self.more_ids.contains(&frame.id)
         {
-            log::trace!("ignoring a frame from bus id {}", frame.id);
+            self.heard.other_id = Some(frame.id);
         } else if frame.command == DATA {
             self.heard.packets += 1;
             self.heard.id = frame.id;
@@ -263,6 +270,11 @@ impl Transport {
         state.receiver.report_reboot(sign, &mut state.outputs);
     }
 
+    pub(super) fn note_offset(&self, offset: Option<Offset>) {
+        let state = &mut *self.state();
+        state.receiver.note_offset(offset, &mut state.outputs);
+    }
+
     pub(super) fn take_link_error(&self) -> Option<Error> {
         self.state().link_error.take()
     }
@@ -280,6 +292,14 @@ impl Transport {
     pub(super) fn set_limit(&self, limit: Option<Duration>) {
         let mut state = self.state();
         state.limit = limit.and_then(|limit| state.now.checked_add(limit));
+    }
+
+    /// How long it is until that limit.
+    pub(super) fn time_left(&self) -> Duration {
+        let state = self.state();
+        state
+            .limit
+            .map_or(Duration::MAX, |limit| limit.saturating_sub(state.now))
     }
 
     /// Puts off a cancellation until the shield is lowered.

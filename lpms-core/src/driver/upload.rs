@@ -26,6 +26,9 @@ const SHORTEST_INSTALL: Duration = Duration::from_millis(1500);
 /// The part of the progress that sending takes.
 const SENDING: f64 = 0.8;
 
+const MAY_BE_INSTALLING: &str = "the last page had been sent, so the sensor may be installing the new \
+    firmware. Keep it powered for a minute. If it installs, it loses its settings and its calibration";
+
 impl Session {
     pub(crate) fn check_uploadable(&self) -> Result<()> {
         self.generation_1()?;
@@ -54,18 +57,33 @@ impl Session {
         reporter: &Reporter,
     ) -> Result<()> {
         self.check_uploadable()?;
-        self.suspend().await?;
+        let untouched = |error: Error| {
+            Error::new(
+                error.kind(),
+                format!("{error}; the sensor keeps its old firmware"),
+            )
+        };
+        self.suspend().await.map_err(untouched)?;
         if image.target() == Target::Firmware {
             for id in gen1::FACTORY_IDS {
                 if let Err(error) = self.check_move(id).await {
-                    return self.configure().await.and(Err(error));
+                    return self.configure().await.and(Err(error)).map_err(untouched);
                 }
             }
         }
         let outcome = match (self.send_image(image, reporter).await, image.target()) {
             (Ok(last_page_at), Target::Firmware) => {
-                self.follow_installation(last_page_at, calibration, reporter)
-                    .await
+                self.memory.expect_reset(&gen1::FACTORY_IDS);
+                self.memory.quiet_until = last_page_at + INSTALL_WAIT;
+                let followed = self
+                    .follow_installation(last_page_at, calibration, reporter)
+                    .await;
+                followed.unwrap_or_else(|error| {
+                    Err(Error::new(
+                        error.kind(),
+                        format!("{error}; {MAY_BE_INSTALLING}"),
+                    ))
+                })
             }
             (Ok(_), Target::Bootloader) => self.configure().await,
             (Err(error), target) => Err(self.give_up(&error, target).await),
@@ -142,25 +160,23 @@ impl Session {
             let is_last = index + 1 == count;
             self.transport.shield(is_last);
             sent_at = self.transport.now();
-            match channel
-                .order_once(&command.request(page), PAGE_WAIT)
-                .await?
-            {
-                // The page or its ACK was lost, so the sensor may be installing.
-                Answer::Silence if is_last && image.target() == Target::Firmware => {}
-                answer => answer.into_result(&format!("write page {} of {count}", index + 1))?,
+            match channel.order_once(&command.request(page), PAGE_WAIT).await {
+                // The page, its ACK or the link was lost, so the sensor may be installing.
+                Ok(Answer::Silence) | Err(_) if is_last && image.target() == Target::Firmware => {}
+                answer => answer?.into_result(&format!("write page {} of {count}", index + 1))?,
             }
         }
         Ok(sent_at)
     }
 
     /// Keeps quiet while the bootloader works, puts the calibration back, and starts the data.
+    /// The inner error says that nothing was installed; after the outer one, that is not known.
     async fn follow_installation(
         &mut self,
         last_page_at: Duration,
         calibration: &[(String, Value)],
         reporter: &Reporter,
-    ) -> Result<()> {
+    ) -> Result<Result<()>> {
         reporter.report("installing", SENDING);
         let packets = self.transport.heard().packets;
         // A sensor without a bootloader says so one second after the last page.
@@ -170,12 +186,13 @@ impl Session {
                 is_refused(state) || state.heard.packets > packets
             })
             .await?;
+        self.memory.quiet_until = Duration::ZERO;
         if is_refused(&self.transport.state()) {
             self.configure().await?;
-            return Err(Error::new(
+            return Ok(Err(Error::new(
                 ErrorKind::Refused,
                 "the sensor has no bootloader and keeps its old firmware; upload a bootloader first",
-            ));
+            )));
         }
 
         reporter.report("reconnecting", 0.9);
@@ -186,6 +203,7 @@ impl Session {
         }
         reporter.report("restoring", 0.95);
         let was_erased = self.put_back(calibration).await?;
+        self.take_stock().await?;
         self.configure().await?;
 
         // No ACK proves an installation, and the NACK that denies it can be lost.
@@ -195,13 +213,13 @@ impl Session {
                 .has_booted_since(last_page_at + SHORTEST_INSTALL)
                 .await?;
         if !is_installed {
-            return Err(Error::new(
+            return Ok(Err(Error::new(
                 ErrorKind::Timeout,
                 "the sensor did not restart and keeps its old firmware; upload it again",
-            ));
+            )));
         }
-        self.transport.state().receiver.note_offset(None);
-        Ok(())
+        self.transport.note_offset(None);
+        Ok(Ok(()))
     }
 
     async fn has_booted_since(&mut self, time: Duration) -> Result<bool> {

@@ -1,11 +1,12 @@
 //! The options that describe a CAN broadcast, given one by one or read from a sensor's settings.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use nalgebra::{Matrix3, Vector3};
 
 use crate::formats::backup::Backup;
-use crate::protocol::can::{Broadcast, Channel, Dbc, Mode, Scales};
+use crate::formats::names::path_of;
+use crate::protocol::can::{Broadcast, Channel, Dbc, FRAMES, Mode, Scales};
 use crate::protocol::{Affine, Precision, Version, gen1};
 use crate::settings::{self, Facts, Value};
 use crate::types::conventions::Overrides;
@@ -67,7 +68,7 @@ impl Broadcast {
     pub(crate) fn from_query(query: &mut Query) -> Result<Self> {
         let generation = query.number("generation", 1..=3)?;
         let path = query.take("backup", "a file", |text| {
-            (!text.is_empty()).then(|| PathBuf::from(text))
+            (!text.is_empty()).then(|| path_of(text))
         })?;
         let known = match (path, generation) {
             (Some(path), _) => read_backup(&path, generation)?,
@@ -129,7 +130,7 @@ impl Broadcast {
             gyr_calibration: gyr_calibration(known),
             overrides,
         };
-        let identifiers = broadcast.identifiers();
+        let identifiers = broadcast.identifiers(FRAMES);
         if identifiers.iter().any(|&id| id > CanFrame::MAX_ID) {
             return Err(invalid(format!(
                 "with this `start_id`, the identifiers of sensor {} lie outside 0 to 0x7FF",

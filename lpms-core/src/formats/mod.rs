@@ -3,4 +3,6 @@
 pub(crate) mod backup;
 pub(crate) mod broadcast;
 pub(crate) mod capture;
+pub mod names;
 pub(crate) mod recording;
+mod target;

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::sensor::Request;
-use super::{Operation, Sensor};
+use super::{Operation, Sensor, safekeeping};
 use crate::driver::{Guide, Measured, Session};
 use crate::math::calibration::{Fit, Procedure, Status};
 use crate::source::{Hub, Observer};
@@ -15,6 +15,17 @@ use crate::{Error, ErrorKind, Result};
 const RESTORE_WAIT: Duration = Duration::from_secs(5);
 
 impl Sensor {
+    /// The procedures for which this sensor has the instruments and the settings. Sends nothing.
+    #[doc(hidden)]
+    pub fn procedures(&self) -> Result<Vec<Procedure>> {
+        self.ask(async |session| {
+            let all = Procedure::ALL.iter().copied();
+            Ok(all
+                .filter(|&procedure| session.check_supported(procedure).is_ok())
+                .collect())
+        })
+    }
+
     /// Starts a guided calibration. `table_rate` is the rate table's speed in rad/s for
     /// [`Procedure::GyroAlignment`], and is otherwise ignored.
     ///
@@ -111,6 +122,8 @@ impl Calibration {
     /// Writes the fit to the sensor's RAM; [`Sensor::save`] makes it last. Fails with
     /// [`ErrorKind::Busy`] while it collects, and with the calibration's own error if it failed.
     /// On generation 3 there is nothing left to write.
+    ///
+    /// The earlier calibration goes to a [backup](Sensor::calibration_backup) first.
     pub fn apply(&self) -> Result<()> {
         let measured = self.outcome(Duration::ZERO)?.ok_or_else(|| {
             Error::new(
@@ -119,6 +132,7 @@ impl Calibration {
             )
         })?;
         let settings = measured.settings.clone();
+        safekeeping::before(&self.hub, &settings)?;
         let write = async move |session: &mut Session| session.set(&settings).await;
         Request::submit(&self.hub, write)?.wait().map(drop)
     }

@@ -1,8 +1,8 @@
 //! Settings and actions of a live sensor.
 
-use super::{Operation, Sensor};
+use super::{Operation, Sensor, safekeeping};
 use crate::settings::{Effect, Setting, Value};
-use crate::{Offset, Result};
+use crate::{Offset, Result, State};
 
 /// Most commands stop the stream for some milliseconds, which shows in the next sample's `lost`.
 /// A change lasts until the power is cut, unless it is [saved](Self::save).
@@ -31,6 +31,16 @@ impl Sensor {
         self.ask(async |session| session.get_all().await)
     }
 
+    /// Like [`get_all`](Self::get_all), but gives the values that were last read, as while
+    /// connecting, and so costs no sample. It reads only if some were never asked for.
+    #[doc(hidden)]
+    pub fn last_known(&self) -> Result<Vec<(&'static str, Value)>> {
+        self.ask(async |session| match session.last_known() {
+            (values, true) => Ok(values),
+            _ => session.get_all().await,
+        })
+    }
+
     /// Changes one setting, and reads it back to confirm. Gives when the change takes effect.
     ///
     /// An unknown name, a value that is not allowed, and a stream that would not fit the link are
@@ -49,6 +59,8 @@ impl Sensor {
             .into_iter()
             .map(|(name, value)| (name.into(), value))
             .collect();
+        self.check_live()?;
+        safekeeping::before(&self.hub, &changes)?;
         self.ask(async move |session| session.set(&changes).await)
     }
 
@@ -69,17 +81,17 @@ impl Sensor {
     }
 
     fn change_offset(&self, offset: Option<Offset>) -> Result<()> {
-        let on_host = self
-            .hub
-            .transforms
-            .lock()
-            .fusion
-            .as_mut()
-            .map(|fusion| fusion.set_offset(offset));
-        on_host.map_or_else(
-            || self.ask(async move |session| session.set_offset(offset).await),
-            Ok,
-        )
+        self.hub.process.check()?;
+        if let Some(fusion) = &mut self.hub.transforms.lock().fusion {
+            fusion.set_offset(offset);
+            self.hub.set_offset(offset);
+            return Ok(());
+        }
+        // Recordings take the offset's angles from the latest sample.
+        if self.state() == State::Paused {
+            self.poll()?;
+        }
+        self.ask(async move |session| session.set_offset(offset).await)
     }
 
     /// Sets the sensor's clock, and so `time`, to zero.

@@ -17,6 +17,7 @@ impl Sensor {
             .as_ref()
             .map_or(Ok(()), |attached| attached.check(self.info().fields))?;
         self.hub.transforms.lock().fusion = attached;
+        self.hub.note_filter(options.is_some());
         Ok(())
     }
 

@@ -4,11 +4,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::{Operation, Sensor};
+use super::{Operation, Sensor, safekeeping};
 use crate::formats::backup::Backup;
 use crate::protocol::image::{Image, Target};
 use crate::settings::{self, Effect, Role, Value};
-use crate::source::port_choice;
 use crate::{Error, ErrorKind, Result};
 
 bitflags::bitflags! {
@@ -19,7 +18,7 @@ bitflags::bitflags! {
         const SKIP_SETTINGS = 1 << 0;
         /// Leave the sensor's calibration as it is, as when copying settings to another sensor.
         const SKIP_CALIBRATION = 1 << 1;
-        /// Write the calibration even though it was measured on another sensor.
+        /// Write the calibration even though it was measured on another sensor, or nothing shows on which.
         const FOREIGN_CALIBRATION = 1 << 2;
     }
 }
@@ -44,13 +43,11 @@ impl Sensor {
         let wishes = self
             .select(backup, how)
             .map_err(|error| error.about(path.display()))?;
-        let name = path.display().to_string();
-        self.ask(async move |session| {
-            session
-                .check(&wishes)
-                .map_err(|error| as_bad_file(error).about(name))?;
-            session.restore(&wishes).await
-        })
+        let checked = wishes.clone();
+        self.ask(async move |session| Ok(session.check(&checked)))?
+            .map_err(|error| as_bad_file(error).about(path.display()))?;
+        safekeeping::before(&self.hub, &wishes)?;
+        self.ask(async move |session| session.restore(&wishes).await)
     }
 
     /// Resets the sensor to its defaults, in flash. **This destroys its factory calibration.**
@@ -91,7 +88,7 @@ impl Sensor {
         )?;
         let calibration = of_roles(saved.values, &[Role::Calibration])?;
         let advice = format!(
-            "the calibration is in {}; if the sensor has lost it, restore that file and save",
+            "the calibration is in {}; if the sensor has lost it, restore that file, allowing a foreign calibration, and save",
             backup.as_ref().display()
         );
         let if_cut_off =
@@ -108,15 +105,8 @@ impl Sensor {
     }
 
     fn snapshot(&self) -> Result<Backup> {
-        let values = self.ask(async |session| session.snapshot().await)?;
-        let info = self.info();
-        Ok(Backup {
-            generation: info.generation,
-            serial_number: self.serial_number(),
-            model: info.model,
-            firmware: info.firmware,
-            values,
-        })
+        self.check_live()?;
+        safekeeping::snapshot(&self.hub)
     }
 
     fn safeguard(&self, path: &Path, confirm: bool, danger: &str) -> Result<Backup> {
@@ -136,15 +126,6 @@ impl Sensor {
         let backup = self.snapshot()?;
         backup.write(path, false)?;
         Ok(backup)
-    }
-
-    /// What tells this sensor from others of its model: its own serial number, or else its USB bridge's.
-    fn serial_number(&self) -> String {
-        let info = self.info();
-        Some(info.serial_number)
-            .filter(|own| !own.is_empty())
-            .or_else(|| port_choice::usb_serial_number(&info.address))
-            .unwrap_or_default()
     }
 
     /// The part of `backup` that is wanted, if it suits this sensor.
@@ -169,21 +150,24 @@ impl Sensor {
             .collect();
         let values = of_roles(backup.values, &wanted).map_err(as_bad_file)?;
 
-        let (ours, theirs) = (self.serial_number(), backup.serial_number);
-        let is_foreign =
-            !ours.is_empty() && !theirs.is_empty() && !ours.eq_ignore_ascii_case(&theirs);
-        if is_foreign
-            && !how.contains(Restore::FOREIGN_CALIBRATION)
-            && !of_roles(values.clone(), &[Role::Calibration])?.is_empty()
+        let (ours, theirs) = (safekeeping::serial_number(&self.hub), backup.serial_number);
+        if !ours.is_empty() && ours.eq_ignore_ascii_case(&theirs)
+            || how.contains(Restore::FOREIGN_CALIBRATION)
+            || of_roles(values.clone(), &[Role::Calibration])?.is_empty()
         {
-            return Err(Error::new(
-                ErrorKind::NotConfirmed,
-                format!(
-                    "it holds the calibration of sensor {theirs:?}, and this is {ours:?}; skip the calibration, or allow a foreign one"
-                ),
-            ));
+            return Ok(values);
         }
-        Ok(values)
+        let doubt = match (&*ours, &*theirs) {
+            (_, "") => "it does not say which sensor its calibration belongs to".to_owned(),
+            ("", _) => format!(
+                "it holds the calibration of sensor {theirs:?}, and this one has no serial number"
+            ),
+            _ => format!("it holds the calibration of sensor {theirs:?}, and this is {ours:?}"),
+        };
+        Err(Error::new(
+            ErrorKind::NotConfirmed,
+            format!("{doubt}; skip the calibration, or allow a foreign one"),
+        ))
     }
 }
 

@@ -9,6 +9,7 @@ mod group;
 mod maintenance;
 mod operation;
 mod recorder;
+mod safekeeping;
 mod sensor;
 mod subscription;
 pub(crate) mod timing;

@@ -81,6 +81,7 @@ impl Operation {
 
     /// Waits for the end: true if it succeeded, false if it still runs after `timeout`, or its error.
     pub fn wait(&self, timeout: Duration) -> Result<bool> {
+        self.hub.process.check()?;
         let deadline = Deadline::after(timeout);
         let mut result = self.outcome.result.lock();
         while result.is_none() && deadline.sleep(&self.outcome.settled, &mut result) {}

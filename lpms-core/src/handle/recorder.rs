@@ -8,7 +8,9 @@ use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
+use crate::driver::Session;
 use crate::formats::recording::writer::{self, Format, Writer};
+use crate::os::Deadline;
 use crate::os::threads::{self, Worker};
 use crate::source::{Demand, Observer};
 use crate::types::record::{Origin, Record, Setting};
@@ -43,8 +45,8 @@ pub struct Recorder {
 impl Sensor {
     /// Starts recording to `path`: `.csv` in the vendor's layout, or `.mcap`, which loses nothing.
     ///
-    /// An existing file is kept, with [`ErrorKind::AlreadyExists`], unless `overwrite` is true. For
-    /// `.mcap` the settings are read first, which pauses the stream briefly.
+    /// An existing file is kept, with [`ErrorKind::AlreadyExists`], unless `overwrite` is true. One
+    /// that is being recorded to is kept in any case, with [`ErrorKind::Busy`]. Recording costs no sample.
     pub fn record(&self, path: impl AsRef<Path>, overwrite: bool) -> Result<Recorder> {
         Recorder::start(&[self], path.as_ref(), overwrite)
     }
@@ -73,13 +75,22 @@ impl Recorder {
         if let [only] = sensors {
             only.hub.connected()?;
         }
+        // A short replay reaches its end before anyone has read it.
+        let is_over = |sensor: &&Sensor| {
+            sensor
+                .check_alive()
+                .is_err_and(|reason| reason.kind() != ErrorKind::EndOfData)
+        };
+        if sensors.iter().all(is_over) {
+            sensors[0].check_alive()?;
+        }
         let format = Format::of(path)?;
         for source in sensors.iter().filter_map(|sensor| sensor.replayed_file()) {
             writer::check_distinct(source, path)?;
         }
         let writer = format.create(path, overwrite)?;
         let settings = if format.holds_settings() {
-            read_settings(sensors)
+            known_settings(sensors)
         } else {
             vec![Vec::new(); sensors.len()]
         };
@@ -110,7 +121,7 @@ impl Recorder {
         let thread = Worker::start("lpms-recorder", {
             let (shared, path) = (Arc::clone(&shared), path.to_owned());
             move || {
-                let failed = |cause| Error::io(format_args!("write {}", path.display()), cause);
+                let failed = |cause| writer::write_failed(&path, cause);
                 let write = || shared.write_until_stopped(&mut *writer).map_err(failed);
                 if let Err(error) = threads::guarded("the recorder", write) {
                     log::error!("the recording has stopped: {error}");
@@ -118,6 +129,9 @@ impl Recorder {
                     (inbox.failure, inbox.stopped, inbox.records) = (Some(error), true, Vec::new());
                     inbox.wake_sources();
                 }
+                drop(writer);
+                shared.inbox.lock().is_done = true;
+                shared.wake.notify_all();
             }
         })?;
         Ok(Self {
@@ -130,15 +144,31 @@ impl Recorder {
     /// What is in the file so far. Fails if writing has failed, as on a full disk; the sensors stream
     /// on, and what was written still loads.
     pub fn status(&self) -> Result<Recorded> {
+        self.thread.process.check()?;
         let inbox = self.shared.inbox.lock();
         inbox.failure.clone().map_or(Ok(inbox.recorded), Err)
     }
 
     /// Writes what is left, closes the file, and gives the last [`status`](Self::status).
+    ///
+    /// A wait for a stalled disk can be [cancelled](crate::cancellable). The writing then goes on
+    /// for as long as the process lives.
     pub fn stop(&self) -> Result<Recorded> {
+        self.thread.process.check()?;
         self.taps.lock().clear();
-        self.shared.inbox.lock().stopped = true;
+        let mut inbox = self.shared.inbox.lock();
+        inbox.stopped = true;
         self.shared.wake.notify_all();
+        while !inbox.is_done {
+            if !Deadline::after(Duration::MAX).sleep(&self.shared.wake, &mut inbox) {
+                inbox.is_abandoned = true;
+                let unwritten = inbox.accepted - inbox.recorded.samples + inbox.recorded.dropped;
+                let message =
+                    format!("the disk has stalled; up to {unwritten} samples were not written");
+                return Err(Error::new(ErrorKind::Cancelled, message));
+            }
+        }
+        drop(inbox);
         self.thread.join();
         self.status()
     }
@@ -147,34 +177,29 @@ impl Recorder {
 impl Drop for Recorder {
     fn drop(&mut self) {
         // A failure has been logged already.
-        let _ = self.stop();
+        if !self.thread.process.is_inherited() && !self.shared.inbox.lock().is_abandoned {
+            let _ = self.stop();
+        }
     }
 }
 
 type Settings = Vec<Setting>;
 
-/// Asks all at once, so that their pauses overlap. A sensor that cannot answer is recorded without.
-fn read_settings(sensors: &[&Sensor]) -> Vec<Settings> {
-    let requests: Vec<_> = sensors
-        .iter()
-        .map(|sensor| match sensor.state() {
-            State::Streaming | State::Paused => {
-                sensor.request(async |session| session.get_all().await)
-            }
-            _ => Err(Error::new(ErrorKind::Disconnected, "it is not connected")),
-        })
-        .collect();
-    let settings = requests.into_iter().map(|request| request?.wait());
-    settings
-        .map(|outcome| {
-            outcome
-                .inspect_err(|error| log::debug!("recording without settings: {error}"))
-                .unwrap_or_default()
-                .into_iter()
-                .map(|(name, value)| (name.to_owned(), value))
-                .collect()
-        })
-        .collect()
+/// As they were last read, since asking the sensor would stop its stream. One that is busy or away
+/// is recorded without.
+fn known_settings(sensors: &[&Sensor]) -> Vec<Settings> {
+    let request = |sensor: &&Sensor| {
+        let is_there = matches!(sensor.state(), State::Streaming | State::Paused);
+        let known = async |session: &mut Session| Ok(session.last_known().0);
+        is_there.then(|| sensor.request(known).ok()?.wait().ok())?
+    };
+    let owned = |known: Option<Vec<(&str, _)>>| {
+        let known = known.into_iter().flatten();
+        known
+            .map(|(name, value)| (name.to_owned(), value))
+            .collect()
+    };
+    sensors.iter().map(request).map(owned).collect()
 }
 
 #[derive(Debug)]
@@ -206,7 +231,13 @@ struct Inbox {
     /// The bus ids that the sensors had at the start, which are not given to others.
     own_ids: Vec<u32>,
     recorded: Recorded,
+    /// The samples that have entered `records`.
+    accepted: u64,
     stopped: bool,
+    /// The thread has closed the file.
+    is_done: bool,
+    /// The caller has given up waiting for that.
+    is_abandoned: bool,
     failure: Option<Error>,
 }
 
@@ -232,7 +263,10 @@ impl Inbox {
                 .map(|sensor| sensor.info().sensor_id)
                 .collect(),
             recorded: Recorded::default(),
+            accepted: 0,
             stopped: false,
+            is_done: false,
+            is_abandoned: false,
             failure: None,
         }
     }
@@ -348,6 +382,7 @@ impl Tap {
             return;
         }
         inbox.records.push(Record::Sample(sample));
+        inbox.accepted += 1;
         if waiting == capacity / 4 {
             self.shared.wake.notify_all();
         }
@@ -372,12 +407,13 @@ impl Observer for Tap {
                         .push(Record::Event(self.origin(id), event.clone()));
                 }
             }
-            Record::Sensor(_, info, _) => {
+            Record::Sensor(_, info, offset) => {
                 if inbox.members.len() == 1 && !inbox.members[0].is_replay {
                     inbox.members[0].id = None;
                 }
                 let origin = self.origin(inbox.id_of(self.index, info.sensor_id));
-                let settings = std::mem::take(&mut inbox.members[self.index].settings);
+                let mut settings = std::mem::take(&mut inbox.members[self.index].settings);
+                settings.extend_from_slice(offset);
                 inbox
                     .records
                     .push(Record::Sensor(origin, info.clone(), settings));

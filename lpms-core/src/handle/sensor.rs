@@ -81,8 +81,19 @@ impl Sensor {
     /// ended is an error once the queue is empty.
     pub fn read(&self, count: usize, timeout: Duration) -> Result<Vec<Sample>> {
         let mut samples = Vec::new();
-        self.read_with(count, timeout, |sample| samples.push(*sample))?;
-        Ok(samples)
+        self.read_to(&mut samples, count, timeout).map(|()| samples)
+    }
+
+    /// Like [`read`](Self::read), but appends to `samples`, which keeps what was taken even if
+    /// memory runs short.
+    pub fn read_to(
+        &self,
+        samples: &mut Vec<Sample>,
+        count: usize,
+        timeout: Duration,
+    ) -> Result<()> {
+        let timeout = lending::fetch(&self.hub, &self.hub.queue, count, timeout);
+        self.hub.queue.read_to(samples, count, timeout)
     }
 
     /// Like [`read`](Self::read), but fills the front of `buffer` and returns how many samples it wrote.
@@ -168,6 +179,12 @@ impl Sensor {
         self.hub.info()
     }
 
+    /// Each sensor that a replay plays, where [`info`](Self::info) describes the first. Empty for a
+    /// live sensor.
+    pub fn recorded_sensors(&self) -> &[Info] {
+        self.hub.recorded_sensors.get().map_or(&[], Vec::as_slice)
+    }
+
     /// The counters since opening.
     pub fn stats(&self) -> Stats {
         self.hub.stats()
@@ -189,6 +206,7 @@ impl Sensor {
     /// It runs on a thread of its own, which takes the samples off the queue as [`read`](Self::read)
     /// would, so a slow callback never holds up the link. It may call any method of this sensor.
     pub fn set_callback(&self, callback: impl FnMut(&Sample) + Send + 'static) -> Result<()> {
+        self.hub.process.check()?;
         self.callbacks.set(&self.hub, callback)
     }
 
@@ -202,7 +220,9 @@ impl Sensor {
     pub fn close(&self) {
         self.hub.close();
         self.worker.join();
-        self.clear_callback();
+        if !self.hub.process.is_inherited() {
+            self.clear_callback();
+        }
     }
 
     /// Lets the thread tidy up without waiting for it.
@@ -225,10 +245,12 @@ impl Sensor {
 
     /// Fails with the reason why it has ended.
     pub(super) fn check_alive(&self) -> Result<()> {
+        self.hub.process.check()?;
         self.hub.check_alive()
     }
 
     pub(super) fn check_live(&self) -> Result<()> {
+        self.hub.process.check()?;
         if self.is_replay() && self.state() != State::Closed {
             return Err(Error::new(
                 ErrorKind::Unsupported,

@@ -50,6 +50,7 @@ impl Group {
 
 impl Subscription {
     fn to(sensors: &[&Sensor], queue: Queue) -> Result<Self> {
+        sensors[0].hub.process.check()?;
         if sensors.iter().all(|sensor| sensor.state() == State::Closed) {
             return Err(Error::closed());
         }
@@ -69,8 +70,18 @@ impl Subscription {
     /// read, and then this fails with the first one's reason.
     pub fn read(&self, count: usize, timeout: Duration) -> Result<Vec<Sample>> {
         let mut samples = Vec::new();
-        self.read_with(count, timeout, |sample| samples.push(*sample))?;
-        Ok(samples)
+        self.read_to(&mut samples, count, timeout).map(|()| samples)
+    }
+
+    /// Like [`Sensor::read_to`].
+    pub fn read_to(
+        &self,
+        samples: &mut Vec<Sample>,
+        count: usize,
+        timeout: Duration,
+    ) -> Result<()> {
+        self.queue
+            .read_to(samples, count, self.fetch(count, timeout))
     }
 
     /// As [`Sensor::read_with`], which allocates nothing.

@@ -1,9 +1,9 @@
 //! Measures the timing of a recording or a sensor.
 
-use std::path::Path;
 use std::time::Duration;
 
-use crate::formats::recording::Reader;
+use crate::formats::names::path_of;
+use crate::formats::recording::{Options, Reader};
 use crate::math::timing::{Analyser, Timing};
 use crate::os::{Deadline, cancel};
 use crate::{DEFAULT_OPEN_TIMEOUT, ErrorKind, Result, Sensor};
@@ -24,11 +24,13 @@ pub fn measure_while(
 
     let mut go_on = || !cancel::is_requested() && go_on();
     let mut analyser = Analyser::default();
-    let is_file_name = Path::new(source)
+    let name = path_of(source);
+    let path = Options::split(&name).map_or_else(|_| name.clone(), |(path, _)| path);
+    let is_file_name = path
         .extension()
         .is_some_and(|end| end.eq_ignore_ascii_case("csv") || end.eq_ignore_ascii_case("mcap"));
-    if Path::new(source).is_file() || (is_file_name && !source.starts_with("replay:")) {
-        for (index, sample) in Reader::open(source)?.enumerate() {
+    if path.is_file() || (is_file_name && !source.starts_with("replay:")) {
+        for (index, sample) in Reader::open(name)?.enumerate() {
             analyser.add(&sample?);
             if index % 10_000 == 0 && !go_on() {
                 break;

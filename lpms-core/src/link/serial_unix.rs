@@ -81,14 +81,30 @@ impl Drop for Port {
     fn drop(&mut self) {
         // The exclusive mark outlives this handle for as long as anyone else has the device open.
         let _ = self.native.set_exclusive(false);
-        // So does the limit, which `cat` would take for the end of the file.
+        // That takes a shared lock, which a forked child would keep.
+        let _ = rustix::fs::flock(borrow(&self.native), rustix::fs::FlockOperation::Unlock);
+        // The limit outlives it too, which `cat` would take for the end of the file.
         let _ = tty::limit_reads(borrow(&self.native), None);
     }
 }
 
-/// macOS lists each port twice, as `cu.NAME` and `tty.NAME`, which would make one sensor two.
+/// macOS lists each port twice, as `cu.NAME` and `tty.NAME`, which would make one sensor two. So
+/// would a maker's driver, which lists a bridge beside the system's own `cu.usbserial`.
 pub(super) fn tidy(mut ports: Vec<SerialPortInfo>) -> Vec<SerialPortInfo> {
-    ports.retain(|port| !port.port_name.starts_with("/dev/tty."));
+    let is_makers = |port: &SerialPortInfo| {
+        ["/dev/cu.SLAB_", "/dev/cu.wchusb"]
+            .iter()
+            .any(|start| port.port_name.starts_with(start))
+    };
+    let systems: Vec<_> = ports
+        .iter()
+        .filter(|port| port.port_name.starts_with("/dev/cu.usbserial"))
+        .map(|port| port.port_type.clone())
+        .collect();
+    ports.retain(|port| {
+        !(port.port_name.starts_with("/dev/tty.")
+            || is_makers(port) && systems.contains(&port.port_type))
+    });
     ports
 }
 
@@ -131,6 +147,7 @@ mod tests {
             "/dev/cu.usbserial-1",
             "/dev/ttyUSB0",
             "/dev/tty.usbserial-1",
+            "/dev/cu.SLAB_USBtoUART",
         ];
         let ports = names.map(|name| SerialPortInfo {
             port_name: name.into(),

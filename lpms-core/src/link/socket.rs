@@ -70,6 +70,13 @@ impl Stream {
     }
 }
 
+impl Drop for Stream {
+    fn drop(&mut self) {
+        // A forked child would keep the connection, and with it the sensor.
+        let _ = self.socket.shutdown(std::net::Shutdown::Both);
+    }
+}
+
 fn is_in_progress(error: &io::Error) -> bool {
     #[cfg(unix)]
     if error.raw_os_error() == Some(libc::EINPROGRESS) {

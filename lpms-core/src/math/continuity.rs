@@ -2,6 +2,8 @@
 
 use crate::Sample;
 
+/// A longer step in a recording, in seconds, is taken for a clock that was set and not for a gap.
+pub(crate) const LEAP: f64 = 3600.0;
 /// Seconds by which two measures of one step may differ, beyond the share [`DRIFT`] of it.
 const SLACK: f64 = 1.0;
 const DRIFT: f64 = 0.01;

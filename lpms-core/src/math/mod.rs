@@ -3,4 +3,5 @@
 pub mod calibration;
 pub(crate) mod continuity;
 pub mod fusion;
+pub(crate) mod inspection;
 pub(crate) mod timing;

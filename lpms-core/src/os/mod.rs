@@ -4,6 +4,7 @@ pub(crate) mod cancel;
 mod clock;
 mod memory;
 mod pool;
+mod process;
 pub(crate) mod reply;
 pub(crate) mod threads;
 #[cfg(unix)]
@@ -16,6 +17,7 @@ mod watch;
 pub(crate) use clock::{Clock, Deadline};
 pub(crate) use memory::advise_huge_pages;
 pub(crate) use pool::Pool;
+pub(crate) use process::Process;
 pub(crate) use wait::Waiter;
 #[cfg(unix)]
 pub(crate) use wait::borrow;

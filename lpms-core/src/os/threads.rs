@@ -9,6 +9,7 @@ use std::thread::{self, JoinHandle, Thread, ThreadId};
 
 use parking_lot::Mutex;
 
+use super::Process;
 use crate::{Error, ErrorKind, Result};
 
 thread_local! {
@@ -22,12 +23,46 @@ pub(crate) fn spawn<T: Send + 'static>(
     body: impl FnOnce() -> T + Send + 'static,
 ) -> Result<JoinHandle<T>> {
     let builder = thread::Builder::new().name(name.to_owned());
-    builder
-        .spawn(|| {
-            OWN_THREAD.set(Some(thread::current().id()));
-            body()
-        })
-        .map_err(|cause| Error::io("start a thread", cause))
+    let body = || {
+        OWN_THREAD.set(Some(thread::current().id()));
+        body()
+    };
+    with_signals_blocked(|| builder.spawn(body)).map_err(|cause| Error::io("start a thread", cause))
+}
+
+/// A new thread takes its mask from its parent. If it left a signal open, it would get those that the
+/// program has blocked in order to wait for them.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn with_signals_blocked<T>(start: impl FnOnce() -> T) -> T {
+    use libc::{SIGBUS, SIGFPE, SIGILL, SIGPROF, SIGSEGV, SIGSYS, SIGTRAP};
+
+    // SAFETY: a `sigset_t` is plain numbers, and each call gets valid pointers to one.
+    unsafe {
+        let [mut blocked, mut earlier]: [libc::sigset_t; 2] = std::mem::zeroed();
+        libc::sigfillset(&raw mut blocked);
+        // These belong to the thread that causes them, and runtimes such as Mono rely on that.
+        for own in [SIGBUS, SIGFPE, SIGILL, SIGPROF, SIGSEGV, SIGSYS, SIGTRAP] {
+            libc::sigdelset(&raw mut blocked, own);
+        }
+        // Garbage collectors stop a thread that runs a callback with these.
+        #[cfg(target_os = "linux")]
+        for collectors in [libc::SIGPWR, libc::SIGXCPU]
+            .into_iter()
+            .chain(libc::SIGRTMIN()..=libc::SIGRTMAX())
+        {
+            libc::sigdelset(&raw mut blocked, collectors);
+        }
+        libc::pthread_sigmask(libc::SIG_BLOCK, &raw const blocked, &raw mut earlier);
+        let started = start();
+        libc::pthread_sigmask(libc::SIG_SETMASK, &raw const earlier, std::ptr::null_mut());
+        started
+    }
+}
+
+#[cfg(not(unix))]
+fn with_signals_blocked<T>(start: impl FnOnce() -> T) -> T {
+    start()
 }
 
 /// Runs the body of the thread of `owner`, so that a panic reaches its users as an error.
@@ -42,6 +77,7 @@ pub(crate) fn guarded<T>(owner: &str, body: impl FnOnce() -> Result<T>) -> Resul
 #[derive(Debug)]
 pub(crate) struct Worker {
     id: ThreadId,
+    pub(crate) process: Process,
     thread: Mutex<Option<JoinHandle<()>>>,
 }
 
@@ -49,6 +85,7 @@ impl Worker {
     pub(crate) fn start(name: &str, body: impl FnOnce() + Send + 'static) -> Result<Self> {
         spawn(name, body).map(|thread| Self {
             id: thread.thread().id(),
+            process: Process::current(),
             thread: Mutex::new(Some(thread)),
         })
     }
@@ -63,6 +100,9 @@ impl Worker {
         /// Each of the library's threads that is in here, with the one that it waits for.
         static WAITING: Mutex<Vec<(ThreadId, ThreadId)>> = Mutex::new(Vec::new());
 
+        if self.process.is_inherited() {
+            return false;
+        }
         let own = OWN_THREAD.get();
         if let Some(own) = own {
             let mut waiting = WAITING.lock();

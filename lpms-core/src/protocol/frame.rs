@@ -73,6 +73,12 @@ impl<'a> Frame<'a> {
         self.encode()
     }
 
+    /// Outside tests, only a typed request may become bytes.
+    #[cfg(test)]
+    pub(crate) fn forge(&self) -> Vec<u8> {
+        self.encode()
+    }
+
     /// Private to the protocol, so that only a typed [`Request`](super::Request) reaches a sensor.
     ///
     /// Uses the word sum, which generation 1 requires and which equals the byte sum while id,

@@ -12,6 +12,9 @@ const FIRST_ID: u16 = 0x514;
 /// out only every 2.5 ms.
 pub(crate) const PAUSE: Duration = Duration::from_micros(7500);
 
+/// By how much a pause may overrun. Windows ends waits only 64 times a second by default.
+const TIMER_TICK: Duration = Duration::from_millis(if cfg!(windows) { 16 } else { 0 });
+
 /// The CAN id of the sensor with this bus id.
 pub(crate) fn can_id(sensor: u16) -> u16 {
     FIRST_ID.saturating_add(sensor)
@@ -30,7 +33,7 @@ pub(crate) fn may_begin_packet(frame: CanFrame) -> bool {
 
 /// How long it takes to send `len` bytes with their pauses.
 pub(crate) fn sending_time(len: usize) -> Duration {
-    PAUSE * len.div_ceil(CanFrame::MAX_BYTES) as u32
+    (PAUSE + TIMER_TICK) * len.div_ceil(CanFrame::MAX_BYTES) as u32
 }
 
 /// How many bit times `len` bytes take on the bus.

@@ -9,6 +9,7 @@ mod format;
 mod frame;
 pub(crate) mod image;
 mod layout;
+mod nav2;
 mod payload;
 mod version;
 
@@ -26,6 +27,7 @@ pub(crate) use deframer::Deframer;
 pub(crate) use format::{Affine, Cadence, Format, HostCalibration, Stamp};
 pub(crate) use frame::{ACK, DATA, Frame, NACK};
 pub(crate) use layout::{Layout, Precision, Quantity, Reading};
+pub(crate) use nav2::Nav2;
 pub(crate) use payload::{Payload, words};
 pub use version::Version;
 

@@ -3,7 +3,7 @@
 use super::table::TABLE;
 use super::{Domain, Effect, Role, Setting, Value};
 use crate::protocol::{
-    Gen1, Gen2, Gen3, Getter, Legacy, Setter, Speaks, Version, gen1, gen2, gen3,
+    Affine, Gen1, Gen2, Gen3, Getter, Legacy, Setter, Speaks, Version, gen1, gen2, gen3,
 };
 use crate::{Error, ErrorKind, Info, Result};
 
@@ -21,6 +21,8 @@ pub(crate) struct Facts {
     pub(crate) polled: bool,
     /// Whether the link is lpCAN, and `info.baud` the bit rate of its bus.
     pub(crate) on_can: bool,
+    /// Of generations 1 and 2: the gyro's, the accelerometer's and the magnetometer's, as stored.
+    pub(crate) calibration: [Affine; 3],
 }
 
 impl Facts {
@@ -32,6 +34,7 @@ impl Facts {
             filter_mode: 0,
             polled,
             on_can: false,
+            calibration: Default::default(),
         }
     }
 
@@ -48,6 +51,7 @@ impl Facts {
             filter_mode,
             polled: false,
             on_can: false,
+            calibration: Default::default(),
         };
         let old = [
             (Version::new(1, 3, 5), 3),

@@ -176,6 +176,8 @@ pub(super) static TABLE: &[Row] = &[
     fact("firmware", "", "The firmware's version.")
         .legacy(|sensor| known(&sensor.info.firmware))
         .gen3(|sensor| known(&sensor.info.firmware)),
+    fact("firmware_text", "", "The firmware's own name for itself, with the model and the version.")
+        .gen2(|_| read(92, Domain::Text)),
     fact("filter_version", "", "The version of the sensor's orientation filter.")
         .gen3(|_| read(23, Domain::Text)),
     fact("serial_number", "", "The serial number that the sensor reports.")

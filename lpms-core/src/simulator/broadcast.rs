@@ -136,9 +136,13 @@ impl Dialect {
             let value = values.get(code as usize).unwrap_or(&ZERO);
             value.write(self.is_sixteen_bit(bank), self.to_integer, &mut bytes);
         }
-        bytes.resize(BYTES_PER_SAMPLE, 0);
+        let is_third = config.model.generation == 3;
+        if !is_third || bank.get(CAN_SEQUENTIAL) != 1 {
+            bytes.resize(BYTES_PER_SAMPLE, 0);
+        }
         let id = bank.get(ID) & 0xFFFF;
         let (first, stride) = match bank.get(CAN_SEQUENTIAL) {
+            1 if is_third => (bank.get(CAN_START_ID).wrapping_add(id), 1),
             1 => (
                 bank.get(CAN_START_ID).wrapping_add(8 * id).wrapping_sub(8),
                 1,

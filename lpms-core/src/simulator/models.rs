@@ -158,12 +158,12 @@ const MODELS: &[Model] = &[
     },
     Model {
         name: "lpms-me1",
-        description: "UART at 115200 baud; no accelerometer calibration to read",
+        description: "UART at 115200 baud",
         label: "ME1",
         firmware: (2, 0, 8),
         port: Port::Uart,
         baud: 115_200,
-        lacks: &[27, 28, 29, 30, 87, 88, 89],
+        lacks: &[87, 88, 89],
         ..CU2
     },
     CU3,

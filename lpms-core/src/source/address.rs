@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::schemes::{self, Place};
 use crate::driver;
+use crate::formats::recording;
 use crate::link::Endpoint;
 use crate::link::can::Adapter;
 use crate::math::fusion;
@@ -41,9 +42,10 @@ pub(crate) struct Listen {
 }
 
 /// How to play a recording.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub(crate) struct Replay {
     pub(crate) path: PathBuf,
+    pub(crate) options: recording::Options,
     /// A multiple of real time; 0 is as fast as the caller reads.
     pub(crate) speed: f64,
     pub(crate) looping: bool,
@@ -154,6 +156,7 @@ fn replay(path: PathBuf, query: &mut Query) -> Result<Replay> {
         speed: speed.unwrap_or(1.0),
         looping: query.flag("loop")?.unwrap_or(false),
         id: query.number("id", 0..=u32::MAX)?,
+        options: recording::Options::from_query(query)?,
     })
 }
 
@@ -221,6 +224,7 @@ mod tests {
             ("slcan:COM4?id=1&bitrate=500000", "(kbit/s)"),
             ("pcan:usb0?id=1", "needs a channel"),
             ("serial:COM3", "unknown address"),
+            ("AB:04:3E:99:02:6C", "did you mean bt:AB:04:3E:99:02:6C"),
         ] {
             let error = Address::parse(text).err().unwrap();
             assert_eq!(error.kind(), ErrorKind::InvalidAddress, "{text}");

@@ -1,6 +1,7 @@
 //! All that a sensor's thread shares with the handle.
 
 use std::collections::VecDeque;
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 use std::task::Waker;
 use std::time::Duration;
@@ -11,15 +12,18 @@ use super::lending::Lender;
 use super::listening::Listening;
 use super::mailbox::Mailbox;
 use super::observers::{Demand, Observer, Observers};
+use super::offset::Offsets;
 use super::queue::{Counts, Feed, Queue, Sizing};
 use super::rate_meter::RateMeter;
 use super::replay::Replayed;
 use super::transform::Transforms;
 use crate::driver::Job;
-use crate::os::{Clock, Deadline};
+use crate::os::{Clock, Deadline, Process};
 use crate::source::address::{Address, Source};
 use crate::types::record::{Origin, Record};
-use crate::{Conventions, Error, ErrorKind, Event, EventKind, Info, Result, Sample, State, Stats};
+use crate::{
+    Conventions, Error, ErrorKind, Event, EventKind, Info, Offset, Result, Sample, State, Stats,
+};
 
 /// Older events that nobody has taken are dropped.
 const MAX_EVENTS: usize = 256;
@@ -34,9 +38,21 @@ pub(crate) struct Hub {
     pub(crate) transforms: Mutex<Transforms>,
     pub(crate) listening: Mutex<Listening>,
     pub(crate) replayed: OnceLock<Replayed>,
+    /// Each sensor of a recording that is played.
+    pub(crate) recorded_sensors: OnceLock<Vec<Info>>,
+    pub(crate) safekeeping: Mutex<Safekeeping>,
+    pub(crate) process: Process,
     is_replay: bool,
     facts: Mutex<Facts>,
     state_changed: Condvar,
+}
+
+/// Where the sensor's calibration is put before it is first changed.
+#[derive(Default)]
+pub(crate) struct Safekeeping {
+    /// `None` for the usual one.
+    pub(crate) folder: Option<PathBuf>,
+    pub(crate) file: Option<PathBuf>,
 }
 
 /// What the thread tells the handle.
@@ -50,6 +66,7 @@ struct Facts {
     info: Info,
     stats: Stats,
     latest: Option<Sample>,
+    offsets: Offsets,
     meter: RateMeter,
     /// The operation that has the sensor to itself.
     reserved_by: Option<&'static str>,
@@ -75,7 +92,15 @@ impl Facts {
 
     fn description(&self) -> Record {
         let origin = Origin::alone(self.info.sensor_id);
-        Record::Sensor(origin, Box::new(self.info.clone()), Vec::new())
+        Record::Sensor(origin, Box::new(self.info.clone()), self.offsets.settings())
+    }
+
+    fn tell_offset(&mut self) {
+        self.observers.tell(&self.description());
+        self.announce(
+            EventKind::SettingsChanged,
+            format!("offset={}", self.offsets.name()),
+        );
     }
 
     /// Does nothing if it has ended already.
@@ -117,6 +142,7 @@ impl Hub {
             },
             stats: Stats::default(),
             latest: None,
+            offsets: Offsets::default(),
             meter: RateMeter::new(),
             reserved_by: None,
             events: VecDeque::new(),
@@ -133,6 +159,9 @@ impl Hub {
             transforms: Mutex::new(Transforms::new(address)?),
             listening: Mutex::default(),
             replayed: OnceLock::new(),
+            recorded_sensors: OnceLock::new(),
+            safekeeping: Mutex::default(),
+            process: Process::current(),
             is_replay: matches!(address.source, Source::Replay(_)),
             facts: Mutex::new(facts),
             state_changed: Condvar::new(),
@@ -140,6 +169,7 @@ impl Hub {
     }
 
     pub(crate) fn wait_connected(&self, timeout: Duration) -> Result<bool> {
+        self.process.check()?;
         let deadline = Deadline::after(timeout);
         let mut facts = self.facts.lock();
         while !facts.was_connected || facts.state == State::Closed {
@@ -169,6 +199,7 @@ impl Hub {
     }
 
     pub(crate) fn next_event(&self, timeout: Duration) -> Result<Option<Event>> {
+        self.process.check()?;
         let deadline = Deadline::after(timeout);
         let mut facts = self.facts.lock();
         loop {
@@ -227,6 +258,11 @@ impl Hub {
         self.facts.lock().info.clone()
     }
 
+    /// The nominal rate in Hz, or 0.
+    pub(crate) fn rate(&self) -> f64 {
+        self.facts.lock().info.rate
+    }
+
     pub(crate) fn stats(&self) -> Stats {
         let Counts {
             queued, overflowed, ..
@@ -242,6 +278,7 @@ impl Hub {
     }
 
     pub(crate) fn latest(&self) -> Result<Option<Sample>> {
+        self.process.check()?;
         let facts = self.facts.lock();
         // A short replay reaches its end before its reader has begun.
         let has_ended_early = |reason: &Error| {
@@ -279,6 +316,7 @@ impl Hub {
     }
 
     pub(crate) fn check_unreserved(&self) -> Result<()> {
+        self.process.check()?;
         self.facts.lock().check_unreserved()
     }
 
@@ -302,6 +340,9 @@ impl Hub {
     }
 
     pub(crate) fn close(&self) {
+        if self.process.is_inherited() {
+            return;
+        }
         let mut facts = self.facts.lock();
         self.queue.close(Error::closed());
         facts.end(Error::closed());
@@ -347,11 +388,15 @@ impl Hub {
     }
 
     pub(crate) fn announce(&self, kind: EventKind, message: String) {
-        let is_trouble = matches!(
+        let is_notable = matches!(
             kind,
-            EventKind::Disconnected | EventKind::DifferentSensor | EventKind::Rebooted
+            EventKind::Disconnected
+                | EventKind::DifferentSensor
+                | EventKind::Rebooted
+                | EventKind::Implausible
+                | EventKind::BackedUp
         );
-        let level = if is_trouble {
+        let level = if is_notable {
             log::Level::Warn
         } else {
             log::Level::Debug
@@ -391,6 +436,28 @@ impl Hub {
         let record = facts.description();
         self.feed.record(&record);
         facts.observers.tell(&record);
+        drop(facts);
+        // The queue for this rate may not fit into memory.
+        if let Some(reason) = self.queue.shortage() {
+            self.end(reason);
+        }
+    }
+
+    pub(crate) fn set_offset(&self, offset: Option<Offset>) {
+        let mut facts = self.facts.lock();
+        let quat = facts.latest.unwrap_or_default().quat;
+        if facts.offsets.set(offset, quat) {
+            facts.tell_offset();
+            self.state_changed.notify_all();
+        }
+    }
+
+    pub(crate) fn note_filter(&self, is_attached: bool) {
+        let mut facts = self.facts.lock();
+        if facts.offsets.note_filter(is_attached) {
+            facts.tell_offset();
+            self.state_changed.notify_all();
+        }
     }
 
     pub(crate) fn set_conventions(&self, conventions: Conventions) {

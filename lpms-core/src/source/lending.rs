@@ -51,7 +51,7 @@ pub(super) fn offer<T: 'static>(
 /// A caller who is about to wait for `count` samples in `queue`, which `hub` alone feeds, calls this
 /// first. It reads the link if that is on offer, and gives what is left of `timeout`.
 pub(crate) fn fetch(hub: &Hub, queue: &Queue, count: usize, timeout: Duration) -> Duration {
-    if count != 1 || timeout.is_zero() {
+    if count != 1 || timeout.is_zero() || hub.process.is_inherited() {
         return timeout;
     }
     let deadline = Deadline::after(timeout);

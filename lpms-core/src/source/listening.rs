@@ -98,7 +98,10 @@ impl Reception<'_> {
 
     fn open(&self) -> Result<Tap> {
         let broadcast = &self.listen.broadcast;
-        let (identifiers, heartbeat) = (broadcast.identifiers(), broadcast.heartbeat());
+        let (identifiers, heartbeat) = (
+            broadcast.identifiers(broadcast.most_frames()),
+            broadcast.heartbeat(),
+        );
         Tap::open(&self.listen.adapter, move |id| {
             identifiers.contains(&id) || heartbeat == Some(id)
         })
@@ -157,6 +160,9 @@ impl Reception<'_> {
         match self.listener.take_bad_frames() {
             0 => {}
             count => hub.count_bad_frames(count),
+        }
+        while let Some(finding) = self.listener.take_finding() {
+            hub.announce(EventKind::Implausible, finding);
         }
         for mut sample in self.listener.samples() {
             let listening = hub.listening.lock();

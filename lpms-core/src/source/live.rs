@@ -109,6 +109,7 @@ impl<T: 'static> Pump<'_, T> {
             (Output::BadFrames(count), Some(hub)) => hub.count_bad_frames(count),
             (Output::Info(info), Some(hub)) => hub.set_info(*info),
             (Output::Conventions(conventions), Some(hub)) => hub.set_conventions(conventions),
+            (Output::Offset(offset), Some(hub)) => hub.set_offset(offset),
             (Output::Deaf, Some(hub)) => hub.note_deaf(),
             (Output::State(state), Some(hub)) => hub.set_state(state),
             (Output::Event(kind, message), Some(hub)) => hub.announce(kind, message),

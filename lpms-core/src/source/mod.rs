@@ -13,6 +13,7 @@ pub(crate) mod listening;
 mod live;
 mod mailbox;
 mod observers;
+mod offset;
 pub(crate) mod port_choice;
 mod queue;
 mod rate_meter;
@@ -37,7 +38,7 @@ pub(crate) fn run(hub: &Hub, address: Address, timeout: Duration) {
     let outcome = threads::guarded("the sensor", || match address.source {
         Source::Live(endpoint, options) => live::run(hub, endpoint, options, timeout),
         Source::Listen(listen) => listening::run(hub, &listen, timeout),
-        Source::Replay(replay) => replay::run(hub, &replay),
+        Source::Replay(replay) => replay::run(hub, &replay, timeout),
     });
     hub.end(outcome.err().unwrap_or_else(Error::closed));
 }

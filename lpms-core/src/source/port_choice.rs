@@ -4,6 +4,7 @@ use std::fmt::Write as _;
 use std::thread;
 
 use super::discovery::{run_on, serial_ports};
+use super::schemes;
 use crate::driver::{self, Medium};
 use crate::link::{ConnectLimit, Endpoint, Link, SerialPort};
 use crate::{Error, ErrorKind, Likelihood, Port, Result};
@@ -15,8 +16,17 @@ pub(super) enum Serial {
     /// By USB serial number.
     Usb(String),
     Named(String),
-    /// With the USB serial number by which it is found again, whatever its name has become.
-    Located(String, Option<String>),
+    Located(Located),
+}
+
+/// A port, and the USB serial number by which it is found again, whatever its name has become.
+pub(super) struct Located {
+    name: String,
+    first_name: String,
+    /// `None` once another port has been seen with it.
+    serial_number: Option<String>,
+    /// Whether no port has had that number at some time since this one was last found.
+    was_absent: bool,
 }
 
 impl Endpoint for Serial {
@@ -29,52 +39,95 @@ impl Endpoint for Serial {
             Self::Only => only_sensor(&serial_ports()?)?,
             Self::Usb(serial_number) => by_serial_number(&serial_ports()?, serial_number)?,
             Self::Named(name) => name.clone(),
-            Self::Located(name, serial_number) => {
-                if let Some(serial_number) = serial_number {
-                    *name = find_again(&serial_ports()?, serial_number, name)?;
+            Self::Located(port) => {
+                if port.serial_number.is_some() {
+                    port.find_again(&serial_ports()?)?;
                 }
-                return Ok(Some(name.clone()));
+                return Ok(Some(port.name.clone()));
             }
         };
-        *self = Self::Located(name.clone(), usb_serial_number(&name));
+        *self = Self::Located(Located::new(&name, unique_serial_number(&name)));
         Ok(Some(name))
     }
 
     fn bus_name(&self) -> Option<String> {
         match self {
-            Self::Named(name) | Self::Located(name, _) => Some(name.clone()),
+            Self::Named(name) | Self::Located(Located { name, .. }) => Some(name.clone()),
             Self::Only | Self::Usb(_) => None,
         }
     }
 
     fn connect(&self, _: Option<u16>, _: ConnectLimit) -> Result<Box<dyn Link>> {
-        Ok(Box::new(SerialPort::open(
-            &self.bus_name().unwrap_or_default(),
-        )?))
+        let name = self.bus_name().unwrap_or_default();
+        let port = SerialPort::open(&name).map_err(|error| match schemes::guess(&name) {
+            Some(meant) if error.kind() == ErrorKind::NotFound => Error::new(
+                ErrorKind::NotFound,
+                format!("cannot open {name}: no such port. Did you mean {meant}"),
+            ),
+            _ => error,
+        });
+        Ok(Box::new(port?))
     }
 }
 
-/// The USB serial number of the port at `address`, which may be a link such as those in `/dev/serial`.
-pub(crate) fn usb_serial_number(address: &str) -> Option<String> {
-    let device = if cfg!(unix) {
-        std::fs::canonicalize(address).ok()?
-    } else {
-        address.to_uppercase().into()
-    };
-    let port = serial_ports()
-        .ok()?
-        .into_iter()
-        .find(|port| device == std::path::Path::new(&port.address))?;
-    Some(port.serial_number).filter(|serial_number| !serial_number.is_empty())
+impl Located {
+    fn new(name: &str, serial_number: Option<String>) -> Self {
+        Self {
+            name: name.to_owned(),
+            first_name: name.to_owned(),
+            serial_number,
+            was_absent: false,
+        }
+    }
+
+    fn find_again(&mut self, ports: &[Port]) -> Result<()> {
+        let Some(serial_number) = &self.serial_number else {
+            return Ok(());
+        };
+        match by_serial_number(ports, serial_number) {
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                self.was_absent = true;
+                return Err(error);
+            }
+            // A twin may have been plugged in unseen. It is there before this one can have returned.
+            Ok(name)
+                if self.was_absent
+                    || is_distinctive(serial_number)
+                    || is_same_port(&self.name, &name) =>
+            {
+                (self.name, self.was_absent) = (name, false);
+            }
+            _ => *self = Self::new(&self.first_name, None),
+        }
+        Ok(())
+    }
 }
 
-/// The present name of a port that was `last_name`. Cheap bridges share a serial number, and then
-/// the name must do.
-fn find_again(ports: &[Port], serial_number: &str, last_name: &str) -> Result<String> {
-    match by_serial_number(ports, serial_number) {
-        Err(error) if error.kind() == ErrorKind::Ambiguous => Ok(last_name.to_owned()),
-        outcome => outcome,
-    }
+/// `address` may be a link such as those in `/dev/serial`.
+fn is_same_port(address: &str, listed: &str) -> bool {
+    address.eq_ignore_ascii_case(listed)
+        || std::fs::canonicalize(address).is_ok_and(|device| device == std::path::Path::new(listed))
+}
+
+/// The USB serial number of the port at `address`, if no other port has it now.
+fn unique_serial_number(address: &str) -> Option<String> {
+    let ports = serial_ports().ok()?;
+    let port = ports
+        .iter()
+        .find(|port| is_same_port(address, &port.address))?;
+    let is_unique =
+        !port.serial_number.is_empty() && by_serial_number(&ports, &port.serial_number).is_ok();
+    is_unique.then(|| port.serial_number.clone())
+}
+
+/// The same, unless it is of a kind that other bridges are likely to have too.
+pub(crate) fn distinctive_serial_number(address: &str) -> Option<String> {
+    unique_serial_number(address).filter(|serial_number| is_distinctive(serial_number))
+}
+
+/// Cheap bridges have `0001`, and for those with none Windows gives a digit or a path with `&`.
+fn is_distinctive(serial_number: &str) -> bool {
+    serial_number.trim_start_matches('0').len() > 4 && !serial_number.contains('&')
 }
 
 /// The port with this USB serial number, in any letter case.
@@ -183,21 +236,37 @@ mod tests {
         );
     }
 
+    /// The name after each listing of the ports that have `serial_number`, starting from COM3.
+    fn follow(serial_number: &str, listings: &[&[&str]]) -> Vec<Option<String>> {
+        let mut port = Located::new("COM3", Some(serial_number.into()));
+        let find = |names: &&[&str]| {
+            let ports = Vec::from_iter(
+                names
+                    .iter()
+                    .map(|name| usb(name, 0x10C4, 0xEA60, serial_number)),
+            );
+            port.find_again(&ports).ok().map(|()| port.name.clone())
+        };
+        listings.iter().map(find).collect()
+    }
+
     #[test]
     fn a_port_is_found_again_under_a_new_name() {
-        let ports = [
-            usb("COM3", 0x10C4, 0xEA60, "0001"),
-            usb("COM5", 0x10C4, 0xEA60, "0001"),
-            usb("COM7", 0x10C4, 0xEA60, "LPMSCU2000573"),
-        ];
-        assert_eq!(find_again(&ports, "LPMSCU2000573", "COM3").unwrap(), "COM7");
-        assert_eq!(find_again(&ports, "0001", "COM5").unwrap(), "COM5");
+        assert_eq!(follow("LPMSCU2000573", &[&["COM7"]]), [Some("COM7".into())]);
         assert_eq!(
-            find_again(&ports[..2], "LPMSCU2000573", "COM3")
-                .unwrap_err()
-                .kind(),
-            ErrorKind::NotFound
+            follow("0001", &[&[], &["COM7"]]),
+            [None, Some("COM7".into())]
         );
+    }
+
+    #[test]
+    fn a_twin_with_the_same_serial_number_is_never_adopted() {
+        for made_up in ["0001", "5", "6&2f1e4a&0&2"] {
+            let names = follow(made_up, &[&["COM5"], &[], &["COM5"]]);
+            assert_eq!(names, vec![Some("COM3".into()); 3]);
+        }
+        let names = follow("A50285BI", &[&["COM3", "COM5"], &["COM5"]]);
+        assert_eq!(names, vec![Some("COM3".into()); 2]);
     }
 
     #[test]

@@ -1,13 +1,14 @@
 //! A recording played as if it were a sensor.
 
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 use std::task::Waker;
 use std::thread;
 use std::time::Duration;
 
 use super::hub::Hub;
 use crate::formats::recording::{Reader, Summary};
-use crate::os::{Clock, threads};
+use crate::math::continuity::LEAP;
+use crate::os::{Clock, Deadline, threads};
 use crate::source::address::Replay;
 use crate::{Error, ErrorKind, Info, Result, Sample, State};
 
@@ -46,14 +47,21 @@ impl TimeBase {
 }
 
 /// Plays until the file ends or the handle is closed.
-pub(super) fn run(hub: &Hub, replay: &Replay) -> Result<()> {
+pub(super) fn run(hub: &Hub, replay: &Replay, timeout: Duration) -> Result<()> {
     hub.mailbox.set_waker(threads::waker());
-    let mut reader = Reader::open(&replay.path)?;
+    let mut reader = open(hub, replay, timeout)?;
     let info = describe(reader.summary(), replay)?;
     let period = reader.summary().rate.map_or(0.01, f64::recip);
     let sensor_ids = replay
         .id
         .map_or_else(|| reader.summary().sensor_ids.clone(), |id| vec![id]);
+    let played = reader
+        .summary()
+        .sensors
+        .iter()
+        .filter(|info| sensor_ids.contains(&info.sensor_id));
+    hub.recorded_sensors
+        .get_or_init(|| played.cloned().collect());
     hub.set_info(info);
     hub.set_state(State::Streaming);
 
@@ -84,8 +92,34 @@ pub(super) fn run(hub: &Hub, replay: &Replay) -> Result<()> {
                 .about(replay.path.display()));
         }
         shift += latest - earliest + period;
-        reader = Reader::open(&replay.path)?;
+        reader = open(hub, replay, timeout)?;
     }
+}
+
+/// Opening a pipe or a device can block for ever, so another thread is left to do that.
+fn open(hub: &Hub, replay: &Replay, timeout: Duration) -> Result<Reader> {
+    let Replay { path, options, .. } = replay.clone();
+    if !path.exists() || path.is_file() || path.is_dir() {
+        return Reader::open_with(&path, &options);
+    }
+    let (deadline, waker, (sender, opened)) =
+        (Deadline::after(timeout), threads::waker(), mpsc::channel());
+    threads::spawn("lpms-open", move || {
+        drop(sender.send(Reader::open_with(&path, &options)));
+        waker.wake();
+    })?;
+    while !deadline.remaining().is_zero() {
+        if let Ok(outcome) = opened.try_recv() {
+            return outcome;
+        }
+        hub.check_alive()?;
+        thread::park_timeout(deadline.remaining());
+    }
+    let error = Error::new(
+        ErrorKind::Timeout,
+        "it is no ordinary file, and did not open in time",
+    );
+    Err(error.about(replay.path.display()))
 }
 
 fn describe(summary: &Summary, replay: &Replay) -> Result<Info> {
@@ -151,7 +185,7 @@ impl<'a> Player<'a> {
             }
         } else {
             let (position, at) = self.position.unwrap_or((moment, self.now()));
-            let position = if moment < position - Self::RESTART {
+            let position = if !(-Self::RESTART..LEAP).contains(&(moment - position)) {
                 moment
             } else {
                 position

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::address::invalid;
 use super::can_discovery;
 use super::port_choice::Serial;
+use crate::formats::names::path_of;
 use crate::link::bluetooth::{self, BluetoothAddress, Rfcomm};
 use crate::link::can::Adapter;
 use crate::link::{Endpoint, TcpPeer};
@@ -86,7 +87,7 @@ pub(super) static SCHEMES: &[Scheme] =
             |rest, query| Ok(Adapter::pcan(rest, query)?.map(Place::Can)),
         ),
         scheme("replay", "a file, as in replay:walk.csv", |rest, _| {
-            Ok(given(rest).map(|path| Place::Recording(path.into())))
+            Ok(given(rest).map(|path| Place::Recording(path_of(&path))))
         }),
         scheme("sim", "a model, or nothing", |rest, query| {
             let config = Config::from_query(rest, query)?;
@@ -113,6 +114,23 @@ pub(super) fn find(name: &str) -> Option<&'static Scheme> {
         .find(|scheme| scheme.name.eq_ignore_ascii_case(name))
 }
 
+/// The address that was probably meant by `name`, which lacks its scheme.
+pub(super) fn guess(name: &str) -> Option<String> {
+    let lower = name.to_ascii_lowercase();
+    let stem = lower.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    let is_recording = [".csv", ".mcap"].iter().any(|end| lower.ends_with(end));
+    Some(match stem {
+        "can" | "vcan" | "slcan" if stem != lower => format!("can:{name}?id=1"),
+        _ if find(name).is_some() => format!("{lower}:"),
+        _ if is_recording => format!("replay:{name}"),
+        _ if BluetoothAddress::parse(name).is_some() => format!("bt:{name}"),
+        _ if !name.contains(['/', '\\']) && TcpPeer::parse(name).is_some() => format!("tcp:{name}"),
+        _ if !name.is_empty() && Config::parse(name).is_ok() => format!("sim:{name}"),
+        _ if lower.starts_with("lpms") => format!("usb:{name}"),
+        _ => return None,
+    })
+}
+
 /// What `name`, an address without its options, stands for. With no scheme it is a serial port.
 pub(super) fn resolve(name: &str, query: &mut Query) -> Result<Place> {
     // Port names hold colons too (`/dev/serial/by-path/pci-0000:00`), but never after letters alone.
@@ -123,8 +141,11 @@ pub(super) fn resolve(name: &str, query: &mut Query) -> Result<Place> {
     };
     let scheme = find(prefix).ok_or_else(|| {
         let known: Vec<_> = SCHEMES.iter().map(|scheme| scheme.name).collect();
+        let hint = guess(name)
+            .map(|meant| format!("did you mean {meant}? Otherwise "))
+            .unwrap_or_default();
         invalid(format!(
-            "unknown address `{name}`; give a serial port, or begin with one of {}:",
+            "unknown address `{name}`; {hint}give a serial port, or begin with one of {}:",
             known.join(":, ")
         ))
     })?;

@@ -1,7 +1,8 @@
 //! The corrections that turn a sensor's signs and frames into the library's one convention.
 
-use crate::Result;
 use crate::types::query::Query;
+use crate::types::rotation;
+use crate::{Result, Sample};
 
 /// Why a [`Correction`] is or is not applied. Numbers and names never change.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -96,6 +97,38 @@ impl Conventions {
             .zip(self.corrections_mut().map(|correction| *correction))
     }
 
+    /// From the signs and frames of the wire or the file to the library's.
+    #[inline]
+    pub(crate) fn correct(self, sample: &mut Sample) {
+        // Leaves the bits of an absent output and of zero as they are.
+        let negate = |vector: &mut [f32]| {
+            let parts = vector.iter_mut();
+            parts.for_each(|part| *part = if part.abs() > 0.0 { -*part } else { *part });
+        };
+        if self.negate_acc.applied {
+            negate(&mut sample.acc);
+            negate(&mut sample.acc_raw);
+        }
+        if self.conjugate_quat.applied {
+            negate(&mut sample.quat[1..]);
+        }
+        if self.negate_lin_acc.applied {
+            negate(&mut sample.lin_acc);
+        }
+        if self.rotate_lin_acc.applied {
+            let quat = match sample.quat[0].is_nan() {
+                true => rotation::from_euler(sample.euler),
+                false => sample.quat,
+            };
+            sample.lin_acc = rotation::rotate(rotation::conjugate(quat), sample.lin_acc).into();
+        }
+        if self.turn_heading.applied {
+            let [w, x, y, z] = sample.quat;
+            sample.quat = [-z, -y, x, w];
+            sample.euler[2] -= std::f32::consts::PI.copysign(sample.euler[2]);
+        }
+    }
+
     pub(crate) fn corrections_mut(&mut self) -> [&mut Correction; 5] {
         [
             &mut self.negate_acc,
@@ -127,11 +160,17 @@ pub(crate) struct Overrides {
 }
 
 impl Overrides {
-    pub(crate) fn from_query(query: &mut Query) -> Result<Self> {
-        let mut corrections = [None; 5];
-        for (correction, name) in corrections.iter_mut().zip(Conventions::NAMES) {
+    /// Takes only the options for signs and frames.
+    pub(crate) fn of_signs(query: &mut Query) -> Result<Self> {
+        let mut signs = Self::default();
+        for (correction, name) in signs.corrections.iter_mut().zip(Conventions::NAMES) {
             *correction = query.flag(name)?;
         }
+        Ok(signs)
+    }
+
+    pub(crate) fn from_query(query: &mut Query) -> Result<Self> {
+        let Self { corrections, .. } = Self::of_signs(query)?;
         let gyro = query.take(
             "gyro",
             "1 (the precise gyro) or 2 (the wide one)",

@@ -17,7 +17,7 @@ pub enum EventKind {
     Rebooted = 4,
     /// Its clock was set to zero, by a command or the hardware trigger.
     TimeReset = 5,
-    /// The caller changed settings.
+    /// The caller changed settings, or the orientation offset.
     SettingsChanged = 6,
     /// The caller stopped the stream.
     Paused = 7,
@@ -25,6 +25,10 @@ pub enum EventKind {
     Resumed = 8,
     /// The link or file has ended for good.
     Ended = 9,
+    /// Its data cannot be right, as when it repeats, stands still or contradicts itself.
+    Implausible = 10,
+    /// Its calibration was about to change, so the earlier one was written to a file.
+    BackedUp = 11,
 }
 
 impl EventKind {
@@ -40,6 +44,8 @@ impl EventKind {
         Self::Paused,
         Self::Resumed,
         Self::Ended,
+        Self::Implausible,
+        Self::BackedUp,
     ];
 
     /// The name in `snake_case`.
@@ -55,6 +61,8 @@ impl EventKind {
             Self::Paused => "paused",
             Self::Resumed => "resumed",
             Self::Ended => "ended",
+            Self::Implausible => "implausible",
+            Self::BackedUp => "backed_up",
         }
     }
 }

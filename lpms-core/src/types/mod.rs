@@ -4,6 +4,7 @@ pub(crate) mod conventions;
 pub(crate) mod error;
 pub(crate) mod event;
 pub(crate) mod info;
+pub mod memory;
 pub(crate) mod offset;
 pub(crate) mod query;
 pub(crate) mod record;

@@ -6,6 +6,18 @@ use crate::{Event, Info, Sample};
 /// A setting's name and value.
 pub(crate) type Setting = (String, Value);
 
+/// Among a description's settings while an orientation offset is in force: its name, and the
+/// quaternion that turns the sensor's vectors into the frame that `quat` then describes.
+pub(crate) const OFFSET: &str = "offset";
+pub(crate) const OFFSET_QUAT: &str = "offset_quat";
+
+/// That quaternion, if `settings` have one.
+pub(crate) fn offset_quat(settings: &[Setting]) -> Option<[f32; 4]> {
+    let (_, value) = settings.iter().find(|(name, _)| name == OFFSET_QUAT)?;
+    let numbers: [f64; 4] = value.as_numbers()?.try_into().ok()?;
+    Some(numbers.map(|number| number as f32))
+}
+
 #[derive(Debug)]
 #[allow(
     clippy::large_enum_variant,

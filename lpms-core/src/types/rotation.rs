@@ -8,6 +8,15 @@ fn unit(quat: [f32; 4]) -> UnitQuaternion<f64> {
     UnitQuaternion::new_normalize(Quaternion::new(w, x, y, z))
 }
 
+/// No rotation.
+pub(crate) const IDENTITY: [f32; 4] = [1.0, 0.0, 0.0, 0.0];
+
+/// The rotation by `b` and then by `a`.
+pub(crate) fn product(a: [f32; 4], b: [f32; 4]) -> [f32; 4] {
+    let quat = unit(a) * unit(b);
+    [quat.w, quat.i, quat.j, quat.k].map(|part| part as f32)
+}
+
 /// The opposite rotation.
 pub(crate) fn conjugate([w, x, y, z]: [f32; 4]) -> [f32; 4] {
     [w, -x, -y, -z]

@@ -2,6 +2,8 @@
 
 use std::mem::offset_of;
 
+use nalgebra::Vector4;
+
 use crate::types::rotation;
 
 /// Standard gravity in m/s², by which readings in g are scaled.
@@ -304,6 +306,27 @@ impl Sample {
             *slot = value as f32;
         }
         sample
+    }
+
+    /// Whether each output is the same as in `other`, or absent in both.
+    pub(crate) fn has_outputs_of(&self, other: &Self) -> bool {
+        let [ours, theirs] = [self, other].map(|sample| sample.outputs().into_iter().flatten());
+        ours.zip(theirs)
+            .all(|(a, b)| a == b || a.is_nan() && b.is_nan())
+    }
+
+    /// Like [`complete`](Self::complete), for a sample in a series. A `quat` that is derived takes the
+    /// sign that is nearer to the `previous` one's, where Euler angles would flip it at 180°.
+    #[inline]
+    pub(crate) fn complete_after(&mut self, previous: &mut [f32; 4]) {
+        let is_derived = self.quat[0].is_nan();
+        self.complete();
+        if is_derived && Vector4::from(self.quat).dot(&Vector4::from(*previous)) < 0.0 {
+            self.quat = self.quat.map(|part| -part);
+        }
+        if !self.quat[0].is_nan() {
+            *previous = self.quat;
+        }
     }
 
     /// The last step of every decoder: derives `quat` or `euler` where only the other is present,

@@ -107,7 +107,12 @@ fn a_factory_reset_and_its_backup_undo_each_other() {
 
         sensor.factory_reset(&backup, true).unwrap();
         assert_ne!(sensor.get("acc_range").unwrap(), 16.into(), "{model}");
-        sensor.restore(&backup, Restore::empty()).unwrap();
+        // Generation 1 has no serial number, so nothing shows whose backup it is.
+        let unconfirmed = sensor.restore(&backup, Restore::empty());
+        assert_eq!(unconfirmed.is_err(), model == "lpms-cu");
+        sensor
+            .restore(&backup, Restore::FOREIGN_CALIBRATION)
+            .unwrap();
         assert_eq!(state_of(&sensor), before, "{model}");
     }
 }
@@ -240,7 +245,7 @@ fn a_bad_backup_is_refused_whole() {
         ),
         (
             "version = 1",
-            "version = 2",
+            "version = 3",
             ErrorKind::BadFile,
             "update this library",
         ),
@@ -293,7 +298,9 @@ fn a_real_calibration_file_of_the_vendors_is_read_and_written_back() {
         return;
     };
     let (sensor, folder) = (open("lpms-urs2"), tempfile::tempdir().unwrap());
-    sensor.restore(&path, Restore::empty()).unwrap();
+    let unconfirmed = sensor.restore(&path, Restore::empty()).unwrap_err();
+    assert_eq!(unconfirmed.kind(), ErrorKind::NotConfirmed);
+    sensor.restore(&path, Restore::FOREIGN_CALIBRATION).unwrap();
     assert_eq!(
         sensor.get("acc_matrix").unwrap().as_numbers().unwrap()[..3],
         [1.01017, -0.010_924_5, 0.006_784_19]
@@ -344,4 +351,84 @@ fn an_operation_keeps_other_commands_away_but_not_readers() {
         ErrorKind::Cancelled
     );
     sensor.get("rate").unwrap();
+}
+
+#[test]
+fn a_backup_that_is_cut_off_anywhere_is_refused() {
+    let (sensor, folder) = (open("?serial=FIXTURE1"), tempfile::tempdir().unwrap());
+    let path = folder.path().join("cut.toml");
+    let restore = |text: &str| {
+        fs::write(&path, text).unwrap();
+        sensor
+            .restore(&path, Restore::empty())
+            .map_err(|error| error.kind())
+    };
+    let before = state_of(&sensor);
+    let [old, new] =
+        ["backup-1.toml", "backup-2.toml"].map(|name| fs::read_to_string(fixture(name)).unwrap());
+    for end in (0..new.trim_end().len()).filter(|&end| new.is_char_boundary(end)) {
+        assert_eq!(
+            restore(&new[..end]),
+            Err(ErrorKind::BadFile),
+            "{}",
+            &new[..end]
+        );
+    }
+    let unmarked = new.replace("version = 2", "version = 1");
+    let end = unmarked.find("field_strength = ").unwrap() + "field_strength = 5".len();
+    for line_end in ["", "\n"] {
+        assert_eq!(
+            restore(&(unmarked[..end].to_owned() + line_end)),
+            Err(ErrorKind::BadFile)
+        );
+    }
+    assert_eq!(state_of(&sensor), before);
+    assert!(restore(&old).is_ok() && restore(&new).is_ok());
+}
+
+#[test]
+fn the_calibration_is_backed_up_before_it_first_changes() {
+    let folder = tempfile::tempdir().unwrap();
+    let change = |spec| {
+        let sensor = open(spec);
+        sensor.keep_backups_in(folder.path());
+        let factory = sensor.get("hard_iron").unwrap();
+        sensor.set("rate", 100).unwrap();
+        assert_eq!(sensor.calibration_backup(), None);
+        for iron in [1.0, 2.0] {
+            sensor.set("hard_iron", [iron; 3]).unwrap();
+        }
+        let file = sensor.calibration_backup().unwrap();
+        sensor.restore(&file, Restore::FOREIGN_CALIBRATION).unwrap();
+        assert_eq!(sensor.get("hard_iron").unwrap(), factory);
+        file.file_name().unwrap().display().to_string()
+    };
+    let name = change("?serial=A1/7");
+    assert!(name.starts_with("lpms-backup-LPMS-CU2-A1-7-20"), "{name}");
+    assert_eq!(
+        change("?serial=A1/7"),
+        name,
+        "the same values need no second file"
+    );
+    change("lpms-cu");
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+
+    let sensor = open("");
+    let factory = sensor.get("hard_iron").unwrap();
+    sensor.keep_backups_in(&folder.path().join(name).join("below a file"));
+    sensor.set("hard_iron", [1.0; 3]).unwrap_err();
+    assert_eq!(sensor.get("hard_iron").unwrap(), factory);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_backup_that_is_replaced_keeps_its_permissions() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let file = tempfile::NamedTempFile::new().unwrap();
+    open("").backup(file.path(), true).unwrap();
+    assert_eq!(
+        fs::metadata(file.path()).unwrap().permissions().mode() & 0o777,
+        0o600
+    );
 }

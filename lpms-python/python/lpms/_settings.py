@@ -53,6 +53,7 @@ SettingName = Literal[
     "uart_baud",
     "model",
     "firmware",
+    "firmware_text",
     "filter_version",
     "serial_number",
     "status",
@@ -339,7 +340,9 @@ class SettingAccess:
     @overload
     def get(self, name: Literal["uart_format"]) -> _UartFormat: ...
     @overload
-    def get(self, name: Literal["model", "firmware", "filter_version", "serial_number"]) -> str: ...
+    def get(
+        self, name: Literal["model", "firmware", "firmware_text", "filter_version", "serial_number"]
+    ) -> str: ...
     @overload
     def get(self, name: Literal["status"]) -> list[_Status]: ...
     @overload

@@ -43,6 +43,8 @@ EventKind = Literal[
     "paused",
     "resumed",
     "ended",
+    "implausible",
+    "backed_up",
 ]
 """What happened. Later releases may add kinds."""
 Mode = Literal["gyr", "gyr_acc", "gyr_acc_mag", "acc_mag", "complementary"]

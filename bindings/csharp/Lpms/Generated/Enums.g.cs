@@ -334,6 +334,12 @@ namespace Lpms
         Resumed = 8,
         /// <summary>The link or file has ended for good.</summary>
         Ended = 9,
+        /// <summary>Its data cannot be right, as when it repeats, stands still or contradicts
+        /// itself.</summary>
+        Implausible = 10,
+        /// <summary>Its calibration was about to change, so the earlier one was written to a
+        /// file.</summary>
+        BackedUp = 11,
     }
 
     /// <summary>Which instruments are used, and how.</summary>

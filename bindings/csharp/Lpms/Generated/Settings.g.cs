@@ -334,6 +334,8 @@ namespace Lpms
         public static Key<string> Model { get; } = new Key<string>("model");
         /// <summary>The firmware's version.</summary>
         public static Key<string> Firmware { get; } = new Key<string>("firmware");
+        /// <summary>The firmware's own name for itself, with the model and the version.</summary>
+        public static Key<string> FirmwareText { get; } = new Key<string>("firmware_text");
         /// <summary>The version of the sensor's orientation filter.</summary>
         public static Key<string> FilterVersion { get; } = new Key<string>("filter_version");
         /// <summary>The serial number that the sensor reports.</summary>

@@ -68,6 +68,8 @@
 #define PRM_GYR_AUTOCALIBRATION 27
 #define PRM_SELECT_DATA 28
 #define PRM_FIRMWARE_VERSION 29
+// Not one of the vendor's: the text behind getFirmwareInfo().
+#define PRM_FIRMWARE_TEXT 1029
 #define PRM_LOW_PASS 30
 #define PRM_CAN_MAPPING 31
 #define PRM_CAN_HEARTBEAT 32

@@ -122,7 +122,7 @@ public:
     void getDeviceId(char *id) { getConfigurationPrm(PRM_DEVICE_ID, id); }
     // Inline, so that the program and the library need not agree on what a std::string is.
     std::string getDeviceName() { return textOf(PRM_NAME); }
-    std::string getFirmwareInfo() { return textOf(PRM_FIRMWARE_VERSION); }
+    std::string getFirmwareInfo() { return textOf(PRM_FIRMWARE_TEXT); }
 
     // The reference manual's spellings.
     void resetOrientation() { resetOrientationOffset(); }

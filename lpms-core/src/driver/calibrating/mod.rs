@@ -107,18 +107,23 @@ impl Guide {
 impl Session {
     /// Fails if this sensor cannot go through `procedure` now. Sends nothing.
     pub(crate) fn check_procedure(&self, procedure: Procedure) -> Result<()> {
+        self.check_supported(procedure)?;
+        if self.paused {
+            return Err(Error::new(
+                ErrorKind::InvalidArgument,
+                "a calibration needs samples, and the sensor is paused; resume it first",
+            ));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn check_supported(&self, procedure: Procedure) -> Result<()> {
         let is_on_board = matches!(procedure, Procedure::Magnetometer | Procedure::GyroBias);
         if self.facts.info.calibrates_itself() && !is_on_board {
             return Err(self.facts.lacks(format_args!(
                 "way to take a {} calibration: it runs its own, for magnetometer and gyro_bias only",
                 procedure.name()
             )));
-        }
-        if self.paused {
-            return Err(Error::new(
-                ErrorKind::InvalidArgument,
-                "a calibration needs samples, and the sensor is paused; resume it first",
-            ));
         }
         let settings = self.settings();
         let find = |name: &str| settings.iter().find(|setting| setting.name == name);

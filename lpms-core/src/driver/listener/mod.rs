@@ -7,7 +7,10 @@ mod stream;
 mod tests;
 
 use self::stream::Stream;
-use crate::protocol::can::{Assembler, Broadcast, Encoding, FRAMES, Quartet, Scales};
+use crate::protocol::Precision;
+use crate::protocol::can::{
+    Assembler, Broadcast, Encoding, FRAMES, Quartet, Scales, apparent_precision,
+};
 use crate::{CanFrame, Conventions, Info, Result, Sample};
 
 /// So many samples over so many seconds are looked at before the first is given out.
@@ -22,6 +25,8 @@ const OTHER_RATE: f64 = 1.1;
 pub(crate) struct Listener {
     broadcast: Broadcast,
     assembler: Assembler,
+    /// Until the first stream, it looks for samples of eight frames.
+    longer: Option<Assembler>,
     /// The latest quartets: before a stream to settle its form, and during it to watch its rate.
     survey: Vec<Quartet>,
     /// The present stream, or the last.
@@ -37,7 +42,9 @@ pub(crate) struct Listener {
 impl Listener {
     pub(crate) fn new(broadcast: Broadcast) -> Self {
         Self {
-            assembler: Assembler::new(broadcast.identifiers()),
+            assembler: Assembler::new(broadcast.identifiers(FRAMES)),
+            longer: (broadcast.most_frames() > FRAMES)
+                .then(|| Assembler::new(broadcast.identifiers(broadcast.most_frames()))),
             broadcast,
             survey: Vec::new(),
             stream: None,
@@ -54,8 +61,8 @@ impl Listener {
     /// Fails if the first samples do not fit the options; the next ones are then tried afresh.
     pub(crate) fn push(&mut self, frame: &CanFrame, arrival: f64) -> Result<()> {
         self.heard_heartbeat |= Some(frame.id()) == self.broadcast.heartbeat();
-        self.heard_data |= self.broadcast.identifiers().contains(&frame.id());
-        let Some(quartet) = self.assembler.push(frame, arrival) else {
+        self.heard_data |= self.assembler.identifiers().contains(&frame.id());
+        let Some(quartet) = self.assemble(frame, arrival) else {
             return Ok(());
         };
         self.survey.push(quartet);
@@ -72,8 +79,28 @@ impl Listener {
         Ok(())
     }
 
+    fn assemble(&mut self, frame: &CanFrame, arrival: f64) -> Option<Quartet> {
+        // Behind integers, the next four identifiers are a neighbour's.
+        let is_floats = |long: &Quartet| {
+            self.broadcast.precision.is_some()
+                || apparent_precision([&long.bytes].into_iter()) == Precision::Float
+        };
+        let long = self
+            .longer
+            .as_mut()
+            .and_then(|longer| longer.push(frame, arrival))
+            .filter(is_floats);
+        if let Some(longer) = self.longer.take_if(|_| long.is_some()) {
+            self.assembler = longer;
+            self.survey.clear();
+            return long;
+        }
+        self.assembler.push(frame, arrival)
+    }
+
     /// Says that frames were lost just now.
     pub(crate) fn note_gap(&mut self) {
+        self.longer.iter_mut().for_each(Assembler::abandon);
         self.assembler.abandon();
     }
 
@@ -133,7 +160,7 @@ impl Listener {
         let mut stream = stream.inspect_err(|_| self.dropped += surveyed)?;
         self.dropped += stream.deliver(&mut self.samples);
         self.prefer(stream.scales());
-        self.stream = Some(stream);
+        (self.stream, self.longer) = (Some(stream), None);
         (self.is_surveying, self.has_news) = (false, true);
         Ok(())
     }
@@ -171,7 +198,8 @@ impl Listener {
 
     /// How many of the broadcast's frames have gone into no sample since the last call.
     pub(crate) fn take_bad_frames(&mut self) -> u64 {
-        self.assembler.take_discarded() + FRAMES as u64 * std::mem::take(&mut self.dropped)
+        self.assembler.take_discarded()
+            + self.assembler.identifiers().len() as u64 * std::mem::take(&mut self.dropped)
     }
 
     /// The form of the stream, if one has begun since the last call.
@@ -181,13 +209,18 @@ impl Listener {
         Some(stream.describe(&self.broadcast))
     }
 
+    /// What cannot be right about the samples so far.
+    pub(crate) fn take_finding(&mut self) -> Option<String> {
+        self.stream.as_mut()?.take_finding()
+    }
+
     pub(crate) fn conventions(&self) -> Option<Conventions> {
         self.stream.as_ref().map(Stream::conventions)
     }
 
     /// Why there is no sample, as far as the frames tell.
     pub(crate) fn silence(&self) -> String {
-        let [a, b, c, d] = self.broadcast.identifiers();
+        let [a, b, c, d] = [0, 1, 2, 3].map(|position| self.assembler.identifiers()[position]);
         let identifiers = format!("the identifiers {a:#05X}, {b:#05X}, {c:#05X} and {d:#05X}");
         if self.heard_data {
             format!(

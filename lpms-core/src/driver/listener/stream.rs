@@ -95,6 +95,10 @@ impl Stream {
         Some(best.encoding.scales).filter(|&scales| scales != self.scales())
     }
 
+    pub(super) fn take_finding(&mut self) -> Option<String> {
+        self.pipeline.inspector.take_finding()
+    }
+
     pub(super) fn conventions(&self) -> Conventions {
         self.pipeline.conventions()
     }
@@ -149,6 +153,7 @@ impl Stream {
             sample.gyr = calibration.apply(sample.gyr_raw);
             sample.complete();
         }
+        self.pipeline.inspector.add(&sample);
         Some(sample)
     }
 
@@ -225,9 +230,15 @@ fn best_scaled(
     quartets: &[Quartet],
 ) -> Option<Unpacker> {
     // Reversed, because the last of equals wins.
-    let scales = broadcast.scales.iter().rev();
+    let (scales, frames) = (broadcast.scales.iter().rev(), quartets.first()?.frames);
     scales
-        .map(|&scales| broadcast.unpacker(Encoding { precision, scales }))
+        .map(|&scales| {
+            broadcast.unpacker(Encoding {
+                precision,
+                scales,
+                frames,
+            })
+        })
         .max_by_key(|unpacker| merit(unpacker, quartets))
 }
 

@@ -1,10 +1,12 @@
-//! Seeded schedules of drops, bit flips, stalls, reboots and unplugs.
+//! Seeded schedules of drops, bit flips, repeats, wrong timestamps, stalls, stops, reboots and unplugs.
 
+use std::cell::Cell;
 use std::time::Duration;
 
 use fastrand::Rng;
 
 use super::rig::{EPOCH, ONE_OF_EACH, Port, Rig};
+use crate::protocol::{DATA, Deframer, Frame};
 use crate::{EventKind, Fields, Sample, State};
 
 const UPTIME: f64 = 100.0;
@@ -25,19 +27,62 @@ fn damage(mut random: Rng) -> impl FnMut(&mut Vec<u8>) {
     }
 }
 
+/// Sends one packet in ten many times over, or a copy with another timestamp behind it.
+fn babble(mut random: Rng) -> impl FnMut(&mut Vec<u8>) {
+    let mut deframer = Deframer::default();
+    move |bytes| {
+        let mut last = None;
+        deframer.push(bytes, |frame, _| {
+            last = (frame.command == DATA).then(|| (frame.id, frame.payload.to_vec()))
+        });
+        if let Some((id, mut payload)) =
+            last.filter(|_| !deframer.is_in_mid_frame() && random.u8(..10) == 0)
+        {
+            let copies = match random.bool() {
+                true => random.usize(1..300),
+                false => {
+                    payload[3] ^= 1 << random.u8(..2);
+                    1
+                }
+            };
+            bytes.extend(
+                Frame {
+                    id,
+                    command: DATA,
+                    payload: &payload,
+                }
+                .forge()
+                .repeat(copies),
+            );
+        }
+    }
+}
+
 /// Strikes four times. Gives the moments at which the sensor's clock was zero.
 fn strike(rig: &mut Rig, random: &mut Rng) -> Vec<f64> {
     let mut boots = vec![-UPTIME];
+    let has_rebooted = Cell::new(false);
     let mut reboot = |rig: &mut Rig| {
+        has_rebooted.set(true);
         rig.run_until(rig.stalled_until.saturating_sub(rig.now), |_| false);
         rig.device.reboot(rig.now);
         boots.push(rig.now.as_secs_f64());
     };
     for _ in 0..4 {
         let length = 1.5 * random.f64().powi(2);
-        match random.u8(..6) {
-            0 | 1 => {
-                rig.interfere = Box::new(damage(random.fork()));
+        let kind = random.u8(..8);
+        rig.name += &format!(", fault {kind} at {:.3?} for {length:.3} s", rig.now);
+        match kind {
+            6 if rig.state == State::Streaming => {
+                rig.stopped_until = rig.now + Duration::from_secs_f64(4.0 * length);
+                rig.run_for(4.0 * length + 0.1);
+            }
+            0 | 1 | 7 => {
+                // A packet that comes while the format is read has no earlier one to be held against.
+                rig.interfere = match kind == 7 && rig.events.is_empty() && !has_rebooted.get() {
+                    true => Box::new(babble(random.fork())),
+                    false => Box::new(damage(random.fork())),
+                };
                 rig.run_for(length);
                 rig.interfere = Box::new(|_| {});
             }
@@ -68,10 +113,17 @@ fn run_schedule(seed: u64) {
 
     rig.run_until(rig.stalled_until.saturating_sub(rig.now), |_| false);
     let before = rig.samples.len();
-    rig.run_until(Duration::from_secs(4), |rig| {
+    // A stall makes every later request wait longer, and a reboot in mid-setup leaves several unanswered.
+    let is_slow = boots.len() > 1 && !rig.stalled_until.is_zero();
+    rig.run_until(Duration::from_secs(if is_slow { 20 } else { 4 }), |rig| {
         rig.samples.len() > before + 10
     });
-    assert!(rig.samples.len() > before + 10, "{}: no data", rig.name);
+    assert!(
+        rig.samples.len() > before + 10,
+        "{}: no data; {:?}",
+        rig.name,
+        rig.events
+    );
     assert_eq!(rig.state, State::Streaming, "{}", rig.name);
     assert!(
         !rig.events.contains(&EventKind::DifferentSensor),
@@ -99,6 +151,11 @@ fn run_schedule(seed: u64) {
         let place = format_args!("{} at {} s", rig.name, pair[1].time);
         assert!(step > 0.0, "{place}: repeated or reordered");
         assert!(pair[1].host_time > pair[0].host_time, "{place}");
+        let error = pair[1].host_time - EPOCH.as_secs_f64() - boot_of(&pair[1]) - pair[1].time;
+        assert!(
+            boots.len() > 1 || error.abs() < 0.05,
+            "{place}: host_time is {error} s off"
+        );
         // A stream that is started again keeps the rate, but not the beat.
         let miscount = step * 50.0 - f64::from(pair[1].lost + 1);
         assert!(
@@ -107,7 +164,7 @@ fn run_schedule(seed: u64) {
         );
     }
     // Otherwise the driver has stopped the stream, and `lost` includes what was never sent.
-    if rig.events.is_empty() && boots.len() == 1 {
+    if rig.events.iter().all(|&it| it == EventKind::Implausible) && boots.len() == 1 {
         let accounted = rig.samples.len() as u64 + u64::from(rig.lost());
         assert_eq!(
             accounted,
@@ -123,5 +180,11 @@ fn no_schedule_of_faults_makes_a_sample_wrong_or_a_loss_uncounted() {
     // The driver does no I/O, so a second system need not repeat every seed.
     let is_thorough = cfg!(target_os = "linux") && std::env::var_os("CI").is_some();
     let schedules = if is_thorough { 1000 } else { 100 };
-    (0..schedules).for_each(run_schedule);
+    let asked = std::env::var("LPMS_SCHEDULES").map(|count| count.parse().unwrap());
+    let has_failed = |&seed: &u64| std::panic::catch_unwind(|| run_schedule(seed)).is_err();
+    let failed: Vec<_> = (0..asked.unwrap_or(schedules))
+        .filter(has_failed)
+        .take(20)
+        .collect();
+    assert_eq!(failed, [0_u64; 0], "these seeds failed");
 }

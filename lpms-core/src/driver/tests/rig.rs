@@ -46,6 +46,10 @@ pub(super) struct Rig {
     is_open: bool,
     /// Until then the sensor's bytes gather in `backlog`.
     pub(super) stalled_until: Duration,
+    /// Until then the driver does not run at all, as in a process that is stopped.
+    pub(super) stopped_until: Duration,
+    /// The port closes once so many more frames have been sent.
+    pub(super) cut_after: Option<usize>,
     backlog: Vec<u8>,
     pub(super) samples: Vec<Sample>,
     pub(super) events: Vec<EventKind>,
@@ -82,6 +86,8 @@ impl Rig {
             port: Port::Working,
             is_open: true,
             stalled_until: Duration::ZERO,
+            stopped_until: Duration::ZERO,
+            cut_after: None,
             backlog: Vec::new(),
             samples: Vec::new(),
             events: Vec::new(),
@@ -189,8 +195,10 @@ impl Rig {
             }
             let deadlines = [
                 self.device.next_deadline(),
-                self.driver.deadline().map(|at| at - EPOCH),
-                (!self.backlog.is_empty()).then_some(self.stalled_until),
+                self.driver
+                    .deadline()
+                    .map(|at| (at - EPOCH).max(self.stopped_until)),
+                (!self.backlog.is_empty()).then_some(self.stalled_until.max(self.stopped_until)),
             ];
             self.now = deadlines
                 .into_iter()
@@ -201,6 +209,9 @@ impl Rig {
             self.device.transmit(self.now, &mut bytes);
             (self.interfere)(&mut bytes);
             self.backlog.append(&mut bytes);
+            if self.now < self.stopped_until {
+                continue;
+            }
             if !self.is_open || self.port != Port::Working {
                 self.backlog.clear();
             } else if self.now >= self.stalled_until {
@@ -227,6 +238,10 @@ impl Rig {
                     (self.obstruct)(&mut arriving);
                     self.device.receive(&arriving, self.now);
                     self.sent.push((self.baud, bytes));
+                    self.cut_after = self.cut_after.map(|frames| frames - 1);
+                    if self.cut_after.take_if(|frames| *frames == 0).is_some() {
+                        self.port = Port::Closed;
+                    }
                 }
                 Output::SetBaud(baud) => {
                     self.device.set_host_baud(baud);
@@ -239,7 +254,7 @@ impl Rig {
                 Output::Conventions(conventions) => self.info.conventions = conventions,
                 Output::State(state) => self.state = state,
                 Output::Reply(reply) => reply(),
-                Output::Deaf => {}
+                Output::Deaf | Output::Offset(_) => {}
                 Output::Event(kind, _) => self.events.push(kind),
                 Output::Reopen if self.port == Port::Closed => self.fail_link(),
                 Output::Reopen => self.is_open = true,

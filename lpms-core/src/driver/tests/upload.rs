@@ -16,7 +16,7 @@ const PAGES: usize = 40;
 const SENSOR: &str = "cu?rate=10";
 
 /// No two pages are alike, so a shifted image shows.
-fn program(target: Target, length: usize) -> Vec<u8> {
+pub(super) fn program(target: Target, length: usize) -> Vec<u8> {
     let entry = if target == Target::Firmware {
         0x0800_0191
     } else {
@@ -28,7 +28,7 @@ fn program(target: Target, length: usize) -> Vec<u8> {
     bytes
 }
 
-fn read_calibration(rig: &mut Rig) -> Vec<(String, Value)> {
+pub(super) fn read_calibration(rig: &mut Rig) -> Vec<(String, Value)> {
     let mut values = rig.ask(async |session| session.snapshot().await).unwrap();
     values.retain(|(name, _)| settings::find(name).unwrap().role == Role::Calibration);
     values

@@ -7,6 +7,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
+use super::target;
 use crate::settings::Value;
 use crate::{Error, ErrorKind, Result};
 
@@ -64,37 +65,30 @@ impl Backup {
         } else {
             native::format(self)?
         };
-        let written = match fs::canonicalize(path) {
-            Ok(existing) if overwrite && existing.is_file() => replace(&existing, &text),
-            _ => create(path, &text),
-        };
+        let overwrite = overwrite && path.is_file();
+        let written = target::write_whole(
+            path,
+            overwrite,
+            |cause| cause,
+            |mut file, draft| {
+                file.write_all(text.as_bytes())?;
+                file.sync()?;
+                drop(file);
+                match fs::read(draft)? == text.as_bytes() {
+                    true => Ok(()),
+                    false => Err(io::Error::other("it does not read back")),
+                }
+            },
+        );
         written
             .map_err(|cause| Error::io(format_args!("write the backup {}", path.display()), cause))
     }
-}
 
-fn create(path: &Path, text: &str) -> io::Result<()> {
-    let mut file = File::create_new(path)?;
-    let written = file
-        .write_all(text.as_bytes())
-        .and_then(|()| file.sync_all());
-    drop(file);
-    let verify = |()| {
-        if fs::read(path)? == text.as_bytes() {
-            Ok(())
-        } else {
-            Err(io::Error::other("it does not read back"))
-        }
-    };
-    written
-        .and_then(verify)
-        .inspect_err(|_| drop(fs::remove_file(path)))
-}
-
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let draft = path.with_added_extension(format!("{}.new", std::process::id()));
-    create(&draft, text)?;
-    fs::rename(&draft, path).inspect_err(|_| drop(fs::remove_file(&draft)))
+    /// Whether it holds the same values as `other`, in any order.
+    pub(crate) fn has_values_of(&self, other: &Self) -> bool {
+        let is_held = |value| self.values.contains(value);
+        self.values.len() == other.values.len() && other.values.iter().all(is_held)
+    }
 }
 
 /// Text in any encoding that an editor on Windows offers.

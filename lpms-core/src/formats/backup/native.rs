@@ -9,7 +9,9 @@ use crate::Result;
 use crate::settings::{self, Role, Value};
 
 const FORMAT: &str = "lpms-backup";
-const VERSION: i64 = 1;
+/// Version 2 added the section that ends the file.
+const VERSION: i64 = 2;
+const END: &str = "end";
 const SECTIONS: [(&str, Role); 2] = [
     ("settings", Role::Setting),
     ("calibration", Role::Calibration),
@@ -41,6 +43,10 @@ pub(super) fn format(backup: &Backup) -> Result<String> {
             }
         }
     }
+    let _ = writeln!(
+        text,
+        "\n# A file that lacks this last line was cut off.\n[{END}]"
+    );
     Ok(text)
 }
 
@@ -67,7 +73,13 @@ pub(super) fn parse(text: &str) -> Result<Backup> {
         .remove("version")
         .and_then(|version| version.as_integer())
     {
-        Some(VERSION) => {}
+        Some(1) => check_unmarked_end(text)?,
+        Some(VERSION) if file.contains_key(END) => {}
+        Some(VERSION) => {
+            return Err(bad_file(format!(
+                "it is cut off: its last line, `[{END}]`, is missing"
+            )));
+        }
         Some(version) if version > VERSION => {
             return Err(bad_file(format!(
                 "it has format version {version}; update this library, which reads up to {VERSION}"
@@ -79,6 +91,8 @@ pub(super) fn parse(text: &str) -> Result<Backup> {
             )));
         }
     }
+    let strays = take_section(&mut file, END)?;
+    file.extend(strays);
     let sensor = take_section(&mut file, "sensor")?;
     let text_of = |key| match sensor.get(key) {
         None => Ok(String::new()),
@@ -118,6 +132,36 @@ pub(super) fn parse(text: &str) -> Result<Backup> {
         )),
         None => Ok(backup),
     }
+}
+
+/// Version 1 has no mark at its end. But as it was written, each line has a line end, a value with a
+/// unit has a comment, and `[calibration]` comes last.
+fn check_unmarked_end(text: &str) -> Result<()> {
+    /// In µT, below the earth's field anywhere.
+    const WEAKEST_FIELD: f64 = 15.0;
+
+    if !text.contains("\nfirmware = ") || !text.contains("  # ") {
+        return Ok(());
+    }
+    let last = text.trim_end().lines().next_back().unwrap_or_default();
+    if let Some((name, number)) = last.split_once(" = ")
+        && let Ok(number) = number.parse::<f64>()
+        && (!text.ends_with('\n') || name == "field_strength" && number < WEAKEST_FIELD)
+    {
+        return Err(bad_file(format!(
+            "it seems to be cut off in its last line, `{last}`; if that is whole, add a comment behind it"
+        )));
+    }
+    let parts = ["[calibration]", "hard_iron", "soft_iron", "field_strength"];
+    let due = if text.contains("generation = 3") {
+        &parts[..1]
+    } else {
+        &parts
+    };
+    if let Some(missing) = due.iter().find(|key| !text.contains(**key)) {
+        log::warn!("the backup lacks `{missing}`, so it may have been cut off");
+    }
+    Ok(())
 }
 
 fn take_section(file: &mut Table, name: &str) -> Result<Table> {

@@ -44,7 +44,7 @@ impl Log {
         let interface = take_interface(&mut query)?;
         let broadcast = Broadcast::from_query(&mut query)?;
         query.finish()?;
-        let identifiers = broadcast.identifiers();
+        let identifiers = broadcast.identifiers(broadcast.most_frames());
         let listener = Box::new(Listener::new(broadcast));
         Ok(Self::new(
             Content::Broadcast(identifiers, listener),
@@ -105,7 +105,7 @@ fn take_interface(query: &mut Query) -> Result<Option<String>> {
 
 #[derive(Debug)]
 enum Content {
-    Broadcast([u16; 4], Box<Listener>),
+    Broadcast(Vec<u16>, Box<Listener>),
     LpCan(Box<LpCan>),
 }
 
@@ -237,6 +237,9 @@ impl Bus {
         };
         if let Err(misfit) = act(listener) {
             self.failure.get_or_insert(misfit);
+        }
+        while let Some(finding) = listener.take_finding() {
+            log::warn!("{finding}");
         }
         for mut sample in listener.samples() {
             if sample.arrival_time < EARLIEST_UNIX_TIME {

@@ -8,8 +8,9 @@ use self::sensors::Sensors;
 use crate::formats::broadcast::as_argument;
 use crate::protocol::ascii::Records;
 use crate::protocol::can::Broadcast;
-use crate::protocol::{DATA, Deframer, Precision, Version, gen1, gen2, gen3};
+use crate::protocol::{DATA, Deframer, Nav2, Precision, Version, gen1, gen2, gen3};
 use crate::types::conventions::Overrides;
+use crate::types::memory::Collector;
 use crate::types::query::Query;
 use crate::{Error, ErrorKind, Result, Sample};
 
@@ -36,11 +37,11 @@ pub struct Decoded {
 /// ```
 pub fn decode(capture: &[u8], generation: u8, outputs: u32, options: &str) -> Result<Decoded> {
     let mut decoder = Decoder::new(generation, outputs, options)?;
-    let mut samples = Vec::new();
+    let mut samples = Collector::default();
     decoder.push(capture, |sample| samples.push(*sample))?;
     let bad_frames = decoder.finish(|sample| samples.push(*sample))?;
     Ok(Decoded {
-        samples,
+        samples: samples.finish()?,
         bad_frames,
     })
 }
@@ -182,6 +183,9 @@ impl Hints {
     }
 
     fn reader_for(&self, head: &[u8]) -> Result<Reader> {
+        let mut nav2 = Nav2::default();
+        nav2.push(head);
+        nav2.check()?;
         let (stated, query) = self.parse()?;
         let shown = text_generation(head);
         if (stated, shown) == (None, None) && candump::recognises(head) {

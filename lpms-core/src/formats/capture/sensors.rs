@@ -1,6 +1,6 @@
 //! The packets of a capture to samples.
 
-use crate::driver::{HeldPacket, Packet, Pipeline};
+use crate::driver::{HeldPacket, Packet, Pipeline, Verdict};
 use crate::protocol::ascii::Record;
 use crate::protocol::{DATA, Format, Frame};
 use crate::types::conventions::Overrides;
@@ -66,6 +66,11 @@ impl Sensors {
     /// Gives the samples that were held back, and the number of packets that did not fit.
     pub(super) fn finish(&mut self, sink: &mut impl FnMut(&Sample)) -> Result<u64> {
         self.end_survey(sink);
+        for index in 0..self.pipelines.len() {
+            self.settle_suspect(index, None, sink);
+            self.pipelines[index].1.inspector.finish();
+            self.tell_findings(index);
+        }
         self.verdict().map(|()| self.misfits)
     }
 
@@ -105,9 +110,55 @@ impl Sensors {
     ) {
         let known = self.pipelines.iter().position(|(id, _)| *id == packet.id);
         let index = known.or_else(|| self.add_sensor(packet, survey));
-        match index.and_then(|index| self.pipelines[index].1.decode(packet)) {
-            Some(sample) => sink(&sample),
-            None => self.misfits += 1,
+        let Some(index) = index else {
+            self.misfits += 1;
+            return;
+        };
+        if self.settle_suspect(index, Some(packet), sink) && !self.pipelines[index].1.detain(packet)
+        {
+            self.deliver(index, packet, sink);
+        }
+    }
+
+    /// False if `next` is of no further use.
+    #[inline]
+    fn settle_suspect(
+        &mut self,
+        index: usize,
+        next: Option<Packet<'_>>,
+        sink: &mut impl FnMut(&Sample),
+    ) -> bool {
+        let (id, pipeline) = &mut self.pipelines[index];
+        match pipeline.judge_suspect(next) {
+            None => {}
+            Some(Verdict::Genuine(earlier)) => self.deliver(index, earlier.borrow(), sink),
+            Some(Verdict::Outlier) => {
+                log::warn!("sensor {id}: {}", Verdict::OUTLIER);
+                self.misfits += 1;
+            }
+            Some(Verdict::Repeated) => {
+                self.misfits += 1;
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline]
+    fn deliver(&mut self, index: usize, packet: Packet<'_>, sink: &mut impl FnMut(&Sample)) {
+        let pipeline = &mut self.pipelines[index].1;
+        match &pipeline.decode(packet) {
+            Some(sample) if pipeline.inspector.add(sample) => sink(sample),
+            _ => self.misfits += 1,
+        }
+        self.tell_findings(index);
+    }
+
+    #[inline]
+    fn tell_findings(&mut self, index: usize) {
+        let (id, pipeline) = &mut self.pipelines[index];
+        while let Some(finding) = pipeline.inspector.take_finding() {
+            log::warn!("sensor {id}: {finding}");
         }
     }
 

@@ -25,7 +25,7 @@ impl Census {
             Record::Sample(sample) => {
                 let seen = self.sensor(sample.sensor_id)?;
                 seen.fields |= sample.fields;
-                seen.steps.add(sample.time);
+                seen.steps.add(sample.time, false);
             }
             Record::Sensor(origin, info, _) => {
                 self.sensor(origin.sensor_id)?

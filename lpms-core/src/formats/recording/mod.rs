@@ -1,9 +1,11 @@
 //! Recordings on disk, read into the one convention of [`Sample`].
 
+mod audit;
 mod census;
 mod csv;
 mod mcap;
 mod memory;
+mod options;
 mod source;
 pub(crate) mod writer;
 
@@ -14,6 +16,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use self::memory::keep;
+pub(crate) use self::options::Options;
 use self::source::Source;
 use crate::types::record::Record;
 use crate::{Conventions, Correction, Error, ErrorKind, Fields, Info, Result, Sample};
@@ -70,17 +73,20 @@ impl Summary {
 
 /// Reads a whole recording, CSV or MCAP as its content shows, in file order.
 ///
+/// The name may end in options that state units and signs, as in `walk.csv?acc_unit=g&negate_acc=0`.
+/// What contradicts physics is told in the log.
+///
 /// # Errors
 ///
 /// [`ErrorKind::BadFile`] names the line and the cause. Past 8 GiB or 50 million samples the
 /// error is [`ErrorKind::TooLarge`]; a [`Reader`] has neither limit.
 pub fn load(path: impl AsRef<Path>) -> Result<Vec<Sample>> {
-    let path = path.as_ref();
+    let (path, options) = &Options::split(path.as_ref())?;
     let (file, size) = open_file(path)?;
     let samples = if size > MAX_LOAD_BYTES {
         Err(too_large_to_load(format!("{} GiB", MAX_LOAD_BYTES >> 30)))
     } else {
-        source::load(file, size, &path.display())
+        source::load(file, size, &path.display(), options)
     };
     samples.map_err(|error| error.about(path.display()))
 }
@@ -101,9 +107,13 @@ impl Reader {
     ///
     /// [`ErrorKind::BadFile`] names the line and the cause.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
+        let (path, options) = Options::split(path.as_ref())?;
+        Self::open_with(&path, &options)
+    }
+
+    pub(crate) fn open_with(path: &Path, options: &Options) -> Result<Self> {
         let (file, size) = open_file(path)?;
-        let (source, summary) = Source::open(file, size, &path.display())
+        let (source, summary) = Source::open(file, size, &path.display(), options)
             .map_err(|error| error.about(path.display()))?;
         Ok(Self {
             path: path.to_owned(),

@@ -5,27 +5,70 @@ use std::fs::File;
 use std::io::{Read, Seek};
 use std::vec;
 
+use super::audit::Audit;
 use super::census::Census;
-use super::{MAX_LOAD_SAMPLES, Summary, csv, keep, mcap, read_failed};
+use super::{MAX_LOAD_SAMPLES, Options, Summary, csv, keep, mcap, read_failed};
 use crate::types::record::{Origin, Record};
-use crate::{Info, Result, Sample};
+use crate::{Conventions, Error, Info, Result, Sample};
 
 const HEAD_BYTES: u64 = 8 << 10;
 
 /// Reads every sample in one pass. `name` stands for the file in warnings.
-pub(super) fn load(file: File, size: u64, name: &dyn Display) -> Result<Vec<Sample>> {
+pub(super) fn load(
+    file: File,
+    size: u64,
+    name: &dyn Display,
+    options: &Options,
+) -> Result<Vec<Sample>> {
     let head = read_head(&file)?;
     // Without a seek, so that CSV also loads from a pipe.
     let text = head.as_slice().chain(&file);
+    let layout = Layout::of(&head);
+    let mut finish = Finish::new(layout, name, options);
     let mut samples = Vec::new();
-    let take = |sample: &Sample| keep(&mut samples, sample, MAX_LOAD_SAMPLES);
-    match Layout::of(&head) {
-        Layout::Vendor => return csv::load(text, name, MAX_LOAD_SAMPLES),
-        Layout::Stream => survey(csv::StreamRows::open(text)?, name, take),
-        Layout::Mcap => survey(mcap::McapReader::open(&file, size)?, name, take),
-    }?;
+    let take = |mut record: Record| match (finish.admit(&mut record), &record) {
+        (true, Record::Sample(sample)) => keep(&mut samples, sample, MAX_LOAD_SAMPLES),
+        _ => Ok(()),
+    };
+    match layout {
+        Layout::Vendor => {
+            samples = csv::load(text, name, options, MAX_LOAD_SAMPLES)?;
+            samples.retain(|sample| finish.audit.admit_sample(sample));
+        }
+        Layout::Stream => drop(survey(csv::StreamRows::open(text)?, name, take)?),
+        Layout::Mcap => drop(survey(mcap::McapReader::open(&file, size)?, name, take)?),
+    }
+    finish.audit.finish();
     samples.shrink_to_fit();
     Ok(samples)
+}
+
+/// The last step of every format.
+struct Finish {
+    /// What the user has asked of a format that has the library's signs.
+    signs: Conventions,
+    audit: Audit,
+}
+
+impl Finish {
+    fn new(layout: Layout, name: &dyn Display, options: &Options) -> Self {
+        let is_vendors = layout == Layout::Vendor;
+        Self {
+            signs: match is_vendors {
+                true => Conventions::default(),
+                false => options.signs.apply(Conventions::default()),
+            },
+            audit: Audit::new(name.to_string(), is_vendors),
+        }
+    }
+
+    /// False if the record is to be left out.
+    fn admit(&mut self, record: &mut Record) -> bool {
+        if let Record::Sample(sample) = record {
+            self.signs.correct(sample);
+        }
+        self.audit.admit(record)
+    }
 }
 
 /// The second of two passes over a file.
@@ -33,17 +76,28 @@ pub(super) struct Source {
     /// Stand in for the descriptions that a CSV file lacks.
     sensors: vec::IntoIter<Info>,
     records: Box<dyn Records + Send>,
+    finish: Finish,
 }
 
 impl Source {
     /// Makes the first pass, over `size` bytes.
-    pub(super) fn open(file: File, size: u64, name: &dyn Display) -> Result<(Self, Summary)> {
+    pub(super) fn open(
+        file: File,
+        size: u64,
+        name: &dyn Display,
+        options: &Options,
+    ) -> Result<(Self, Summary)> {
+        let rewind = || {
+            (&file)
+                .rewind()
+                .map_err(|cause| Error::io("read the file twice", cause))
+        };
+        rewind()?;
         let layout = Layout::of(&read_head(&file)?);
-        let rewind = || (&file).rewind().map_err(read_failed);
         rewind()?;
         let (records, summary): (Box<dyn Records + Send>, _) = match layout {
             Layout::Vendor => {
-                let (samples, summary) = csv::Samples::open(file, name)?;
+                let (samples, summary) = csv::Samples::open(file, name, options)?;
                 (Box::new(samples), summary)
             }
             Layout::Stream => {
@@ -61,22 +115,33 @@ impl Source {
             Layout::Vendor | Layout::Stream => summary.sensors.clone(),
         }
         .into_iter();
-        Ok((Self { sensors, records }, summary))
+        let finish = Finish::new(layout, name, options);
+        Ok((
+            Self {
+                sensors,
+                records,
+                finish,
+            },
+            summary,
+        ))
     }
 
     pub(super) fn read(&mut self) -> Result<Option<Record>> {
-        match self.sensors.next() {
-            Some(info) => Ok(Some(Record::Sensor(
-                Origin::alone(info.sensor_id),
-                Box::new(info),
-                Vec::new(),
-            ))),
-            None => self.records.next_record(),
+        if let Some(info) = self.sensors.next() {
+            let origin = Origin::alone(info.sensor_id);
+            return Ok(Some(Record::Sensor(origin, Box::new(info), Vec::new())));
         }
+        while let Some(mut record) = self.records.next_record()? {
+            if self.finish.admit(&mut record) {
+                return Ok(Some(record));
+            }
+        }
+        self.finish.audit.finish();
+        Ok(None)
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Layout {
     Vendor,
     Stream,
@@ -103,18 +168,16 @@ fn read_head(file: &File) -> Result<Vec<u8>> {
     Ok(head)
 }
 
-/// Reads to the end, showing each sample to `take`, and logs the file's warnings.
+/// Reads to the end, handing each record to `take`, and logs the file's warnings.
 fn survey(
     mut records: impl Records,
     name: &dyn Display,
-    mut take: impl FnMut(&Sample) -> Result<()>,
+    mut take: impl FnMut(Record) -> Result<()>,
 ) -> Result<Summary> {
     let mut census = Census::default();
     while let Some(record) = records.next_record()? {
         census.add(&record)?;
-        if let Record::Sample(sample) = &record {
-            take(sample)?;
-        }
+        take(record)?;
     }
     if let Some(warning) = records.warning() {
         log::warn!("{name}: {warning}");

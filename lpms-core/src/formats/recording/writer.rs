@@ -1,13 +1,15 @@
 //! What every format's writer does, and the choice between them.
 
-use std::fs::{self, File};
-use std::io;
+use std::collections::VecDeque;
 use std::path::Path;
+use std::{fs, io, iter};
 
-use super::{Reader, csv, mcap};
+use super::{MAX_LOAD_SAMPLES, Options, Reader, csv, keep, mcap};
+use crate::formats::target::{Claim, write_whole};
 use crate::math::fusion;
+use crate::os::cancel;
 use crate::types::record::Record;
-use crate::{Error, ErrorKind, Result, Sample};
+use crate::{Error, ErrorKind, Result};
 
 pub(crate) trait Writer: Send {
     /// Leaves out what its format cannot hold.
@@ -47,18 +49,21 @@ impl Format {
     }
 
     pub(crate) fn create(self, path: &Path, overwrite: bool) -> Result<Box<dyn Writer>> {
-        let failed = |cause| Error::io(format_args!("write {}", path.display()), cause);
-        let file = if overwrite {
-            File::create(path)
-        } else {
-            File::create_new(path)
-        }
-        .map_err(failed)?;
-        match self {
-            Self::Csv => Ok(Box::new(csv::VendorWriter::new(file).map_err(failed)?)),
-            Self::Mcap => Ok(Box::new(mcap::McapWriter::new(file).map_err(failed)?)),
-        }
+        let file = Claim::create(path, overwrite);
+        file.and_then(|file| self.writer(file))
+            .map_err(|cause| write_failed(path, cause))
     }
+
+    fn writer(self, file: Claim) -> io::Result<Box<dyn Writer>> {
+        Ok(match self {
+            Self::Csv => Box::new(csv::VendorWriter::new(file)?),
+            Self::Mcap => Box::new(mcap::McapWriter::new(file)?),
+        })
+    }
+}
+
+pub(crate) fn write_failed(path: &Path, cause: io::Error) -> Error {
+    Error::io(format_args!("write {}", path.display()), cause)
 }
 
 /// Fails if the extension is unknown or the file is in the way.
@@ -98,9 +103,15 @@ fn identity(path: &Path) -> io::Result<std::path::PathBuf> {
 /// Writes the recording at `source` again in the format that the name of `target` asks for, in
 /// constant memory, and gives the number of samples.
 ///
-/// An existing file is kept, with [`ErrorKind::AlreadyExists`], unless `overwrite` is true.
+/// An existing file is kept, with [`ErrorKind::AlreadyExists`], unless `overwrite` is true, and
+/// then too if the conversion fails.
 pub fn convert(source: impl AsRef<Path>, target: impl AsRef<Path>, overwrite: bool) -> Result<u64> {
-    rewrite(source.as_ref(), target.as_ref(), overwrite, |_| {})
+    let mut reader = open_for(source.as_ref(), target.as_ref(), overwrite)?;
+    write(
+        iter::from_fn(|| reader.next_record()),
+        target.as_ref(),
+        overwrite,
+    )
 }
 
 /// Like [`convert`], but replaces `quat`, `euler` and `lin_acc` with the host filter's, for each
@@ -113,34 +124,58 @@ pub fn fuse_file(
     overwrite: bool,
 ) -> Result<u64> {
     let (source, target) = (source.as_ref(), target.as_ref());
-    check_target(target, overwrite)?;
-    let mut samples = super::load(source)?;
+    let mut reader = open_for(source, target, overwrite)?;
+    // The other records stand before the sample whose number they have.
+    let (mut samples, mut others) = (Vec::new(), VecDeque::new());
+    while let Some(record) = reader.next_record() {
+        match record? {
+            Record::Sample(sample) => keep(&mut samples, &sample, MAX_LOAD_SAMPLES)?,
+            other => others.push_back((samples.len(), other)),
+        }
+    }
     fusion::fuse_samples(&mut samples, options, offline)
         .map_err(|error| error.about(source.display()))?;
-    let mut fused = samples.into_iter();
-    rewrite(source, target, overwrite, |sample| {
-        *sample = fused.next().unwrap_or(*sample);
-    })
+    let mut given = 0;
+    let records = iter::from_fn(
+        || match others.pop_front_if(|(before, _)| *before == given) {
+            Some((_, other)) => Some(other),
+            None => samples
+                .get(given)
+                .inspect(|_| given += 1)
+                .copied()
+                .map(Record::Sample),
+        },
+    );
+    write(records.map(Ok), target, overwrite)
 }
 
-fn rewrite(
-    source: &Path,
+fn open_for(source: &Path, target: &Path, overwrite: bool) -> Result<Reader> {
+    let (source, options) = Options::split(source)?;
+    check_distinct(&source, target)?;
+    check_target(target, overwrite)?;
+    Reader::open_with(&source, &options)
+}
+
+/// A failure leaves `target` as it was.
+fn write(
+    records: impl Iterator<Item = Result<Record>>,
     target: &Path,
     overwrite: bool,
-    mut change: impl FnMut(&mut Sample),
 ) -> Result<u64> {
     let format = Format::of(target)?;
-    check_distinct(source, target)?;
-    let mut reader = Reader::open(source)?;
-    let mut writer = format.create(target, overwrite)?;
-    let failed = |cause| Error::io(format_args!("write {}", target.display()), cause);
-    let mut count = 0;
-    while let Some(mut record) = reader.next_record().transpose()? {
-        if let Record::Sample(sample) = &mut record {
-            change(sample);
-            count += 1;
+    let failed = |cause| write_failed(target, cause);
+    write_whole(target, overwrite, failed, |file, _| {
+        let mut writer = format.writer(file).map_err(failed)?;
+        let mut count = 0;
+        for record in records {
+            let record = record?;
+            count += u64::from(matches!(record, Record::Sample(_)));
+            writer.record(&record).map_err(failed)?;
+            if count % 1024 == 0 && cancel::is_requested() {
+                let message = format!("cancelled; {} was not written", target.display());
+                return Err(Error::new(ErrorKind::Cancelled, message));
+            }
         }
-        writer.record(&record).map_err(failed)?;
-    }
-    writer.finish().map(|()| count).map_err(failed)
+        writer.finish().map(|()| count).map_err(failed)
+    })
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::interpolate::between;
 use crate::Sample;
+use crate::math::continuity::LEAP;
 
 /// Seconds for which a moment waits for a live sensor's data before it goes out without.
 const MAX_DELAY: f64 = 0.3;
@@ -20,8 +21,8 @@ pub(super) enum Input {
     /// Nothing yet, from a source that is sure to give more and may be waited for.
     Coming,
     Connecting,
-    /// Nothing yet, and perhaps not for a long time.
-    Nothing,
+    /// Nothing yet, and perhaps not for a long time. With the stream's rate in Hz, or 0.
+    Nothing(f64),
     Ended,
 }
 
@@ -78,10 +79,21 @@ impl Aligner {
         let on_grid = |time: f64| ((time - SAME) * rate).ceil() / rate + 0.0;
         let due = self.last.map(|last| on_grid(last + 0.5 / rate));
         let (mut coming, mut quiet, mut connecting) = (false, false, false);
+        // The longest period of the quiet streams, and when the last of their next samples is due.
+        let (mut slowest, mut awaited) = (0.0_f64, f64::NEG_INFINITY);
         for (index, stream) in self.streams.iter_mut().enumerate() {
             match stream.advance(due.unwrap_or(f64::NEG_INFINITY), || input(index)) {
                 Input::Coming => coming = true,
-                Input::Nothing => quiet = true,
+                Input::Nothing(own_rate) => {
+                    let period = if own_rate > 0.0 {
+                        own_rate.recip()
+                    } else {
+                        0.0
+                    };
+                    (quiet, slowest) = (true, slowest.max(period));
+                    awaited =
+                        awaited.max(stream.before.as_ref().map_or(f64::NAN, time_of) + period);
+                }
                 Input::Connecting => connecting = true,
                 Input::Sample(_) | Input::Ended => {}
             }
@@ -105,15 +117,22 @@ impl Aligner {
                     .filter_map(|stream| stream.after)
                     .any(|sample| sample.host_time.is_nan());
                 if (connecting && is_recording)
-                    || ((quiet || connecting) && now < earliest + MAX_DELAY)
+                    || ((quiet || connecting) && now < earliest + slowest + MAX_DELAY)
                 {
-                    return wait(earliest + MAX_DELAY - now);
+                    return wait(earliest + slowest + MAX_DELAY - now);
                 }
                 // Start where every stream that has begun has data.
                 self.last = Some(on_grid(ahead.fold(earliest, f64::max)) - 1.0 / rate);
                 self.next(rate, now, input, moments)
             }
-            (Some(due), _) if quiet && now < due + MAX_DELAY => wait(due + MAX_DELAY - now),
+            (Some(due), _) if quiet && now < due.max(awaited) + MAX_DELAY => {
+                wait(due.max(awaited) + MAX_DELAY - now)
+            }
+            // No stream has data before then, so a clock was set.
+            (Some(due), Some(earliest)) if !quiet && earliest > due + LEAP => {
+                self.last = Some(on_grid(earliest) - 1.0 / rate);
+                self.next(rate, now, input, moments)
+            }
             // A paused recording has no clock to go on by.
             (Some(_), None)
                 if self
@@ -253,14 +272,42 @@ mod tests {
     }
 
     #[test]
+    fn a_slow_stream_is_waited_for() {
+        let mut streams = [stream(0.0, 0.01, 301, &[]), stream(0.0, 1.0, 4, &[])];
+        let (mut aligner, mut moments) = (Aligner::new(2), Vec::new());
+        for now in (0..320).map(|tick| START + f64::from(tick) / 100.0) {
+            let mut input = |index: usize| {
+                let arrived = streams[index].pop_front_if(|sample| sample.host_time <= now);
+                arrived.map_or(Input::Nothing([100.0, 1.0][index]), Input::Sample)
+            };
+            while matches!(
+                aligner.next(50.0, now, &mut input, &mut moments),
+                Next::Moment
+            ) {}
+        }
+        assert_eq!(moments.len(), 2 * 151);
+        assert!(moments.iter().all(|sample| sample.fields == Fields::HEAVE));
+    }
+
+    #[test]
+    fn a_leap_in_time_makes_no_empty_moments() {
+        let mut streams = [stream(0.0, 0.01, 10, &[])];
+        streams[0].extend(stream(1e6, 0.01, 10, &[]));
+        assert_eq!(
+            align(&mut streams, &mut Aligner::new(1), 0.0, || Input::Ended).len(),
+            20
+        );
+    }
+
+    #[test]
     fn a_stalled_stream_delays_the_others_only_briefly() {
         let mut streams = [stream(0.0, 0.01, 101, &[]), stream(0.0, 0.01, 11, &[])];
         let mut aligner = Aligner::new(2);
         assert_eq!(
-            align(&mut streams, &mut aligner, 0.3, || Input::Nothing).len(),
+            align(&mut streams, &mut aligner, 0.3, || Input::Nothing(100.0)).len(),
             2 * 11
         );
-        let later = align(&mut streams, &mut aligner, 1.005, || Input::Nothing);
+        let later = align(&mut streams, &mut aligner, 1.005, || Input::Nothing(100.0));
         assert_eq!(later.len(), 2 * 60);
         assert!(
             later

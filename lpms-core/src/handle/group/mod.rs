@@ -11,6 +11,7 @@ use parking_lot::{Condvar, Mutex};
 use self::aligner::{Aligner, Input, Next};
 use crate::os::{Clock, Deadline, cancel};
 use crate::source::{Observer, Replayed, TimeBase};
+use crate::types::memory;
 use crate::types::record::Record;
 use crate::{Error, ErrorKind, Result, Sample, Sensor, State};
 
@@ -121,6 +122,7 @@ impl Group {
     /// Waits until any sensor has a sample to read, and gives its place; `None` after `timeout`.
     /// Fails once all have ended and been read.
     pub fn wait(&self, timeout: Duration) -> Result<Option<usize>> {
+        self.sensors[0].hub.process.check()?;
         let deadline = Deadline::after(timeout);
         let count = self.sensors.len();
         loop {
@@ -145,7 +147,7 @@ impl Group {
     ///
     /// Each moment is one sample per sensor, in the group's order, all with the same `host_time`.
     /// Orientation is interpolated by slerp and the rest linearly, but never across a lost sample:
-    /// there the sensor's `fields` is empty, as it is when its data is more than 0.3 s late. This
+    /// there the sensor's `fields` is empty, as it is when its next sample is more than 0.3 s late. This
     /// takes the samples off the sensors' own queues. Recordings without `host_time` go by `time`.
     ///
     /// Fails for a replay of several sensors, and for sources whose times never meet, such as a
@@ -157,10 +159,12 @@ impl Group {
                 format!("the rate must be from 0.001 to 10000 Hz, not {rate}"),
             ));
         }
+        self.sensors[0].hub.process.check()?;
         let deadline = Deadline::after(timeout);
         let mut samples = Vec::new();
         // A fast replay never makes this wait.
         while samples.len() / self.sensors.len() < count && !cancel::is_requested() {
+            memory::reserve(&mut samples, self.sensors.len())?;
             let seen = self.notifier.count();
             let now = self.clock.now().as_secs_f64();
             let next = self.aligner.lock().next(
@@ -293,7 +297,7 @@ fn input(sensor: &Sensor) -> Input {
         Ok(1) => Input::Sample(sample[0]),
         Ok(_) if state == State::Connecting => Input::Connecting,
         Ok(_) if sensor.is_replay() && state == State::Streaming => Input::Coming,
-        Ok(_) => Input::Nothing,
+        Ok(_) => Input::Nothing(sensor.hub.rate()),
         Err(_) => Input::Ended,
     }
 }

@@ -13,6 +13,8 @@ use crate::{CanFrame, Error, ErrorKind, Result};
 const BITRATES: [u32; 9] = [10, 20, 50, 100, 125, 250, 500, 800, 1000];
 /// How long a command may take. Many adapters answer none, so no answer is required.
 const COMMAND_WAIT: Duration = Duration::from_millis(30);
+/// How long an adapter may take to start. One that answers nothing is given all of it.
+const START_WAIT: Duration = Duration::from_secs(2);
 /// An adapter cannot report bus-off, and stays off until its channel is reopened. That is done when
 /// frames have been sent for so long and none has come.
 const DEAF_FOR: Duration = Duration::from_secs(3);
@@ -39,34 +41,70 @@ impl Slcan {
             parser: Parser::default(),
             unanswered_since: None,
         };
-        adapter
+        let awake = adapter
             .port
             .set_baud(baud)
-            .and_then(|()| adapter.open_channel())
-            .map_err(|cause| adapter.gone(cause))?;
-        Ok(adapter)
+            .and_then(|()| adapter.await_start());
+        awake.map_err(|cause| adapter.gone(cause))?;
+        adapter.open_channel().map(|()| adapter)
     }
 
-    /// The channel opens in normal mode even for listening: a sensor needs its frames acknowledged.
-    fn open_channel(&mut self) -> io::Result<()> {
-        let code = BITRATES.partition_point(|&rate| rate < self.bitrate);
-        // The empty line ends whatever an earlier program left unfinished.
-        for command in ["\r", "C\r", &format!("S{code}\r")] {
-            self.port.write(command.as_bytes())?;
-            self.await_answer()?;
-        }
-        self.port.write(b"O\r")
-    }
-
-    fn await_answer(&mut self) -> io::Result<()> {
-        let (started, mut buffer) = (Instant::now(), [0; 4096]);
-        while let Some(left) = COMMAND_WAIT.checked_sub(started.elapsed()) {
-            let count = self.port.read(&mut buffer, Some(left))?;
-            if matches!(buffer[..count], [b'\r' | BELL]) {
+    /// An adapter on an Arduino restarts when its port is opened, and misses what is sent meanwhile.
+    fn await_start(&mut self) -> io::Result<()> {
+        let started = Instant::now();
+        while started.elapsed() < START_WAIT {
+            // The empty line ends whatever an earlier program left unfinished.
+            self.port.write(b"\rV\r")?;
+            if self.lines_within(4 * COMMAND_WAIT, |_| true)?.is_some() {
                 break;
             }
         }
+        // Late answers must not pass for those to the next commands.
+        self.lines_within(COMMAND_WAIT, |_| false).map(drop)
+    }
+
+    /// The channel opens in normal mode even for listening: a sensor needs its frames acknowledged.
+    fn open_channel(&mut self) -> Result<()> {
+        let speed = format!("S{}", BITRATES.partition_point(|&rate| rate < self.bitrate));
+        // A channel may be closed already. Only Lawicel's own adapters know `X1`, and without it
+        // they hand over no frame unasked.
+        for (command, is_vital) in [("C", false), (&speed, true), ("X1", false), ("O", true)] {
+            let answer = self
+                .port
+                .write(format!("{command}\r").as_bytes())
+                .and_then(|()| {
+                    self.lines_within(COMMAND_WAIT, |line| matches!(line, [b'\r'] | [.., BELL]))
+                });
+            if answer.map_err(|cause| self.gone(cause))? == Some(BELL) && is_vital {
+                let (name, bitrate) = (&self.name, self.bitrate);
+                return Err(Error::new(
+                    ErrorKind::Refused,
+                    format!(
+                        "the SLCAN adapter on {name} refused the command {command} to open its channel at {bitrate} kbit/s; check that it has that bit rate, or replug it"
+                    ),
+                ));
+            }
+        }
         Ok(())
+    }
+
+    /// Reads until a line `is_wanted`, and gives its last byte. What follows it stays unread.
+    fn lines_within(
+        &mut self,
+        wait: Duration,
+        is_wanted: fn(&[u8]) -> bool,
+    ) -> io::Result<Option<u8>> {
+        let (started, mut line, mut byte) = (Instant::now(), Vec::new(), [0]);
+        while let Some(left) = wait.checked_sub(started.elapsed()) {
+            let count = self.port.read(&mut byte, Some(left))?;
+            line.extend(&byte[..count]);
+            if let [.., end @ (b'\r' | BELL)] = line[..]
+                && is_wanted(&std::mem::take(&mut line))
+            {
+                return Ok(Some(end));
+            }
+        }
+        Ok(None)
     }
 
     fn gone(&self, cause: io::Error) -> Error {
@@ -102,7 +140,7 @@ impl Controller for Slcan {
             .take_if(|since| since.elapsed() >= DEAF_FOR)
             .is_some()
         {
-            self.open_channel().map_err(|cause| self.gone(cause))?;
+            self.open_channel()?;
         }
         self.unanswered_since.get_or_insert_with(Instant::now);
         self.port
@@ -205,6 +243,12 @@ mod tests {
     }
 
     #[test]
+    fn fuzz() {
+        let sample = "t5143000D0A\rz\rt51480001020304050607EA5F\r\x07T000005143000D0A\r";
+        crate::testing::fuzz::fuzz(&[sample], |bytes, _| !parse(bytes).is_empty());
+    }
+
+    #[test]
     fn a_damaged_line_is_a_gap() {
         let endless = format!("t514{}\r", "8".repeat(10_000));
         for text in [
@@ -252,10 +296,39 @@ mod tests {
         adapter.unanswered_since = adapter.unanswered_since.map(|since| since - DEAF_FOR);
         adapter.send(frame).unwrap();
         drop(adapter);
-        let expected = "\rC\rS6\rO\rt5150\r".repeat(2) + "C\r";
-        let mut sent = vec![0; expected.len()];
-        io::Read::read_exact(&mut far, &mut sent).unwrap();
-        assert_eq!(String::from_utf8(sent).unwrap(), expected);
+        let expected = "C\rS6\rX1\rO\rt5150\r".repeat(2) + "C\r";
+        let mut sent = String::new();
+        while sent.replace("\rV\r", "").len() < expected.len() || !sent.ends_with("0\rC\r") {
+            let mut byte = [0];
+            io::Read::read_exact(&mut far, &mut byte).unwrap();
+            sent.push(byte[0].into());
+        }
+        assert_eq!(sent.replace("\rV\r", ""), expected);
+    }
+
+    /// The adapter misses the first probes, and then refuses everything.
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_restarting_adapter_is_awaited_and_its_refusal_is_an_error() {
+        use std::io::{Read, Write};
+
+        let (mut adapter, mut far, _held) = on_terminal();
+        serialport::SerialPort::clear(&far, serialport::ClearBuffer::Input).unwrap();
+        let far_end = std::thread::spawn(move || {
+            far.read_exact(&mut [0; 9]).unwrap();
+            // So many that some are there for each command, however late this thread runs.
+            let mut byte = [0];
+            while byte != *b"!" {
+                far.read_exact(&mut byte).unwrap();
+                far.write_all(&[BELL; 8]).unwrap();
+            }
+            far
+        });
+        adapter.await_start().unwrap();
+        let error = (0..100).find_map(|_| adapter.open_channel().err()).unwrap();
+        assert_eq!(error.kind(), ErrorKind::Refused);
+        adapter.port.write(b"!").unwrap();
+        far_end.join().unwrap();
     }
 
     #[cfg(target_os = "linux")]

@@ -23,6 +23,8 @@ use crate::{CanFrame, Error, ErrorKind, Result};
 
 /// A class of error frames.
 const BUS_OFF: u32 = 0x40;
+/// A millisecond apart: enough for two frames to leave at the lowest bit rate.
+const SEND_ATTEMPTS: usize = 30;
 /// The kernel cuts it down to its own limit.
 const RECEIVE_BUFFER: usize = 1 << 20;
 
@@ -119,7 +121,7 @@ impl Controller for SocketCan {
         raw[..4].copy_from_slice(&u32::from(frame.id()).to_ne_bytes());
         raw[offset_of!(RawFrame, len)] = data.len() as u8;
         raw[offset_of!(RawFrame, data)..][..data.len()].copy_from_slice(data);
-        match rustix::io::write(&self.socket, &raw) {
+        match insist(|| rustix::io::write(&self.socket, &raw)) {
             Err(Errno::NOBUFS | Errno::AGAIN) => {
                 log::debug!("{} has no room for a frame", self.interface);
                 Ok(())
@@ -133,6 +135,17 @@ impl Controller for SocketCan {
     fn waker(&self) -> Waker {
         self.waiter.waker()
     }
+}
+
+/// An interface queues only ten frames by default, and cannot be waited on for room.
+fn insist(write: impl Fn() -> rustix::io::Result<usize>) -> rustix::io::Result<usize> {
+    for _ in 0..SEND_ATTEMPTS {
+        match write() {
+            Err(Errno::NOBUFS | Errno::AGAIN) => std::thread::sleep(Duration::from_millis(1)),
+            outcome => return outcome,
+        }
+    }
+    write()
 }
 
 fn bind(interface: &str) -> io::Result<OwnedFd> {
@@ -255,6 +268,17 @@ mod tests {
         assert_eq!(read(0x2000_0040, [0; 8]), Err(ErrorKind::BusOff));
         assert_eq!(read(0x2000_0004, [1; 8]), Ok(Some(Arrival::Gap)));
         assert_eq!(read(0x2000_0004, [0x20; 8]), Ok(None), "error-passive");
+    }
+
+    #[test]
+    fn a_frame_waits_for_room_but_not_for_ever() {
+        let refusals = std::cell::Cell::new(3);
+        let write = || match refusals.replace(refusals.get() - 1) {
+            0 => Ok(16),
+            _ => Err(Errno::NOBUFS),
+        };
+        assert_eq!(insist(write), Ok(16));
+        assert_eq!(insist(write), Err(Errno::NOBUFS));
     }
 
     #[test]

@@ -20,6 +20,7 @@ const MAX_RESIDUAL: f64 = 0.03;
 /// The offset comes from a rest in the recording, or else from an axis turned both ways. With
 /// neither it is 0.
 pub fn fit_gyro_alignment(gyr: &[[f64; 3]], rate: f64, table_rate: f64) -> Result<Fit> {
+    points::check_room(gyr)?;
     let speed = table_rate.abs();
     points::require_positive("rate", rate, "Hz")?;
     points::require_positive("table_rate", speed, "rad/s")?;

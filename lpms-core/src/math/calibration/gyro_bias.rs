@@ -21,6 +21,7 @@ const SECONDS: f64 = 5.0;
 ///
 /// A bump in the first or last third is left out, with the rows beyond it, if half the rows remain.
 pub fn fit_gyro_bias(gyr: &[[f64; 3]]) -> Result<Fit> {
+    points::check_room(gyr)?;
     let gyr = points::finite(gyr);
     let rest = &gyr[find_rest(&gyr)?];
     let bias = points::mean(rest);

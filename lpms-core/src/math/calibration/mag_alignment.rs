@@ -20,6 +20,7 @@ const TURN: &str = "turn the sensor slowly about all three axes, pausing in many
 /// The rotation of the magnetometer that makes its angle to gravity the same in every pose, from
 /// calibrated readings in µT and m/s². The residuals are those of the field's upward part.
 pub fn fit_mag_alignment(mag: &[[f64; 3]], acc: &[[f64; 3]]) -> Result<Fit> {
+    points::check_room(mag)?;
     let (mag, acc) = points::finite_pairs(mag, acc, "acc")?;
     points::require_enough(&mag)?;
     let poses = unaccelerated(&mag, &acc);

@@ -20,6 +20,7 @@ const APPLY: &str = "keep the sensor still and apply at least 20 µT in both dir
 /// The matrix that turns readings into the coil field applied at each row, both in µT, of a
 /// sensor that is fixed in the coils. The offset holds the ambient field as well as hard iron.
 pub fn fit_mag_coils(mag: &[[f64; 3]], fields: &[[f64; 3]]) -> Result<Fit> {
+    points::check_room(mag)?;
     let (mag, fields) = points::finite_pairs(mag, fields, "fields")?;
     points::require_enough(&mag)?;
     let (readings, applied) = steps(&mag, &fields);

@@ -16,6 +16,7 @@ const GOOD_SHORTFALL: f64 = 0.004;
 /// Hard iron and a diagonal matrix of determinant 1, from the least and greatest reading in µT
 /// on each axis, wild points aside. Each end of each axis must have pointed along the field.
 pub fn fit_mag_min_max(mag: &[[f64; 3]]) -> Result<Fit> {
+    points::check_room(mag)?;
     let mag = points::finite(mag);
     let (surface, coverage) = magnetometer::survey(&mag)?;
     magnetometer::require_covered(&coverage)?;

@@ -20,6 +20,7 @@ const TURN: &str = "keep one axis of the sensor vertical and turn it, or the veh
 /// Any one of the sensor's axes may be the vertical. Such a turn says nothing about that axis, so
 /// its offset is 0 and its gain 1, and the heading is right only while the sensor is level.
 pub fn fit_mag_planar(mag: &[[f64; 3]]) -> Result<Fit> {
+    points::check_room(mag)?;
     let turn = Turn::survey(&points::finite(mag))?;
     if turn.coverage < MIN_COVERAGE {
         return Err(refusal(format!(

@@ -15,6 +15,7 @@ const SECONDS: f64 = 2.0;
 /// The field's strength and its direction in east-north-up, from calibrated readings in µT and
 /// m/s² of a sensor at rest in any pose. North is magnetic north, so the east part is 0.
 pub fn fit_mag_reference(mag: &[[f64; 3]], acc: &[[f64; 3]]) -> Result<Fit> {
+    points::check_room(mag)?;
     let (mag, acc) = points::finite_pairs(mag, acc, "acc")?;
     points::require_enough(&mag)?;
     if !steady::is_within(&acc, MAX_ACC_SCATTER) {

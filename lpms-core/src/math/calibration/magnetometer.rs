@@ -19,6 +19,7 @@ const TURN: &str = "turn the sensor slowly about all three axes, upside down too
 /// The matrix is symmetric with determinant 1, so it neither rotates the field nor changes its
 /// mean strength. Wild points are left out, and rests do not weigh on the result.
 pub fn fit_magnetometer(mag: &[[f64; 3]]) -> Result<Fit> {
+    points::check_room(mag)?;
     let mag = points::finite(mag);
     let (surface, coverage) = survey(&mag)?;
     require_covered(&coverage)?;

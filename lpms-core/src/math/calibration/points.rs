@@ -17,6 +17,11 @@ pub const GRAVITY: f64 = crate::STANDARD_GRAVITY as f64;
 /// The fewest rows that any fit accepts.
 pub const MIN_POINTS: usize = 50;
 
+/// Fails if a fit of `rows` would run out of memory. It keeps a few copies of them.
+pub fn check_room(rows: &[[f64; 3]]) -> Result<()> {
+    crate::types::memory::check_room(rows.len(), 8 * size_of::<Point>())
+}
+
 /// The rows that hold only finite numbers.
 pub fn finite(rows: &[[f64; 3]]) -> Vec<Point> {
     rows.iter()

@@ -5,10 +5,13 @@ use nalgebra::{UnitQuaternion, Vector3};
 use super::output::Output;
 use super::plausibility::judge_sizes;
 use super::{Estimate, Filter, Options, Warning, usable};
+use crate::types::memory;
 use crate::{Error, ErrorKind, Result};
 
 /// Hindsight takes about 60 MB for each hour of data, beside 150 bytes for each sample.
 const MAX_OFFLINE_SAMPLES: usize = 50_000_000;
+/// Of the journal, and of what is made from it.
+const BYTES_PER_CORRECTION: usize = 4096;
 /// It takes more rows and seconds than these to be sure that a recording is wrong.
 const LEAST_ROWS: usize = 10;
 const LEAST_DURATION: f64 = 0.5;
@@ -37,7 +40,8 @@ pub fn fuse(
     options: Options,
     offline: bool,
 ) -> Result<Vec<Estimate>> {
-    let mut estimates = Vec::with_capacity(gyr.len());
+    let mut estimates = Vec::new();
+    memory::reserve(&mut estimates, gyr.len())?;
     fuse_with(gyr, acc, mag, times, options, offline, |estimate| {
         estimates.push(*estimate);
     })?;
@@ -174,8 +178,15 @@ fn look_back(
         },
         true,
     )?;
-    let (mut live, mut corrections) = (Vec::with_capacity(acc.len()), Vec::new());
+    let (mut live, mut corrections) = (Vec::new(), Vec::new());
+    memory::reserve(&mut live, acc.len())?;
+    let mut checked = 0;
     for index in 0..acc.len() {
+        // The journal may double before the next check.
+        if corrections.len() > checked {
+            checked = 2 * corrections.len();
+            memory::check_room(checked, BYTES_PER_CORRECTION)?;
+        }
         live.push(update(&mut filter, index));
         corrections.extend(filter.correction.map(|correction| (index, correction)));
     }

@@ -3,19 +3,24 @@
 use std::collections::BTreeMap;
 
 use super::{Estimate, Filter, Mode, Options, Times, Warning, fuse_with};
+use crate::types::memory;
 use crate::{Error, ErrorKind, Fields, Offset, Result, Sample};
 
 /// Replaces `quat`, `euler` and `lin_acc` of `samples` with the host filter's, for each sensor by
 /// itself. Fails, with nothing changed, if a sensor lacks an instrument that the mode needs, or as
 /// [`fuse`](super::fuse) does.
 pub fn fuse_samples(samples: &mut [Sample], options: Options, offline: bool) -> Result<()> {
-    let mut sensors = BTreeMap::<u32, Vec<usize>>::new();
-    samples
-        .iter()
-        .enumerate()
-        .for_each(|(index, sample)| sensors.entry(sample.sensor_id).or_default().push(index));
+    // For the estimates, the indices, and one sensor's inputs.
+    memory::check_room(samples.len(), size_of::<Estimate>() + 128)?;
+    let mut sensors = BTreeMap::<(u32, u32), Vec<usize>>::new();
+    samples.iter().enumerate().for_each(|(index, sample)| {
+        sensors
+            .entry((sample.source, sample.sensor_id))
+            .or_default()
+            .push(index);
+    });
     let mut estimates = Vec::with_capacity(samples.len());
-    for (id, indices) in &sensors {
+    for ((_, id), indices) in &sensors {
         let own = || indices.iter().map(|&index| &samples[index]);
         let [gyr, acc, mag] = [gyr, acc, mag].map(|read| own().map(read).collect::<Vec<_>>());
         let times: Vec<_> = own().map(|sample| sample.time).collect();

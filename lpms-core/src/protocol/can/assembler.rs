@@ -1,14 +1,15 @@
 //! Gathers a broadcast's frames into samples, by their order alone.
 
-use super::{Bytes, FRAMES};
+use super::Bytes;
 use crate::CanFrame;
 
-/// Four frames that came in order. Only their times can show whether they are of one sample.
+/// Four frames, or twice four, that came in order. Only their times can show whether they are of one sample.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Quartet {
     /// Counts the samples of which any frame came.
     pub(crate) number: i64,
     pub(crate) bytes: Bytes,
+    pub(crate) frames: usize,
     /// When the first and the last frame came, in seconds; NaN if that is not known.
     pub(crate) first: f64,
     pub(crate) last: f64,
@@ -16,7 +17,7 @@ pub(crate) struct Quartet {
 
 #[derive(Debug)]
 pub(crate) struct Assembler {
-    identifiers: [u16; FRAMES],
+    identifiers: Vec<u16>,
     current: Quartet,
     /// The position of the latest frame.
     previous: Option<usize>,
@@ -28,20 +29,25 @@ pub(crate) struct Assembler {
 }
 
 impl Assembler {
-    pub(crate) fn new(identifiers: [u16; FRAMES]) -> Self {
+    pub(crate) fn new(identifiers: Vec<u16>) -> Self {
         Self {
-            identifiers,
             current: Quartet {
                 number: 0,
-                bytes: Bytes::default(),
+                bytes: [0; _],
+                frames: identifiers.len(),
                 first: f64::NAN,
                 last: f64::NAN,
             },
+            identifiers,
             previous: None,
             in_order: None,
             has_begun: false,
             discarded: 0,
         }
+    }
+
+    pub(crate) fn identifiers(&self) -> &[u16] {
+        &self.identifiers
     }
 
     /// Takes any frame on the bus, and gives the quartet that it completes.
@@ -68,7 +74,7 @@ impl Assembler {
             return None;
         }
         self.current.last = arrival;
-        self.in_order = Some(position + 1).filter(|&count| count < FRAMES);
+        self.in_order = Some(position + 1).filter(|&count| count < self.identifiers.len());
         self.in_order.is_none().then_some(self.current)
     }
 

@@ -1,4 +1,5 @@
 //! The CANopen and sequential broadcasts: four frames a sample, holding 16 integers or 8 floats.
+//! Generation 3 may send all 16 floats in sequence, in eight frames.
 //!
 //! The channels are put in the order of a data packet, so that one pipeline serves every link.
 
@@ -10,14 +11,14 @@ use crate::{CanFrame, Conventions, Correction, STANDARD_GRAVITY};
 
 /// Frames to a sample.
 pub(crate) const FRAMES: usize = 4;
-/// The bytes of a sample's frames, in order.
-pub(crate) type Bytes = [u8; FRAMES * CanFrame::MAX_BYTES];
+/// The bytes of a sample's frames, in order, with zeros for those that it lacks.
+pub(crate) type Bytes = [u8; 2 * FRAMES * CanFrame::MAX_BYTES];
 
 /// How the identifiers are laid out.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mode {
     CanOpen,
-    /// From the identifier at which sensor 1 starts.
+    /// From the identifier at which sensor 1 starts, or on generation 3 sensor 0.
     Sequential(u16),
 }
 
@@ -44,6 +45,7 @@ pub(crate) enum Scales {
 pub(crate) struct Encoding {
     pub(crate) precision: Precision,
     pub(crate) scales: Scales,
+    pub(crate) frames: usize,
 }
 
 /// All that is known of one sensor's broadcast without hearing it.
@@ -90,11 +92,21 @@ impl Encoding {
 
 impl Broadcast {
     /// The identifiers of a sample's frames, in order. They may lie beyond those that CAN has.
-    pub(crate) fn identifiers(&self) -> [u16; FRAMES] {
-        std::array::from_fn(|position| match self.mode {
-            Mode::CanOpen => 0x180 + 0x100 * position as u16 + self.id,
-            Mode::Sequential(start) => (start + 8 * self.id + position as u16).wrapping_sub(8),
-        })
+    pub(crate) fn identifiers(&self, frames: usize) -> Vec<u16> {
+        let identifier = |position: u16| match self.mode {
+            Mode::CanOpen => 0x180 + 0x100 * position + self.id,
+            Mode::Sequential(start) if self.generation == 3 => start + self.id + position,
+            Mode::Sequential(start) => (start + 8 * self.id + position).wrapping_sub(8),
+        };
+        (0..frames as u16).map(identifier).collect()
+    }
+
+    /// How many frames a sample can have.
+    pub(crate) fn most_frames(&self) -> usize {
+        let may_be_long = self.generation == 3
+            && self.mode != Mode::CanOpen
+            && self.precision != Some(Precision::Fixed16);
+        if may_be_long { 2 * FRAMES } else { FRAMES }
     }
 
     /// The identifier of the heartbeat, if it sends one.
@@ -107,6 +119,7 @@ impl Broadcast {
         Encoding {
             precision: self.precision.unwrap_or(Precision::Fixed16),
             scales: self.scales[0],
+            frames: self.precision.map_or(FRAMES, |_| self.most_frames()),
         }
     }
 
@@ -186,7 +199,7 @@ impl Broadcast {
         let sent = self
             .channels
             .iter()
-            .take(size_of::<Bytes>() / encoding.size());
+            .take(encoding.frames * CanFrame::MAX_BYTES / encoding.size());
         let signal = |(index, channel): (usize, _)| {
             let Channel { code, name } = Option::as_ref(channel)?;
             let &(field, element) = elements.get(code.checked_sub(first_code)?)?;

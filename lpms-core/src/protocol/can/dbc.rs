@@ -32,7 +32,12 @@ impl Display for Dbc<'_> {
         let placed = self.place(&signals);
 
         writeln!(out, "{PREAMBLE}\nBU_: {node}")?;
-        for (identifier, number) in self.broadcast.identifiers().into_iter().zip(1..) {
+        for (identifier, number) in self
+            .broadcast
+            .identifiers(self.encoding.frames)
+            .into_iter()
+            .zip(1..)
+        {
             writeln!(out, "\nBO_ {identifier} {node}_data{number}: 8 {node}")?;
             for signal in placed.iter().filter(|it| it.identifier == identifier) {
                 self.write_signal(out, signal)?;
@@ -69,7 +74,8 @@ impl Dbc<'_> {
             let offset = signal.index * self.encoding.size();
             let is_earlier_twin = |it: &Signal| it.name == signal.name && it.index < signal.index;
             Placed {
-                identifier: self.broadcast.identifiers()[offset / CanFrame::MAX_BYTES],
+                identifier: self.broadcast.identifiers(self.encoding.frames)
+                    [offset / CanFrame::MAX_BYTES],
                 start_bit: 8 * (offset % CanFrame::MAX_BYTES),
                 name: match signals.iter().any(is_earlier_twin) {
                     true => format!("{}_{}", signal.name, signal.index + 1),

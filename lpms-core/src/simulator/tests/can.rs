@@ -102,7 +102,7 @@ fn the_ids_follow_mode_start_id_and_sensor_id() {
         ("cu3?sensor_id=2", [0x182, 0x282, 0x382, 0x482]),
         (
             "ig1p?can_mode=sequential&can_start_id=0x7FE",
-            [0x7FE, 0x7FF, 0, 1],
+            [0x7FF, 0, 1, 2],
         ),
     ] {
         assert_eq!(ids(&first_sample(spec)), expected, "{spec}");

@@ -48,7 +48,8 @@ fn the_stream_can_stop_in_mid_frame() {
 fn unsupported_commands_get_silence_or_nack() {
     for (spec, command) in [
         ("cu2", 200),
-        ("me1", 30),
+        ("me1", 87),
+        ("me1?omit=28,30", 30),
         ("cu2?firmware=2.0.4", 92),
         ("cu2?omit=46,47", 47),
         ("cu?firmware=1.2.8", 85),
@@ -56,7 +57,7 @@ fn unsupported_commands_get_silence_or_nack() {
         assert_eq!(Host::idle(spec).ask(command, &[]), None, "{spec}");
     }
     assert_eq!(
-        Host::idle("me1?unsupported=nack").ask(30, &[]),
+        Host::idle("me1?unsupported=nack").ask(87, &[]),
         Some((1, vec![]))
     );
 }

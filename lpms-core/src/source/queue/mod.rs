@@ -14,13 +14,15 @@ use parking_lot::{Condvar, Mutex, MutexGuard};
 pub(super) use self::feed::{Feed, Sizing};
 pub(crate) use self::store::Counts;
 use self::store::{Role, Store};
-use crate::os::Deadline;
-use crate::{Error, Result, Sample};
+use crate::os::{Deadline, Process};
+use crate::types::memory;
+use crate::{Error, ErrorKind, Result, Sample};
 
 /// The readers' side. Sources fill it through a [`Feed`].
 pub(crate) struct Queue {
     store: Mutex<Store>,
     filled: Condvar,
+    process: Process,
 }
 
 impl Queue {
@@ -28,6 +30,7 @@ impl Queue {
         Self {
             store: Mutex::new(store),
             filled: Condvar::new(),
+            process: Process::current(),
         }
     }
 
@@ -58,12 +61,45 @@ impl Queue {
         self.filled.notify_all();
     }
 
+    /// Why it has ended, if that was for lack of memory.
+    pub(super) fn shortage(&self) -> Option<Error> {
+        let store = self.store.lock();
+        store
+            .ended
+            .clone()
+            .filter(|reason| reason.kind() == ErrorKind::TooLarge)
+    }
+
+    /// Appends up to `count` samples. It takes none for which there is no memory, and fails instead.
+    pub(crate) fn read_to(
+        &self,
+        samples: &mut Vec<Sample>,
+        count: usize,
+        timeout: Duration,
+    ) -> Result<()> {
+        /// Few enough to reserve on the chance that they come.
+        const AT_ONCE: usize = 256;
+
+        let (deadline, start) = (Deadline::after(timeout), samples.len());
+        loop {
+            let missing = count - (samples.len() - start);
+            let part = missing.min(samples.len().max(AT_ONCE));
+            memory::reserve(samples, part)?;
+            match self.read(part, deadline.remaining(), |sample| samples.push(*sample)) {
+                Ok(taken) if taken == part && part < missing => {}
+                Err(error) if samples.len() == start => return Err(error),
+                _ => return Ok(()),
+            }
+        }
+    }
+
     pub(crate) fn read(
         &self,
         count: usize,
         timeout: Duration,
         mut sink: impl FnMut(&Sample),
     ) -> Result<usize> {
+        self.process.check()?;
         let deadline = Deadline::after(timeout);
         let mut store = self.claim();
         let mut taken = 0;
@@ -88,7 +124,8 @@ impl Queue {
     }
 
     pub(crate) fn wait(&self, count: usize, timeout: Duration) -> bool {
-        self.wait_ready(&mut self.claim(), count, Deadline::after(timeout))
+        self.process.is_inherited()
+            || self.wait_ready(&mut self.claim(), count, Deadline::after(timeout))
     }
 
     fn wait_ready(&self, store: &mut MutexGuard<'_, Store>, count: usize, until: Deadline) -> bool {
@@ -123,6 +160,7 @@ impl Queue {
 
     /// Drops what is queued, as no loss.
     pub(crate) fn flush(&self) -> Result<()> {
+        self.process.check()?;
         self.store.lock().flush()
     }
 

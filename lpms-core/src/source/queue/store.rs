@@ -5,6 +5,7 @@ use std::mem;
 use std::task::Waker;
 
 use crate::source::Demand;
+use crate::types::memory;
 use crate::{Error, ErrorKind, Result, Sample};
 
 /// How many samples a reader may fall behind the quickest reader of an unpaced replay: 55 MB.
@@ -106,8 +107,10 @@ impl Store {
     fn reserve(&mut self) {
         if self.ended.is_none() && !matches!(self.role, Role::Dormant { .. }) {
             let capacity: usize = self.shares.iter().map(|share| share.capacity).sum();
-            self.samples
-                .reserve(capacity.saturating_sub(self.samples.len()));
+            let more = capacity.saturating_sub(self.samples.len());
+            if self.samples.try_reserve(more).is_err() {
+                self.ended = Some(memory::shortage().about("the queue"));
+            }
         }
     }
 
@@ -167,6 +170,10 @@ impl Store {
         self.missed += u64::from(sample.lost);
         if share.queued >= share.limit {
             self.drop_oldest(place);
+        }
+        if self.samples.try_reserve(1).is_err() {
+            self.ended = Some(memory::shortage().about("the queue"));
+            return true;
         }
         self.samples.push_back(sample);
         let share = &mut self.shares[place];

@@ -36,7 +36,7 @@ impl Store {
 /// Gives at most `limit` rows and their survey, or the error that comes first in the file.
 pub(super) fn gather(rows: &mut Rows<impl Read>, limit: usize) -> Result<(Vec<Sample>, Survey)> {
     let mut store = Store {
-        survey: Survey::new(rows.labels_w_last()),
+        survey: Survey::default(),
         samples: Vec::new(),
         limit,
     };
@@ -71,10 +71,10 @@ fn gather_blocks(
         {
             parsers.submit(block)?;
         }
-        let Some(block) = parsers.next() else {
+        let Some(mut block) = parsers.next() else {
             return Ok(None);
         };
-        let Some(samples) = rows.accept(&block) else {
+        let Some(samples) = rows.accept(&mut block) else {
             return Ok(Some(block));
         };
         samples.iter().try_for_each(|sample| store.add(sample))?;

@@ -117,9 +117,10 @@ impl<R: Read> Lines<R> {
         Ok(end > 0)
     }
 
-    /// Moves the line numbers past the lines of a block.
-    pub(super) fn count(&mut self, lines: u64) {
+    /// Moves the line numbers past the lines of a block, and gives that of its first.
+    pub(super) fn count(&mut self, lines: u64) -> u64 {
         self.next_number += lines;
+        self.next_number - lines
     }
 
     pub(super) fn put_back(&mut self, block: &[u8]) {

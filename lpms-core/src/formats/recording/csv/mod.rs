@@ -9,6 +9,7 @@ mod cut;
 mod gather;
 mod header;
 mod lines;
+mod outliers;
 mod plain;
 mod rows;
 mod signs;
@@ -22,6 +23,7 @@ mod writer;
 
 pub(super) use self::cadence::Steps;
 pub(super) use self::stream::{StreamRows, is_stream};
+pub(super) use self::titles::StatedUnits;
 pub(super) use self::writer::VendorWriter;
 
 use std::fmt::Display;
@@ -29,18 +31,22 @@ use std::io::{Read, Seek, Take};
 
 use self::rows::Rows;
 use self::survey::{Findings, Survey};
-use super::Summary;
+use super::{Options, Summary};
 use crate::{Error, Result, Sample};
 
 /// Reads every sample, parsing the text once. `name` stands for the file in warnings.
-pub(super) fn load(source: impl Read, name: &dyn Display, limit: usize) -> Result<Vec<Sample>> {
-    let mut rows = Rows::open(source)?;
+pub(super) fn load(
+    source: impl Read,
+    name: &dyn Display,
+    options: &Options,
+    limit: usize,
+) -> Result<Vec<Sample>> {
+    let mut rows = Rows::open(source, &options.units)?;
     let (mut samples, survey) = gather::gather(&mut rows, limit)?;
-    let mut findings = conclude(survey, rows, name);
+    let mut findings = conclude(survey, rows, name, options);
     for sample in &mut samples {
         findings.finish(sample)?;
     }
-    samples.shrink_to_fit();
     Ok(samples)
 }
 
@@ -52,12 +58,16 @@ pub(super) struct Samples<R> {
 
 impl<R: Read + Seek> Samples<R> {
     /// Makes the first pass. `name` stands for the file in warnings.
-    pub(super) fn open(mut source: R, name: &dyn Display) -> Result<(Self, Summary)> {
+    pub(super) fn open(
+        mut source: R,
+        name: &dyn Display,
+        options: &Options,
+    ) -> Result<(Self, Summary)> {
         let failed = |cause| Error::io("read the file twice", cause);
-        let findings = survey(&mut source, name)?;
+        let findings = survey(&mut source, name, options)?;
         let surveyed = source.stream_position().map_err(failed)?;
         source.rewind().map_err(failed)?;
-        let rows = Rows::open(source.take(surveyed))?;
+        let rows = Rows::open(source.take(surveyed), &options.units)?;
         let summary = Summary::of(findings.sensors());
         Ok((Self { rows, findings }, summary))
     }
@@ -71,19 +81,24 @@ impl<R: Read + Seek> Samples<R> {
     }
 }
 
-fn survey(source: impl Read, name: &dyn Display) -> Result<Findings> {
-    let mut rows = Rows::open(source)?;
-    let mut survey = Survey::new(rows.labels_w_last());
+fn survey(source: impl Read, name: &dyn Display, options: &Options) -> Result<Findings> {
+    let mut rows = Rows::open(source, &options.units)?;
+    let mut survey = Survey::default();
     while let Some(sample) = rows.read()? {
         survey.add(&sample)?;
     }
-    Ok(conclude(survey, rows, name))
+    Ok(conclude(survey, rows, name, options))
 }
 
 /// Ends the survey of `rows`, and logs the file's warnings.
-fn conclude(survey: Survey, rows: Rows<impl Read>, name: &dyn Display) -> Findings {
-    let mut warnings = rows.into_warnings();
-    let findings = survey.conclude(&mut warnings);
+fn conclude(
+    survey: Survey,
+    rows: Rows<impl Read>,
+    name: &dyn Display,
+    options: &Options,
+) -> Findings {
+    let (header, mut warnings) = rows.finish();
+    let findings = survey.conclude(&header, &options.signs, &mut warnings);
     for warning in warnings {
         log::warn!("{name}: {warning}");
     }

@@ -1,4 +1,5 @@
 //! Lines to samples as the file states them: in a sample's units, but with the file's signs.
+//! Until a row is finished, its `lost` is the number of its line.
 
 use std::io::Read;
 
@@ -6,6 +7,7 @@ use super::cells::{Cells, Numbers, SEPARATORS};
 use super::header::Header;
 use super::lines::{self, Line, Lines};
 use super::table::Table;
+use super::titles::StatedUnits;
 use crate::formats::recording::bad_file;
 use crate::{Error, Result, Sample};
 
@@ -16,21 +18,23 @@ const NUMBERS_IN_DATA: usize = 5;
 pub(super) struct Rows<R> {
     lines: Lines<R>,
     table: Table,
+    units: StatedUnits,
     has_rows: bool,
     warnings: Vec<String>,
 }
 
 impl<R: Read> Rows<R> {
     /// Reads as far as the header.
-    pub(super) fn open(source: R) -> Result<Self> {
+    pub(super) fn open(source: R, units: &StatedUnits) -> Result<Self> {
         let mut lines = Lines::open(source)?;
         let mut place = String::from("the file is empty or has no header");
         while let Some(line) = lines.read()? {
-            if let Some(mut header) = parse_header(&line)? {
+            if let Some(mut header) = parse_header(&line, units)? {
                 return Ok(Self {
                     lines,
                     warnings: std::mem::take(&mut header.warnings),
                     table: Table::new(header),
+                    units: units.clone(),
                     has_rows: false,
                 });
             }
@@ -52,12 +56,9 @@ impl<R: Read> Rows<R> {
         )))
     }
 
-    pub(super) fn labels_w_last(&self) -> bool {
-        self.table.header.labels_w_last
-    }
-
-    pub(super) fn into_warnings(self) -> Vec<String> {
-        self.warnings
+    /// The last header, and the warnings.
+    pub(super) fn finish(self) -> (Header, Vec<String>) {
+        (self.table.header, self.warnings)
     }
 
     pub(super) fn read(&mut self) -> Result<Option<Sample>> {
@@ -71,13 +72,16 @@ impl<R: Read> Rows<R> {
                 return Err(error);
             }
             let fault = match self.table.parse(&line) {
-                Ok(sample) => {
-                    self.has_rows = true;
+                Ok(mut sample) => {
+                    if self.table.header.turns_to_android(&sample) {
+                        sample = self.table.parse(&line).unwrap_or(sample);
+                    }
+                    (self.has_rows, sample.lost) = (true, line.number as u32);
                     return Ok(Some(sample));
                 }
                 Err(fault) => fault,
             };
-            if let Some(header) = parse_header(&line)? {
+            if let Some(header) = parse_header(&line, &self.units)? {
                 self.table.restart(header, line.number)?;
                 continue;
             }
@@ -120,10 +124,13 @@ impl<R: Read> Rows<R> {
     }
 
     /// The samples of a parsed block, if every line of it was a row.
-    pub(super) fn accept<'a>(&mut self, block: &'a Block) -> Option<&'a [Sample]> {
+    pub(super) fn accept<'a>(&mut self, block: &'a mut Block) -> Option<&'a [Sample]> {
         block.is_all_rows.then(|| {
             self.table.merge(&block.table);
-            self.lines.count(block.samples.len() as u64);
+            let first = self.lines.count(block.samples.len() as u64);
+            for (sample, line) in block.samples.iter_mut().zip(first..) {
+                sample.lost = line as u32;
+            }
             &block.samples[..]
         })
     }
@@ -162,8 +169,8 @@ fn at_line(error: Error, number: u64) -> Error {
     error.about(format_args!("line {number}"))
 }
 
-fn parse_header(line: &Line) -> Result<Option<Header>> {
-    Header::parse(line.text).map_err(|error| at_line(error, line.number))
+fn parse_header(line: &Line, units: &StatedUnits) -> Result<Option<Header>> {
+    Header::parse(line.text, units).map_err(|error| at_line(error, line.number))
 }
 
 fn is_data(line: &[u8]) -> bool {
@@ -176,7 +183,7 @@ fn is_data(line: &[u8]) -> bool {
     })
 }
 
-/// Whether `line` is blank, a comment, a Markdown fence, or the `sep=` hint of a joined file.
+/// Whether `line` is blank, a comment, a Markdown fence, a tag of the iOS app, or the `sep=` hint of a joined file.
 fn is_filler(line: &[u8], separator: u8) -> bool {
     if line.first().is_some_and(u8::is_ascii_digit) {
         return false;
@@ -184,5 +191,9 @@ fn is_filler(line: &[u8], separator: u8) -> bool {
     line.starts_with(b"# ")
         || line.starts_with(b"```")
         || line.starts_with(b"sep=")
+        || matches!(
+            line.trim_ascii(),
+            b"<string>" | b"</string>" | b"<string></string>" | b"</array>" | b"</plist>"
+        )
         || Cells::new(line, separator).all(<[u8]>::is_empty)
 }

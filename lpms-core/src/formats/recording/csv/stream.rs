@@ -1,5 +1,6 @@
 //! The CSV that `lpms stream` prints: the sample's own names, units and signs.
 
+use std::collections::BTreeMap;
 use std::io::Read;
 
 use super::cells::{Cells, Numbers, SEPARATORS, show};
@@ -21,6 +22,8 @@ pub(in crate::formats::recording) fn is_stream(head: &[u8]) -> bool {
 pub(in crate::formats::recording) struct StreamRows<R> {
     lines: Lines<R>,
     table: Table,
+    /// The id of each sensor, by its place in a group and its own id, which others may share.
+    ids: BTreeMap<(u32, u32), u32>,
     is_cut: bool,
 }
 
@@ -32,11 +35,24 @@ impl<R: Read> StreamRows<R> {
                 return Ok(Self {
                     lines,
                     table,
+                    ids: BTreeMap::new(),
                     is_cut: false,
                 });
             }
         }
         Err(bad_file("there is no header"))
+    }
+
+    /// As in a recording, the later of two sensors with one id gets the next that is free.
+    fn id_of(&mut self, sample: &Sample) -> u32 {
+        let (place, own) = (sample.source, sample.sensor_id);
+        if let Some(&id) = self.ids.get(&(place, own)) {
+            return id;
+        }
+        let is_free = |id: &u32| self.ids.values().all(|taken| taken != id);
+        let id = (own..=u32::MAX).chain(0..).find(is_free).unwrap_or(own);
+        self.ids.insert((place, own), id);
+        id
     }
 }
 
@@ -58,7 +74,10 @@ impl<R: Read> Records for StreamRows<R> {
                 break;
             }
             match row {
-                Ok((sample, _)) => return Ok(Some(Record::Sample(sample))),
+                Ok((mut sample, _)) => {
+                    sample.sensor_id = self.id_of(&sample);
+                    return Ok(Some(Record::Sample(sample)));
+                }
                 // Appending with `>>` repeats the header.
                 Err(cause) => {
                     self.table = Table::under(line.text)

@@ -185,6 +185,10 @@ fn to_sample(values: &[f64; slot::COUNT]) -> Sample {
     sample.mag = output(values, slot::MAG);
     sample.euler = output(values, slot::EULER);
     sample.lin_acc = output(values, slot::LIN_ACC);
+    sample.acc_raw = output(values, slot::ACC_RAW);
+    sample.gyr_raw = output(values, slot::GYR_RAW);
+    sample.mag_raw = output(values, slot::MAG_RAW);
+    sample.ang_vel = output(values, slot::ANG_VEL);
     [sample.pressure] = output(values, slot::PRESSURE);
     [sample.altitude] = output(values, slot::ALTITUDE);
     [sample.temperature] = output(values, slot::TEMPERATURE);

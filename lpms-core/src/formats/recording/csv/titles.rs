@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use super::cells::show;
 use super::lines::decode;
-use crate::STANDARD_GRAVITY;
+use crate::types::query::Query;
+use crate::{Result, STANDARD_GRAVITY};
 
 /// Where each quantity starts among a row's values.
 pub(super) mod slot {
@@ -20,11 +21,15 @@ pub(super) mod slot {
     pub const ALTITUDE: usize = 22;
     pub const TEMPERATURE: usize = 23;
     pub const HEAVE: usize = 24;
-    pub const COUNT: usize = 25;
+    pub const ACC_RAW: usize = 25;
+    pub const GYR_RAW: usize = 28;
+    pub const MAG_RAW: usize = 31;
+    pub const ANG_VEL: usize = 34;
+    pub const COUNT: usize = 37;
 }
 
 /// How a file's number becomes one in the unit of a sample.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Unit {
     Times(f64),
     /// The number is first moved so that the given value becomes zero.
@@ -126,10 +131,20 @@ const SCALAR: &[&str] = &[""];
 const XYZ: &[&str] = &["X", "Y", "Z"];
 pub(super) const QUANTITIES: &[Quantity] = &[
     quantity(&["SensorId"], SCALAR, slot::ID, NO_UNIT),
-    quantity(&["TimeStamp", "Time"], SCALAR, slot::TIME, TIME),
-    quantity(&["Acc"], XYZ, slot::ACC, ACCELERATION),
-    quantity(&["Gyro", "Gyr"], XYZ, slot::GYR, TURN_RATE),
-    quantity(&["Mag"], XYZ, slot::MAG, FIELD),
+    quantity(&["TimeStamp", "Time", "ts"], SCALAR, slot::TIME, TIME),
+    quantity(&["Acc", "AccCalibrated"], XYZ, slot::ACC, ACCELERATION),
+    quantity(
+        &[
+            "Gyro",
+            "Gyr",
+            "GyroIAlignCalibrated",
+            "GyroIIAlignCalibrated",
+        ],
+        XYZ,
+        slot::GYR,
+        TURN_RATE,
+    ),
+    quantity(&["Mag", "MagCalibrated"], XYZ, slot::MAG, FIELD),
     quantity(&["Euler"], XYZ, slot::EULER, ANGLE),
     quantity(&["Quat"], &["W", "X", "Y", "Z"], slot::QUAT, NO_UNIT),
     quantity(&["LinAcc"], XYZ, slot::LIN_ACC, ACCELERATION),
@@ -137,14 +152,65 @@ pub(super) const QUANTITIES: &[Quantity] = &[
     quantity(&["Altitude"], SCALAR, slot::ALTITUDE, LENGTH),
     quantity(&["Temperature"], SCALAR, slot::TEMPERATURE, TEMPERATURE),
     quantity(&["HeaveMotion", "Heave"], SCALAR, slot::HEAVE, LENGTH),
+    quantity(&["AccRaw"], XYZ, slot::ACC_RAW, ACCELERATION),
+    quantity(
+        &["GyroRaw", "GyroIRaw", "GyroIIRaw"],
+        XYZ,
+        slot::GYR_RAW,
+        TURN_RATE,
+    ),
+    quantity(&["MagRaw"], XYZ, slot::MAG_RAW, FIELD),
+    quantity(&["AngVel"], XYZ, slot::ANG_VEL, TURN_RATE),
 ];
+
+/// Each option that states a unit, and the units that it takes.
+const OPTIONS: [(&str, Units); 8] = [
+    ("time_unit", TIME),
+    ("acc_unit", ACCELERATION),
+    ("gyr_unit", TURN_RATE),
+    ("mag_unit", FIELD),
+    ("euler_unit", ANGLE),
+    ("pressure_unit", PRESSURE),
+    ("length_unit", LENGTH),
+    ("temperature_unit", TEMPERATURE),
+];
+
+/// The units that the user has stated, in the order of [`OPTIONS`]. They overrule the titles.
+#[derive(Clone, Debug, Default)]
+pub(in crate::formats::recording) struct StatedUnits([Option<Unit>; OPTIONS.len()]);
+
+impl StatedUnits {
+    pub(in crate::formats::recording) fn from_query(query: &mut Query) -> Result<Self> {
+        let mut stated = Self::default();
+        for (unit, (option, units)) in stated.0.iter_mut().zip(OPTIONS) {
+            let expected = format!("one of {}", spellings(units).join(", "));
+            *unit = query.take(option, expected, |text| find_unit(units, &simplify(text)))?;
+        }
+        Ok(stated)
+    }
+
+    pub(super) fn of(&self, title: &Title) -> Option<Unit> {
+        self.0[title.option()?]
+    }
+}
+
+fn spellings(units: Units) -> Vec<&'static str> {
+    units.iter().map(|(spellings, _)| spellings[0]).collect()
+}
+
+fn find_unit(units: Units, simplified: &str) -> Option<Unit> {
+    let is_stated = |spelling: &&str| simplify(spelling) == simplified;
+    let mut units = units.iter();
+    units.find_map(|(spellings, unit)| spellings.iter().any(is_stated).then_some(*unit))
+}
 
 /// A header cell that names a known quantity.
 pub(super) struct Title {
     pub index: usize,
     pub shown: String,
     quantity: &'static Quantity,
-    is_alias: bool,
+    /// Which of the quantity's names it has.
+    alias: usize,
     pub slot: usize,
     stated_unit: String,
 }
@@ -186,7 +252,7 @@ impl Title {
                         index,
                         shown: show(cell),
                         quantity,
-                        is_alias: choice > 0,
+                        alias: choice,
                         slot: quantity.slot + axis,
                         stated_unit: simplify(unit),
                     })
@@ -195,14 +261,37 @@ impl Title {
     }
 
     pub(super) fn unit(&self) -> Option<Unit> {
-        let is_stated = |spelling: &&str| simplify(spelling) == self.stated_unit;
-        let mut units = self.quantity.units.iter();
-        units.find_map(|(spellings, unit)| spellings.iter().any(is_stated).then_some(*unit))
+        find_unit(self.quantity.units, &self.stated_unit)
+    }
+
+    pub(super) fn name(&self) -> &'static str {
+        self.quantity.names[self.alias]
+    }
+
+    /// The unit that the IG1's program means where it states none. Its clock counts 2 ms.
+    pub(super) fn unit_in_ig1_export(&self) -> Option<Unit> {
+        match self.name() {
+            "ts" => Some(Unit::Times(0.002)),
+            "Pressure" | "Altitude" => Some(self.quantity.units[0].1),
+            _ => None,
+        }
+    }
+
+    fn option(&self) -> Option<usize> {
+        OPTIONS
+            .iter()
+            .position(|(_, units)| *units == self.quantity.units)
+    }
+
+    /// The option that states the vendor's unit for it.
+    pub(super) fn usual_option(&self) -> Option<String> {
+        let (option, units) = OPTIONS[self.option()?];
+        Some(format!("{option}={}", spellings(units)[0]))
     }
 
     /// Of two titles for one value, the lower rank is read.
-    pub(super) fn rank(&self) -> (bool, bool) {
-        (self.unit().is_none(), self.is_alias)
+    pub(super) fn rank(&self) -> (bool, usize) {
+        (self.unit().is_none(), self.alias)
     }
 
     pub(super) fn unit_complaint(&self) -> String {
@@ -213,7 +302,7 @@ impl Title {
             units,
         } = self.quantity;
         let (shown, name, axis) = (&self.shown, names[0], axes[self.slot - slot]);
-        let known: Vec<_> = units.iter().map(|(spellings, _)| spellings[0]).collect();
+        let known = spellings(units);
         let fault = if self.stated_unit.is_empty() {
             "no units"
         } else {

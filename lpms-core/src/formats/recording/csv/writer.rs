@@ -28,6 +28,8 @@ struct Sensor {
     /// Added to `time`.
     shift: f64,
     continuity: Continuity,
+    /// The groups of columns that have had values, as bits.
+    had: u16,
 }
 
 impl<W: Write> VendorWriter<W> {
@@ -46,11 +48,21 @@ impl<W: Write> VendorWriter<W> {
 impl Sensor {
     /// The vendor's times start near zero. Here all sensors share that zero, and a clock that was
     /// reset runs on. Samples that came from such a file keep their times.
-    fn time_of(&mut self, sample: &Sample, start: f64) -> f64 {
+    ///
+    /// The clocks of several sensors drift apart, so each of those is led along with the host's.
+    fn time_of(&mut self, sample: &Sample, start: f64, is_one_of_several: bool) -> f64 {
+        /// The part by which a step may change for that, so that none reads as a loss. Clocks that
+        /// differ by more belong to a replay at another speed.
+        const SLEW: f64 = 0.05;
+
         match self.continuity.step_to(sample) {
             _ if sample.host_time.is_nan() => {}
             None => self.shift = sample.host_time - start - sample.time,
             Some(step) if step.is_restart => self.shift += step.host_time - step.time,
+            Some(step) if is_one_of_several && (step.host_time / step.time - 1.0).abs() < SLEW => {
+                let lag = sample.host_time - start - sample.time - self.shift;
+                self.shift += lag.max(-SLEW * step.time).min(SLEW * step.time);
+            }
             Some(_) => {}
         }
         sample.time + self.shift
@@ -67,11 +79,12 @@ impl<W: Write + Send> Writer for VendorWriter<W> {
             }
             Record::Event(..) => return Ok(()),
         };
+        let are_several = self.sensors.len() > 1;
         let sensor = self.sensors.entry(sample.sensor_id).or_default();
         if self.start.is_nan() {
             self.start = sample.host_time;
         }
-        let time = sensor.time_of(sample, self.start);
+        let time = sensor.time_of(sample, self.start, are_several);
         write!(
             self.file,
             "{}, {time:.6}, {}",
@@ -80,11 +93,7 @@ impl<W: Write + Send> Writer for VendorWriter<W> {
         sensor.rows += 1;
 
         let (g, degree) = (f64::from(STANDARD_GRAVITY), 1_f64.to_radians());
-        let quat = if sample.quat[0].is_nan() {
-            [1.0, 0.0, 0.0, 0.0]
-        } else {
-            rotation::conjugate(sample.quat)
-        };
+        let quat = rotation::conjugate(sample.quat);
         // The layout has no place for raw values, which are all that some selections give.
         let best = |calibrated: [f32; 3], raw| {
             if calibrated[0].is_nan() {
@@ -93,7 +102,7 @@ impl<W: Write + Send> Writer for VendorWriter<W> {
                 calibrated
             }
         };
-        let columns: [(&[f32], f64); 8] = [
+        let columns: [(&[f32], f64); 10] = [
             (&best(sample.acc, sample.acc_raw), -g),
             (&best(sample.gyr, sample.gyr_raw), degree),
             (&best(sample.mag, sample.mag_raw), 1.0),
@@ -101,18 +110,28 @@ impl<W: Write + Send> Writer for VendorWriter<W> {
             (&quat, 1.0),
             (&sample.lin_acc, if sensor.generation == 1 { -g } else { g }),
             (&[sample.pressure], 1000.0),
-            (&[sample.altitude, sample.temperature, sample.heave], 1.0),
+            (&[sample.altitude], 1.0),
+            (&[sample.temperature], 1.0),
+            (&[sample.heave], 1.0),
         ];
-        for (values, unit) in columns {
+        let had = sensor.had;
+        for (index, (values, unit)) in columns.into_iter().enumerate() {
+            sensor.had |= u16::from(!values[0].is_nan()) << index;
+            // The vendor writes an output that is off as zeros. Behind real values they would pass for such.
+            let values = match values.len() {
+                _ if sensor.had >> index & 1 == 1 => values,
+                4 => &rotation::IDENTITY,
+                width => &[0.0; 3][..width],
+            };
             for &value in values {
-                // The vendor writes an output that is off as zeros.
-                let number = if value.is_nan() {
-                    0.0
-                } else {
-                    f64::from(value) / unit + 0.0
-                };
-                write!(self.file, ", {number:.6}")?;
+                write!(self.file, ", {:.6}", f64::from(value) / unit + 0.0)?;
             }
+        }
+        if had != 0 && sensor.had != had {
+            log::warn!(
+                "sensor {}: an output has been switched on; the earlier rows of the CSV hold zeros for it",
+                sample.sensor_id
+            );
         }
         self.file.write_all(LINE_END.as_bytes())
     }

@@ -1,7 +1,7 @@
 //! Reads the library's own messages in file order, from a file that is whole or cut off.
 
 use std::collections::BTreeMap;
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Take};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Take};
 
 use mcap::McapError;
 use mcap::records::op;
@@ -30,6 +30,8 @@ pub(in crate::formats::recording) struct McapReader<R> {
     records: LinearReader,
     catalog: Catalog,
     is_finished: bool,
+    /// Whether bytes follow the end.
+    has_tail: bool,
 }
 
 impl<R: Read + Seek> McapReader<R> {
@@ -37,27 +39,54 @@ impl<R: Read + Seek> McapReader<R> {
     pub(in crate::formats::recording) fn open(mut source: R, size: u64) -> Result<Self> {
         let (size, is_finished) = examine_end(&mut source, size).map_err(read_failed)?;
         source.rewind().map_err(read_failed)?;
-        let options = LinearReaderOptions::default()
-            .with_record_length_limit(MAX_RECORD_BYTES)
-            .with_validate_chunk_crcs(true)
-            .with_validate_data_section_crc(true);
         Ok(Self {
             source: BufReader::with_capacity(BLOCK_BYTES, source.take(size)),
-            records: LinearReader::new_with_options(options),
+            records: linear_reader(),
             catalog: Catalog::default(),
             is_finished,
+            has_tail: false,
         })
+    }
+}
+
+fn linear_reader() -> LinearReader {
+    let options = LinearReaderOptions::default()
+        .with_record_length_limit(MAX_RECORD_BYTES)
+        .with_validate_chunk_crcs(true)
+        .with_validate_data_section_crc(true);
+    LinearReader::new_with_options(options)
+}
+
+impl<R: Read> McapReader<R> {
+    /// At the end of a recording, whether another follows it, as after `cat`.
+    fn starts_again(&mut self) -> Result<bool> {
+        let rest = self.source.fill_buf().map_err(read_failed)?;
+        let has_next = !rest.is_empty() && rest.iter().zip(MAGIC).all(|(a, b)| a == b);
+        self.has_tail = !has_next && !rest.is_empty();
+        if has_next {
+            (self.records, self.catalog) = (linear_reader(), Catalog::default());
+        }
+        Ok(has_next)
     }
 }
 
 impl<R: Read> Records for McapReader<R> {
     fn warning(&self) -> Option<&str> {
+        if self.has_tail {
+            return Some("bytes that are no recording follow its end, and were left out");
+        }
         (!self.is_finished)
             .then_some("the recording was not finished; it is read up to its last whole record")
     }
 
     fn next_record(&mut self) -> Result<Option<Record>> {
-        while let Some(event) = self.records.next_event() {
+        loop {
+            let Some(event) = self.records.next_event() else {
+                if self.catalog.is_foreign() || !self.starts_again()? {
+                    break;
+                }
+                continue;
+            };
             match event {
                 Ok(LinearReadEvent::ReadRequest(wanted)) => {
                     let room = self.records.insert(wanted.min(BLOCK_BYTES));

@@ -13,7 +13,8 @@ use super::ros::{self, NANOSECONDS, Schema};
 use super::{FORMAT_VERSION, VERSION_KEY, messages};
 use crate::Sample;
 use crate::formats::recording::writer::Writer;
-use crate::types::record::Record;
+use crate::types::record::{Record, offset_quat};
+use crate::types::rotation;
 
 const SPOOL_BYTES: usize = 64 << 10;
 /// How many messages may wait for the first sample, whose stamp they take.
@@ -92,9 +93,17 @@ impl<W: Write> McapWriter<W> {
         self.latest = Some((stamp, sample.host_time.is_finite()));
         self.write_notes()?;
 
-        let (file, out, frame) = (&mut self.file, &mut self.message, &self.sensors[&id].frame);
+        let (file, out) = (&mut self.file, &mut self.message);
+        let Sensor { frame, offset, .. } = &self.sensors[&id];
         messages::put_sample(out.begin(), *sample);
         file.write(id, Topic::Sample, stamp, out.bytes())?;
+        // A standard message has one frame, and an offset has moved that of `quat`.
+        let sample = &mut { *sample };
+        if let Some(turn) = *offset {
+            for vector in [&mut sample.gyr, &mut sample.acc, &mut sample.mag] {
+                *vector = rotation::rotate(turn, *vector).into();
+            }
+        }
         ros::put_imu(ros::put_header(out.begin(), stamp, frame), sample);
         file.write(id, Topic::Imu, stamp, out.bytes())?;
         if !sample.mag[0].is_nan() {
@@ -117,6 +126,7 @@ impl<W: Write + Send> Writer for McapWriter<W> {
                 if info.rate > 0.0 {
                     Sensor::of(&mut self.sensors, origin.sensor_id).period = info.rate.recip();
                 }
+                Sensor::of(&mut self.sensors, origin.sensor_id).offset = offset_quat(settings);
                 messages::put_info(self.message.begin(), *origin, info, settings);
                 self.note(origin.sensor_id, Topic::Info, f64::NAN)
             }
@@ -139,6 +149,7 @@ struct Sensor {
     /// Added to `time` where there is no `host_time`.
     shift: f64,
     previous: Option<f64>,
+    offset: Option<[f32; 4]>,
 }
 
 impl Sensor {
@@ -148,6 +159,7 @@ impl Sensor {
             period: DEFAULT_PERIOD,
             shift: 0.0,
             previous: None,
+            offset: None,
         })
     }
 

@@ -34,6 +34,7 @@ const MAX_KEPT_GAIN: f64 = 0.1;
 /// rests flat on all six faces determine the rotation against the housing; if more than that is
 /// missing, a warning names the pose to add.
 pub fn fit_accelerometer(acc: &[[f64; 3]], rate: f64) -> Result<Fit> {
+    points::check_room(acc)?;
     let (fit, best_pose) = fit_and_advise(acc, rate, Matrix3::identity())?;
     if !Parameters::ROTATION.contains(fit.undetermined) {
         log::warn!(

@@ -1,5 +1,7 @@
 //! Helpers for this crate's unit tests.
 
+pub(crate) mod fuzz;
+
 use proptest::test_runner::{Config, RngSeed};
 
 /// Property tests draw the same cases on every run.
