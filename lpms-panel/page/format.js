@@ -37,6 +37,29 @@ export function titleOf(name) {
   return name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 }
 
+/** @type {Record<string, string>} The library's short words, and whole names that need other words. */
+const SPELT_OUT = {
+  acc: "accelerometer",
+  gyr: "gyro",
+  mag: "magnetometer",
+  can: "CAN",
+  uart: "UART",
+  baud: "baud rate",
+  bits: "bits per value",
+  id: "bus id",
+  rate: "sample rate",
+  autocalibration: "automatic calibration",
+  can_start_id: "CAN start identifier",
+  lin_acc_compensation: "linear acceleration compensation",
+  mag_reference: "direction of the local field",
+};
+
+/** @param {string} name A setting's, such as `acc_range`. */
+export function settingTitle(name) {
+  const words = name.split("_").map((word) => SPELT_OUT[word] ?? word);
+  return titleOf(SPELT_OUT[name] ?? words.join(" "));
+}
+
 /**
  * A message of the library's as a sentence. One that starts with a name, such as `walk.csv`, keeps its case.
  * @param {string} message

@@ -2,7 +2,7 @@
 
 import { el, showText } from "./dom.js";
 import { sentence } from "./format.js";
-import { hasEnded, nameOf } from "./sources.js";
+import { absenceText, hasEnded, nameOf } from "./sources.js";
 import { selected, subscribe } from "./store.js";
 
 /**
@@ -35,12 +35,7 @@ export function mountForSensor(root, create) {
       frame.replaceChildren(panel?.element ?? explain(obstacle ?? []));
     }
     frame.disabled = source?.state === "reconnecting" && source.operation?.done !== false;
-    showText(
-      away,
-      source &&
-        frame.disabled &&
-        `${nameOf(source)} is away. The panel is looking for it, and carries on when it is back.`,
-    );
+    showText(away, source && frame.disabled && `${nameOf(source)} is away. ${absenceText(source)}`);
     if (source) panel?.update(source);
   });
 }

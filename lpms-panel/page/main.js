@@ -7,6 +7,7 @@ import { connectToServer, getState } from "./store.js";
 import * as calibrate from "./views/calibrate.js";
 import * as live from "./views/live.js";
 import * as maintenance from "./views/maintenance.js";
+import * as notices from "./views/notices.js";
 import * as plots from "./views/plots.js";
 import * as rail from "./views/rail.js";
 import * as recorder from "./views/recorder.js";
@@ -36,12 +37,23 @@ function showView() {
 function start() {
   if (!location.hash && getState().sensors.length > 0) history.replaceState(null, "", "#live");
   rail.mount(byId("rail"));
+  notices.watch();
   recorder.mount(byId("recorder"));
   transport.mount(byId("transport"));
   addEventListener("hashchange", showView);
   showView();
 }
 
+// The second click of a double click would land on whatever the first has put in the button's place.
+addEventListener(
+  "click",
+  (event) => {
+    if (event.detail < 2 || !(event.target instanceof Element && event.target.closest("button"))) return;
+    event.preventDefault();
+    event.stopPropagation();
+  },
+  { capture: true },
+);
 byId("tabs").append(...tabs);
 connectToServer((online) => {
   byId("offline").hidden = online;

@@ -5,6 +5,8 @@ import { describeRows, receive, retain } from "./stream.js";
 
 /** @import { About, Source, State } from "./types.js" */
 
+/** Where the selection outlasts a reload of this tab. */
+const SELECTION = "selected";
 const RETRY_MS = 1000;
 /** The state comes five times a second, so this much silence means a dead link, as when an SSH tunnel hangs. */
 const SILENCE_MS = 10000;
@@ -28,7 +30,7 @@ export const about = {
 /** @type {State} */
 let state = { sensors: [], remembered: [], events: [], recording: null, playback: null };
 /** @type {number | null} */
-let selectedId = null;
+let selectedId = Number(sessionStorage.getItem(SELECTION)) || null;
 /** @type {Set<(state: State) => void>} */
 const listeners = new Set();
 /** @type {Map<number, string>} */
@@ -75,6 +77,7 @@ export function selected() {
 /** @param {number} id */
 export function select(id) {
   selectedId = id;
+  sessionStorage.setItem(SELECTION, String(id));
   notify();
 }
 

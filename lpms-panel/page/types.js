@@ -80,6 +80,10 @@
  * @property {Stats} stats
  * @property {number | null} battery In percent.
  * @property {string[]} unsaved Names of settings, "offset", and calibrations that the sensor keeps to itself.
+ * @property {string[]} [forgotten] What was unsaved when it restarted, and is gone.
+ * @property {string | null} [identity] What tells it from other sensors.
+ * @property {string | null} [stranger] The other sensor that answered in its place.
+ * @property {string[] | null} [procedures] The calibrations that it has.
  * @property {boolean} [absent] Whether its recording has no recent sample at the present position.
  * @property {boolean} [recorded] Whether the running recording holds it.
  * @property {Operation | null} operation
@@ -88,7 +92,7 @@
  */
 
 /**
- * @typedef {{address: string, label: string | null}} Remembered
+ * @typedef {{address: string, label: string | null, identity?: string | null}} Remembered
  * @typedef {{sensor: number, time: number, kind: string, message: string}} SensorEvent
  * @typedef {{time: number, duration: number, lost: number}} Gap
  */

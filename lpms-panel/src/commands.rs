@@ -14,7 +14,6 @@ use crate::station::Station;
 use crate::{addresses, invalid, json, not_found, recording};
 
 const SCAN_TIME: Duration = Duration::from_secs(6);
-const BACKUP_PREFIX: &str = "lpms-backup";
 
 /// `sensor` is a source's id, and `file` a name in the folder.
 #[derive(Deserialize)]
@@ -33,10 +32,12 @@ enum Command {
     },
     Remember {
         address: String,
+        identity: Option<String>,
         label: Option<String>,
     },
     Forget {
         address: String,
+        identity: Option<String>,
     },
     Settings {
         sensor: u32,
@@ -73,6 +74,10 @@ enum Command {
         file: String,
         calibration: Option<RestoredCalibration>,
     },
+    FactoryReset {
+        sensor: u32,
+        confirm: Option<bool>,
+    },
     Firmware {
         sensor: u32,
         file: String,
@@ -104,6 +109,13 @@ enum Command {
     },
     RecordStop {},
     Files {},
+    Rename {
+        file: String,
+        name: String,
+    },
+    Delete {
+        file: String,
+    },
     Open {
         file: String,
     },
@@ -138,6 +150,14 @@ pub(crate) fn run(station: &Station, name: &str, arguments: &[u8]) -> Result<Val
 fn execute(station: &Station, command: Command) -> Result<Value> {
     let done = |()| json!({});
     let (device, folder) = (|id| station.device(id), &station.folder);
+    let backup_path = |id| device(id)?.sensor.backup_path(folder.created()?);
+    let idle_recording = |name: &str| {
+        let path = folder.existing(name)?;
+        if Kind::of(name) != Some(Kind::Recording) {
+            return Err(invalid("only a recording can be renamed or deleted here"));
+        }
+        station.check_idle(&path).map(|()| path)
+    };
     match command {
         Command::About {} => Ok(about(folder)),
         Command::Ports { probe, scan } => ports(probe == Some(true), scan.as_deref()),
@@ -146,12 +166,22 @@ fn execute(station: &Station, command: Command) -> Result<Value> {
             Ok(json!({ "sensor": station.connect(address.trim())? }))
         }
         Command::Disconnect { sensor } => station.disconnect(sensor).map(done),
-        Command::Remember { address, label } => {
+        Command::Remember {
+            address,
+            identity,
+            label,
+        } => {
             station.check_address(address.trim())?;
             let label = label.as_deref().map(str::trim);
-            station.remembered.remember(address.trim(), label).map(done)
+            station
+                .remembered
+                .remember(address.trim(), identity.as_deref(), label)
+                .map(done)
         }
-        Command::Forget { address } => station.remembered.forget(&address).map(done),
+        Command::Forget { address, identity } => station
+            .remembered
+            .forget(&address, identity.as_deref())
+            .map(done),
         Command::Settings { sensor } => Ok(json!({ "settings": device(sensor)?.settings()? })),
         Command::Set { sensor, values } => {
             let changes = values
@@ -172,7 +202,7 @@ fn execute(station: &Station, command: Command) -> Result<Value> {
         Command::Pause { sensor } => device(sensor)?.sensor.pause().map(done),
         Command::Resume { sensor } => device(sensor)?.sensor.resume().map(done),
         Command::Backup { sensor } => {
-            let path = folder.dated(BACKUP_PREFIX, "toml")?;
+            let path = backup_path(sensor)?;
             device(sensor)?.backup(&path)?;
             Ok(json!({ "file": folder::name_of(&path) }))
         }
@@ -189,15 +219,17 @@ fn execute(station: &Station, command: Command) -> Result<Value> {
             let effect = device(sensor)?.restore(&folder.existing(&file)?, how)?;
             Ok(json!({ "effect": effect.name() }))
         }
+        Command::FactoryReset { sensor, confirm } => {
+            let backup = backup_path(sensor)?;
+            device(sensor)?.factory_reset(&backup, confirm == Some(true))?;
+            Ok(json!({ "backup": folder::name_of(&backup) }))
+        }
         Command::Firmware {
             sensor,
             file,
             confirm,
         } => {
-            let (image, backup) = (
-                folder.existing(&file)?,
-                folder.dated(BACKUP_PREFIX, "toml")?,
-            );
+            let (image, backup) = (folder.existing(&file)?, backup_path(sensor)?);
             device(sensor)?.upload(&image, &backup, confirm == Some(true))?;
             Ok(json!({ "backup": folder::name_of(&backup) }))
         }
@@ -225,6 +257,10 @@ fn execute(station: &Station, command: Command) -> Result<Value> {
             None => Err(not_found("no recording is under way")),
         },
         Command::Files {} => Ok(json!({ "files": folder.list()? })),
+        Command::Rename { file, name } => {
+            Ok(json!({ "file": folder.rename(&idle_recording(&file)?, name.trim())? }))
+        }
+        Command::Delete { file } => folder.delete(&idle_recording(&file)?).map(done),
         Command::Open { file } => station.open(&folder.existing(&file)?),
         Command::Playback(controls) => station.control_playback(&controls).map(done),
     }

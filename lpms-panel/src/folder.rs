@@ -3,9 +3,10 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{self, Path, PathBuf};
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::UNIX_EPOCH;
 
-use lpms_core::{Error, Result};
+use lpms_core::names::{dated_path, unused_path};
+use lpms_core::{Error, ErrorKind, Result};
 use serde::Serialize;
 use tempfile::NamedTempFile;
 
@@ -107,19 +108,19 @@ impl Folder {
     /// A path that nothing has yet, as close to `name` as can be.
     pub(crate) fn unused(&self, name: &str) -> Result<PathBuf> {
         check_name(name)?;
-        self.create()?;
+        self.created()?;
         Ok(unused_path(&self.0, name))
     }
 
     /// As [`dated_path`], in this folder.
     pub(crate) fn dated(&self, prefix: &str, extension: &str) -> Result<PathBuf> {
-        self.create()?;
+        self.created()?;
         Ok(dated_path(&self.0, prefix, extension))
     }
 
     /// A hidden file that is removed unless it is [kept](Self::keep).
     pub(crate) fn draft(&self) -> Result<NamedTempFile> {
-        self.create()?;
+        self.created()?;
         tempfile::Builder::new()
             .prefix(".upload-")
             .make_in(&self.0, |path| File::create_new(path))
@@ -138,8 +139,31 @@ impl Folder {
         }
     }
 
-    fn create(&self) -> Result<()> {
-        fs::create_dir_all(&self.0).map_err(|cause| self.failure("create", cause))
+    /// Gives the file at `path` a new name, which keeps its extension and replaces nothing.
+    pub(crate) fn rename(&self, path: &Path, name: &str) -> Result<String> {
+        let ending = format!(".{}", path.extension().unwrap_or_default().display());
+        let name = format!("{}{ending}", name.strip_suffix(&ending).unwrap_or(name));
+        check_name(&name)?;
+        let target = self.0.join(&name);
+        if target != path && target.symlink_metadata().is_ok() {
+            return Err(Error::new(
+                ErrorKind::AlreadyExists,
+                format!("there is a file {name} already"),
+            ));
+        }
+        fs::rename(path, target)
+            .map(|()| name)
+            .map_err(|cause| self.failure("rename a file in", cause))
+    }
+
+    pub(crate) fn delete(&self, path: &Path) -> Result<()> {
+        fs::remove_file(path).map_err(|cause| self.failure("delete a file in", cause))
+    }
+
+    /// Its path, once it exists.
+    pub(crate) fn created(&self) -> Result<&Path> {
+        fs::create_dir_all(&self.0).map_err(|cause| self.failure("create", cause))?;
+        Ok(&self.0)
     }
 
     fn failure(&self, verb: &str, cause: io::Error) -> Error {
@@ -186,24 +210,6 @@ fn is_windows_device(name: &str) -> bool {
 pub(crate) fn name_of(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default();
     name.to_string_lossy().into_owned()
-}
-
-/// An unused path such as `PREFIX-20260131T094500Z.toml`. Windows allows no colon in it.
-pub fn dated_path(folder: &Path, prefix: &str, extension: &str) -> PathBuf {
-    let time = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
-    let time = time.replace(['-', ':'], "");
-    unused_path(folder, &format!("{prefix}-{time}.{extension}"))
-}
-
-fn unused_path(folder: &Path, name: &str) -> PathBuf {
-    let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
-    let mut path = folder.join(name);
-    let mut copy = 1;
-    while path.symlink_metadata().is_ok() {
-        copy += 1;
-        path = folder.join(format!("{stem}-{copy}.{extension}"));
-    }
-    path
 }
 
 #[cfg(test)]

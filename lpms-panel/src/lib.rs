@@ -34,7 +34,7 @@ use std::time::Duration;
 use lpms_core::{Error, ErrorKind, Recorded, Result};
 
 #[doc(hidden)]
-pub use crate::folder::dated_path;
+pub use lpms_core::names::dated_path;
 
 use crate::folder::Folder;
 use crate::remembered::Remembered;
@@ -84,7 +84,7 @@ impl Panel {
             _tickers: [
                 tick("lpms-panel-feed", feed::PERIOD, Station::advance)?,
                 tick("lpms-panel-state", STATE_PERIOD, Station::publish)?,
-                tick("lpms-panel-battery", STATE_PERIOD, Station::check_batteries)?,
+                tick("lpms-panel-upkeep", STATE_PERIOD, Station::catch_up)?,
             ],
             station,
         };

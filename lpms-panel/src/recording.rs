@@ -13,7 +13,7 @@ use crate::device::Device;
 use crate::{folder, json};
 
 pub(crate) struct Recording {
-    path: PathBuf,
+    pub(crate) path: PathBuf,
     recorder: Recorder,
     started: Instant,
     /// The last counts, which the recorder no longer gives once writing has failed.

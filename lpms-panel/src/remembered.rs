@@ -22,6 +22,19 @@ pub(crate) struct Entry {
     pub(crate) address: String,
     #[serde(default)]
     pub(crate) label: String,
+    /// The sensor that the label belongs to, wherever it is plugged in.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) identity: Option<String>,
+}
+
+/// The entry of this very sensor, or else one for its address that is no other's.
+fn position(entries: &[Entry], address: &str, identity: Option<&str>) -> Option<usize> {
+    let is_own = |entry: &Entry| identity.is_some() && entry.identity.as_deref() == identity;
+    let is_its_place = |entry: &Entry| entry.address == address && entry.identity.is_none();
+    entries
+        .iter()
+        .position(is_own)
+        .or_else(|| entries.iter().position(is_its_place))
 }
 
 #[derive(Serialize, Deserialize)]
@@ -66,44 +79,79 @@ impl Remembered {
         self.entries.lock().clone()
     }
 
-    /// The label of `address`, which may be empty, if it is remembered.
-    pub(crate) fn label(&self, address: &str) -> Option<String> {
+    pub(crate) fn has(&self, address: &str) -> bool {
+        self.entries
+            .lock()
+            .iter()
+            .any(|entry| entry.address == address)
+    }
+
+    /// The label of a sensor, which may be empty, if it is remembered.
+    pub(crate) fn label(&self, address: &str, identity: Option<&str>) -> Option<String> {
         let entries = self.entries.lock();
-        let entry = entries.iter().find(|entry| entry.address == address)?;
-        Some(entry.label.clone())
+        Some(
+            entries[position(&entries, address, identity)?]
+                .label
+                .clone(),
+        )
     }
 
     /// Without a `label`, an earlier one stays.
-    pub(crate) fn remember(&self, address: &str, label: Option<&str>) -> Result<()> {
+    pub(crate) fn remember(
+        &self,
+        address: &str,
+        identity: Option<&str>,
+        label: Option<&str>,
+    ) -> Result<()> {
         if label.is_some_and(|label| label.chars().count() > MAX_LABEL_CHARACTERS) {
             return Err(too_large(format!(
                 "a label has at most {MAX_LABEL_CHARACTERS} characters"
             )));
         }
         self.change(|entries| {
-            match entries.iter().position(|entry| entry.address == address) {
-                Some(known) => {
-                    if let Some(label) = label {
-                        label.clone_into(&mut entries[known].label);
-                    }
-                }
-                None if entries.len() < MAX_SENSORS => entries.push(Entry {
-                    address: address.to_owned(),
-                    label: label.unwrap_or_default().to_owned(),
-                }),
-                None => {
-                    return Err(too_large(format!(
-                        "at most {MAX_SENSORS} sensors are remembered; forget one first"
-                    )));
-                }
+            let known =
+                position(entries, address, identity).map(|known| (known, entries.remove(known)));
+            if entries.len() >= MAX_SENSORS {
+                return Err(too_large(format!(
+                    "at most {MAX_SENSORS} sensors are remembered; forget one first"
+                )));
             }
+            let entry = Entry {
+                address: address.to_owned(),
+                label: label
+                    .or(known.as_ref().map(|(_, it)| &*it.label))
+                    .unwrap_or_default()
+                    .to_owned(),
+                identity: identity.map(str::to_owned),
+            };
+            entries.insert(known.map_or(entries.len(), |(place, _)| place), entry);
             Ok(())
         })
     }
 
-    pub(crate) fn forget(&self, address: &str) -> Result<()> {
+    /// Ties an entry that names only a port to the first sensor that is seen there.
+    pub(crate) fn bind(&self, address: &str, identity: &str) {
+        let mut entries = self.entries.lock();
+        let found = position(&entries, address, Some(identity));
+        if let Some(entry) = found
+            .map(|place| &mut entries[place])
+            .filter(|it| it.identity.is_none())
+        {
+            // Here first, so that a file that cannot be written is tried only once.
+            entry.identity = Some(identity.to_owned());
+            drop(entries);
+            if let Err(error) = self.remember(address, Some(identity), None) {
+                log::warn!("{error}");
+            }
+        }
+    }
+
+    pub(crate) fn forget(&self, address: &str, identity: Option<&str>) -> Result<()> {
         self.change(|entries| {
-            entries.retain(|entry| entry.address != address);
+            entries.retain(|entry| {
+                entry.address != address
+                    || identity.is_some() && entry.identity.as_deref() != identity
+            });
             Ok(())
         })
     }

@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 use serde_json::{Value, json};
 use tokio::sync::watch;
 
-use crate::device::Device;
+use crate::device::{Departed, Device};
 use crate::feed::Feed;
 use crate::folder::Folder;
 use crate::playback::{Controls, Playback};
@@ -29,6 +29,7 @@ pub(crate) struct Station {
     /// The addresses that the user started the panel with.
     given: Vec<String>,
     devices: Mutex<Vec<Arc<Device>>>,
+    departed: Departed,
     events: Mutex<VecDeque<Value>>,
     recording: Mutex<Option<Recording>>,
     playback: Mutex<Option<Playback>>,
@@ -51,6 +52,7 @@ impl Station {
             feed: Feed::default(),
             given,
             devices: Mutex::default(),
+            departed: Departed::default(),
             events: Mutex::default(),
             recording: Mutex::default(),
             playback: Mutex::default(),
@@ -71,8 +73,8 @@ impl Station {
 
     /// Fails unless the page may open `address`: it is harmless, or the user has named it elsewhere.
     pub(crate) fn check_address(&self, address: &str) -> Result<()> {
-        let is_known = self.given.iter().any(|given| given == address)
-            || self.remembered.label(address).is_some();
+        let is_known =
+            self.given.iter().any(|given| given == address) || self.remembered.has(address);
         if is_known && addresses::recording(address).is_none() {
             return Ok(());
         }
@@ -83,13 +85,19 @@ impl Station {
     pub(crate) fn connect(&self, address: &str) -> Result<u32> {
         let mut devices = self.devices.lock();
         self.check_open()?;
-        devices.retain(|device| device.address != address || device.sensor.state() != State::Ended);
+        let is_replaced = |device: &mut Arc<Device>| {
+            device.address == address && device.sensor.state() == State::Ended
+        };
+        devices
+            .extract_if(.., is_replaced)
+            .for_each(|device| device.depart());
         if devices.len() == MAX_SENSORS {
             return Err(too_large(format!(
                 "the panel holds at most {MAX_SENSORS} sensors; disconnect one first"
             )));
         }
-        let device = Device::start(address, &self.feed)?;
+        let device = Device::start(address, &self.feed, Arc::clone(&self.departed))?;
+        device.sensor.keep_backups_in(self.folder.path());
         let id = device.id();
         devices.push(Arc::new(device));
         Ok(id)
@@ -107,6 +115,7 @@ impl Station {
         let device = self.device(id)?;
         device.check_not_uploading()?;
         device.close();
+        device.depart();
         self.devices.lock().retain(|other| other.id() != id);
         Ok(())
     }
@@ -183,17 +192,31 @@ impl Station {
         }
     }
 
-    pub(crate) fn check_batteries(&self) {
-        self.devices()
-            .iter()
-            .for_each(|device| device.check_battery());
+    pub(crate) fn catch_up(&self) {
+        for device in self.devices() {
+            device.catch_up();
+            if let Some(identity) = device.identity() {
+                self.remembered.bind(&device.address, identity);
+            }
+        }
+    }
+
+    /// Fails if a recording is being written to `path`.
+    pub(crate) fn check_idle(&self, path: &Path) -> Result<()> {
+        match &*self.recording.lock() {
+            Some(recording) if recording.path == path => {
+                Err(busy("it is being recorded to; stop the recording first"))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Sends the tabs the present state.
     pub(crate) fn publish(&self) {
         let _turn = self.publishing_turn.lock();
-        let describe =
-            |device: &Arc<Device>| device.describe(self.remembered.label(&device.address));
+        let describe = |device: &Arc<Device>| {
+            device.describe(self.remembered.label(&device.address, device.identity()))
+        };
         let mut sources: Vec<_> = self.devices().iter().map(describe).collect();
         let playback = self.playback.lock().as_ref().map(|playback| {
             sources.extend(playback.describe_sources());

@@ -1,5 +1,9 @@
 /** Reads the shape in a Wavefront OBJ file. Materials, textures and normals are ignored. */
 
+import { triangulate } from "./polygon.js";
+
+/** Cutting up a face takes time with the square of its corners. */
+const MAX_CORNERS = 2000;
 export const MAX_BYTES = 32_000_000;
 export const MAX_TRIANGLES = 200_000;
 export const LIMITS = `${MAX_BYTES / 1e6} MB and ${MAX_TRIANGLES.toLocaleString("en")} triangles`;
@@ -37,7 +41,7 @@ export async function readObj(file) {
     const [keyword, ...words] = (statement + content).trim().split(/\s+/);
     statement = "";
     if (keyword === "v") vertices.push(...vertex(words, index + 1));
-    if (keyword === "f") addFace(triangles, words, vertices.length / 3, index + 1);
+    if (keyword === "f") addFace(triangles, words, vertices, index + 1);
   }
   if (triangles.length === 0) {
     throw new Error("it has no faces; export the model as a Wavefront OBJ polygon mesh");
@@ -59,16 +63,20 @@ function vertex(words, line) {
 }
 
 /**
- * Adds a polygon as a fan of triangles.
+ * Adds a polygon as triangles.
  * @param {number[]} triangles
  * @param {string[]} words
- * @param {number} known How many vertices came before.
+ * @param {number[]} vertices Those that came before.
  * @param {number} line
  */
-function addFace(triangles, words, known, line) {
+function addFace(triangles, words, vertices, line) {
+  const known = vertices.length / 3;
   if (words.length < 3) throw new Error(`line ${line}: a face needs three corners`);
   if (triangles.length / 3 + words.length - 2 > MAX_TRIANGLES) {
     throw tooLarge("it has too many triangles");
+  }
+  if (words.length > MAX_CORNERS) {
+    throw new Error(`line ${line}: a face has at most ${MAX_CORNERS} corners; export the model as triangles`);
   }
   const corners = words.map((word) => {
     const number = Number(word.split("/", 1)[0]);
@@ -77,9 +85,9 @@ function addFace(triangles, words, known, line) {
     }
     return number > 0 ? number - 1 : known + number;
   });
-  for (let last = 2; last < corners.length; last++) {
-    triangles.push(corners[0], corners[last - 1], corners[last]);
-  }
+  const order =
+    corners.length === 3 ? [0, 1, 2] : triangulate(corners.map((it) => vertices.slice(3 * it, 3 * it + 3)));
+  for (const corner of order) triangles.push(corners[corner]);
 }
 
 /**

@@ -13,7 +13,7 @@ import { decimate, extent, gapsOf, scaleFor } from "./series.js";
  */
 
 /** Pixels around the lines, for the scales. */
-const MARGIN = { left: 52, right: 12, top: 8, bottom: 22 };
+export const MARGIN = { left: 52, right: 12, top: 8, bottom: 22 };
 /** Pixels for each pair of lowest and highest values. */
 const COLUMN = 2;
 
@@ -21,15 +21,17 @@ const COLUMN = 2;
  * @param {Sheet} sheet
  * @param {import("./history.js").History} history
  * @param {Plot} plot
- * @param {number} seconds How far back it reaches.
+ * @param {{seconds: number, back: number, cursor: number | null}} view The stretch shown, and how far its end and
+ *   the cursor lie before the newest sample, in seconds.
  */
-export function drawPlot(sheet, history, plot, seconds) {
+export function drawPlot(sheet, history, plot, { seconds, back, cursor }) {
   const { context, palette } = sheet;
   const [left, right] = [MARGIN.left, sheet.width - MARGIN.right];
   const [top, bottom] = [MARGIN.top, sheet.height - MARGIN.bottom];
-  const from = history.time(history.length - 1) - seconds;
+  const newest = history.time(history.length - 1);
+  const from = newest - back - seconds;
   const step = (seconds * COLUMN) / Math.max(right - left, 1);
-  const lines = plot.lines.map(({ channel }) => decimate(history, channel, from, step));
+  const lines = plot.lines.map(({ channel }) => decimate(history, channel, from, step, from + seconds));
   const [low, high] = extent(lines.flat()) ?? [0, 0];
   const { ticks, decimals } = plot.turn
     ? { ticks: [-2, -1, 0, 1, 2].map((quarters) => (quarters * (plot.turn ?? 0)) / 4), decimals: 0 }
@@ -69,7 +71,7 @@ export function drawPlot(sheet, history, plot, seconds) {
       palette.line,
       { opacity: 0.55 },
     );
-    label(sheet, `${-ago} s`, [x, bottom + 14], palette.muted);
+    label(sheet, `${Number((-ago - back).toFixed(3))} s`, [x, bottom + 14], palette.muted);
   }
 
   context.beginPath();
@@ -77,6 +79,9 @@ export function drawPlot(sheet, history, plot, seconds) {
   context.clip();
   for (const gap of gapsOf(history, from, step)) {
     drawGap(sheet, Math.max(xOf(gap.start), left), xOf(gap.end), top, bottom);
+  }
+  if (cursor !== null) {
+    stroke(sheet, [[top, bottom].map((y) => [xOf(newest - cursor), y])], palette.muted);
   }
   context.lineJoin = "bevel";
   context.lineCap = "square";

@@ -16,13 +16,15 @@ const firstRow = (history, from) => Math.max(history.search(from) - 1, 0);
  * @param {number} channel
  * @param {number} from In seconds.
  * @param {number} step
+ * @param {number} [to] In seconds; the row after it is the last.
  * @returns {number[][]} The unbroken runs, each as time, value, time, value…
  */
-export function decimate(history, channel, from, step) {
+export function decimate(history, channel, from, step, to = Infinity) {
   /** @type {number[][]} */
   const runs = [];
   let isBroken = true;
-  for (let row = firstRow(history, from); row < history.length;) {
+  const last = Math.min(history.search(to), history.length - 1);
+  for (let row = firstRow(history, from); row <= last;) {
     let low = history.value(row, channel);
     if (!Number.isFinite(low)) {
       isBroken = true;

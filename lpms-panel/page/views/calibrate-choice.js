@@ -1,8 +1,8 @@
 /** The wizard's first step: choose a procedure and prepare for it. */
 
 import { call } from "../api.js";
-import { el, setText, toast } from "../dom.js";
-import { about, select } from "../store.js";
+import { el, setText } from "../dom.js";
+import { select } from "../store.js";
 import { actionButton, whileBusy } from "../widgets.js";
 import { calibratesItself, NO_UNDO, PROCEDURES } from "./calibrate-procedures.js";
 
@@ -17,9 +17,14 @@ let tableRpm = "45";
 
 /** @param {Source} source */
 export function choiceStep(source) {
-  /** @type {(procedure: Procedure) => boolean} */
-  const isPossible = ({ onBoard }) => !calibratesItself(source) || Boolean(onBoard);
-  if (!isPossible(chosen)) chosen = PROCEDURES[0];
+  const offered = PROCEDURES.filter(({ name }) => source.procedures?.includes(name));
+  if (offered.length === 0) {
+    const text = source.procedures
+      ? "This sensor has no calibration that the panel can run."
+      : "Waiting for the sensor…";
+    return { element: el("p", { class: "empty" }, text), update() {}, close() {} };
+  }
+  if (!offered.includes(chosen)) chosen = offered[0];
   const details = el("div", { class: "stack" });
   const start = el("button", { type: "submit", class: "primary" }, "Start calibration");
   const obstacle = el("span", { class: "muted" });
@@ -36,21 +41,20 @@ export function choiceStep(source) {
     void whileBusy(start, () => call("calibrate", { sensor: source.id, procedure: chosen.name, ...rate }));
   });
 
-  const options = PROCEDURES.filter(({ name }) => about.procedures.includes(name)).map((procedure) => {
+  const options = offered.map((procedure) => {
     const radio = el("input", { type: "radio", name: "procedure", value: procedure.name });
-    [radio.checked, radio.disabled] = [procedure === chosen, !isPossible(procedure)];
+    radio.checked = procedure === chosen;
     radio.setAttribute("aria-label", procedure.title);
     radio.addEventListener("change", () => {
       chosen = procedure;
       showChosen();
     });
-    const summary = radio.disabled ? "Generation 3 does not offer this." : procedure.summary;
     return el(
       "label",
       null,
       radio,
       el("strong", null, procedure.title),
-      el("span", { class: "hint" }, summary),
+      el("span", { class: "hint" }, procedure.summary),
     );
   });
   function showChosen() {
@@ -102,7 +106,15 @@ function describe(procedure, source) {
     ...parts,
     ...(procedure.name === "gyro_alignment" ? [tableSpeed()] : []),
     el("p", { class: "muted" }, effect),
-    ...(procedure.replacesFactory ? [backupOffer(source.id)] : []),
+    ...(procedure.replacesFactory
+      ? [
+          el(
+            "p",
+            { class: "notice warn" },
+            "This replaces the factory's calibration, which is backed up first.",
+          ),
+        ]
+      : []),
   ];
 }
 
@@ -110,18 +122,4 @@ function tableSpeed() {
   const input = el("input", { type: "number", min: "0.1", step: "any", required: true, value: tableRpm });
   input.addEventListener("input", () => (tableRpm = input.value));
   return el("label", { class: "calibrate-speed" }, "Table speed in rpm ", input);
-}
-
-/** @param {number} sensor */
-function backupOffer(sensor) {
-  async function backUp() {
-    const backup = await call("backup", { sensor });
-    toast(`Backed up as ${backup.file}`, "good");
-  }
-  return el(
-    "div",
-    { class: "notice warn toolbar" },
-    el("span", { class: "grow" }, "This replaces the factory's calibration."),
-    actionButton(null, backUp, "Back up first"),
-  );
 }

@@ -64,7 +64,7 @@ export function runStep(source, procedure, onStage) {
   async function apply() {
     const question = {
       title: "Replace the calibration?",
-      body: `This writes ${procedure.writes} over the sensor's own. Once you save, only a backup brings them back.`,
+      body: `This writes ${procedure.writes} over the sensor's own. Those go to a backup first.`,
       action: "Apply",
     };
     if (!procedure.replacesFactory || (await confirmDialog(question))) await command("calibration-apply");

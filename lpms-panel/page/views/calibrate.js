@@ -42,6 +42,7 @@ function wizard(source) {
   let step = null;
   /** @type {import("./calibrate-procedures.js").Procedure | undefined} */
   let running;
+  let isKnown = false;
 
   /** @param {keyof typeof STEP_OF} reached */
   function mark(reached) {
@@ -56,7 +57,8 @@ function wizard(source) {
     /** @param {Source} latest */
     update(latest) {
       const procedure = PROCEDURES.find(({ name }) => name === latest.calibration?.procedure);
-      if (!step || procedure !== running) {
+      if (!step || procedure !== running || Boolean(latest.procedures) !== isKnown) {
+        isKnown = Boolean(latest.procedures);
         step?.close();
         running = procedure;
         mark("choosing");

@@ -3,7 +3,7 @@
 import { historyOf } from "../stream.js";
 
 /** In seconds: several periods of the slowest sensor. */
-const PATIENCE = 1.5;
+const LONGEST_SILENCE = 1.5;
 
 /** @type {Record<string, string | undefined>} */
 const STATES = {
@@ -21,9 +21,10 @@ const STATES = {
 export function staleness(source) {
   const history = historyOf(source.id);
   if (source.kind === "playback") return history && !source.absent ? "" : "No samples at this position";
+  if (source.stranger && source.state === "reconnecting") return "Another sensor is in its place";
   const reason = STATES[source.state];
   if (reason) return reason;
   if (!history) return "No samples yet";
   const silence = (performance.now() - history.receivedAt) / 1000;
-  return silence < PATIENCE ? "" : `No samples for ${Math.floor(silence)} s`;
+  return silence < LONGEST_SILENCE ? "" : `No samples for ${Math.floor(silence)} s`;
 }

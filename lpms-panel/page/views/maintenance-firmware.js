@@ -43,7 +43,6 @@ export function firmwareCard(source, onBackup) {
       return { element, update: () => void (element.disabled = source.operation?.done === false) };
     },
   );
-  const progress = progressNotice(source.id);
   const header = heading(
     "h2",
     "Firmware",
@@ -51,16 +50,9 @@ export function firmwareCard(source, onBackup) {
     shelf.uploadButton,
   );
   return {
-    element: el(
-      "section",
-      { class: "card stack", "aria-label": "Firmware" },
-      header,
-      progress.element,
-      shelf.element,
-    ),
+    element: el("section", { class: "card stack", "aria-label": "Firmware" }, header, shelf.element),
     update(newer) {
       source = newer;
-      progress.show(source.operation);
       shelf.update();
     },
   };
@@ -95,7 +87,7 @@ function confirmInstall(source, file) {
 }
 
 /** @param {number} sensor */
-function progressNotice(sensor) {
+export function progressNotice(sensor) {
   const [stage, percent] = [el("p", { class: "grow", role: "status" }), el("strong", { class: "number" })];
   const bar = el("progress", { "aria-label": "Firmware installation" });
   const button = actionButton(null, () => call("firmware-cancel", { sensor }));
@@ -103,6 +95,7 @@ function progressNotice(sensor) {
 
   /** @param {Operation | null} operation */
   function show(operation) {
+    if (operation && element.hidden) queueMicrotask(() => element.scrollIntoView({ block: "nearest" }));
     element.hidden = !operation;
     if (!operation) return;
     const { done, error, fraction } = operation;

@@ -4,19 +4,19 @@ import { call } from "../api.js";
 import { confirmDialog, el, setText, toast } from "../dom.js";
 import { mountForSensor } from "../gate.js";
 import { nameOf } from "../sources.js";
-import { actionButton, heading } from "../widgets.js";
+import { actionButton, card, heading } from "../widgets.js";
 import { fileShelf } from "./files.js";
-import { firmwareCard } from "./maintenance-firmware.js";
+import { firmwareCard, progressNotice } from "./maintenance-firmware.js";
 
 /** @import { Source } from "../types.js" */
 
 /** The values of the command's `calibration`, with what they mean. */
 const RESTORE_CHOICES = [
-  ["", "Settings and calibration", "Refused if the backup names another sensor."],
+  ["", "Settings and calibration", "Refused unless the backup names this sensor."],
   ["skip", "Settings only", "For copying one sensor's setup to another."],
   [
     "foreign",
-    "Both, even from another sensor",
+    "Both, even from another or an unnamed sensor",
     "Another sensor's calibration makes this one's readings wrong.",
   ],
 ];
@@ -55,6 +55,16 @@ function maintenancePanel(source) {
     shelf.element,
   );
   const firmware = firmwareCard(source, shelf.refresh);
+  const progress = progressNotice(source.id);
+  const reset = card(
+    "Factory reset",
+    "Destroys the settings and the factory's calibration, in the flash too. The sensor is backed up first.",
+    el(
+      "div",
+      { class: "toolbar" },
+      actionButton({ class: "danger" }, () => factoryReset(source).then(shelf.refresh), "Factory reset…"),
+    ),
+  );
   const subtitle = el("span");
 
   /** @param {Source} newer */
@@ -67,12 +77,42 @@ function maintenancePanel(source) {
         .filter(Boolean)
         .join(" · "),
     );
+    progress.show(source.operation);
     firmware.update(source);
   }
   return {
-    element: el("div", { class: "page" }, heading("h1", "Maintenance", subtitle), backups, firmware.element),
+    element: el(
+      "div",
+      { class: "page" },
+      heading("h1", "Maintenance", subtitle),
+      progress.element,
+      backups,
+      firmware.element,
+      reset,
+    ),
     update,
   };
+}
+
+/** @param {Source} source */
+async function factoryReset(source) {
+  const loss =
+    source.info?.generation === 3
+      ? "No backup can hold this model's calibration."
+      : "Only the backup brings them back.";
+  const body = el(
+    "div",
+    { class: "stack" },
+    el(
+      "p",
+      { class: "notice bad" },
+      `This destroys the settings and the calibration of ${nameOf(source)} at ${source.address}. ${loss}`,
+    ),
+    el("label", null, el("input", { type: "checkbox", required: true }), "I want to erase the calibration"),
+  );
+  if (!(await confirmDialog({ title: "Reset this sensor?", body, action: "Reset", danger: true }))) return;
+  const { backup } = await call("factory-reset", { sensor: source.id, confirm: true });
+  toast(`The sensor is reset. What it held is in ${backup}.`, "good");
 }
 
 /**

@@ -11,6 +11,7 @@ import { historyOf } from "../stream.js";
 import { heading } from "../widgets.js";
 import { noSource } from "./live-empty.js";
 import { staleness } from "./live-staleness.js";
+import { Lens } from "./plots-lens.js";
 import { outputsOf } from "./plots-outputs.js";
 
 /** @import { History } from "../draw/history.js" */
@@ -19,16 +20,20 @@ const SPANS = [5, 10, 30];
 /** @type {Record<number, ("x" | "y" | "z" | "w" | "accent")[] | undefined>} By number of elements. */
 const COLORS = { 3: ["x", "y", "z"], 4: ["w", "x", "y", "z"] };
 
-let seconds = 10;
+const lens = new Lens(10);
 
 /** @param {HTMLElement} root */
 export function mount(root) {
   const cards = outputsOf(about.columns).map(plotCard);
   const span = el("select", null, ...SPANS.map((it) => el("option", { value: String(it) }, `${it} s`)));
-  span.value = String(seconds);
-  span.addEventListener("change", () => (seconds = Number(span.value)));
+  span.value = String(lens.whole);
+  span.addEventListener("change", () => {
+    lens.whole = Number(span.value);
+    lens.reset();
+  });
   const name = el("span");
   const notice = el("span", { class: "badge warn" });
+  const frozen = el("span", { class: "badge", role: "status" });
   const absent = el("p", { class: "hint" });
   const grid = el("div", { class: "plots-grid" }, ...cards.map((card) => card.element));
   const gapKey = el("span", { class: "scene-key plots-gap muted" }, "Missing samples");
@@ -37,6 +42,7 @@ export function mount(root) {
     "Plots",
     name,
     notice,
+    frozen,
     el("div", { class: "toolbar" }, gapKey, el("label", null, "Time span", span)),
   );
   const content = el("div", { class: "scene" }, title, grid, absent);
@@ -48,7 +54,14 @@ export function mount(root) {
     [empty.hidden, content.hidden] = [Boolean(source), !source];
     if (!source) return;
     const history = historyOf(source.id);
-    const reason = staleness(source);
+    lens.isFrozen = source.state === "paused" && Boolean(history);
+    if (!lens.isFrozen) lens.reset();
+    const reason = lens.isFrozen ? "" : staleness(source);
+    const place =
+      lens.cursor === null
+        ? "Point to read, scroll to zoom, drag to move"
+        : `Cursor at ${fixed(-lens.cursor, 3)} s`;
+    showText(frozen, lens.isFrozen && `Paused. ${place}`);
     setText(name, nameOf(source));
     showText(notice, reason);
     grid.classList.toggle("stale", Boolean(reason));
@@ -81,6 +94,7 @@ function plotCard(output) {
     return key;
   });
   const surface = new Surface(`Plot of ${name}${unit && ` in ${unit}`} against time`);
+  lens.followPointer(surface.canvas);
   const element = el(
     "section",
     { class: "card plots-card", "aria-label": title, hidden: true },
@@ -98,15 +112,21 @@ function plotCard(output) {
     const values = history?.latest(name, keys.length);
     element.hidden = !values;
     if (!history || !values) return;
+    const first = history.channelOf(name);
+    const last = history.length - 1;
+    const row =
+      lens.cursor === null ? null : Math.min(history.search(history.time(last) - lens.cursor), last);
     if (isReadingDue) {
       for (const [index, { value }] of keys.entries()) {
-        setText(value, fixed(values[index] * factor, decimals));
+        setText(
+          value,
+          fixed((row === null ? values[index] : history.value(row, first + index)) * factor, decimals),
+        );
       }
     }
-    surface.paint([history, history.version, seconds], (sheet) => {
-      const first = history.channelOf(name);
+    surface.paint([history, history.version, lens.seconds, lens.back, lens.cursor], (sheet) => {
       const lines = keys.map(({ color }, index) => ({ color, channel: first + index }));
-      drawPlot(sheet, history, { ...output, lines }, seconds);
+      drawPlot(sheet, history, { ...output, lines }, lens);
     });
   }
 

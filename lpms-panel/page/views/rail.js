@@ -2,7 +2,7 @@
 
 import { el, keyedList, setText, showText } from "../dom.js";
 import { formatCount } from "../format.js";
-import { isReachable, nameOf } from "../sources.js";
+import { forgottenText, isReachable, nameOf, unsavedText } from "../sources.js";
 import { about, getState, select, selected, subscribe } from "../store.js";
 import { colorDot, showStatus } from "../widgets.js";
 
@@ -27,12 +27,15 @@ export function mount(root) {
 function entry({ id, address }) {
   const [name, status, rate, lost, battery] = [el("strong"), el("span"), el("span"), el("span"), el("span")];
   const unrecorded = el("span", { class: "figures" }, el("span", { class: "warn" }, "Not in the recording"));
+  const [unsaved, forgotten] = [el("span", { class: "warn" }), el("span", { class: "warn" })];
+  const changes = el("span", { class: "figures" }, unsaved, forgotten);
   const element = el(
     "button",
     { class: "source", title: address, onclick: () => select(id) },
     el("span", null, colorDot(id), name, battery),
     el("code", null, address),
     el("span", { class: "figures number" }, status, rate, lost),
+    changes,
     unrecorded,
   );
   /** @param {Source} source */
@@ -47,6 +50,10 @@ function entry({ id, address }) {
     showText(rate, isReachable(source) && `${(stats.rate ?? 0).toFixed(1)} Hz`);
     showText(lost, source.kind === "live" && stats.received > 0 && `${formatCount(stats.lost)} lost`);
     lost.className = stats.lost > 0 ? "warn" : "";
+    showText(unsaved, source.unsaved.length > 0 && `${source.unsaved.length} unsaved`);
+    showText(forgotten, forgottenText(source) && "Changes lost");
+    changes.hidden = unsaved.hidden && forgotten.hidden;
+    changes.title = forgottenText(source) || unsavedText(source);
     unrecorded.hidden = getState().recording === null || source.recorded !== false;
     showText(battery, percent !== null && `battery ${Math.round(percent)}%`);
     battery.className = percent !== null && percent < LOW_BATTERY_PERCENT ? "battery bad" : "battery";

@@ -16,9 +16,14 @@ export async function startRecording() {
   nextRecording.name = "";
 }
 
+/** The sensors of the running recording that give it no samples now. */
+export function silentSensors() {
+  return getState().sensors.filter(({ recorded, state }) => recorded && state !== "streaming");
+}
+
 export async function stopRecording() {
   // Only a later sample tells how many were lost.
-  const silent = getState().sensors.filter(({ recorded, state }) => recorded && state !== "streaming");
+  const silent = silentSensors();
   const { file, samples, lost } = await call("record-stop");
   const warnings = silent.map((sensor) => `${nameOf(sensor)} was not streaming at the end.`);
   if (lost > 0) warnings.unshift(`Lost: ${formatCount(lost)}.`);
@@ -43,9 +48,10 @@ export function mount(root) {
   );
   root.append(elapsed, button);
   return subscribe(({ recording, sensors }) => {
+    const gap = silentSensors().length > 0 ? " · missing data" : "";
     showText(
       elapsed,
-      recording && (recording.error ? "Recording failed" : formatDuration(recording.seconds)),
+      recording && (recording.error ? "Recording failed" : formatDuration(recording.seconds) + gap),
     );
     setText(label, recording ? "Stop recording" : "Record");
     recordIcon.hidden = recording !== null;

@@ -1,20 +1,23 @@
 /** Making recordings, and opening them. */
 
 import { call } from "../api.js";
-import { el, setText, showText } from "../dom.js";
+import { confirmDialog, el, setText, showText } from "../dom.js";
 import { formatCount, formatDuration, sentence } from "../format.js";
-import { isReachable, nameOf } from "../sources.js";
+import { isReachable, nameOf, statusOf } from "../sources.js";
 import { getState, select, subscribe, until } from "../store.js";
 import { actionButton, actionForm, card, factList, field, heading } from "../widgets.js";
 import { fileShelf } from "./files.js";
-import { nextRecording, startRecording, stopRecording } from "./recorder.js";
+import { nextRecording, silentSensors, startRecording, stopRecording } from "./recorder.js";
 
 /** @import { State } from "../types.js" */
 
 /** @param {HTMLElement} root */
 export function mount(root) {
   const recorder = recordCard();
-  const shelf = fileShelf("recording", "No recordings yet. Make one, or upload one.", openButton);
+  /** @type {ReturnType<typeof fileShelf>} */
+  const shelf = fileShelf("recording", "No recordings yet. Make one, or upload one.", (file) =>
+    fileActions(file, shelf.refresh),
+  );
   const files = el(
     "section",
     { class: "card stack", "aria-label": "Files" },
@@ -68,7 +71,13 @@ function recordCard() {
       names.length > 0
         ? `Every connected sensor goes into one file: ${names.join(", ")}.`
         : "Connect a sensor to record it.";
-    setText(scope, recording ? "Recording now." : plan);
+    const silent = silentSensors().map(
+      (source) => `${nameOf(source)} (${statusOf(source).text.toLowerCase()})`,
+    );
+    const gap =
+      silent.length > 0 &&
+      `No samples are coming from ${silent.join(", ")}. They count as lost once it is back.`;
+    setText(scope, recording ? (gap ? "Recording, with a gap." : "Recording now.") : plan);
     start.disabled = names.length === 0;
     if (name.value !== nextRecording.name) name.value = nextRecording.name;
     const [shown, hidden, button] = recording ? [running, form, stop] : [form, running, start];
@@ -77,7 +86,7 @@ function recordCard() {
     if (hadFocus) button.focus();
     if (!recording) return;
     setText(file, recording.file);
-    showText(problem, recording.error && sentence(recording.error.message));
+    showText(problem, recording.error ? sentence(recording.error.message) : gap);
     facts.show({
       Duration: formatDuration(recording.seconds),
       Samples: formatCount(recording.samples),
@@ -88,10 +97,36 @@ function recordCard() {
   return { element: card("Record", scope, form, running), update };
 }
 
-/** @param {string} file */
-function openButton(file) {
-  const element = actionButton({ "aria-label": `Open ${file}` }, () => open(file), "Open");
-  return { element, update: () => void (element.disabled = getState().recording?.file === file) };
+/**
+ * @param {string} file
+ * @param {() => Promise<void>} onChange
+ */
+function fileActions(file, onChange) {
+  async function rename() {
+    const input = el("input", { value: file.replace(/\.[^.]*$/, ""), required: true, autofocus: true });
+    if (await confirmDialog({ title: `Rename ${file}`, body: field("New name", input), action: "Rename" }))
+      await call("rename", { file, name: input.value }).then(onChange);
+  }
+
+  async function remove() {
+    const question = {
+      title: `Delete ${file}?`,
+      body: "This cannot be undone.",
+      action: "Delete",
+      danger: true,
+    };
+    if (await confirmDialog(question)) await call("delete", { file }).then(onChange);
+  }
+
+  const buttons = [
+    actionButton({ class: "quiet", "aria-label": `Rename ${file}` }, rename, "Rename"),
+    actionButton({ class: "quiet", "aria-label": `Delete ${file}` }, remove, "Delete"),
+    actionButton({ "aria-label": `Open ${file}` }, () => open(file), "Open"),
+  ];
+  function update() {
+    for (const button of buttons) button.disabled = getState().recording?.file === file;
+  }
+  return { element: el("div", { class: "toolbar" }, ...buttons), update };
 }
 
 /**

@@ -3,7 +3,7 @@
 import { call } from "../api.js";
 import { confirmDialog, el, keyedList, setText, showText } from "../dom.js";
 import { formatCount, sentence } from "../format.js";
-import { hasEnded, isReachable, nameOf } from "../sources.js";
+import { absenceText, forgottenText, hasEnded, isReachable, nameOf, unsavedText } from "../sources.js";
 import { getState } from "../store.js";
 import { actionButton, card, colorDot, factList, field, showStatus } from "../widgets.js";
 import { connect, connectButton } from "./sensors-connect.js";
@@ -33,7 +33,16 @@ function connectedRow(source) {
   const retry = actionButton({ class: "primary" }, () => connect(address), "Try again");
   const pause = actionButton(null, () => call(source.state === "paused" ? "resume" : "pause", { sensor }));
   const resetTime = actionButton(null, () => call("reset-time", { sensor }), "Reset time");
-  const remember = actionButton(null, () => askForLabel({ address, label: null }, "Remember"), "Remember");
+  const remember = actionButton(
+    null,
+    () => askForLabel({ address, identity: source.identity, label: null }, "Remember"),
+    "Remember",
+  );
+  const adopt = actionButton(
+    { class: "primary" },
+    () => call("disconnect", { sensor }).then(() => connect(address)),
+    "Use this sensor",
+  );
   const remove = actionButton(null, () => disconnect(source));
   const title = el(
     "div",
@@ -41,7 +50,7 @@ function connectedRow(source) {
     el("div", { class: "toolbar" }, colorDot(sensor), name, status),
     el("p", { class: "hint" }, el("code", null, address), identity),
   );
-  const actions = el("div", { class: "toolbar" }, retry, pause, resetTime, remember, remove);
+  const actions = el("div", { class: "toolbar" }, retry, adopt, pause, resetTime, remember, remove);
   const element = el(
     "li",
     { class: "stack connected" },
@@ -64,9 +73,12 @@ function connectedRow(source) {
     problem.className = `notice ${hasEnded(source) ? "bad" : "warn"}`;
     showText(problem, problemOf(source));
     actions.hidden = source.operation?.done === false;
+    adopt.hidden = !source.stranger || source.state !== "reconnecting";
     retry.hidden = !hasEnded(source);
     pause.hidden = resetTime.hidden = !isReachable(source);
-    remember.hidden = getState().remembered.some((entry) => entry.address === address);
+    remember.hidden = getState().remembered.some((entry) =>
+      entry.identity ? entry.identity === source.identity : entry.address === address,
+    );
     setText(pause, source.state === "paused" ? "Resume" : "Pause");
     setText(remove, hasEnded(source) ? "Remove" : "Disconnect");
     facts.element.hidden = !source.info?.model;
@@ -76,12 +88,9 @@ function connectedRow(source) {
 }
 
 /** @param {Source} source */
-function problemOf({ error, state }) {
-  if (error) return sentence(error.message);
-  return (
-    state === "reconnecting" &&
-    "The link is lost. Check the cable and the power: the panel carries on when the sensor is back."
-  );
+function problemOf(source) {
+  if (source.error) return sentence(source.error.message);
+  return source.state === "reconnecting" ? absenceText(source) : forgottenText(source);
 }
 
 /** @param {Source} source */
@@ -96,13 +105,15 @@ function identityOf({ info }) {
 }
 
 /** @param {Source} source */
-function factsOf({ info, stats, battery }) {
+function factsOf(source) {
+  const { info, stats, battery } = source;
   return {
     "True / set rate": `${(stats.rate ?? 0).toFixed(1)}${info?.rate ? ` / ${info.rate}` : ""} Hz`,
     Received: formatCount(stats.received),
     Lost: formatCount(stats.lost),
     "Bad frames": formatCount(stats.bad_frames),
     Reconnects: formatCount(stats.reconnects),
+    Unsaved: unsavedText(source),
     Battery: battery !== null && `${Math.round(battery)}%`,
   };
 }
@@ -111,7 +122,7 @@ function factsOf({ info, stats, battery }) {
 async function disconnect(source) {
   const warnings = [
     source.unsaved.length > 0 &&
-      `These changes are not saved, and last only until its power is cut: ${source.unsaved.join(", ")}.`,
+      `These changes are not saved, and last only until its power is cut: ${unsavedText(source)}.`,
     getState().recording && "A recording is running, and will get no more of its samples.",
   ].filter(Boolean);
   const question = { title: `Disconnect ${nameOf(source)}?`, body: warnings.join(" "), action: "Disconnect" };
@@ -123,7 +134,7 @@ async function disconnect(source) {
  * @param {Remembered} entry
  * @param {string} action
  */
-async function askForLabel({ address, label }, action) {
+async function askForLabel({ address, identity, label }, action) {
   const input = el("input", {
     value: label,
     placeholder: "Left wrist",
@@ -137,13 +148,17 @@ async function askForLabel({ address, label }, action) {
     field("Label (optional)", input),
   );
   if (await confirmDialog({ title: `${action} this sensor`, body, action }))
-    await call("remember", { address, label: input.value.trim() });
+    await call("remember", { address, identity, label: input.value.trim() });
 }
 
 export function rememberedCard() {
   const list = el("ul", { class: "rows" });
   const element = card("Remembered", null, list);
-  const show = keyedList(list, (/** @type {Remembered} */ entry) => entry.address, rememberedRow);
+  const show = keyedList(
+    list,
+    (/** @type {Remembered} */ entry) => `${entry.identity} ${entry.address}`,
+    rememberedRow,
+  );
   /** @param {State} state */
   function update({ remembered }) {
     element.hidden = remembered.length === 0;
@@ -154,7 +169,7 @@ export function rememberedCard() {
 
 /** @param {Remembered} entry */
 function rememberedRow(entry) {
-  const { address } = entry;
+  const { address, identity } = entry;
   const [label, button] = [el("h3"), connectButton(address)];
   const actions = el(
     "div",
@@ -166,7 +181,7 @@ function rememberedRow(entry) {
     ),
     actionButton(
       { class: "quiet", "aria-label": `Forget ${address}` },
-      () => call("forget", { address }),
+      () => call("forget", { address, identity }),
       "Forget",
     ),
     button.element,
@@ -174,7 +189,12 @@ function rememberedRow(entry) {
   const element = el(
     "li",
     { class: "toolbar" },
-    el("div", { class: "grow" }, label, el("code", { class: "muted" }, address)),
+    el(
+      "div",
+      { class: "grow" },
+      label,
+      el("code", { class: "muted" }, address, identity && ` · ${identity}`),
+    ),
     actions,
   );
   /** @param {Remembered} newer */

@@ -20,6 +20,7 @@ const EVENT_TONES = {
   reconnected: "good",
   disconnected: "warn",
   rebooted: "warn",
+  implausible: "warn",
   different_sensor: "bad",
   ended: "bad",
 };

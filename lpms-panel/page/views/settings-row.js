@@ -1,7 +1,7 @@
 /** One setting: its name, its control, and what became of the last change. */
 
 import { el, messageOf, showText } from "../dom.js";
-import { unitSign } from "../format.js";
+import { settingTitle, unitSign } from "../format.js";
 import { editorFor } from "./settings-editors.js";
 
 /** @import { Setting, Value } from "../types.js" */
@@ -24,7 +24,15 @@ export function settingRow(setting, send) {
     el("button", { type: "button", onclick: revert }, "Revert"),
     el("button", { class: "primary" }, "Apply"),
   );
-  const title = el("div", { class: "toolbar" }, el("code", null, name), unit, unsaved, reboot);
+  const title = el(
+    "div",
+    { class: "toolbar" },
+    el("strong", null, settingTitle(name)),
+    el("code", { class: "muted" }, name),
+    unit,
+    unsaved,
+    reboot,
+  );
   const element = el(
     "form",
     {

@@ -1,10 +1,10 @@
 /** The selected sensor's settings, generated from the library's table. */
 
 import { call } from "../api.js";
-import { el, keyedList, messageOf, setText, toast } from "../dom.js";
+import { el, keyedList, messageOf, setText, showText, toast } from "../dom.js";
 import { mountForSensor } from "../gate.js";
 import { saveToFlash } from "../save.js";
-import { nameOf } from "../sources.js";
+import { forgottenText, nameOf, unsavedText } from "../sources.js";
 import { getState } from "../store.js";
 import { actionButton, heading } from "../widgets.js";
 import { offsetCard } from "./settings-offset.js";
@@ -88,7 +88,9 @@ function settingsPanel(source) {
     await queue;
     const late = lateChanges();
     if (!(await saveToFlash(sensor))) return;
-    if (late) toast(`Saved. Switch the sensor off and on for ${late} to take effect.`, "warn");
+    if (element.querySelector(".apply:not([hidden])"))
+      toast("The values that you typed were not applied, and so were not saved.", "warn");
+    else if (late) toast(`Saved. Switch the sensor off and on for ${late} to take effect.`, "warn");
     else toast("Saved to the sensor.", "good");
   }
 
@@ -114,6 +116,7 @@ function settingsPanel(source) {
     { class: "notice warn" },
     "A change pauses the stream, and so leaves a gap in the running recording.",
   );
+  const forgotten = el("p", { class: "notice warn" });
   const [summary, names] = [el("p", { role: "status" }), el("p", { class: "hint" })];
   const saveButton = actionButton(null, save, "Save to sensor");
   const bar = el(
@@ -131,6 +134,7 @@ function settingsPanel(source) {
     { class: "page" },
     heading("h1", "Settings", subtitle),
     gapWarning,
+    forgotten,
     bar,
     offsets.element,
     loading,
@@ -156,7 +160,11 @@ function settingsPanel(source) {
     );
     const changes = unsaved.length === 1 ? "1 unsaved change" : `${unsaved.length || "No"} unsaved changes`;
     setText(summary, lateChanges() ? `${changes}, reboot needed` : changes);
-    setText(names, unsaved.join(", ") || "Saving writes to the sensor's flash.");
+    setText(
+      names,
+      unsavedText(source) || "That is, none made in this panel. No sensor tells what its flash holds.",
+    );
+    showText(forgotten, forgottenText(source));
     gapWarning.hidden = getState().recording === null;
     bar.classList.toggle("warn", unsaved.length > 0);
     saveButton.classList.toggle("primary", unsaved.length > 0);

@@ -11,7 +11,7 @@ use crate::json;
 pub(super) const BATTERY: &str = "battery_level";
 
 #[derive(Default)]
-pub(super) struct Known {
+pub(crate) struct Known {
     pub(super) settings: Vec<Setting>,
     values: BTreeMap<&'static str, Value>,
     /// The values at the last save, or else as they were first found.
@@ -22,6 +22,8 @@ pub(super) struct Known {
     pub(super) is_offset_unsaved: bool,
     /// The unsaved results that the sensor keeps to itself, by the procedure's name.
     own_results: BTreeMap<&'static str, OwnResult>,
+    /// What was unsaved when the sensor restarted, and is gone.
+    pub(super) forgotten: Vec<String>,
     /// In percent.
     pub(super) battery: Option<f64>,
     pub(super) battery_checked: Option<Instant>,
@@ -85,7 +87,7 @@ impl Known {
     fn is_unsaved(&self, setting: &Setting) -> bool {
         let [now, saved] =
             [&self.values, &self.saved].map(|values| values.get(setting.name).map(json::value));
-        setting.role != Role::Fact && now.is_some() && now != saved
+        setting.role != Role::Fact && now.zip(saved).is_some_and(|(now, saved)| now != saved)
     }
 
     fn own_result_names(&self) -> impl Iterator<Item = String> {
@@ -101,14 +103,32 @@ impl Known {
 
     pub(super) fn note_save(&mut self) {
         self.saved.clone_from(&self.values);
+        self.forgotten.clear();
         self.is_offset_unsaved = false;
         self.own_results.clear();
     }
 
     /// The library writes the changed values again, but nothing else.
     pub(super) fn note_reboot(&mut self) {
+        let offset = self.is_offset_unsaved.then(|| "offset".to_owned());
+        let gone: Vec<_> = offset.into_iter().chain(self.own_result_names()).collect();
+        if !gone.is_empty() {
+            self.forgotten = gone;
+        }
+        // What was not changed here now shows what the flash really holds.
+        self.saved
+            .retain(|name, saved| self.values.get(name) != Some(saved));
         (self.is_current, self.is_offset_unsaved) = (false, false);
         self.own_results.clear();
+    }
+
+    /// Takes over what was unsaved when the same sensor was last disconnected here.
+    pub(super) fn inherit(&mut self, earlier: Self) {
+        let changed = earlier.unsaved_settings();
+        self.saved
+            .extend(changed.filter_map(|it| Some((it.name, earlier.saved.get(it.name)?.clone()))));
+        self.is_offset_unsaved |= earlier.is_offset_unsaved;
+        self.own_results.extend(earlier.own_results);
     }
 
     pub(super) fn update(&mut self, settings: Vec<Setting>, values: Vec<(&'static str, Value)>) {

@@ -4,10 +4,12 @@ mod known;
 mod settings;
 mod tasks;
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use lpms_core::calibration::Procedure;
 use lpms_core::{DEFAULT_OPEN_TIMEOUT, Error, Event, EventKind, Result, Sensor, State};
 use parking_lot::Mutex;
 use serde_json::{Value, json};
@@ -16,6 +18,16 @@ use self::known::Known;
 use self::tasks::Tasks;
 use crate::feed::{Feed, HostFilter, Trail};
 use crate::json;
+
+/// What was unsaved on each sensor that has been disconnected here, by its identity.
+pub(crate) type Departed = Arc<Mutex<BTreeMap<String, Known>>>;
+
+/// What is learnt once, when it has connected.
+struct Traits {
+    /// `None` if nothing tells it from others.
+    identity: Option<String>,
+    procedures: Vec<Procedure>,
+}
 
 pub(crate) struct Device {
     /// As the user gave it, with its options.
@@ -26,7 +38,11 @@ pub(crate) struct Device {
     filter: Mutex<HostFilter>,
     /// Why it has ended.
     error: Mutex<Option<Error>>,
+    /// Who answered in its place, while it is away.
+    stranger: Mutex<Option<String>>,
+    traits: OnceLock<Traits>,
     known: Mutex<Known>,
+    departed: Departed,
     tasks: Mutex<Tasks>,
     is_recorded: AtomicBool,
     /// Held while settings are read or changed. No other lock here is held during a wait.
@@ -34,7 +50,7 @@ pub(crate) struct Device {
 }
 
 impl Device {
-    pub(crate) fn start(address: &str, feed: &Feed) -> Result<Self> {
+    pub(crate) fn start(address: &str, feed: &Feed, departed: Departed) -> Result<Self> {
         Ok(Self {
             address: address.to_owned(),
             sensor: Arc::new(Sensor::start(address, DEFAULT_OPEN_TIMEOUT)?),
@@ -42,7 +58,10 @@ impl Device {
             started: Instant::now(),
             filter: Mutex::default(),
             error: Mutex::default(),
+            stranger: Mutex::default(),
+            traits: OnceLock::new(),
             known: Mutex::default(),
+            departed,
             tasks: Mutex::default(),
             is_recorded: AtomicBool::new(false),
             turn: Mutex::default(),
@@ -51,6 +70,29 @@ impl Device {
 
     pub(crate) fn id(&self) -> u32 {
         self.trail.id
+    }
+
+    pub(crate) fn identity(&self) -> Option<&str> {
+        self.traits.get()?.identity.as_deref()
+    }
+
+    fn learn_traits(&self) -> Result<()> {
+        let (identity, procedures) = (self.sensor.identity()?, self.sensor.procedures()?);
+        // Each `sim:` is a new sensor, and a bus id is anyone's.
+        let is_own = !self.address.to_ascii_lowercase().starts_with("sim:")
+            && !identity.ends_with(&format!("-id{}", self.sensor.info().sensor_id));
+        let identity = is_own.then_some(identity);
+        if let Some(earlier) = identity
+            .as_ref()
+            .and_then(|it| self.departed.lock().remove(it))
+        {
+            self.known.lock().inherit(earlier);
+        }
+        self.traits.get_or_init(|| Traits {
+            identity,
+            procedures,
+        });
+        Ok(())
     }
 
     /// Whether it has streamed, and has not ended.
@@ -67,7 +109,11 @@ impl Device {
         let events: Vec<_> = std::iter::from_fn(next_event).collect();
         for event in &events {
             match event.kind {
-                EventKind::Reconnected => self.known.lock().is_current = false,
+                EventKind::Reconnected => {
+                    self.known.lock().is_current = false;
+                    self.stranger.lock().take();
+                }
+                EventKind::DifferentSensor => *self.stranger.lock() = Some(event.message.clone()),
                 EventKind::Rebooted => self.note_reboot(),
                 _ => {}
             }
@@ -113,6 +159,10 @@ impl Device {
             "recorded": self.is_recorded.load(Ordering::Relaxed),
             "battery": known.battery,
             "unsaved": known.unsaved(),
+            "forgotten": known.forgotten,
+            "identity": self.identity(),
+            "stranger": *self.stranger.lock(),
+            "procedures": self.traits.get().map(|it| Vec::from_iter(it.procedures.iter().map(|each| each.name()))),
             "operation": operation,
             "calibration": calibration,
             "calibrates_itself": info.calibrates_itself(),
@@ -123,5 +173,13 @@ impl Device {
     pub(crate) fn close(&self) {
         self.end_tasks();
         self.sensor.close();
+    }
+
+    /// Keeps its unsaved changes in mind for the same sensor's return.
+    pub(crate) fn depart(&self) {
+        if let Some(identity) = self.identity() {
+            let known = std::mem::take(&mut *self.known.lock());
+            self.departed.lock().insert(identity.to_owned(), known);
+        }
     }
 }

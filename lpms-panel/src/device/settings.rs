@@ -1,7 +1,7 @@
 //! Reading, changing and saving a sensor's settings.
 //!
-//! Every read pauses the stream and so loses samples. The values are therefore kept, read again
-//! only after a change, and never read while the sensor is recorded.
+//! Asking the sensor pauses its stream and so loses samples. The values are therefore those that the
+//! library read while connecting or changing them, and none is read while the sensor is recorded.
 
 use std::path::Path;
 use std::sync::atomic::Ordering;
@@ -11,8 +11,9 @@ use lpms_core::settings::{Effect, Value};
 use lpms_core::{Error, ErrorKind, Offset, Restore, Result, State};
 
 use super::Device;
-use super::known::BATTERY;
+use super::known::{BATTERY, Known};
 use crate::busy;
+use crate::feed::HostFilter;
 
 const BATTERY_PERIOD: Duration = Duration::from_secs(300);
 
@@ -56,9 +57,21 @@ impl Device {
         self.sensor.backup(path, false)
     }
 
+    /// What the flash holds afterwards is known, so nothing is unsaved.
+    pub(crate) fn factory_reset(&self, backup: &Path, confirm: bool) -> Result<()> {
+        self.change(|| {
+            self.check_unrecorded()?;
+            self.sensor.factory_reset(backup, confirm)?;
+            *self.known.lock() = Known::default();
+            *self.filter.lock() = HostFilter::default();
+            Ok(())
+        })
+    }
+
     /// Replaces no calibration in the sensor's flash without `confirm`.
     pub(crate) fn save(&self, confirm: bool) -> Result<()> {
         let _turn = self.turn.lock();
+        self.try_to_refresh();
         self.settle_tasks();
         let warning = self.known.lock().save_warning();
         if let Some(warning) = warning.filter(|_| !confirm) {
@@ -77,19 +90,24 @@ impl Device {
             None => self.sensor.clear_offset(),
         }?;
         self.filter.lock().set_offset(offset);
-        self.known.lock().is_offset_unsaved = true;
+        let mut known = self.known.lock();
+        known.is_offset_unsaved = true;
+        known.forgotten.retain(|name| name != "offset");
         Ok(())
     }
 
-    /// Reads the charge if that is due, and disturbs no recording or task.
-    pub(crate) fn check_battery(&self) {
+    /// Brings the settings and the charge up to date if that is due, and disturbs no recording or task.
+    pub(crate) fn catch_up(&self) {
         let Some(_turn) = self.turn.try_lock() else {
             return;
         };
-        let checked = self.known.lock().battery_checked;
-        let is_due = checked.is_none_or(|time| time.elapsed() >= BATTERY_PERIOD);
         let is_free = self.check_unrecorded().is_ok() && !self.tasks.lock().is_running();
-        if !is_due || !is_free || !matches!(self.sensor.state(), State::Streaming | State::Paused) {
+        if !is_free || !matches!(self.sensor.state(), State::Streaming | State::Paused) {
+            return;
+        }
+        self.try_to_refresh();
+        let checked = self.known.lock().battery_checked;
+        if checked.is_some_and(|time| time.elapsed() < BATTERY_PERIOD) {
             return;
         }
         // For a model without a battery this fails before anything is sent.
@@ -154,7 +172,10 @@ impl Device {
     fn refresh(&self) -> Result<()> {
         if !self.known.lock().is_current {
             self.check_unrecorded()?;
-            let (settings, values) = (self.sensor.settings()?, self.sensor.get_all()?);
+            let (settings, values) = (self.sensor.settings()?, self.sensor.last_known()?);
+            if self.traits.get().is_none() {
+                self.learn_traits()?;
+            }
             self.known.lock().update(settings, values);
         }
         Ok(())
@@ -168,9 +189,9 @@ mod tests {
 
     #[test]
     fn what_falls_due_during_a_recording_is_read_after_it() {
-        let device = Device::start("sim:lpms-b2", &Feed::default()).unwrap();
+        let device = Device::start("sim:lpms-b2", &Feed::default(), Default::default()).unwrap();
         let read_what_is_due = || {
-            device.check_battery();
+            device.catch_up();
             assert!(device.settings().unwrap()[0]["value"].is_string());
             let known = device.known.lock();
             [known.battery_checked.is_some(), known.is_current]

@@ -239,6 +239,7 @@ impl Device {
                 *self.known.lock() = Known::default();
                 *self.filter.lock() = HostFilter::default();
             }
+            self.known.lock().is_current = false;
         }
         if let Some(wizard) = &mut tasks.wizard
             && wizard.applies_itself
@@ -295,7 +296,12 @@ mod tests {
     #[test]
     fn a_reboot_takes_the_sensors_own_result_unless_it_is_saved() {
         for is_saved in [false, true] {
-            let device = Device::start("sim:lpms-cu3?motion=still", &Feed::default()).unwrap();
+            let device = Device::start(
+                "sim:lpms-cu3?motion=still",
+                &Feed::default(),
+                Default::default(),
+            )
+            .unwrap();
             device.calibrate(Procedure::GyroBias, 0.0).unwrap();
             device.calibration().unwrap().1.wait(Duration::MAX).unwrap();
             device.advance();

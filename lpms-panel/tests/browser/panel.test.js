@@ -74,8 +74,8 @@ async function cableTo(address) {
     }
   });
   await once(server.listen(0, "127.0.0.1").unref(), "listening");
-  const plug = (isIn) => {
-    isPlugged = isIn;
+  const plug = (isIn, to = address) => {
+    [isPlugged, address] = [isIn, to];
     for (const socket of sockets) socket.destroy();
   };
   return { address: `tcp:127.0.0.1:${server.address().port}`, plug };
@@ -188,6 +188,7 @@ inPanel("an unplugged sensor is reported, and recovered", [], async (page, _, co
   cable.plug(false);
   await rail(page).getByText("Reconnecting").waitFor();
   await page.locator("[data-sensor].stale").waitFor();
+  await header.getByRole("timer").getByText("missing data").waitFor();
   await header.getByRole("button", { name: "Stop recording" }).click();
   await page.getByText("was not streaming at the end").waitFor();
   cable.plug(true);
@@ -209,4 +210,75 @@ inPanel("the page cannot name a file as a sensor", [], async (page, panel) => {
   await connectTo(page, `replay:${join(panel.home, "elsewhere.csv")}`);
   await page.getByRole("alert").filter({ hasText: /./ }).first().waitFor();
   await rail(page).getByText("Nothing is connected.").waitFor();
+});
+
+const SIX = ["cu", "cu2", "cu3", "b2", "ig1", "me1"].map((model) => `sim:lpms-${model}`);
+
+inPanel("any four of six sensors can be shown, and the selection outlasts a reload", SIX, async (page) => {
+  await page.locator("[data-sensor]").nth(3).waitFor();
+  await page.getByRole("checkbox", { name: "LPMS-CU2" }).uncheck();
+  await page.getByRole("checkbox", { name: "LPMS-ME1" }).check();
+  await page.locator('[data-sensor="6"]').waitFor();
+  const shown = await page.locator("[data-sensor]").evaluateAll((all) => all.map((it) => it.dataset.sensor));
+  assert.deepEqual(shown, ["1", "3", "4", "6"]);
+  await rail(page).getByText("LPMS-B2", { exact: true }).click();
+  await page.reload();
+  assert.match(await rail(page).getByRole("button", { pressed: true }).textContent(), /LPMS-B2/);
+});
+
+inPanel("a double click acts once", ["sim:", "sim:lpms-b2"], async (page) => {
+  await show(page, "Sensors");
+  await page.getByRole("button", { name: "Disconnect" }).first().dblclick({ delay: 200 });
+  await press(page, "Record");
+  await page.getByRole("button", { name: "Stop recording" }).dblclick({ delay: 200 });
+  await show(page, "Recordings");
+  await page.getByRole("button", { name: /^Rename recording/ }).click();
+  await page.getByRole("textbox", { name: "New name" }).fill("walk");
+  await press(page, "Rename");
+  await page.getByRole("button", { name: "Open walk.mcap" }).waitFor();
+  assert.equal(await page.getByRole("button", { name: /^Open / }).count(), 1);
+  assert.equal(await rail(page).getByRole("button").count(), 1);
+});
+
+inPanel("a paused plot stands still, with a cursor and a zoom", ["sim:?motion=spin"], async (page) => {
+  await readings(page, 3);
+  await show(page, "Sensors");
+  await press(page, "Pause");
+  await show(page, "Plots");
+  await page.getByText("Paused. Point to read").waitFor();
+  assert.equal(await page.locator(".stale").count(), 0);
+  const plot = page.locator(".plots-card:not([hidden]) canvas").first();
+  const cursor = async (share) => {
+    const { width } = await plot.boundingBox();
+    await plot.hover({ position: { x: share * width, y: 40 } });
+    await page.evaluate(() => new Promise((done) => setTimeout(requestAnimationFrame, 600, done)));
+    return toNumber((await page.getByText("Cursor at").textContent()).split("at ")[1]);
+  };
+  const span = async () => (await cursor(0.9)) - (await cursor(0.8));
+  const whole = await span();
+  await page.mouse.wheel(0, -100);
+  assert.ok(Math.abs(whole / (await span()) - 1.25) < 0.02);
+});
+
+inPanel("a lost offset and another sensor on the port are named", [], async (page, _, context) => {
+  const start = (serial) => serve(["sim", `lpms-cu2?serial=${serial}`, "--on", "tcp:127.0.0.1:0"]);
+  const [first, other] = [await start("FIRST"), await start("OTHER")];
+  for (const sensor of [first, other]) context.after(sensor.stop);
+  const cable = await cableTo(first.address);
+  await connectTo(page, cable.address);
+  await show(page, "Settings");
+  await page.getByText("Accelerometer range").waitFor();
+  await press(page, "Zero yaw");
+  await rail(page).getByText("1 unsaved").waitFor();
+
+  const replugged = await start("FIRST");
+  context.after(replugged.stop);
+  cable.plug(true, replugged.address);
+  await rail(page).getByText("Changes lost").waitFor();
+
+  cable.plug(true, other.address);
+  await rail(page).getByText("Different sensor").waitFor();
+  await show(page, "Sensors");
+  await press(page, "Use this sensor");
+  await rail(page).getByText("Streaming").waitFor();
 });

@@ -75,3 +75,30 @@ test("a face hides the points behind it, and no others", () => {
     [true, false, false, false],
   );
 });
+
+test("a concave face is covered once, from whichever corner and side it is given", async () => {
+  const outline = [
+    [0, 0],
+    [3, 0],
+    [3, 3],
+    [2, 3],
+    [2, 1],
+    [1, 1],
+    [1, 3],
+    [0, 3],
+  ];
+  const vertices = outline.map(([y, z]) => `v 7 ${y} ${z}\n`).join("");
+  for (const start of outline.keys()) {
+    for (const way of [1, 7]) {
+      const face = outline.map((_, step) => ((start + way * step) % 8) + 1);
+      const mesh = await read(`${vertices}f ${face.join(" ")}\n`);
+      let area = 0;
+      for (let at = 0; at < mesh.triangles.length; at += 3) {
+        const [a, b, c] = [...mesh.triangles.slice(at, at + 3)].map((it) => mesh.vertices.slice(3 * it));
+        area += Math.abs((b[1] - a[1]) * (c[2] - a[2]) - (b[2] - a[2]) * (c[1] - a[1])) / 2;
+      }
+      // Its seven squares, scaled by the distance to the farthest corner.
+      assert.ok(Math.abs(area - 7 / 4.5) < 1e-5, `${face}: ${area}`);
+    }
+  }
+});

@@ -94,3 +94,33 @@ fn what_would_spoil_a_recording_is_refused() {
     bench.call("restore", arguments);
     assert_eq!(bench.call("record", start)["file"], "walk-2.csv");
 }
+
+#[test]
+fn a_finished_recording_can_be_renamed_and_deleted() {
+    let bench = Bench::new(&["sim:"]);
+    bench.upload("other.csv", "kept");
+    bench.upload("factory.toml", "kept");
+    bench.call("record", json!({ "format": "csv", "name": "walk" }));
+    bench.refuses("delete", json!({ "file": "walk.csv" }), "busy");
+    bench.call("record-stop", json!({}));
+    bench.refuses(
+        "rename",
+        json!({ "file": "walk.csv", "name": "other" }),
+        "already_exists",
+    );
+    bench.refuses(
+        "rename",
+        json!({ "file": "walk.csv", "name": "../run" }),
+        "invalid_argument",
+    );
+    bench.refuses(
+        "delete",
+        json!({ "file": "factory.toml" }),
+        "invalid_argument",
+    );
+    bench.call("rename", json!({ "file": "walk.csv", "name": "run" }));
+    bench.call("delete", json!({ "file": "other.csv" }));
+    let mut files = bench.files_on_disk();
+    files.sort();
+    assert_eq!(files, ["factory.toml", "run.csv"]);
+}

@@ -160,7 +160,7 @@ fn the_battery_is_read_unasked() {
 
 #[cfg(unix)]
 #[test]
-fn watching_sends_nothing_and_settings_are_read_once() {
+fn neither_watching_nor_opening_the_settings_sends_anything() {
     use lpms_core::sim::Pty;
 
     let pty = Pty::serve(Config::parse("lpms-cu2").unwrap()).unwrap();
@@ -171,8 +171,52 @@ fn watching_sends_nothing_and_settings_are_read_once() {
     assert_eq!(requests(), after_connecting);
 
     bench.order("settings");
-    let after_reading = requests();
-    bench.order("settings");
-    assert!(after_reading > after_connecting && requests() == after_reading);
+    assert!(setting(&bench, "acc_range")["value"].is_number());
+    assert_eq!(requests(), after_connecting);
     assert_eq!(pty.harmful_requests(), []);
+}
+
+#[cfg(unix)]
+#[test]
+fn unsaved_changes_and_labels_follow_the_sensor() {
+    use lpms_core::sim::Pty;
+
+    let ptys = ["A", "B"]
+        .map(|serial| Pty::serve(Config::parse(&format!("?serial={serial}")).unwrap()).unwrap());
+    let [own, other] = ptys.each_ref().map(Pty::path);
+    let bench = Bench::new(&[own, other]);
+    let identity = bench.sensor_when(|sensor| sensor["identity"].is_string())["identity"].clone();
+    bench.call("set", json!({ "sensor": 1, "values": { "acc_range": 16 } }));
+    bench.call("offset", json!({ "sensor": 1, "kind": "heading" }));
+    // As if it had been on the other port when it got its label.
+    bench.call(
+        "remember",
+        json!({ "address": other, "identity": identity, "label": "Foot" }),
+    );
+    bench.order("disconnect");
+    bench.call("connect", json!({ "address": own }));
+    let state =
+        bench.until(|state| state["sensors"][1]["unsaved"] == json!(["acc_range", "offset"]));
+    assert_eq!(
+        [0, 1].map(|place| &state["sensors"][place]["label"]),
+        ["LPMS-CU2", "Foot"]
+    );
+}
+
+#[test]
+fn only_the_sensors_own_procedures_are_offered() {
+    let bench = Bench::new(&["sim:lpms-be2"]);
+    let sensor = bench.sensor_when(|sensor| sensor["procedures"].is_array());
+    assert_eq!(sensor["procedures"], json!(["gyro_bias"]));
+}
+
+#[test]
+fn a_factory_reset_needs_a_confirmation_and_leaves_a_backup() {
+    let bench = Bench::new(&["sim:"]);
+    bench.call("set", json!({ "sensor": 1, "values": { "acc_range": 16 } }));
+    bench.refuses("factory-reset", json!({ "sensor": 1 }), "not_confirmed");
+    let answer = bench.call("factory-reset", json!({ "sensor": 1, "confirm": true }));
+    assert_eq!(json!(bench.files_on_disk()), json!([answer["backup"]]));
+    assert_eq!(bench.sensor()["unsaved"], json!([]));
+    assert_ne!(setting(&bench, "acc_range")["value"], 16);
 }
