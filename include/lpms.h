@@ -583,7 +583,7 @@
 #define LPMS_RESTORE_SKIP_CALIBRATION (1 << 1)
 
 /**
- * Write the calibration even though it was measured on another sensor.
+ * Write the calibration even though it was measured on another sensor, or nothing shows on which.
  */
 #define LPMS_RESTORE_FOREIGN_CALIBRATION (1 << 2)
 
@@ -2082,8 +2082,8 @@ int32_t lpms_port_list_free(struct lpms_port_list *list);
  * Starts recording to `path`: ".csv" in the vendor's layout, or ".mcap", which loses nothing. The
  * caller owns the new handle and ends it with lpms_recorder_stop(), even after closing the sensor.
  *
- * An existing file is kept, with LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes. For ".mcap"
- * the settings are read first, which pauses the stream briefly.
+ * An existing file is kept, with LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes. One that
+ * is being recorded to is kept in any case, with LPMS_ERROR_BUSY. Recording costs no sample.
  */
 int32_t lpms_sensor_record(struct lpms_sensor *sensor,
                            const char *path,

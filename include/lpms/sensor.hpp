@@ -149,7 +149,6 @@ public:
     }
 
     /// Starts recording to `path`: ".csv" in the vendor's layout, or ".mcap", which loses nothing.
-    /// For ".mcap" the settings are read first, which pauses the stream briefly.
     Recorder record(const std::filesystem::path &path, Overwrite overwrite = Overwrite::no) {
         return Recorder(query<lpms_recorder *>(lpms_sensor_record, detail::utf8(path).c_str(),
                                                overwrite == Overwrite::yes));

@@ -239,7 +239,7 @@ pub const LPMS_TARGET_BOOTLOADER: i32 = 1;
 pub const LPMS_RESTORE_SKIP_SETTINGS: u32 = 1 << 0;
 /// Leave the sensor's calibration as it is, as when copying settings to another sensor.
 pub const LPMS_RESTORE_SKIP_CALIBRATION: u32 = 1 << 1;
-/// Write the calibration even though it was measured on another sensor.
+/// Write the calibration even though it was measured on another sensor, or nothing shows on which.
 pub const LPMS_RESTORE_FOREIGN_CALIBRATION: u32 = 1 << 2;
 
 /// The first samples have come.

@@ -67,8 +67,8 @@ unsafe fn start(
 /// Starts recording to `path`: ".csv" in the vendor's layout, or ".mcap", which loses nothing. The
 /// caller owns the new handle and ends it with lpms_recorder_stop(), even after closing the sensor.
 ///
-/// An existing file is kept, with LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes. For ".mcap"
-/// the settings are read first, which pauses the stream briefly.
+/// An existing file is kept, with LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes. One that
+/// is being recorded to is kept in any case, with LPMS_ERROR_BUSY. Recording costs no sample.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpms_sensor_record(
     sensor: *mut lpms_sensor,

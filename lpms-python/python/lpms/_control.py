@@ -123,7 +123,8 @@ class Control(SettingAccess):
             path: The file.
             settings: Whether to apply its settings.
             calibration: Whether to apply its calibration.
-            foreign_calibration: Allow a calibration that was measured on another sensor.
+            foreign_calibration: Allow a calibration that was measured on another sensor, or whose
+                file does not say on which.
 
         Returns:
             The latest effect of what changed.

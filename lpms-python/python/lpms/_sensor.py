@@ -112,8 +112,7 @@ class Sensor(Control):
         """Start recording, until the result is stopped or dropped. Reading is not affected.
 
         Args:
-            path: A ".csv" file gets the vendor's layout. A ".mcap" file loses nothing; the settings
-                are read for it first, which pauses the stream briefly.
+            path: A ".csv" file gets the vendor's layout. A ".mcap" file loses nothing.
             overwrite: Replace an existing file, which otherwise raises `AlreadyExistsError`.
         """
         return Recorder(self._native.record(path, overwrite), self)

@@ -281,7 +281,8 @@ namespace Lpms
         /// <summary>Leave the sensor's calibration as it is, as when copying settings to another
         /// sensor.</summary>
         SkipCalibration = 1 << 1,
-        /// <summary>Write the calibration even though it was measured on another sensor.</summary>
+        /// <summary>Write the calibration even though it was measured on another sensor, or nothing
+        /// shows on which.</summary>
         ForeignCalibration = 1 << 2,
     }
 
