@@ -92,10 +92,13 @@ def test_captures(faults, caplog):
         lpms.decode((faults / "nav2.bin").read_bytes(), generation=3, outputs=2)
 
 
-def test_real_recordings_raise_no_doubt(shared, caplog):
+def test_real_recordings_raise_only_a_true_doubt(shared, caplog):
     for path in (shared / "recordings").glob("*.csv"):
         lpms.load(path)
-    assert [message for message in caplog.messages if " s on, " in message] == []
+    # That sensor reads 90 uT, which is twice the earth's field.
+    [doubt] = [message for message in caplog.messages if " s on, " in message]
+    assert "b2_200hz_gait_4_decimals" in doubt
+    assert "needs a calibration" in doubt
 
 
 @pytest.mark.parametrize(("row", "time"), [(0, 1e6), (10, 1e6), (10, 0), (10, 70), (19, 1e6)])

@@ -119,8 +119,6 @@ pub(crate) struct Pipeline {
     pub(crate) inspector: Inspector,
     /// A packet whose timestamp is a surprise, until the next shows whether it is true.
     suspect: Option<HeldPacket>,
-    /// The latest time at which the first packet can have been measured, in Unix seconds.
-    first_due: f64,
 }
 
 impl Pipeline {
@@ -170,8 +168,8 @@ impl Pipeline {
             previous_quat: Sample::EMPTY.quat,
             inspector: Inspector::default(),
             suspect: None,
-            first_due: survey::first_due(stamp, &stamps),
         };
+        pipeline.timeline.first_due = survey::first_due(stamp, &stamps);
         let mut samples: Vec<_> = readings
             .iter()
             .map(|(reading, _)| pipeline.assemble(reading))
@@ -312,7 +310,7 @@ impl Pipeline {
         let mut sample = self.finish(reading, packet);
         sample.time = place.time;
         sample.lost = place.lost;
-        let due = std::mem::replace(&mut self.first_due, f64::NAN);
+        let due = std::mem::replace(&mut self.timeline.first_due, f64::NAN);
         sample.host_time = self
             .host_clock
             .host_time(place.time, packet.arrival.min(due));
@@ -324,7 +322,7 @@ impl Pipeline {
         let reading = self.read(packet)?;
         let time = self.timeline.place_polled(reading.stamp, packet.arrival);
         let mut sample = self.finish(&reading, packet);
-        self.first_due = f64::NAN;
+        self.timeline.first_due = f64::NAN;
         sample.time = time;
         sample.host_time = packet.arrival;
         Some(sample)

@@ -38,6 +38,8 @@ pub(super) struct Timeline {
     has_jumped: bool,
     /// The next packet is the first of a new stream, and so was not held up on its way.
     was_absent: bool,
+    /// The latest time at which the first packet can have been measured, in Unix seconds, or NaN.
+    pub(super) first_due: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -85,6 +87,7 @@ impl Timeline {
             unreported: 0.0,
             has_jumped: false,
             was_absent: false,
+            first_due: f64::NAN,
         }
     }
 
@@ -169,11 +172,12 @@ impl Timeline {
     fn classify(&self, last: &Last, reading: f64, arrival: f64) -> Step {
         // In a capture the arrivals are NaN: no jump is ever found, and a wrap must be prompt.
         let (step, waited) = (reading - last.reading, arrival - last.arrival);
+        let away = || arrival.min(self.first_due) - last.arrival;
         if step > waited + JUMP || self.has_jumped {
             Step::Jump
         } else if self.was_absent
-            && reading - self.shift < waited + ABSENCE_SLACK
-            && (0.0..0.99 * waited - ABSENCE_SLACK).contains(&step)
+            && reading - self.shift < away() + ABSENCE_SLACK
+            && (0.0..0.99 * away() - ABSENCE_SLACK).contains(&step)
         {
             // It rebooted, and has since run for longer than it had before.
             Step::Jump

@@ -65,7 +65,7 @@ fn cut_while_setting(spec: &str, changes: &[(&str, Value)]) {
         match outcome {
             Ok(()) => assert_eq!(read(rig), wished, "{}", rig.name),
             Err(error) if error.to_string().contains("nothing was changed") => {
-                assert_eq!(read(rig), before, "{}", rig.name)
+                assert_eq!(read(rig), before, "{}", rig.name);
             }
             Err(_) => {}
         }

@@ -33,7 +33,7 @@ fn babble(mut random: Rng) -> impl FnMut(&mut Vec<u8>) {
     move |bytes| {
         let mut last = None;
         deframer.push(bytes, |frame, _| {
-            last = (frame.command == DATA).then(|| (frame.id, frame.payload.to_vec()))
+            last = (frame.command == DATA).then(|| (frame.id, frame.payload.to_vec()));
         });
         if let Some((id, mut payload)) =
             last.filter(|_| !deframer.is_in_mid_frame() && random.u8(..10) == 0)
@@ -116,7 +116,9 @@ fn run_schedule(seed: u64) {
     // A stall makes every later request wait longer, and a reboot in mid-setup leaves several unanswered.
     let is_slow = boots.len() > 1 && !rig.stalled_until.is_zero();
     rig.run_until(Duration::from_secs(if is_slow { 20 } else { 4 }), |rig| {
-        rig.samples.len() > before + 10
+        // A stall's backlog may be from before the reboot.
+        let is_current = |last: &Sample| boots.len() == 1 || last.time < UPTIME;
+        rig.samples.len() > before + 10 && rig.samples.last().is_some_and(is_current)
     });
     assert!(
         rig.samples.len() > before + 10,
@@ -173,6 +175,14 @@ fn run_schedule(seed: u64) {
             rig.name
         );
     }
+}
+
+/// Found in long runs.
+#[test]
+fn a_backlog_after_a_reboot_is_no_second_reboot() {
+    [30_899, 49_003, 62_355, 65_096]
+        .into_iter()
+        .for_each(run_schedule);
 }
 
 #[test]
