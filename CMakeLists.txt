@@ -1,5 +1,5 @@
 # Builds the C library and the `lpms` command with Cargo, and installs them with the headers, a
-# pkg-config file and a CMake package. docs/c.md describes the options and the layout.
+# pkg-config file and a CMake package. docs/languages/c.md describes the options and the layout.
 
 cmake_minimum_required(VERSION 3.20)
 

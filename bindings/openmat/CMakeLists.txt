@@ -1,4 +1,4 @@
-# Stand-ins for the vendor's libraries LpSensor and LpSensorCWrapper; see docs/openmat.md.
+# Stand-ins for the vendor's libraries LpSensor and LpSensorCWrapper; see docs/languages/openmat.md.
 
 find_package(Threads REQUIRED)
 if(MINGW)

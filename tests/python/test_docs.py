@@ -6,7 +6,9 @@ from pathlib import Path
 
 import lpms
 
-MANUAL = (Path(__file__).resolve().parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).resolve().parents[2] / "docs/languages/python.md").read_text(
+    encoding="utf-8"
+)
 
 
 def test_the_examples_run(spawn, tmp_path, monkeypatch):

@@ -27,7 +27,7 @@ def main() -> None:
     api: Description = json.load(sys.stdin.buffer)
     files = {
         "include/lpms.h": api["header"],
-        "docs/settings.md": SETTINGS_PAGE + api["settings_reference"],
+        "docs/reference/settings.md": SETTINGS_PAGE + api["settings_reference"],
     }
     for language in (cpp, csharp, matlab, python):
         files |= language.files(api)
