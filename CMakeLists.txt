@@ -14,6 +14,7 @@ if(PROJECT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR AND NOT CMAKE_BUILD_TYPE AND NOT
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug uses Cargo's dev profile; any other, its release profile" FORCE)
 endif()
 set(LPMS_RUST_TARGET "" CACHE STRING "The Rust target triple, if it is not Cargo's default")
+option(LPMS_WITH_COMMAND "Build the lpms command too" ON)
 find_program(LPMS_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" REQUIRED)
 
 # What each system calls the libraries, and what Rust's standard library and serial ports link to.
@@ -40,7 +41,12 @@ else()
   set(soname liblpms.so.0)
   set(system_libraries pthread dl rt util m)
 endif()
-set(command lpms${CMAKE_EXECUTABLE_SUFFIX})
+set(command "")
+set(packages --package lpms-capi)
+if(LPMS_WITH_COMMAND)
+  set(command lpms${CMAKE_EXECUTABLE_SUFFIX})
+  list(APPEND packages --package lpms-cli)
+endif()
 
 # Build
 
@@ -64,7 +70,7 @@ list(TRANSFORM unrenamed PREPEND "${stage}/" OUTPUT_VARIABLE staged)
 file(MAKE_DIRECTORY "${stage}")
 add_custom_target(lpms_cargo ALL
   COMMAND "${CMAKE_COMMAND}" -E env LPMS_SONAME=1
-          "${LPMS_CARGO}" build --package lpms-capi --package lpms-cli ${cargo_options}
+          "${LPMS_CARGO}" build ${packages} ${cargo_options}
   COMMAND "${CMAKE_COMMAND}" -E copy_if_different ${from_cargo} "${stage}"
   COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${built}/${shared}" "${stage}/${soname}"
   BYPRODUCTS ${staged} "${stage}/${soname}"
@@ -80,7 +86,9 @@ add_dependencies(lpms::static lpms_cargo)
 
 # Install
 
-install(PROGRAMS "${stage}/${command}" TYPE BIN)
+if(LPMS_WITH_COMMAND)
+  install(PROGRAMS "${stage}/${command}" TYPE BIN)
+endif()
 install(PROGRAMS "${stage}/${soname}" DESTINATION "${shared_dir}")
 install(FILES "${stage}/${static}" TYPE LIB)
 if(WIN32)
@@ -112,3 +120,6 @@ configure_file(lpms-capi/cmake/lpms.pc.in lpms.pc @ONLY)
 install(FILES "${PROJECT_BINARY_DIR}/lpms.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 
 add_subdirectory(bindings/openmat)
+if(CMAKE_SIZEOF_VOID_P EQUAL 8)
+  add_subdirectory(bindings/matlab)
+endif()

@@ -28,6 +28,26 @@
 #include <stdint.h>
 
 /**
+ * The first part of this header's version. lpms_version() gives that of the loaded library.
+ */
+#define LPMS_VERSION_MAJOR 0
+
+/**
+ * Its second part.
+ */
+#define LPMS_VERSION_MINOR 1
+
+/**
+ * Its third part.
+ */
+#define LPMS_VERSION_PATCH 0
+
+/**
+ * All three for `#if`, with two digits for each of the last two: 1.2.3 is 10203.
+ */
+#define LPMS_VERSION_NUMBER 100
+
+/**
  * Success.
  */
 #define LPMS_OK 0
@@ -1936,6 +1956,12 @@ int32_t lpms_group_sync_time(struct lpms_group *group);
 const char *lpms_version(void);
 
 /**
+ * The number of bytes before the NUL of a text that a function has returned, or 0 for NULL. It is
+ * for languages that can read through a pointer only once they know the size.
+ */
+uint32_t lpms_string_length(const char *text);
+
+/**
  * The name of a result, such as "ok" or "not_found": the same in every language.
  * The text is static, and empty for an unknown number.
  */
@@ -2079,6 +2105,13 @@ int32_t lpms_port_list_info(const struct lpms_port_list *list,
 int32_t lpms_port_list_free(struct lpms_port_list *list);
 
 /**
+ * Describes the ports, whatever keeps a sensor on them from working, and the remedy, in plain text
+ * that suits a bug report. Nothing is sent to any device. The caller owns the new handle and ends it
+ * with lpms_text_free().
+ */
+int32_t lpms_doctor(struct lpms_text **text);
+
+/**
  * Starts recording to `path`: ".csv" in the vendor's layout, or ".mcap", which loses nothing. The
  * caller owns the new handle and ends it with lpms_recorder_stop(), even after closing the sensor.
  *
@@ -2117,6 +2150,18 @@ int32_t lpms_recorder_stop(struct lpms_recorder *recorder, struct lpms_recorded 
  * LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes.
  */
 int32_t lpms_convert(const char *source, const char *target, int32_t overwrite, double *count);
+
+/**
+ * Turns `count` quaternions of 4 numbers, w, x, y, z, into rotation matrices of 9, row by row. That
+ * of a sample's `quat` turns sensor vectors into world vectors. A zero or absent one gives NaN. The
+ * two arrays must not overlap.
+ */
+int32_t lpms_quat_to_matrix(const float *quats, uint32_t count, float *matrices);
+
+/**
+ * Like lpms_quat_to_matrix(), into 3 numbers each: roll, pitch and yaw, the Z-Y-X angles in rad.
+ */
+int32_t lpms_quat_to_euler(const float *quats, uint32_t count, float *angles);
 
 /**
  * How many members lpms_column_get() describes. Later releases may add some at the end.
@@ -2270,6 +2315,22 @@ int32_t lpms_sensor_info(const struct lpms_sensor *sensor, struct lpms_info *inf
 int32_t lpms_sensor_stats(const struct lpms_sensor *sensor, struct lpms_stats *stats);
 
 /**
+ * Gives what the program's own loop can wait on: a file descriptor that is readable for as long as
+ * lpms_sensor_read() has a sample or an error to give at once. On Windows it is an event, as
+ * `(HANDLE)(intptr_t)descriptor`.
+ *
+ * It is the same each time, and lasts until lpms_sensor_close(). Only wait on it; never read, reset
+ * or close it.
+ */
+int32_t lpms_sensor_descriptor(struct lpms_sensor *sensor, int32_t *descriptor);
+
+/**
+ * The present on the clock of `host_time` and `arrival_time`, in Unix seconds. Subtracting either
+ * gives a sample's age, even if the wall clock has been set since the sensor was opened.
+ */
+double lpms_now(void);
+
+/**
  * Describes every setting of any sensor, with all that some sensor allows. The caller owns the
  * new handle and ends it with lpms_setting_list_free().
  */
@@ -2343,6 +2404,11 @@ int32_t lpms_subscription_read_rows(struct lpms_subscription *subscription,
                                     uint32_t width,
                                     int32_t timeout_ms,
                                     uint32_t *count);
+
+/**
+ * Like lpms_sensor_descriptor(). It lasts until lpms_subscription_close().
+ */
+int32_t lpms_subscription_descriptor(struct lpms_subscription *subscription, int32_t *descriptor);
 
 /**
  * Like lpms_sensor_flush(), for this subscription alone.

@@ -26,6 +26,8 @@ foreach(library LpSensor LpSensorCWrapper)
     # The vendor's file names, and no compiler runtime to ship beside them.
     set_target_properties(${library} PROPERTIES PREFIX "")
     target_link_options(${library} PRIVATE -static)
+  elseif(MSVC)
+    set_target_properties(${library} PROPERTIES MSVC_RUNTIME_LIBRARY "MultiThreaded$<$<CONFIG:Debug>:Debug>")
   endif()
 endforeach()
 

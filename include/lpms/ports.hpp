@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "dbc.hpp"
 #include "error.hpp"
 #include "info.hpp"
 #include "owner.hpp"
@@ -81,6 +82,11 @@ inline std::vector<Port> scan(const std::string &place, Probe probe = Probe::no,
                               Timeout timeout = std::chrono::seconds(6)) {
     return detail::take(detail::get<lpms_port_list *>(lpms_scan, detail::c_text(place, "a place"),
                                                       probe == Probe::yes, timeout.native()));
+}
+
+/// What is attached, what stands in its way, and the remedy. Nothing is sent to any device.
+inline std::string doctor() {
+    return detail::take(detail::get<lpms_text *>(lpms_doctor));
 }
 
 } // namespace lpms

@@ -3,6 +3,7 @@
 #ifndef LPMS_SAMPLE_HPP
 #define LPMS_SAMPLE_HPP
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -21,6 +22,26 @@ using Sample = lpms_sample;
 /// Whether the sensor sent this output. If not, its member is NaN.
 constexpr bool has(const Sample &sample, Field field) noexcept {
     return Flags<Field>(sample.fields).has(field);
+}
+
+/// The present on the clock of `host_time` and `arrival_time`, in Unix seconds.
+inline double now() noexcept {
+    return lpms_now();
+}
+
+/// The rotation matrix of the quaternion w, x, y, z, row by row. That of a sample's `quat` turns
+/// sensor vectors into world vectors.
+inline std::array<float, 9> quat_to_matrix(const float (&quat)[4]) {
+    std::array<float, 9> matrix{};
+    detail::check(lpms_quat_to_matrix(quat, 1, matrix.data()));
+    return matrix;
+}
+
+/// Roll, pitch and yaw of the quaternion w, x, y, z: its Z-Y-X angles in rad.
+inline std::array<float, 3> quat_to_euler(const float (&quat)[4]) {
+    std::array<float, 3> angles{};
+    detail::check(lpms_quat_to_euler(quat, 1, angles.data()));
+    return angles;
 }
 
 /// One member of Sample, and its place in a row of doubles.

@@ -119,6 +119,11 @@ public:
                                    timeout.native()) != 0;
     }
 
+    /// What the program's own loop can wait on; lpms_sensor_descriptor() has the details.
+    int descriptor() const {
+        return detail::get<std::int32_t>(lpms_sensor_descriptor, checked_handle());
+    }
+
     /// Drops the samples that are queued, so that the next read gives new ones. They do not count
     /// as lost. Subscriptions and recorders keep theirs.
     void flush() { detail::check(lpms_sensor_flush(checked_handle())); }

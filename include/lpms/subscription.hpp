@@ -46,6 +46,11 @@ public:
                                           detail::at_most_u32(capacity), width, timeout.native());
     }
 
+    /// Like Sensor::descriptor(), for this subscription.
+    int descriptor() const {
+        return detail::get<std::int32_t>(lpms_subscription_descriptor, held());
+    }
+
     /// Like Sensor::flush(), for this subscription alone.
     void flush() { detail::check(lpms_subscription_flush(held())); }
 

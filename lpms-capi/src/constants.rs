@@ -1,6 +1,15 @@
 //! The numbers of the C interface. They are literals so that binding generators can read them;
 //! tests hold them to the core's.
 
+/// The first part of this header's version. lpms_version() gives that of the loaded library.
+pub const LPMS_VERSION_MAJOR: i32 = 0;
+/// Its second part.
+pub const LPMS_VERSION_MINOR: i32 = 1;
+/// Its third part.
+pub const LPMS_VERSION_PATCH: i32 = 0;
+/// All three for `#if`, with two digits for each of the last two: 1.2.3 is 10203.
+pub const LPMS_VERSION_NUMBER: i32 = 100;
+
 /// Success.
 pub const LPMS_OK: i32 = 0;
 /// An argument is missing or out of range.

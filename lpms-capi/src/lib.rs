@@ -33,6 +33,7 @@ pub mod operation;
 mod pointer;
 pub mod ports;
 pub mod recorder;
+pub mod rotation;
 pub mod sample;
 pub mod sensor;
 pub mod settings;

@@ -1,6 +1,6 @@
 //! Fixed words: the version, and the names of numbers.
 
-use std::ffi::c_char;
+use std::ffi::{CStr, c_char};
 
 use lpms_core::calibration::Procedure;
 use lpms_core::fusion::Warning;
@@ -14,6 +14,17 @@ use crate::text::intern;
 #[unsafe(no_mangle)]
 pub extern "C" fn lpms_version() -> *const c_char {
     intern(lpms_core::VERSION)
+}
+
+/// The number of bytes before the NUL of a text that a function has returned, or 0 for NULL. It is
+/// for languages that can read through a pointer only once they know the size.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_string_length(text: *const c_char) -> u32 {
+    match text.is_null() {
+        true => 0,
+        // SAFETY: the crate's contract.
+        false => unsafe { CStr::from_ptr(text) }.count_bytes() as u32,
+    }
 }
 
 /// The name of a result, such as "ok" or "not_found": the same in every language.

@@ -4,12 +4,13 @@ use std::ffi::c_char;
 
 use lpms_core::Port;
 
+use crate::dbc::lpms_text;
 use crate::error::{element, guard, invalid};
 use crate::handle::Handle;
 use crate::info::lpms_info;
 use crate::pointer::{self, Out};
 use crate::sensor::timeout;
-use crate::text::to_array;
+use crate::text::{to_array, to_c_string};
 
 /// The ports that lpms_list() or lpms_scan() found. It never changes.
 pub struct lpms_port_list;
@@ -149,4 +150,17 @@ pub unsafe extern "C" fn lpms_port_list_info(
 #[unsafe(no_mangle)]
 pub extern "C" fn lpms_port_list_free(list: *mut lpms_port_list) -> i32 {
     guard(|| lpms_port_list::release(list).map(drop))
+}
+
+/// Describes the ports, whatever keeps a sensor on them from working, and the remedy, in plain text
+/// that suits a bug report. Nothing is sent to any device. The caller owns the new handle and ends it
+/// with lpms_text_free().
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_doctor(text: *mut *mut lpms_text) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract.
+        let out = unsafe { Out::cleared(text, "text") }?;
+        out.set(lpms_text::register(to_c_string(&lpms_core::doctor()))?);
+        Ok(())
+    })
 }

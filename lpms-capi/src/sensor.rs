@@ -275,3 +275,29 @@ pub unsafe extern "C" fn lpms_sensor_stats(
     // SAFETY: the crate's contract.
     unsafe { query(sensor, stats, "stats", |sensor| Ok(sensor.stats().into())) }
 }
+
+/// Gives what the program's own loop can wait on: a file descriptor that is readable for as long as
+/// lpms_sensor_read() has a sample or an error to give at once. On Windows it is an event, as
+/// `(HANDLE)(intptr_t)descriptor`.
+///
+/// It is the same each time, and lasts until lpms_sensor_close(). Only wait on it; never read, reset
+/// or close it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_sensor_descriptor(
+    sensor: *mut lpms_sensor,
+    descriptor: *mut i32,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract.
+        let out = unsafe { Out::new(descriptor, "descriptor") }?;
+        out.set(lpms_sensor::get(sensor)?.descriptor()?);
+        Ok(())
+    })
+}
+
+/// The present on the clock of `host_time` and `arrival_time`, in Unix seconds. Subtracting either
+/// gives a sample's age, even if the wall clock has been set since the sensor was opened.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_now() -> f64 {
+    lpms_core::now()
+}

@@ -102,6 +102,20 @@ pub unsafe extern "C" fn lpms_subscription_read_rows(
     }
 }
 
+/// Like lpms_sensor_descriptor(). It lasts until lpms_subscription_close().
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_subscription_descriptor(
+    subscription: *mut lpms_subscription,
+    descriptor: *mut i32,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract.
+        let out = unsafe { Out::new(descriptor, "descriptor") }?;
+        out.set(lpms_subscription::get(subscription)?.descriptor()?);
+        Ok(())
+    })
+}
+
 /// Like lpms_sensor_flush(), for this subscription alone.
 #[unsafe(no_mangle)]
 pub extern "C" fn lpms_subscription_flush(subscription: *mut lpms_subscription) -> i32 {

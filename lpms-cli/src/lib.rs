@@ -31,6 +31,7 @@ Examples:
   lpms stream sim:              Watch a simulated sensor
   lpms panel                    See and set up sensors in the browser
   lpms list --probe             Find the attached sensors
+  lpms doctor                   Find out why one does not open
   lpms info /dev/ttyUSB0        See what one is
   lpms record COM3 -o out.csv   Record its samples
   lpms set COM3 rate=200        Change a setting

@@ -61,9 +61,10 @@ pub use handle::{
 pub use link::port::{Likelihood, Port};
 pub use math::{calibration, fusion};
 pub use os::cancel::cancellable;
+pub use os::now;
 pub use protocol::can::CanFrame;
 pub use protocol::image::Target;
-pub use source::{list, scan};
+pub use source::{doctor, list, scan};
 pub use types::conventions::{Basis, Conventions, Correction};
 pub use types::error::{Error, ErrorKind, Result};
 pub use types::event::{Event, EventKind};
@@ -71,6 +72,7 @@ pub use types::info::{Info, State, Stats, Status};
 #[doc(hidden)]
 pub use types::memory;
 pub use types::offset::Offset;
+pub use types::rotation::{quat_to_euler, quat_to_matrix};
 pub use types::sample::{Column, Fields, STANDARD_GRAVITY, Sample, Scalar};
 
 /// Recordings on disk, read into the one convention of [`Sample`].

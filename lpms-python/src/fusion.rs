@@ -115,19 +115,6 @@ pub fn fuse<'py>(
     Ok((arrays::table(py, columns.0)?, flags))
 }
 
-/// The Euler angles of each quaternion, with the shape (n, 3).
-#[pyfunction]
-pub fn euler<'py>(py: Python<'py>, quats: Numbers<'py>) -> PyResult<Bound<'py, PyAny>> {
-    let mut estimate = Estimate::default();
-    let angles = quats.rows().iter().map(|quat| {
-        estimate.quat = *quat;
-        estimate.euler()
-    });
-    memory::check_room(angles.len(), size_of::<[f64; 3]>())
-        .map_err(|error| errors::to_python(py, &error))?;
-    arrays::table(py, angles.collect())
-}
-
 #[pyfunction]
 pub fn fuse_samples<'py>(
     py: Python<'py>,

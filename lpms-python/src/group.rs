@@ -82,6 +82,10 @@ impl Group {
             .read(py, count, timeout, read, |batch| samples::array(py, batch))
     }
 
+    fn put_back(&self, py: Python<'_>, data: &[u8]) -> PyResult<()> {
+        released(py, || samples::from_bytes(data)).map(|taken| self.unread.put_back(taken))
+    }
+
     fn flush(&self, py: Python<'_>) -> PyResult<()> {
         self.unread.clear();
         self.sensors

@@ -15,6 +15,7 @@ mod operation;
 mod owned;
 mod recorder;
 mod records;
+mod rotation;
 mod samples;
 mod sensor;
 mod subscription;
@@ -50,10 +51,11 @@ mod _lpms {
     use crate::{
         calibration::{Calibration, fit},
         decoder::Decoder,
-        fusion::{Filter, euler, fuse, fuse_file, fuse_samples, fusion_warnings},
+        fusion::{Filter, fuse, fuse_file, fuse_samples, fusion_warnings},
         group::Group,
         operation::Operation,
         recorder::Recorder,
+        rotation::{euler, matrix},
         sensor::Sensor,
         subscription::Subscription,
         timing::measure_timing,
@@ -95,6 +97,16 @@ mod _lpms {
         let timeout = arguments::timeout(py, Some(timeout))?;
         let ports = released(py, || lpms_core::scan(place, probe, timeout))?;
         ports.iter().map(|port| records::port(py, port)).collect()
+    }
+
+    #[pyfunction]
+    fn doctor(py: Python<'_>) -> PyResult<String> {
+        released(py, || Ok(lpms_core::doctor()))
+    }
+
+    #[pyfunction]
+    fn now() -> f64 {
+        lpms_core::now()
     }
 
     #[pyfunction]

@@ -61,6 +61,19 @@ impl Sensor {
         })
     }
 
+    fn wait(&self, py: Python<'_>, count: usize, timeout: f64) -> PyResult<bool> {
+        let timeout = arguments::timeout(py, Some(timeout))?;
+        Ok(py.detach(|| self.core.wait(count, timeout)))
+    }
+
+    fn descriptor(&self, py: Python<'_>) -> PyResult<i32> {
+        released(py, || self.core.descriptor())
+    }
+
+    fn put_back(&self, py: Python<'_>, data: &[u8]) -> PyResult<()> {
+        released(py, || samples::from_bytes(data)).map(|taken| self.unread.put_back(taken))
+    }
+
     fn flush(&self, py: Python<'_>) -> PyResult<()> {
         self.forget_unread();
         released(py, || self.core.flush())

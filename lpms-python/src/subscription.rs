@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 
 use crate::owned::Owned;
 use crate::unread::Unread;
-use crate::{released, samples};
+use crate::{arguments, released, samples};
 
 #[pyclass(frozen, module = "lpms._lpms")]
 pub struct Subscription {
@@ -32,6 +32,19 @@ impl Subscription {
         samples::read(&self.unread, count, timeout, |count, timeout, batch| {
             self.core.read_to(batch, count, timeout)
         })
+    }
+
+    fn wait(&self, py: Python<'_>, count: usize, timeout: f64) -> PyResult<bool> {
+        let timeout = arguments::timeout(py, Some(timeout))?;
+        Ok(py.detach(|| self.core.wait(count, timeout)))
+    }
+
+    fn descriptor(&self, py: Python<'_>) -> PyResult<i32> {
+        released(py, || self.core.descriptor())
+    }
+
+    fn put_back(&self, py: Python<'_>, data: &[u8]) -> PyResult<()> {
+        released(py, || samples::from_bytes(data)).map(|taken| self.unread.put_back(taken))
     }
 
     fn flush(&self, py: Python<'_>) -> PyResult<()> {

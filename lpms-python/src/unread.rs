@@ -27,6 +27,13 @@ impl<T: Send> Unread<T> {
         *self.0.lock() = VecDeque::new();
     }
 
+    /// Puts `taken` in front of what is kept, in its own memory, since there may be no other.
+    pub fn put_back(&self, taken: Vec<T>) {
+        let mut items = self.0.lock();
+        let later = std::mem::replace(&mut *items, taken.into());
+        items.extend(later);
+    }
+
     /// Gives up to `count` items, converted by `deliver`. `read` adds at most the number that is
     /// still missing, within a time. If anything raises, the items are kept.
     pub fn read<R>(
@@ -63,11 +70,6 @@ impl<T: Send> Unread<T> {
                 }
                 _ => deliver(&batch),
             })
-            .inspect_err(|_| {
-                let mut items = self.0.lock();
-                // In the batch's own memory, since there may be no other.
-                let later = std::mem::replace(&mut *items, batch.into());
-                items.extend(later);
-            })
+            .inspect_err(|_| self.put_back(batch))
     }
 }

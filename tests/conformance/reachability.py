@@ -22,7 +22,8 @@ BINDINGS = {
 
 
 def names_in(pattern, comment):
-    text = "\n".join(path.read_text(encoding="utf-8") for path in ROOT.glob(pattern))
+    paths = [path for path in ROOT.glob(pattern) if path.name != "prototype.m"]
+    text = "\n".join(path.read_text(encoding="utf-8") for path in paths)
     return re.findall(r"\b(lpms_\w+)(\(?)", re.sub(comment, "", text, flags=re.DOTALL))
 
 

@@ -34,7 +34,7 @@ def prototypes(source):
 
 def probes(source):
     """C statements that print each constant and layout, as the compiler sees them."""
-    for name in re.findall(r"^#define (LPMS_\w+) +\S", source, re.MULTILINE):
+    for name in re.findall(r"^#define (LPMS_(?!VERSION_)\w+) +\S", source, re.MULTILINE):
         yield f'printf("constant {name} %.17g\\n", (double)({name}));'
     for name, body in re.findall(r"typedef struct (lpms_\w+) \{(.*?)\}", source, re.DOTALL):
         yield f'printf("struct {name} size %zu align %zu\\n", sizeof({name}), _Alignof({name}));'

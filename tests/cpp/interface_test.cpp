@@ -76,6 +76,17 @@ void columns_locate_a_samples_numbers() {
     CHECK(lpms::to_row(sample).at(acc->first + 2) == sample.acc[2]);
 }
 
+void serves_a_control_loop() {
+    const float quarter_turn[4] = {1, 0, 0, 1};
+    CHECK(lpms::quat_to_matrix(quarter_turn)[3] > 0.999f);
+    CHECK(lpms::quat_to_euler(quarter_turn)[2] > 1.57f);
+    Sensor sensor("sim:");
+    CHECK(sensor.descriptor() != sensor.subscribe().descriptor());
+    const double arrival = sensor.poll().arrival_time;
+    CHECK(arrival <= lpms::now() && lpms::now() < arrival + 60);
+    CHECK(lpms::doctor().find(lpms::version()) == 5);
+}
+
 void decodes_and_counts_damage() {
     std::string frame(":\1\0\t\0\b\0\xE8\3\0\0\0\0\xC8\x41\6\2\r\n", 19), damaged = frame;
     damaged[14] = 0;
@@ -235,6 +246,7 @@ int main() {
     RUN(errors_carry_code_and_cause);
     RUN(enumerators_have_names);
     RUN(columns_locate_a_samples_numbers);
+    RUN(serves_a_control_loop);
     RUN(decodes_and_counts_damage);
     RUN(controls_and_describes_a_sensor_on_can);
     RUN(every_way_of_reading_shares_one_queue);

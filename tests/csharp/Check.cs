@@ -13,11 +13,12 @@ internal static class Check
     /// <summary>Ends a deadlock; no test comes near it.</summary>
     internal static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
 
-    private static int Main()
+    /// <summary>An argument names the one class to run.</summary>
+    private static int Main(string[] only)
     {
         int failed = 0;
         foreach (MethodInfo test in typeof(Check).Assembly.GetTypes()
-            .Where(type => type.Name.EndsWith("Tests", StringComparison.Ordinal))
+            .Where(type => type.Name.EndsWith(only.FirstOrDefault() ?? "Tests", StringComparison.Ordinal))
             .SelectMany(type => type.GetMethods(BindingFlags.Public | BindingFlags.Static)))
         {
             try

@@ -109,6 +109,7 @@ internal static class GroupTests
         }
     }
 
+#if !NET
     public static void UnloadingADomainEndsItsGroupsAndRecorders()
     {
         AppDomain domain = AppDomain.CreateDomain("scripts");
@@ -117,6 +118,7 @@ internal static class GroupTests
         Eventually(() => !SensorTests.LibraryHasThreads(), "no threads");
         That(Library.Load(Scratch("domain.csv")).Length > 0, "a recording");
     }
+#endif
 
     public static void ConvertsAndMeasuresTiming()
     {

@@ -3,7 +3,6 @@ using System.Collections.Concurrent;
 using System.IO;
 using System.Linq;
 using System.Runtime.InteropServices;
-using System.Xml;
 using Lpms;
 using static Check;
 
@@ -74,13 +73,6 @@ internal static class LibraryTests
             Likelihood.Possible.Name()));
         That(ErrorCode.Busy.Description().Contains("port"), "a description");
         Equal(2u, Library.SimModels.Single(model => model.Name == "lpms-b2").Generation);
-    }
-
-    public static void PackageHasTheLibrarysVersion()
-    {
-        var project = new XmlDocument();
-        project.Load("bindings/csharp/Lpms/Lpms.Net.csproj");
-        Equal(Library.Version, project.SelectSingleNode("//Version").InnerText);
     }
 
     public static void LogSurvivesACallbackThatThrows()

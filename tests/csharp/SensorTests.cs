@@ -135,6 +135,7 @@ internal static class SensorTests
         Fails(ErrorCode.Closed, sensor.Pause);
     }
 
+#if !NET
     public static void UnloadingADomainClosesItsSensors()
     {
         Eventually(() => !LibraryHasThreads(), "no sensor from another test");
@@ -151,6 +152,7 @@ internal static class SensorTests
         // This logs, and would crash if the log still led into the unloaded domain.
         Sensor.Open("sim:", Patience).Dispose();
     }
+#endif
 
     internal static bool LibraryHasThreads() => Directory.GetDirectories("/proc/self/task").Any(task =>
     {

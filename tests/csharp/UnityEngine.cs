@@ -26,6 +26,38 @@ namespace UnityEngine
     public sealed class Transform
     {
         public Quaternion localRotation = new Quaternion(0, 0, 0, 1);
+        public Vector3 localScale;
+    }
+
+    public enum PrimitiveType { Cube }
+
+    public sealed class GameObject
+    {
+        public readonly Transform transform = new Transform();
+        private MonoBehaviour component;
+        private bool isActive = true;
+
+        public static GameObject CreatePrimitive(PrimitiveType type) => new GameObject();
+
+        public T AddComponent<T>() where T : MonoBehaviour, new()
+        {
+            component = new T { enabled = isActive };
+            return (T)component;
+        }
+
+        public void SetActive(bool active)
+        {
+            isActive = active;
+            if (component != null)
+            {
+                component.enabled = active;
+            }
+        }
+    }
+
+    public struct Vector3
+    {
+        public Vector3(float x, float y, float z) { }
     }
 
     public struct Quaternion

@@ -40,7 +40,9 @@ internal static class UnityTests
 
     public static void ExampleTurnsItsObjectAndClosesWhenDisabled()
     {
-        var example = new LpmsOrientation { address = "sim:?motion=level&noise=0", enabled = true };
+        var box = new TurningBox { address = "sim:?motion=level&noise=0" };
+        box.SendMessage("Start");
+        LpmsOrientation example = box.Orientation;
         RunFramesUntil(example, () => !example.enabled || example.transform.localRotation.w != 1);
         UnityEngine.Quaternion shown = example.transform.localRotation;
         var rotation = new Quat(shown.w, shown.x, shown.y, shown.z);

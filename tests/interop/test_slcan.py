@@ -137,7 +137,9 @@ def test_the_driver_sets_the_bit_rate_and_calls_a_sensor(bench, kilobits):
         message = bus.recv(PATIENCE)
         assert (message.arbitration_id, message.is_extended_id) == (0x515, False)
         heard.extend(message.data)
-    assert written.split()[:3] == expected.split()[:3]
+    # python-can neither asks for the version nor switches on Lawicel's automatic delivery.
+    commands = [line for line in written.split() if line not in (b"V", b"X1")]
+    assert commands[:3] == expected.split()[:3]
 
 
 def test_the_driver_controls_a_sensor_through_a_python_can_gateway(bench):

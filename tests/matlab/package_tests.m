@@ -42,6 +42,17 @@ function test_decodes_a_packet()
     assert(size(batch.quat), [0 4]);
 end
 
+function test_converts_quaternions_and_tells_the_time()
+    quats = [1 0 0 1; 1 1 0 0];
+    matrices = cat(3, [0 -1 0; 1 0 0; 0 0 1], [1 0 0; 0 0 -1; 0 1 0]);
+    assert(lpms.quat_to_matrix(quats), matrices, 1e-6);
+    assert(lpms.quat_to_euler(quats), [0 0 pi / 2; pi / 2 0 0], 1e-6);
+    assert(size(lpms.quat_to_matrix(zeros(0, 4))), [3 3 0]);
+    throws('lpms:invalid_argument', @() lpms.quat_to_euler(quats'));
+    assert(lpms.now(), time(), 60);
+    assert(strncmp(lpms.doctor(), 'lpms ', 5));
+end
+
 function test_decodes_text()
     folder = fileparts(getenv('LPMS_RECORDING'));
     batch = lpms.decode(fileread(fullfile(folder, 'ascii.txt')));

@@ -77,6 +77,8 @@ function test_needs_the_size_of_a_returned_pointer()
     throws('lib:value', @() pointer.Value);
     setdatatype(pointer, 'uint8Ptr', 1, 2);
     assert(pointer.Value, uint8('hi'));
+    throws('lib:type', @() setdatatype(pointer, 'uint8Ptr', 1, 3));
+    throws('', @() pointer + 1);
 end
 
 function test_refuses_wrong_arguments()

@@ -9,6 +9,9 @@ namespace Lpms
         /// <summary>The native library's version, such as "0.1.0".</summary>
         public static string Version => Utf8.Decode(Native.lpms_version());
 
+        /// <summary>The present on the clock of a sample's <c>host_time</c> and <c>arrival_time</c>, in Unix seconds.</summary>
+        public static double Now => Native.lpms_now();
+
         /// <summary>How many doubles hold a whole sample. Later releases may add some at the end.</summary>
         public static int RowWidth => (int)Native.lpms_row_width();
 
@@ -37,6 +40,13 @@ namespace Lpms
         {
             Native.Check(Native.lpms_list(probe ? 1 : 0, out PortListHandle list));
             return Take(list);
+        }
+
+        /// <summary>Says what is attached, what stands in its way, and the remedy. Nothing is sent to any device.</summary>
+        public static string Doctor()
+        {
+            Native.Check(Native.lpms_doctor(out TextHandle text));
+            return Take(text);
         }
 
         /// <summary>Searches for sensors in Bluetooth range or on a CAN bus.</summary>

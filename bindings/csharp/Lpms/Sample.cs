@@ -20,7 +20,7 @@ namespace Lpms
 
     /// <summary>A vector, or roll, pitch and yaw.</summary>
     [StructLayout(LayoutKind.Sequential)]
-    public struct Vec3
+    public partial struct Vec3
     {
         /// <summary>Along or about the x axis.</summary>
         public float x;
@@ -45,7 +45,7 @@ namespace Lpms
 
     /// <summary>A Hamilton quaternion. Unity and System.Numerics put w last; here it is first.</summary>
     [StructLayout(LayoutKind.Sequential)]
-    public struct Quat
+    public unsafe partial struct Quat
     {
         /// <summary>The scalar part.</summary>
         public float w;
@@ -66,6 +66,27 @@ namespace Lpms
             this.x = x;
             this.y = y;
             this.z = z;
+        }
+
+        /// <summary>The rotation matrix. That of a sample's <c>quat</c> turns sensor vectors into world vectors.</summary>
+        public float[,] ToMatrix()
+        {
+            Quat quat = this;
+            var matrix = new float[3, 3];
+            fixed (float* first = matrix)
+            {
+                Native.Check(Native.lpms_quat_to_matrix(&quat.w, 1, first));
+            }
+            return matrix;
+        }
+
+        /// <summary>Roll, pitch and yaw: the Z-Y-X angles in rad.</summary>
+        public Vec3 ToEuler()
+        {
+            Quat quat = this;
+            var angles = default(Vec3);
+            Native.Check(Native.lpms_quat_to_euler(&quat.w, 1, &angles.x));
+            return angles;
         }
 
         /// <summary>Such as "(1, 0, 0, 0)", in any culture.</summary>

@@ -16,6 +16,8 @@ namespace Lpms
             this.handle = handle;
             handle.CloseWithDomain();
             hook = new SampleHook(handle);
+            sampleEvent = new Publisher<Sample>(this, PublishSamples);
+            sensorEvent = new Publisher<SensorEvent>(this, PublishEvents);
         }
 
         /// <summary>What the sensor is. While it is still connecting, only the address is filled.</summary>
@@ -51,8 +53,8 @@ namespace Lpms
             }
         }
 
-        /// <summary>What the latest callback threw, which removed it; otherwise null.</summary>
-        public Exception CallbackError => hook.Error;
+        /// <summary>What a callback or an event's handler has thrown, which removed it; otherwise null.</summary>
+        public Exception CallbackError => hook.Error ?? sampleEvent.Error ?? sensorEvent.Error;
 
         internal IntPtr RawHandle => handle.DangerousGetHandle();
 
@@ -105,13 +107,10 @@ namespace Lpms
             Native.Require(
                 offset >= 0 && count >= 0 && count <= samples.Length - offset,
                 "`offset` and `count` must lie within `samples`");
-            int wait = Native.Milliseconds(timeout);
-            uint taken;
             fixed (Sample* first = samples)
             {
-                Native.Check(Native.lpms_sensor_read(handle, first + offset, (uint)count, wait, &taken));
+                return Read(first + offset, count, timeout);
             }
-            return (int)taken;
         }
 
         /// <summary>
@@ -192,10 +191,7 @@ namespace Lpms
         }
 
         /// <summary>Starts recording. The sensor can be read as before.</summary>
-        /// <param name="path">
-        /// Ends in ".csv" for the vendor's layout, or in ".mcap", which loses nothing and pauses the
-        /// stream briefly to read the settings.
-        /// </param>
+        /// <param name="path">Ends in ".csv" for the vendor's layout, or in ".mcap", which loses nothing.</param>
         /// <param name="overwrite">Whether an existing file is replaced.</param>
         public Recorder Record(string path, bool overwrite = false)
         {
@@ -241,6 +237,26 @@ namespace Lpms
         {
             handle.CloseNow();
             hook.Forget();
+        }
+
+        /// <summary>Such as "Sensor COM3: Streaming".</summary>
+        public override string ToString()
+        {
+            try
+            {
+                return $"Sensor {Info.Address}: {State}";
+            }
+            catch (LpmsException)
+            {
+                return "Sensor: Closed";
+            }
+        }
+
+        private int Read(Sample* first, int count, TimeSpan? timeout)
+        {
+            uint taken;
+            Native.Check(Native.lpms_sensor_read(handle, first, (uint)count, Native.Milliseconds(timeout), &taken));
+            return (int)taken;
         }
 
         internal static int OpenTimeout(TimeSpan? timeout) =>

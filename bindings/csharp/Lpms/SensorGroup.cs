@@ -8,7 +8,7 @@ namespace Lpms
     /// Sensors that are waited on, timed, read and recorded together. They are told apart by their
     /// place, and one that fails never stalls the rest. Any member may be used from any thread.
     /// </summary>
-    public sealed unsafe class SensorGroup : IDisposable
+    public sealed unsafe partial class SensorGroup : IDisposable
     {
         private readonly GroupHandle handle;
         private readonly bool leaveOpen;
@@ -87,12 +87,14 @@ namespace Lpms
         /// <param name="rate">Moments per second.</param>
         /// <param name="moments">Receives the samples as [moment, sensor].</param>
         /// <param name="timeout">Zero takes what is there, and null waits for ever.</param>
-        public int Read(double rate, Sample[,] moments, TimeSpan? timeout = null)
+        public int Read(double rate, Sample[,] moments, TimeSpan? timeout = null) => ReadAt(rate, moments, 0, timeout);
+
+        private int ReadAt(double rate, Sample[,] moments, int firstRow, TimeSpan? timeout)
         {
-            uint capacity = Capacity(moments), taken;
+            uint offset = (uint)(firstRow * Sensors.Count), capacity = Capacity(moments) - offset, taken;
             fixed (Sample* first = moments)
             {
-                Check(Native.lpms_group_read(handle, rate, first, capacity, Native.Milliseconds(timeout), &taken));
+                Check(Native.lpms_group_read(handle, rate, first + offset, capacity, Native.Milliseconds(timeout), &taken));
             }
             return (int)taken / Sensors.Count;
         }

@@ -7,7 +7,7 @@ namespace Lpms
     /// other reader, and holds up neither a live sensor nor another reader. What is queued can still be
     /// read after its sensors are disposed. Any member may be used from any thread.
     /// </summary>
-    public sealed unsafe class Subscription : IDisposable
+    public sealed unsafe partial class Subscription : IDisposable
     {
         private readonly SubscriptionHandle handle;
         // The collector must not close the sensors under their subscription.
@@ -29,14 +29,7 @@ namespace Lpms
         public int Read(Sample[] samples, TimeSpan? timeout = null)
         {
             Native.Require(samples != null, "`samples` must not be null");
-            int wait = Native.Milliseconds(timeout);
-            uint taken;
-            fixed (Sample* first = samples)
-            {
-                Native.Check(Native.lpms_subscription_read(handle, first, (uint)samples.Length, wait, &taken));
-            }
-            GC.KeepAlive(source);
-            return (int)taken;
+            return Read(samples, 0, timeout);
         }
 
         /// <summary>As <see cref="Sensor.ReadRows"/>.</summary>
@@ -58,6 +51,22 @@ namespace Lpms
 
         /// <summary>Frees the queue and wakes blocked reads. The sensors stream on.</summary>
         public void Dispose() => handle.CloseNow();
+
+        private int Read(Sample[] samples, int offset, TimeSpan? timeout)
+        {
+            fixed (Sample* first = samples)
+            {
+                return Read(first + offset, samples.Length - offset, timeout);
+            }
+        }
+
+        private int Read(Sample* first, int count, TimeSpan? timeout)
+        {
+            uint taken;
+            Native.Check(Native.lpms_subscription_read(handle, first, (uint)count, Native.Milliseconds(timeout), &taken));
+            GC.KeepAlive(source);
+            return (int)taken;
+        }
 
         private long Count(bool lost)
         {

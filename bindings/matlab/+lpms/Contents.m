@@ -9,6 +9,7 @@
 %   Operation       - A calibration or upload that is running.
 %   list_settings   - Describe the settings of all sensors.
 %   list_ports      - List serial ports, known Bluetooth devices and CAN interfaces.
+%   doctor          - Say why a sensor does not open.
 %   scan            - Search for sensors in Bluetooth range or on a CAN bus.
 %   sim_models      - List the sensors that can be simulated.
 %
@@ -19,6 +20,9 @@
 %   measure_timing  - Measure rate, jitter, gaps and drift.
 %   decode          - Decode bytes captured from a sensor.
 %   dbc             - Describe a CAN broadcast to other tools.
+%   quat_to_matrix  - Turn quaternions into rotation matrices.
+%   quat_to_euler   - Turn quaternions into roll, pitch and yaw.
+%   now             - Read the clock of the host times.
 %   sample_columns  - Describe the fields of a batch.
 %
 % Fusion

@@ -294,7 +294,8 @@ classdef Sensor < handle
         function effect = restore(obj, file, varargin)
             % RESTORE  Check and apply a backup or the vendor's calibration file, without saving.
             %   EFFECT = sensor.restore(FILE, 'settings', true, 'calibration', true) chooses the
-            %   parts. A calibration that does not name this sensor needs 'foreign_calibration', true.
+            %   parts. A calibration that does not name this sensor needs
+            %   'foreign_calibration', true.
             defaults = struct('settings', true, 'calibration', true, 'foreign_calibration', false);
             options = lpms.internal.options(defaults, varargin);
             flag = @(name) lpms.internal.whole(options.(name), name, 1);

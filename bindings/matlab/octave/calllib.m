@@ -18,14 +18,25 @@ function result = calllib(alias, name, varargin)
     for k = 1:numel(types)
         [values{k}, temporaries{k}] = to_c(varargin{k}, types{k});
     end
+    target = signature.address;
+    if isfield(signature, 'thunk')
+        % Each argument starts a slot of 8 bytes, whose rest is left undefined.
+        slots = repmat(uint8(170), 8, numel(values) + 1);
+        for k = 1:numel(values)
+            slots(1:sizeof(values{k}), k) = typecast(values{k}, 'uint8');
+        end
+        row = libpointer('uint8Ptr', slots);
+        values = {target, row.address(), int32(8 * numel(values))};
+        target = signature.thunk;
+    end
 
     if strcmp(signature.result, 'void')
-        lpms_bridge('call', signature.address, [], values{:});
+        lpms_bridge('call', target, [], values{:});
     elseif number_size(signature.result) > 0
         like = zeros(1, signature.result);
-        result = double(lpms_bridge('call', signature.address, like, values{:}));
+        result = double(lpms_bridge('call', target, like, values{:}));
     else
-        address = lpms_bridge('call', signature.address, uint64(0), values{:});
+        address = lpms_bridge('call', target, uint64(0), values{:});
         result = lib.pointer(signature.result, address);
     end
 end

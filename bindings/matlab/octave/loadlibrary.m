@@ -3,9 +3,9 @@ function [notfound, warnings] = loadlibrary(file, header, varargin)
     %   [NOTFOUND, WARNINGS] = loadlibrary(FILE, HEADER, NAME, VALUE, ...) takes 'alias',
     %   'includepath' and 'addheader'. NOTFOUND lists the functions that FILE lacks. WARNINGS
     %   names the declarations that were left out, as being past MATLAB's limits or this subset's.
+    %   In place of HEADER it takes the handle of a prototype file, and then needs no compiler.
     [~, alias] = fileparts(file);
-    [~, wanted] = fileparts(header);
-    wanted = {wanted};
+    wanted = {};
     includes = {};
     for pair = reshape(varargin, 2, [])
         switch pair{1}
@@ -19,7 +19,12 @@ function [notfound, warnings] = loadlibrary(file, header, varargin)
                 error('lib:option', 'loadlibrary has no option %s', pair{1});
         end
     end
-    [library, warnings] = parse_header(preprocess(header, includes, wanted));
+    if is_function_handle(header)
+        [library, warnings] = deal(read_prototype(header), '');
+    else
+        [~, wanted{end + 1}] = fileparts(header);
+        [library, warnings] = parse_header(preprocess(header, includes, wanted));
+    end
     module = lpms_bridge('open', make_absolute_filename(file));
     notfound = {};
     for name = fieldnames(library.functions)'

@@ -1,11 +1,17 @@
 function lpms_build_bridge()
     % LPMS_BUILD_BRIDGE  Put lpms_bridge on the path, compiling it into the user's cache if need be.
-    source = fileread(fullfile(fileparts(mfilename('fullpath')), 'lpms_bridge.c'));
+    %   A released toolbox brings it along in `built`, for the Octave that it was tried with.
+    here = fileparts(mfilename('fullpath'));
+    source = fileread(fullfile(here, 'lpms_bridge.c'));
+    name = hash('md5', [OCTAVE_VERSION, computer(), source]);
     cache = getenv('XDG_CACHE_HOME');
     if isempty(cache)
         cache = fullfile(get_home_directory(), '.cache');
     end
-    folder = fullfile(cache, 'lpms', hash('md5', [OCTAVE_VERSION, computer(), source]));
+    folder = fullfile(here, 'built', name);
+    if ~isfolder(folder)
+        folder = fullfile(cache, 'lpms', name);
+    end
     bridge = fullfile(folder, ['lpms_bridge.' mexext()]);
     if ~isfile(bridge)
         compile(source, bridge);

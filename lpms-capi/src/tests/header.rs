@@ -158,3 +158,11 @@ fn the_log_levels_and_the_default_timeout_are_the_real_ones() {
         LPMS_DEFAULT_OPEN_TIMEOUT_MS as u128
     );
 }
+
+#[test]
+fn the_version_is_the_librarys() {
+    let version = defined("LPMS_VERSION_");
+    let [major, minor, patch] = ["major", "minor", "patch"].map(|part| version[part]);
+    assert_eq!(format!("{major}.{minor}.{patch}"), lpms_core::VERSION);
+    assert_eq!(version["number"], 10_000 * major + 100 * minor + patch);
+}

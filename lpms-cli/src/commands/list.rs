@@ -50,7 +50,9 @@ pub(super) fn run(args: &Args) -> Result<()> {
     if ports.is_empty() {
         messages::say(match args.scan {
             Some(_) => "Nothing was found. Check that the sensors are on.",
-            None => "No serial ports. Check the cable, or try the simulator: lpms stream sim:",
+            None => {
+                "No serial ports. Check the cable and run lpms doctor, or try the simulator: lpms stream sim:"
+            }
         });
         return Ok(());
     }

@@ -2,15 +2,18 @@
 
 mod backup;
 mod calibrate;
+mod completions;
 mod convert;
 mod dbc;
 mod decode;
+mod doctor;
 mod factory_reset;
 mod firmware;
 mod fuse;
 mod get;
 mod info;
 mod list;
+mod man;
 mod offset;
 mod panel;
 mod record;
@@ -30,6 +33,7 @@ use crate::failure::Result;
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Command {
     List(list::Args),
+    Doctor(doctor::Args),
     Info(info::Args),
     Stream(stream::Args),
     Panel(panel::Args),
@@ -53,12 +57,15 @@ pub(crate) enum Command {
     Decode(Box<decode::Args>),
     Dbc(dbc::Args),
     Sim(sim::Args),
+    Completions(completions::Args),
+    Man(man::Args),
 }
 
 impl Command {
     pub(crate) fn run(self) -> Result<()> {
         match self {
             Self::List(args) => list::run(&args),
+            Self::Doctor(_) => doctor::run(),
             Self::Info(args) => info::run(&args),
             Self::Stream(args) => stream::run(&args),
             Self::Panel(args) => panel::run(args),
@@ -82,6 +89,8 @@ impl Command {
             Self::Decode(args) => decode::run(&args),
             Self::Dbc(args) => dbc::run(&args),
             Self::Sim(args) => sim::run(&args),
+            Self::Completions(args) => completions::run(&args),
+            Self::Man(args) => man::run(&args),
         }
     }
 }

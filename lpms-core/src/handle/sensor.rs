@@ -127,14 +127,24 @@ impl Sensor {
         self.hub.queue.wait(count, timeout)
     }
 
+    /// What a program's own event loop can wait on: a file descriptor that is readable for as long as
+    /// [`read`](Self::read) would not wait for a sample, or on Windows the handle of such an event.
+    ///
+    /// The sensor owns it, until it is dropped. Only wait on it; never read, reset or close it.
+    pub fn descriptor(&self) -> Result<i32> {
+        self.hub.queue.descriptor()
+    }
+
     /// Drops the samples that are queued, so that the next read gives new ones. They do not count as
     /// lost. Subscriptions and recorders keep theirs.
     pub fn flush(&self) -> Result<()> {
         self.hub.queue.flush()
     }
 
-    /// The newest sample, if any has come. The queue is untouched; `arrival_time` tells its age.
-    /// It is `None` while reconnecting, and fails once the link has ended, so that an old sample is not taken for a new one.
+    /// The newest sample, if any has come. The queue is untouched; [`now`](crate::now) tells its age.
+    ///
+    /// So that an old sample is not taken for a new one, it is `None` while reconnecting and past the
+    /// seconds in the address's option `stale`, and fails once the link has ended.
     pub fn latest(&self) -> Result<Option<Sample>> {
         self.hub.latest()
     }

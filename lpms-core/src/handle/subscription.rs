@@ -105,6 +105,11 @@ impl Subscription {
         })
     }
 
+    /// As [`Sensor::descriptor`].
+    pub fn descriptor(&self) -> Result<i32> {
+        self.queue.descriptor()
+    }
+
     /// As [`Sensor::flush`].
     pub fn flush(&self) -> Result<()> {
         self.queue.flush()

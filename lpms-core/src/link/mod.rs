@@ -15,6 +15,7 @@ mod serial_windows;
 mod simulated;
 mod socket;
 mod tcp;
+pub(crate) mod usb;
 
 use std::io;
 use std::task::Waker;
@@ -26,12 +27,14 @@ use crate::protocol::lpcan::Route;
 use crate::{Error, ErrorKind, Result};
 
 pub(crate) use multidrop::Multidrop;
-pub(crate) use serial::{SerialPort, serial_ports};
+pub(crate) use serial::{SerialPort, refusal, serial_ports};
 pub(crate) use socket::{ConnectLimit, Stream};
 pub(crate) use tcp::TcpPeer;
 
 /// The USB vendor id of the bridge in generation 1 sensors.
 pub(crate) const FTDI: u16 = 0x0403;
+/// That of later generations.
+const SILICON_LABS: u16 = 0x10C4;
 
 /// A new attempt reaches a returning server sooner than the system's own retries would.
 const RETRY_LIMIT: Duration = Duration::from_secs(1);

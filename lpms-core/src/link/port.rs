@@ -1,10 +1,9 @@
 //! A place where a sensor may be attached, and what its identity suggests.
 
-use crate::link::FTDI;
 use crate::link::bluetooth::BluetoothDevice;
+use crate::link::{FTDI, SILICON_LABS};
 use crate::{Info, Result};
 
-const SILICON_LABS: u16 = 0x10C4;
 const CP210X_PRODUCTS: [u16; 2] = [0xEA60, 0xEA61];
 
 /// How the addresses of the LPMS-B2's radio begin.

@@ -26,18 +26,19 @@ pub(crate) struct SerialPort(system::Port);
 
 impl SerialPort {
     /// Opens the port for this handle alone: raw, 8N1, and without flow control, since XON/XOFF
-    /// would eat bytes out of the frames.
+    /// would eat bytes out of the frames. DTR and RTS are raised, as the vendor's drivers do: a
+    /// generation 1 USB unit sends only while RTS is.
     pub(crate) fn open(name: &str) -> Result<Self> {
         let builder = serialport::new(name, FIRST_BAUD)
             .flow_control(FlowControl::None)
             .timeout(WRITE_TIMEOUT);
-        let mut native = builder
+        let native = builder
             .open_native()
             .map_err(|error| explain(name, error))?;
-        raise_rts(&mut native);
-        system::Port::new(native)
-            .map(Self)
-            .map_err(|cause| Error::io(format_args!("set up {name}"), cause))
+        let mut port = system::Port::new(native)
+            .map_err(|cause| Error::io(format_args!("set up {name}"), cause))?;
+        port.raise_lines();
+        Ok(Self(port))
     }
 }
 
@@ -58,8 +59,6 @@ impl Link for SerialPort {
         if let Err(error) = self.0.set_baud(baud) {
             log::warn!("the port cannot run at {baud} baud: {error}");
         }
-        // Windows lowers the line whenever it sets a speed.
-        raise_rts(&mut self.0.native);
         Ok(self.0.native.clear(ClearBuffer::Input)?)
     }
 
@@ -73,13 +72,6 @@ impl Link for SerialPort {
     }
 }
 
-/// A generation 1 USB unit sends only while RTS is raised. Not every port has the line.
-fn raise_rts(port: &mut impl serialport::SerialPort) {
-    if let Err(error) = port.write_request_to_send(true) {
-        log::debug!("cannot raise RTS: {error}");
-    }
-}
-
 /// The system's serial ports, found without opening any.
 pub(crate) fn serial_ports() -> Result<Vec<serialport::SerialPortInfo>> {
     // A container may have no /sys, and `serialport` does not survive that.
@@ -89,6 +81,12 @@ pub(crate) fn serial_ports() -> Result<Vec<serialport::SerialPortInfo>> {
     serialport::available_ports()
         .map(system::tidy)
         .map_err(|error| Error::io("list the serial ports", error.into()))
+}
+
+/// Why the port would not open, found without changing it.
+pub(crate) fn refusal(name: &str) -> Option<Error> {
+    let cause = system::try_access(name).err()?;
+    Some(explain(name, cause))
 }
 
 /// Why a port did not open, as far as the system tells.

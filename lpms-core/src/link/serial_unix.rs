@@ -61,6 +61,13 @@ impl Port {
         }
     }
 
+    /// Opening has raised DTR. Not every port has the lines.
+    pub(super) fn raise_lines(&mut self) {
+        if let Err(error) = self.native.write_request_to_send(true) {
+            log::debug!("cannot raise RTS: {error}");
+        }
+    }
+
     pub(super) fn note_write(&mut self) {
         if let Some(flow) = &mut self.flow {
             flow.note_write();
@@ -106,6 +113,12 @@ pub(super) fn tidy(mut ports: Vec<SerialPortInfo>) -> Vec<SerialPortInfo> {
             || is_makers(port) && systems.contains(&port.port_type))
     });
     ports
+}
+
+/// Opening it would raise DTR, which restarts some devices.
+pub(super) fn try_access(name: &str) -> serialport::Result<()> {
+    let both = rustix::fs::Access::READ_OK | rustix::fs::Access::WRITE_OK;
+    Ok(rustix::fs::access(name, both).map_err(io::Error::from)?)
 }
 
 pub(super) fn obstacle(name: &str, error: &serialport::Error) -> Obstacle {

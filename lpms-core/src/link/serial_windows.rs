@@ -1,10 +1,12 @@
-//! A serial port on Windows, through the `serialport` crate alone.
+//! What a serial port needs on Windows beyond the `serialport` crate.
 
 use std::io::{self, Read};
+use std::os::windows::io::AsRawHandle;
 use std::task::Waker;
 use std::time::Duration;
 
 use serialport::{COMPort, SerialPort as _, SerialPortInfo, SerialPortType};
+use windows_sys::Win32::Devices::Communication::{DCB, GetCommState, SetCommState};
 
 use super::FTDI;
 use super::serial::Obstacle;
@@ -41,6 +43,27 @@ impl Port {
         }
     }
 
+    /// Through the port's settings, which Windows applies again with each change of speed. A line that
+    /// is raised by itself would fall then.
+    #[allow(unsafe_code)]
+    pub(super) fn raise_lines(&mut self) {
+        /// The lowest bits of `fDtrControl` and `fRtsControl`, which have two each. 1 raises the line.
+        const LINES: u32 = 1 << 4 | 1 << 12;
+
+        let (port, mut settings) = (self.native.as_raw_handle(), DCB::default());
+        settings.DCBlength = size_of::<DCB>() as u32;
+        // SAFETY: the handle is open, and both calls take a `DCB`.
+        let is_done = unsafe {
+            GetCommState(port, &raw mut settings) != 0 && {
+                settings._bitfield = settings._bitfield & !(LINES << 1) | LINES;
+                SetCommState(port, &raw const settings) != 0
+            }
+        };
+        if !is_done {
+            log::debug!("cannot raise DTR and RTS: {}", io::Error::last_os_error());
+        }
+    }
+
     pub(super) fn set_baud(&mut self, baud: u32) -> io::Result<()> {
         Ok(self.native.set_baud_rate(baud)?)
     }
@@ -65,17 +88,23 @@ pub(super) fn tidy(mut ports: Vec<SerialPortInfo>) -> Vec<SerialPortInfo> {
     ports
 }
 
+fn open_plainly(name: &str) -> io::Result<std::fs::File> {
+    let prefix = if name.starts_with('\\') { "" } else { r"\\.\" };
+    std::fs::File::open(format!("{prefix}{name}"))
+}
+
+pub(super) fn try_access(name: &str) -> serialport::Result<()> {
+    let kind = serialport::ErrorKind::NoDevice;
+    let opened = open_plainly(name).map(drop);
+    opened.map_err(|cause| serialport::Error::new(kind, cause.to_string()))
+}
+
 pub(super) fn obstacle(name: &str, error: &serialport::Error) -> Obstacle {
     if error.kind() != serialport::ErrorKind::NoDevice {
         return Obstacle::Other;
     }
     // `serialport` reports a missing and a busy port alike.
-    let path = if name.starts_with('\\') {
-        name.to_owned()
-    } else {
-        format!(r"\\.\{name}")
-    };
-    match std::fs::File::open(path) {
+    match open_plainly(name) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Obstacle::Missing,
         _ => Obstacle::Busy,
     }

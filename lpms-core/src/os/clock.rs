@@ -43,6 +43,12 @@ impl Clock {
     }
 }
 
+/// The present on the clock of `host_time` and `arrival_time`, in Unix seconds. Subtracting either
+/// gives a sample's age, even if the wall clock has been set since the sensor was opened.
+pub fn now() -> f64 {
+    Clock::shared().now().as_secs_f64()
+}
+
 /// When a wait ends; never, for a timeout too long to represent.
 #[derive(Clone, Copy)]
 pub(crate) struct Deadline(Option<Instant>);

@@ -2,8 +2,10 @@
 
 pub(crate) mod cancel;
 mod clock;
+mod flag;
 mod memory;
 mod pool;
+pub(crate) mod priority;
 mod process;
 pub(crate) mod reply;
 pub(crate) mod threads;
@@ -14,7 +16,9 @@ pub(crate) mod tty;
 mod wait;
 mod watch;
 
+pub use clock::now;
 pub(crate) use clock::{Clock, Deadline};
+pub(crate) use flag::Flag;
 pub(crate) use memory::advise_huge_pages;
 pub(crate) use pool::Pool;
 pub(crate) use process::Process;

@@ -21,6 +21,10 @@ pub(crate) struct Address {
     pub(crate) source: Source,
     /// How many seconds of samples the queue holds.
     pub(crate) queue_seconds: f64,
+    /// The age in seconds past which the newest sample is no longer given as the latest.
+    pub(crate) stale_after: Option<f64>,
+    /// The real-time priority of its thread.
+    pub(crate) priority: Option<u8>,
     /// The host's filter, if it is to run from the first sample.
     pub(crate) fusion: Option<fusion::Options>,
 }
@@ -72,6 +76,8 @@ impl Address {
         let queue_seconds = query
             .number("queue", 0.001..=600.0)?
             .unwrap_or(DEFAULT_QUEUE_SECONDS);
+        let stale_after = query.number("stale", 0.001..=3600.0)?;
+        let priority = query.number("priority", 1..=99)?;
         let fusion = fusion::Mode::from_query(&mut query, "fusion")?
             .map(|mode| fusion::Options::from_query(mode, &mut query));
         let fusion = fusion
@@ -82,6 +88,8 @@ impl Address {
             name: name.to_owned(),
             source,
             queue_seconds,
+            stale_after,
+            priority,
             fusion,
         })
     }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::connection::Connection;
 use super::schemes::{self, SCHEMES};
 use super::{can_discovery, live};
+use crate::link::usb::{self, Bridge};
 use crate::link::{self, ConnectLimit};
 use crate::os::threads;
 use crate::source::address::{self, Address, Source};
@@ -15,12 +16,13 @@ use crate::{DEFAULT_OPEN_TIMEOUT, Error, ErrorKind, Info, Likelihood, Port, Resu
 const LONGEST_SCAN: Duration = Duration::from_secs(3600);
 
 /// Lists the serial ports, Bluetooth devices and CAN interfaces that the system knows, the likeliest first.
+/// A USB bridge that has no port is listed under its `usb:` address.
 ///
 /// Without `probe`, nothing is opened. With it, all that may lead to an LPMS are identified,
 /// at once and within 10 s of opening, using only the three requests that are harmless on every
 /// generation; a sensor that was streaming is left streaming.
 pub fn list(probe: bool) -> Result<Vec<Port>> {
-    let mut ports = serial_ports()?;
+    let mut ports = ports_and_bridges(|_| true)?;
     ports.extend(SCHEMES.iter().flat_map(|scheme| (scheme.list)()));
     Ok(arrange(ports, probe))
 }
@@ -51,9 +53,24 @@ pub fn scan(place: &str, probe: bool, timeout: Duration) -> Result<Vec<Port>> {
     ))
 }
 
+/// With the bridges in USBXpress mode, which serve as ports.
 pub(super) fn serial_ports() -> Result<Vec<Port>> {
-    let ports = link::serial_ports()?.into_iter().map(Port::from_serial);
-    Ok(arrange(ports.collect(), false))
+    ports_and_bridges(Bridge::is_usbxpress).map(|ports| arrange(ports, false))
+}
+
+fn ports_and_bridges(is_wanted: fn(&Bridge) -> bool) -> Result<Vec<Port>> {
+    let mut ports = link::serial_ports()?;
+    let bridges = usb::without_port(&ports).into_iter().filter(is_wanted);
+    ports.extend(bridges.map(|bridge| bridge.as_port()));
+    Ok(ports.into_iter().map(Port::from_serial).collect())
+}
+
+/// Why bridges are attached and yet cannot be opened: all, or the one with `serial_number`.
+pub(super) fn obstacles(serial_number: Option<&str>) -> Vec<String> {
+    let bridges = usb::without_port(&link::serial_ports().unwrap_or_default());
+    let is_meant = |bridge: &&Bridge| serial_number.is_none_or(|it| bridge.has_serial_number(it));
+    let meant = bridges.iter().filter(is_meant);
+    meant.filter_map(Bridge::obstacle).collect()
 }
 
 fn arrange(mut ports: Vec<Port>, probe: bool) -> Vec<Port> {

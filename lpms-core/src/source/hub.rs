@@ -43,6 +43,8 @@ pub(crate) struct Hub {
     pub(crate) safekeeping: Mutex<Safekeeping>,
     pub(crate) process: Process,
     is_replay: bool,
+    /// In seconds.
+    stale_after: Option<f64>,
     facts: Mutex<Facts>,
     state_changed: Condvar,
 }
@@ -66,6 +68,8 @@ struct Facts {
     info: Info,
     stats: Stats,
     latest: Option<Sample>,
+    /// The Unix time at which that grows stale, if it does.
+    stale_at: Option<f64>,
     offsets: Offsets,
     meter: RateMeter,
     /// The operation that has the sensor to itself.
@@ -142,6 +146,7 @@ impl Hub {
             },
             stats: Stats::default(),
             latest: None,
+            stale_at: None,
             offsets: Offsets::default(),
             meter: RateMeter::new(),
             reserved_by: None,
@@ -163,6 +168,7 @@ impl Hub {
             safekeeping: Mutex::default(),
             process: Process::current(),
             is_replay: matches!(address.source, Source::Replay(_)),
+            stale_after: address.stale_after,
             facts: Mutex::new(facts),
             state_changed: Condvar::new(),
         })
@@ -287,7 +293,17 @@ impl Hub {
         if !facts.reason.as_ref().is_some_and(has_ended_early) {
             facts.check_alive()?;
         }
-        Ok(facts.latest)
+        let is_fresh = |due| facts.clock.now().as_secs_f64() < due;
+        Ok(facts.latest.filter(|_| facts.stale_at.is_none_or(is_fresh)))
+    }
+
+    fn set_latest(&self, facts: &mut Facts, sample: &Sample) {
+        facts.latest = Some(*sample);
+        // A replay may have the times of its recording.
+        facts.stale_at = self.stale_after.map(|limit| match self.is_replay {
+            true => facts.clock.now().as_secs_f64() + limit,
+            false => sample.host_time + limit,
+        });
     }
 
     /// Gives a polled sample as readers see it. One from the stream has been published already.
@@ -301,7 +317,8 @@ impl Hub {
             return published;
         }
         self.transforms.lock().apply(&mut sample);
-        *self.facts.lock().latest.insert(sample)
+        self.set_latest(&mut self.facts.lock(), &sample);
+        sample
     }
 
     pub(crate) fn hold_replay(&self, held: bool) -> Result<()> {
@@ -474,7 +491,7 @@ impl Hub {
         facts.stats.received += 1;
         facts.stats.lost += u64::from(sample.lost);
         facts.info.fields |= sample.fields;
-        facts.latest = Some(sample);
+        self.set_latest(&mut facts, &sample);
         facts.meter.count();
         let record = Record::Sample(sample);
         self.feed.record(&record);

@@ -5,6 +5,7 @@ pub(crate) mod address;
 mod can_discovery;
 mod connection;
 mod discovery;
+mod doctor;
 #[cfg(all(test, target_os = "linux"))]
 mod endurance;
 mod hub;
@@ -24,6 +25,7 @@ mod transform;
 use std::time::Duration;
 
 pub use discovery::{list, scan};
+pub use doctor::doctor;
 pub(crate) use hub::Hub;
 pub(crate) use observers::{Demand, Observer};
 pub(crate) use queue::Queue;
@@ -31,14 +33,17 @@ pub(crate) use replay::{Replayed, TimeBase};
 
 use self::address::{Address, Source};
 use crate::Error;
-use crate::os::threads;
+use crate::os::{priority, threads};
 
 /// The body of a sensor's thread. However it ends, the hub learns why, so no caller waits for ever.
 pub(crate) fn run(hub: &Hub, address: Address, timeout: Duration) {
-    let outcome = threads::guarded("the sensor", || match address.source {
-        Source::Live(endpoint, options) => live::run(hub, endpoint, options, timeout),
-        Source::Listen(listen) => listening::run(hub, &listen, timeout),
-        Source::Replay(replay) => replay::run(hub, &replay, timeout),
+    let outcome = threads::guarded("the sensor", || {
+        address.priority.map_or(Ok(()), priority::raise)?;
+        match address.source {
+            Source::Live(endpoint, options) => live::run(hub, endpoint, options, timeout),
+            Source::Listen(listen) => listening::run(hub, &listen, timeout),
+            Source::Replay(replay) => replay::run(hub, &replay, timeout),
+        }
     });
     hub.end(outcome.err().unwrap_or_else(Error::closed));
 }

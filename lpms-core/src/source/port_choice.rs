@@ -3,10 +3,10 @@
 use std::fmt::Write as _;
 use std::thread;
 
-use super::discovery::{run_on, serial_ports};
+use super::discovery::{obstacles, run_on, serial_ports};
 use super::schemes;
 use crate::driver::{self, Medium};
-use crate::link::{ConnectLimit, Endpoint, Link, SerialPort};
+use crate::link::{ConnectLimit, Endpoint, Link, SerialPort, usb};
 use crate::{Error, ErrorKind, Likelihood, Port, Result};
 
 /// A serial port, as an address names it.
@@ -36,8 +36,9 @@ impl Endpoint for Serial {
 
     fn locate(&mut self) -> Result<Option<String>> {
         let name = match self {
-            Self::Only => only_sensor(&serial_ports()?)?,
-            Self::Usb(serial_number) => by_serial_number(&serial_ports()?, serial_number)?,
+            Self::Only => only_sensor(&serial_ports()?).map_err(|error| explain(error, None))?,
+            Self::Usb(serial_number) => by_serial_number(&serial_ports()?, serial_number)
+                .map_err(|error| explain(error, Some(serial_number)))?,
             Self::Named(name) => name.clone(),
             Self::Located(port) => {
                 if port.serial_number.is_some() {
@@ -59,6 +60,9 @@ impl Endpoint for Serial {
 
     fn connect(&self, _: Option<u16>, _: ConnectLimit) -> Result<Box<dyn Link>> {
         let name = self.bus_name().unwrap_or_default();
+        if let Some(serial_number) = name.strip_prefix("usb:") {
+            return usb::open(serial_number);
+        }
         let port = SerialPort::open(&name).map_err(|error| match schemes::guess(&name) {
             Some(meant) if error.kind() == ErrorKind::NotFound => Error::new(
                 ErrorKind::NotFound,
@@ -67,6 +71,17 @@ impl Endpoint for Serial {
             _ => error,
         });
         Ok(Box::new(port?))
+    }
+}
+
+/// Where a missing driver may be why no port was found, says that in place of general advice.
+fn explain(error: Error, serial_number: Option<&str>) -> Error {
+    match obstacles(serial_number).join(". ") {
+        causes if causes.is_empty() || error.kind() != ErrorKind::NotFound => error,
+        causes => Error::new(
+            ErrorKind::NotFound,
+            format!("no LPMS can be opened. {causes}"),
+        ),
     }
 }
 
@@ -176,7 +191,7 @@ fn single(matches: Vec<&Port>, seen: &[Port], wanted: &str) -> Result<String> {
         [] if seen.is_empty() => (
             ErrorKind::NotFound,
             format!(
-                "no {wanted} found: there are no serial ports. Check the cable, or try the simulator, `sim:`"
+                "no {wanted} found: there are no serial ports. Check the cable and run `lpms doctor`, or try the simulator, `sim:`"
             ),
         ),
         [] => (

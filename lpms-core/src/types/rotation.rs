@@ -4,7 +4,10 @@ use nalgebra::{Quaternion, UnitQuaternion, Vector3};
 
 /// Works in `f64` because Euler angles lose half their digits near a pitch of 90°.
 fn unit(quat: [f32; 4]) -> UnitQuaternion<f64> {
-    let [w, x, y, z] = quat.map(f64::from);
+    normalized(quat.map(f64::from))
+}
+
+fn normalized([w, x, y, z]: [f64; 4]) -> UnitQuaternion<f64> {
     UnitQuaternion::new_normalize(Quaternion::new(w, x, y, z))
 }
 
@@ -24,8 +27,28 @@ pub(crate) fn conjugate([w, x, y, z]: [f32; 4]) -> [f32; 4] {
 
 /// Roll, pitch and yaw of `quat`.
 pub(crate) fn to_euler(quat: [f32; 4]) -> [f32; 3] {
-    let (roll, pitch, yaw) = unit(quat).euler_angles();
-    [roll, pitch, yaw].map(|angle| angle as f32)
+    quat_to_euler(quat.map(f64::from)).map(|angle| angle as f32)
+}
+
+/// Roll, pitch and yaw in rad: the Z-Y-X angles of the quaternion w, x, y, z, which need not have
+/// norm 1. NaN if it is zero or absent.
+pub fn quat_to_euler(quat: [f64; 4]) -> [f64; 3] {
+    let quat = normalized(quat);
+    match quat.w.is_nan() {
+        true => [f64::NAN; 3],
+        false => quat.euler_angles().into(),
+    }
+}
+
+/// The rows of the matrix that turns a vector as the quaternion w, x, y, z does: for a sample's
+/// `quat`, from the sensor's frame to the world's. NaN if it is zero or absent.
+pub fn quat_to_matrix(quat: [f64; 4]) -> [[f64; 3]; 3] {
+    // Which stores its columns.
+    normalized(quat)
+        .to_rotation_matrix()
+        .matrix()
+        .transpose()
+        .into()
 }
 
 /// The quaternion with this roll, pitch and yaw.

@@ -90,7 +90,8 @@ from ._records import (
     SimModel,
     Stats,
 )
-from ._sensor import Sensor, list_ports, open, scan, sim_models
+from ._rotation import quat_to_euler, quat_to_matrix
+from ._sensor import Sensor, doctor, list_ports, now, open, open_async, scan, sim_models
 from ._settings import SettingName, Settings
 from ._subscription import Subscription
 from ._timing import Gap, Timing, measure_timing
@@ -162,6 +163,7 @@ __all__ = [
     "convert",
     "dbc",
     "decode",
+    "doctor",
     "fit_accelerometer",
     "fit_gyro_alignment",
     "fit_gyro_bias",
@@ -177,8 +179,12 @@ __all__ = [
     "list_ports",
     "load",
     "measure_timing",
+    "now",
     "open",
+    "open_async",
     "open_group",
+    "quat_to_euler",
+    "quat_to_matrix",
     "sample_dtype",
     "scan",
     "settings",

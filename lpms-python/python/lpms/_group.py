@@ -1,5 +1,6 @@
 """Many sensors as one."""
 
+import asyncio
 import os
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, SupportsIndex, overload
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, SupportsIndex, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _lpms
+from . import _asyncio, _lpms
 from ._recorder import Recorder
 from ._sensor import Sensor
 from ._subscription import Subscription
@@ -71,6 +72,18 @@ class Group(Sequence[Sensor]):
         """
         return self._native.read(count, rate, timeout).reshape(-1, len(self))
 
+    async def read_async(
+        self, count: SupportsIndex, timeout: float | None = None, *, rate: float
+    ) -> NDArray[np.void]:
+        """Like `read`, without blocking the event loop. Cancelling it loses no moment."""
+        return await _asyncio.gather(
+            lambda missing: self.read(missing, 0, rate=rate),
+            lambda missing, seconds: asyncio.sleep(min(seconds, missing / rate / 2)),
+            self._native.put_back,
+            count,
+            timeout,
+        )
+
     def flush(self) -> None:
         """Flush every sensor, so that `read` goes on from now."""
         self._native.flush()
@@ -115,6 +128,12 @@ class Group(Sequence[Sensor]):
 
     def __len__(self) -> int:
         return len(self._sensors)
+
+    async def __aenter__(self) -> "Self":
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await _asyncio.in_thread(self.close)
 
     def __enter__(self) -> "Self":
         return self

@@ -1,14 +1,15 @@
 """Finding, opening and reading sensors."""
 
+import asyncio
 import os
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 from typing import TYPE_CHECKING, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _lpms
+from . import _asyncio, _lpms
 from ._arguments import to_query
 from ._callback import CallbackSlot
 from ._control import Control
@@ -34,7 +35,7 @@ class Sensor(Control):
     call any method. The sensor is closed by `close`, at the end of a `with` block, with its last
     reference, or when the interpreter exits.
 
-    Iterating gives one sample at a time, until a replay ends or the sensor is closed.
+    `for` and `async for` give one sample at a time, until a replay ends or the sensor is closed.
     """
 
     def __init__(
@@ -85,6 +86,20 @@ class Sensor(Control):
         """
         return self._native.read(count, timeout)
 
+    async def read_async(
+        self, count: SupportsIndex, timeout: float | None = None
+    ) -> NDArray[np.void]:
+        """Like `read`, without blocking the event loop. Cancelling it loses no sample."""
+        return await _asyncio.read(self._native, count, timeout)
+
+    def fileno(self) -> int:
+        """Give a descriptor that is readable while samples are queued, for `select` and the like.
+
+        On Windows it is the handle of an event, which `select` does not take. Only wait on it;
+        never read or close it.
+        """
+        return self._native.descriptor()
+
     def flush(self) -> None:
         """Drop the queued samples, so that the next read gives new ones. They do not count as lost.
 
@@ -107,6 +122,18 @@ class Sensor(Control):
         """
         event = self._native.next_event(timeout)
         return None if event is None else Event(**event)
+
+    async def next_event_async(self, timeout: float | None = None) -> Event | None:
+        """Like `next_event`, without blocking the event loop. It looks ten times a second."""
+        event = None
+
+        def has_come() -> bool:
+            nonlocal event
+            event = self.next_event(0)
+            return event is not None
+
+        await _asyncio.until(has_come, asyncio.sleep, timeout)
+        return event
 
     def record(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Recorder:
         """Start recording, until the result is stopped or dropped. Reading is not affected.
@@ -210,6 +237,16 @@ class Sensor(Control):
     def __iter__(self) -> Iterator[np.void]:
         yield from each_sample(self._native)
 
+    async def __aiter__(self) -> AsyncIterator[np.void]:
+        async for sample in _asyncio.each_sample(self._native):
+            yield sample
+
+    async def __aenter__(self) -> "Self":
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await _asyncio.in_thread(self.close)
+
     def __enter__(self) -> "Self":
         return self
 
@@ -242,6 +279,27 @@ def open(
         Error: The subclass tells a missing, busy or forbidden port from a silent or foreign device.
     """
     return Sensor(address, timeout, wait=wait)
+
+
+async def open_async(address: str | os.PathLike[str] = "", timeout: float | None = 10.0) -> Sensor:
+    """Like `open`, without blocking the event loop. Cancelling it releases the port."""
+    sensor = Sensor(address, timeout, wait=False)
+    try:
+        await _asyncio.in_thread(sensor.wait_connected)
+    except BaseException:
+        await _asyncio.in_thread(sensor.close)
+        raise
+    return sensor
+
+
+def doctor() -> str:
+    """Say what is attached, what stands in its way, and the remedy. Nothing is sent to a device."""
+    return _lpms.doctor()
+
+
+def now() -> float:
+    """Read the clock of `host_time` and `arrival_time`, in Unix seconds, to tell a sample's age."""
+    return _lpms.now()
 
 
 def list_ports(probe: bool = False) -> list[Port]:

@@ -1,12 +1,12 @@
 """A reader with a queue of its own."""
 
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Iterator
 from typing import TYPE_CHECKING, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _lpms
+from . import _asyncio, _lpms
 from ._errors import ClosedError, EndOfDataError
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ class Subscription:
     If it is read too slowly, its oldest samples are dropped and counted in its own `lost`. It ends
     with `close`, at the end of a `with` block, or with its last reference.
 
-    Iterating gives one sample at a time, until a replay ends or it is closed.
+    `for` and `async for` give one sample at a time, until a replay ends or it is closed.
     """
 
     def __init__(self, native: _lpms.Subscription, source: object) -> None:
@@ -31,6 +31,16 @@ class Subscription:
     def read(self, count: SupportsIndex, timeout: float | None = None) -> NDArray[np.void]:
         """Like `Sensor.read`. What is queued can still be read after its sensors are closed."""
         return self._native.read(count, timeout)
+
+    async def read_async(
+        self, count: SupportsIndex, timeout: float | None = None
+    ) -> NDArray[np.void]:
+        """Like `Sensor.read_async`."""
+        return await _asyncio.read(self._native, count, timeout)
+
+    def fileno(self) -> int:
+        """Like `Sensor.fileno`."""
+        return self._native.descriptor()
 
     def flush(self) -> None:
         """Like `Sensor.flush`, for this subscription alone."""
@@ -53,6 +63,10 @@ class Subscription:
 
     def __iter__(self) -> Iterator[np.void]:
         yield from each_sample(self._native)
+
+    async def __aiter__(self) -> AsyncIterator[np.void]:
+        async for sample in _asyncio.each_sample(self._native):
+            yield sample
 
     def __enter__(self) -> "Self":
         return self

@@ -29,6 +29,10 @@ MEMBER_TYPES = {
     r"lpms_event\.kind": "EventKind",
     r"lpms_(recorded|timing)\.(samples|lost|dropped|restarts|gap_count)": "long",
 }
+TO_STRING = [
+    *summary("The members that have a value, for people to read."),
+    "public override string ToString() => global::Lpms.Description.Of(this);",
+]
 
 
 def types(struct: Struct, member: Member) -> tuple[str, str, int]:
@@ -56,7 +60,9 @@ def blittable(struct: Struct) -> list[str]:
             kind = VECTORS[raw][length] if length else public
             body += [*summary(member["doc"]), f"public {kind} {name};"]
     head = [*summary(struct["doc"]), "[StructLayout(LayoutKind.Sequential)]"]
-    return head + block(f"public unsafe partial struct {BLITTABLE[struct['name']]}", body)
+    return head + block(
+        f"public unsafe partial struct {BLITTABLE[struct['name']]}", body + TO_STRING
+    )
 
 
 def record(struct: Struct) -> list[str]:
@@ -93,7 +99,7 @@ def record(struct: Struct) -> list[str]:
         return layout
     name = CLASSES.get(struct["name"], pascal(struct["name"]))
     constructor = block(f"internal unsafe {name}({struct['name']}* raw)", copies)
-    public = block(f"public sealed partial class {name}", constructor + properties)
+    public = block(f"public sealed partial class {name}", constructor + properties + TO_STRING)
     return layout + summary(struct["doc"]) + public
 
 

@@ -73,6 +73,10 @@ namespace Lpms
 
     internal static unsafe partial class Native
     {
+        internal const int LPMS_VERSION_MAJOR = 0;
+        internal const int LPMS_VERSION_MINOR = 1;
+        internal const int LPMS_VERSION_PATCH = 0;
+        internal const int LPMS_VERSION_NUMBER = 100;
         internal const int LPMS_OK = 0;
         internal const int LPMS_WAIT_FOREVER = -1;
         internal const int LPMS_DEFAULT_OPEN_TIMEOUT_MS = 10000;
@@ -204,6 +208,8 @@ namespace Lpms
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern byte* lpms_version();
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern uint lpms_string_length(byte[] @text);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern byte* lpms_error_name(int @error);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern byte* lpms_error_description(int @error);
@@ -248,6 +254,8 @@ namespace Lpms
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_port_list_free(IntPtr @list);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_doctor(out TextHandle @text);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sensor_record(SensorHandle @sensor, byte[] @path, int @overwrite, out RecorderHandle @recorder);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_group_record(GroupHandle @group, byte[] @path, int @overwrite, out RecorderHandle @recorder);
@@ -257,6 +265,10 @@ namespace Lpms
         internal static extern int lpms_recorder_stop(IntPtr @recorder, lpms_recorded* @recorded);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_convert(byte[] @source, byte[] @target, int @overwrite, double* @count);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_quat_to_matrix(float* @quats, uint @count, float* @matrices);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_quat_to_euler(float* @quats, uint @count, float* @angles);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern uint lpms_column_count();
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
@@ -298,6 +310,10 @@ namespace Lpms
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sensor_stats(SensorHandle @sensor, lpms_stats* @stats);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_descriptor(SensorHandle @sensor, int* @descriptor);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern double lpms_now();
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_settings(out SettingListHandle @list);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sensor_settings(SensorHandle @sensor, out SettingListHandle @list);
@@ -319,6 +335,8 @@ namespace Lpms
         internal static extern int lpms_subscription_read(SubscriptionHandle @subscription, Sample* @samples, uint @capacity, int @timeout_ms, uint* @count);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_subscription_read_rows(SubscriptionHandle @subscription, double* @rows, uint @capacity, uint @width, int @timeout_ms, uint* @count);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_subscription_descriptor(SubscriptionHandle @subscription, int* @descriptor);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_subscription_flush(SubscriptionHandle @subscription);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]

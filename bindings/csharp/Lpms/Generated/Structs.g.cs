@@ -61,6 +61,8 @@ namespace Lpms
         /// otherwise 0. It tells apart sensors that share a <c>sensor_id</c>.</summary>
         public uint source;
         private fixed uint reserved[7];
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -119,6 +121,8 @@ namespace Lpms
         /// <summary>What an accelerometer's poses do not determine, so that it is not fitted: any
         /// of gain_x, gain_y, gain_z, angle_xy, angle_xz, angle_yz and rotation.</summary>
         public string[] Undetermined { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -151,6 +155,8 @@ namespace Lpms
         public double Coverage { get; }
         /// <summary>How many points have been collected.</summary>
         public long Points { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -179,6 +185,8 @@ namespace Lpms
         public double HostTime { get; }
         /// <summary>What happened: an EventKind number. Later releases may add some.</summary>
         public EventKind Kind { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     /// <summary>The filter's result for one sample. Before the first usable <c>acc</c>, its
@@ -209,6 +217,8 @@ namespace Lpms
         /// explains.</summary>
         public long warning => (long)raw_warning;
         private fixed double reserved[15];
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -233,6 +243,8 @@ namespace Lpms
         public string Stage { get; }
         /// <summary>From 0 to 1, over all stages.</summary>
         public double Fraction { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -281,6 +293,8 @@ namespace Lpms
         public Likelihood Likelihood { get; }
         /// <summary>True if it was probed; Info or ProbeError then gives the outcome.</summary>
         public bool Probed { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -392,6 +406,8 @@ namespace Lpms
         public bool TurnHeading { get; }
         /// <summary>The basis of <c>turn_heading</c>.</summary>
         public Basis TurnHeadingBasis { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -419,6 +435,8 @@ namespace Lpms
         public long Lost { get; }
         /// <summary>The part of <c>lost</c> that came from the disk being too slow.</summary>
         public long Dropped { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -467,6 +485,8 @@ namespace Lpms
         public Scalar Scalar { get; }
         /// <summary>The Fields bit that marks it present, or 0 if it always is.</summary>
         public Fields Field { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -514,6 +534,8 @@ namespace Lpms
         /// <summary>Not a counter: samples received per second, over about the last
         /// second.</summary>
         public double Rate { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -573,6 +595,8 @@ namespace Lpms
         public Effect Effect { get; }
         /// <summary>How many elements it has: 1 for a single value, 0 for any number.</summary>
         public uint Count { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -600,6 +624,8 @@ namespace Lpms
         public string Description { get; }
         /// <summary>The protocol generation: 1, 2 or 3.</summary>
         public uint Generation { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -668,6 +694,8 @@ namespace Lpms
         public long GapCount { get; }
         /// <summary>The sensor's bus id.</summary>
         public uint SensorId { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     [StructLayout(LayoutKind.Sequential)]
@@ -695,6 +723,8 @@ namespace Lpms
         public double Duration { get; }
         /// <summary>How many are missing.</summary>
         public uint Lost { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
     }
 
     [StructLayout(LayoutKind.Sequential)]

@@ -20,8 +20,5 @@ function found = descriptions(name, varargin)
 end
 
 function list = names(namer, numbers)
-    % Text is read byte by byte, so each name is read only once.
-    [distinct, ~, places] = unique(numbers);
-    list = arrayfun(@(number) lpms.internal.text(namer, number), distinct, 'UniformOutput', false);
-    list = list(places);
+    list = arrayfun(@(number) lpms.internal.text(namer, number), numbers, 'UniformOutput', false);
 end

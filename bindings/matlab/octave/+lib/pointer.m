@@ -1,5 +1,6 @@
 classdef pointer < handle
     % POINTER  A C pointer, as libpointer and calllib give it.
+    %   It has no arithmetic, since MATLAB derives the size of a sum from that of the original.
 
     properties (Dependent)
         % The numbers pointed at. It can be read only if the type and size are known.
@@ -35,14 +36,10 @@ classdef pointer < handle
             % SETDATATYPE  State the type and size of the library's memory that this points at.
             if ~strcmp(type, obj.DataType)
                 error('lib:type', 'a %s cannot become a %s', obj.DataType, type);
+            elseif ~isempty(obj.shape)
+                error('lib:type', 'the size of this pointer is already set');
             end
             obj.shape = [rows, columns];
-        end
-
-        function moved = plus(obj, count)
-            % PLUS  Point COUNT elements further. The result is valid while the original is.
-            step = sizeof(zeros(1, obj.DataType(1:end - 3)));
-            moved = lib.pointer(obj.DataType, obj.address() + count * step);
         end
 
         function value = get.Value(obj)

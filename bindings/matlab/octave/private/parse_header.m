@@ -31,7 +31,7 @@ function library = declare(library, statement)
     record = regexp(statement, '^typedef struct (\w+) (?:\{.*\} ?)?\1 ?;$', 'tokens', 'once');
     call = regexp(statement, '^([\w *]+[ *])(\w+) ?\((.+)\) ?;$', 'tokens', 'once');
     if ~isempty(record)
-        library.structs.(record{1}) = lay_out(regexp(statement, '\{.*\}', 'match', 'once'));
+        library.structs.(record{1}) = parse_members(regexp(statement, '\{.*\}', 'match', 'once'));
     elseif ~isempty(call)
         [result, name, list] = call{:};
         parameters = strtrim(strsplit(list, ','));
@@ -66,22 +66,16 @@ function type = base_type(text)
                      {'$1', 'single', 'int8', 'int32'});
 end
 
-function layout = lay_out(body)
-    layout = struct('size', 0, 'members', struct('name', {}, 'type', {}, 'count', {}, 'bytes', {}));
-    alignment = 1;
+function layout = parse_members(body)
+    [names, types] = deal({});
     for text = strtrim(regexp(body(2:end - 1), '[^;]+;', 'match'))
         member = regexp(text{1}, '^(\w+) (\w+)(?:\[\d+\])?;$', 'tokens', 'once');
-        if isempty(member) || number_size(base_type(member{1})) == 0
+        if isempty(member)
             error('members other than numbers and arrays of literal length are not supported');
         end
-        type = base_type(member{1});
-        step = number_size(type);
-        count = max(str2double(regexp(text{1}, '(?<=\[)\d+', 'match', 'once')), 1);
-        offset = ceil(layout.size / step) * step;
-        layout.members(end + 1) = struct('name', member{2}, 'type', type, 'count', count, ...
-                                         'bytes', offset + (1:count * step));
-        layout.size = offset + count * step;
-        alignment = max(alignment, step);
+        names{end + 1} = member{2};
+        count = regexp(text{1}, '(?<=\[)\d+', 'match', 'once');
+        types{end + 1} = [base_type(member{1}), '#', count];
     end
-    layout.size = ceil(layout.size / alignment) * alignment;
+    layout = lay_out(names, types);
 end

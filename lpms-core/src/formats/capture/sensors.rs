@@ -148,7 +148,10 @@ impl Sensors {
     fn deliver(&mut self, index: usize, packet: Packet<'_>, sink: &mut impl FnMut(&Sample)) {
         let pipeline = &mut self.pipelines[index].1;
         match &pipeline.decode(packet) {
-            Some(sample) if pipeline.inspector.add(sample) => sink(sample),
+            // One packet alone, however often, is made up. It draws a warning, and nothing is dropped.
+            Some(sample) if pipeline.inspector.add(sample) || pipeline.inspector.is_constant() => {
+                sink(sample);
+            }
             _ => self.misfits += 1,
         }
         self.tell_findings(index);

@@ -34,6 +34,12 @@ pub(super) struct Slcan {
 
 impl Slcan {
     pub(super) fn open(name: &str, baud: u32, bitrate: u32) -> Result<Self> {
+        if bitrate == 800 {
+            log::warn!(
+                "{name}: some SLCAN adapters, such as the CANable, run at 750 kbit/s when they are told \
+                 800; if the bus stays silent, give its sensors another bit rate"
+            );
+        }
         let mut adapter = Self {
             port: SerialPort::open(name)?,
             name: name.to_owned(),

@@ -47,11 +47,7 @@ impl Estimate {
 
     /// Roll, pitch and yaw in rad: the Z-Y-X angles of `quat`.
     pub fn euler(&self) -> [f64; 3] {
-        if self.quat[0].is_nan() {
-            [f64::NAN; 3]
-        } else {
-            self.orientation().euler_angles().into()
-        }
+        crate::quat_to_euler(self.quat)
     }
 
     pub(super) fn orientation(&self) -> UnitQuaternion<f64> {

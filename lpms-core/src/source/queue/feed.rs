@@ -71,6 +71,7 @@ impl Observer for Feed {
             }
             Record::Event(..) => false,
         };
+        store.update_flag();
         drop(store);
         if wakes_readers {
             self.queue.filled.notify_all();
@@ -78,7 +79,9 @@ impl Observer for Feed {
     }
 
     fn end(&self, reason: &Error) {
-        self.queue.store.lock().end(self.place, reason);
+        let mut store = self.queue.store.lock();
+        store.end(self.place, reason);
+        store.update_flag();
         self.queue.filled.notify_all();
     }
 

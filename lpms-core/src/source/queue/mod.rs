@@ -164,6 +164,11 @@ impl Queue {
         self.store.lock().flush()
     }
 
+    pub(crate) fn descriptor(&self) -> Result<i32> {
+        self.process.check()?;
+        self.claim().descriptor()
+    }
+
     /// Shows every queued sample, and takes none.
     pub(super) fn peek(&self, look: impl FnMut(&Sample)) {
         self.store.lock().samples().for_each(look);

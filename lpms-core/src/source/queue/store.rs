@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::mem;
 use std::task::Waker;
 
+use crate::os::Flag;
 use crate::source::Demand;
 use crate::types::memory;
 use crate::{Error, ErrorKind, Result, Sample};
@@ -79,6 +80,8 @@ pub(super) struct Store {
     missed: u64,
     /// What readers get once they have taken all.
     pub(super) ended: Option<Error>,
+    /// Raised while a read would not wait, once a reader has asked for that.
+    flag: Option<Flag>,
 }
 
 impl Store {
@@ -92,6 +95,7 @@ impl Store {
             overflowed: 0,
             missed: 0,
             ended: None,
+            flag: None,
         }
     }
 
@@ -119,6 +123,13 @@ impl Store {
         for share in &mut self.shares {
             (share.queued, share.owed) = (0, 0);
             share.wake_source();
+        }
+    }
+
+    /// Follows each change of what a read would give.
+    pub(super) fn update_flag(&mut self) {
+        if let Some(flag) = &mut self.flag {
+            flag.set(!self.samples.is_empty() || self.ended.is_some());
         }
     }
 
@@ -291,7 +302,16 @@ impl Store {
         if !share.is_half_full() {
             share.wake_source();
         }
+        self.update_flag();
         Some(sample)
+    }
+
+    pub(super) fn descriptor(&mut self) -> Result<i32> {
+        let flag = self.flag.take().map_or_else(Flag::new, Ok);
+        let flag = flag.map_err(|cause| Error::io("make a descriptor", cause))?;
+        let descriptor = self.flag.insert(flag).descriptor();
+        self.update_flag();
+        Ok(descriptor)
     }
 
     pub(super) fn flush(&mut self) -> Result<()> {
@@ -300,6 +320,7 @@ impl Store {
         }
         self.claim();
         self.clear();
+        self.update_flag();
         let closed = self
             .ended
             .as_ref()
@@ -311,5 +332,6 @@ impl Store {
         self.clear();
         self.samples = VecDeque::new();
         self.ended = Some(reason);
+        self.update_flag();
     }
 }
