@@ -133,7 +133,7 @@ need_build() {
 }
 
 # need_package: puts the Python package of that build into the environment. maturin would compile it
-# again; .ci/pip-install and .ci/manylinux test real wheels.
+# again; .ci/pip-install and tests/packages test real wheels.
 need_package() {
     need_build
     need_venv

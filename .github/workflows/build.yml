@@ -48,23 +48,30 @@ jobs:
           python -m pip install --constraint tests/requirements.txt . pytest pytest-timeout
           python -m pytest
 
-  package:
-    strategy:
-      fail-fast: false
-      matrix:
-        include:
-          # An archive needs the glibc it was built on or a later one, hence the older system.
-          - os: ubuntu-22.04
-            name: linux-x86_64
-            archive: tar.gz
-            wheel-options: --zig --compatibility manylinux2014
-          - os: windows-2025
-            name: windows-x86_64
-            archive: zip
-          - os: macos-15
-            name: macos-arm64
-            archive: tar.gz
-    runs-on: ${{ matrix.os }}
+  # The files of a release, each installed and tried, in the system that tools/release is written for.
+  release:
+    if: startsWith(github.ref, 'refs/tags/') || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-24.04
+    container: rust:1.95-bookworm
+    timeout-minutes: 60
+    env:
+      RUSTUP_TOOLCHAIN: 1.95.0
+    steps:
+      - uses: actions/checkout@v5
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          micromamba-binary-path: /usr/local/bin/micromamba
+      - run: tools/release dist
+      - run: tests/packages/run dist
+      - uses: actions/upload-artifact@v6
+        with:
+          name: release
+          path: dist/
+          if-no-files-found: error
+
+  # Only a Mac can link for macOS.
+  macos:
+    runs-on: macos-15
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v5
@@ -74,22 +81,17 @@ jobs:
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       - name: Wheel
         run: |
-          python -m pip install --constraint tests/requirements.txt maturin ziglang==0.17.1
-          maturin build --release --locked --out dist ${{ matrix.wheel-options }}
+          python -m pip install --constraint tests/requirements.txt maturin
+          maturin build --release --locked --out dist
           python -m pip install dist/*.whl
           lpms stream 'sim:?motion=level' --count 100 | awk -v count=100 -f .ci/check_samples.awk
       - name: Archive of the libraries, the headers and the command
-        env:
-          FOLDER: lpms-${{ matrix.name }}
         run: |
-          cmake -S . -B build -DCMAKE_BUILD_TYPE=Release
-          cmake --build build --config Release
-          cmake --install build --config Release --prefix "$FOLDER"
-          "$FOLDER/bin/lpms" stream 'sim:?motion=level' --count 100 | awk -v count=100 -f .ci/check_samples.awk
-          cmake -E tar ${{ matrix.archive == 'zip' && 'cf' || 'czf' }} "dist/$FOLDER.${{ matrix.archive }}" \
-            --format=${{ matrix.archive == 'zip' && 'zip' || 'gnutar' }} "$FOLDER"
+          cmake -P install.cmake "$PWD/lpms"
+          lpms/bin/lpms stream 'sim:?motion=level' --count 100 | awk -v count=100 -f .ci/check_samples.awk
+          tar -czf dist/lpms-macos-arm64.tar.gz lpms
       - uses: actions/upload-artifact@v6
         with:
-          name: lpms-${{ matrix.name }}
+          name: macos
           path: dist/
           if-no-files-found: error
