@@ -33,8 +33,9 @@ the_tests_pass_on_dotnet() {
 dotnet_framework_gets_its_library() {
     local platform
     dotnet_project old net472 "$ROOT/bindings/csharp/examples/stream.cs"
-    export TargetFrameworkRootPath=/usr/lib/mono/xbuild-frameworks FrameworkPathOverride=/usr/lib/mono/4.7.2-api \
-        AutomaticallyUseReferenceAssemblyPackages=false
+    export FrameworkPathOverride=/usr/lib/mono/4.7.2-api AutomaticallyUseReferenceAssemblyPackages=false
+    # On Windows, the build adds this by itself.
+    sed -i "s|<ItemGroup>|&<Reference Include='$FrameworkPathOverride/Facades/netstandard.dll' />|" old.csproj
     for platform in x86 x64; do
         dotnet build --output $platform -p:PlatformTarget=$platform
         cmp $platform/lpms.dll "$NUGET_PACKAGES/lpms.net/$version/runtimes/win-$platform/native/lpms.dll"
