@@ -79,6 +79,50 @@ def load() -> Iterator[Row]:
         )
 
 
+def mcap() -> Iterator[Row]:
+    """Load an hour of eight sensors at 400 Hz. mcap-ros2-support gets only the first minute."""
+    import numpy as np
+    from mcap.reader import make_reader
+    from mcap_ros2.reader import read_ros2_messages
+
+    import lpms
+
+    with lpms.open_group([f"sim:?rate={RATE}&seed={seed}" for seed in range(8)]) as group:
+        minute = group.subscribe().read(8 * 60 * RATE)
+    hour = np.tile(minute, 60)
+    for clock in "time", "host_time", "arrival_time":
+        hour[clock] += np.repeat(np.arange(60) * 61.0, len(minute))
+    with tempfile.TemporaryDirectory() as folder:
+        short, long = Path(folder, "minute.mcap"), Path(folder, "hour.mcap")
+        lpms.save(minute, short)
+        lpms.save(hour, long)
+        del hour
+        topics = [f"/lpms_{number}/sample" for number in range(1, 9)]
+        ours, theirs = best_times(
+            lambda: lpms.load(long), lambda: list(read_ros2_messages(short, topics)), rounds=2
+        )
+        yield Row(
+            "load 1 h of 8 sensors from MCAP",
+            f"{ours:.1f} s",
+            "50x as fast",
+            60 * theirs >= 50 * ours,
+            f"{60 * theirs:.0f} s, mcap-ros2-support",
+            60 * theirs / ours,
+        )
+        with short.open("rb") as file:
+            # Without chunks, a message takes 31 bytes more than its data.
+            plain = 60 * sum(31 + len(it.data) for _, _, it in make_reader(file).iter_messages())
+        size = long.stat().st_size
+        yield Row(
+            "its size",
+            f"{size / 1e9:.2f} GB",
+            "at most half",
+            2 * size <= plain,
+            f"{plain / 1e9:.2f} GB, unpacked",
+            size / plain,
+        )
+
+
 def streaming() -> Iterator[Row]:
     """Compare the peak memory of replay and convert on 10 MB and on 100 MB."""
     with tempfile.TemporaryDirectory() as folder:

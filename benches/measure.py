@@ -18,6 +18,7 @@ BENCHMARKS: dict[str, Callable[[], Iterable[Row]]] = {
     "idle": ports.idle,
     "memory": core.memory,
     "load": files.load,
+    "mcap": files.mcap,
     "streaming": files.streaming,
     "decode": core.decode,
     "host_time": core.host_time,

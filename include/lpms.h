@@ -263,6 +263,21 @@
 #define LPMS_FIELD_HEAVE (1 << 13)
 
 /**
+ * The accelerometer is at the end of its range, so the true value may be larger.
+ */
+#define LPMS_FLAG_ACC_CLIPPED (1 << 0)
+
+/**
+ * The gyro is at the end of its range.
+ */
+#define LPMS_FLAG_GYR_CLIPPED (1 << 1)
+
+/**
+ * The magnetic field has not the strength that it had, or none that the Earth's has.
+ */
+#define LPMS_FLAG_MAG_DISTURBED (1 << 2)
+
+/**
  * The sensor is in stream mode.
  */
 #define LPMS_STATUS_STREAMING (1 << 0)
@@ -583,6 +598,16 @@
 #define LPMS_PROCEDURE_GYRO_ALIGNMENT 8
 
 /**
+ * The address option `mount`, from a level pose and one with the body's front raised.
+ */
+#define LPMS_PROCEDURE_MOUNT 9
+
+/**
+ * The address option `mount`, from a vehicle that stands and then drives off straight.
+ */
+#define LPMS_PROCEDURE_MOUNT_DRIVE 10
+
+/**
  * An image of the program that the sensor runs.
  */
 #define LPMS_TARGET_FIRMWARE 0
@@ -701,7 +726,7 @@ typedef struct lpms_port_list lpms_port_list;
 typedef struct lpms_recorder lpms_recorder;
 
 /**
- * The samples that lpms_load() or lpms_decode() gave. It never changes.
+ * Samples that were loaded, decoded, resampled or handed over. It never changes.
  */
 typedef struct lpms_sample_array lpms_sample_array;
 
@@ -739,7 +764,8 @@ typedef struct lpms_value_list lpms_value_list;
 /**
  * One measurement. An output that the sensor did not send is NaN, and its bit in `fields` is clear.
  *
- * Vectors are x, y, z in the sensor's frame, as printed on its label. The world is east-north-up.
+ * Vectors are x, y, z in the sensor's frame, as printed on its label, and the world is
+ * east-north-up, unless the address has the options `mount`, `body`, `frame` or `declination`.
  */
 typedef struct lpms_sample {
     /**
@@ -829,9 +855,13 @@ typedef struct lpms_sample {
      */
     uint32_t source;
     /**
+     * Why it may be wrong, in LPMS_FLAG_ bits.
+     */
+    uint32_t flags;
+    /**
      * Room for later outputs.
      */
-    uint32_t reserved[7];
+    uint32_t reserved[6];
 } lpms_sample;
 
 /**
@@ -881,9 +911,14 @@ typedef struct lpms_fit {
      */
     char undetermined[64];
     /**
+     * The angles in degrees for the address option `mount`, from LPMS_PROCEDURE_MOUNT and
+     * LPMS_PROCEDURE_MOUNT_DRIVE; else NaN.
+     */
+    float mount[3];
+    /**
      * Room for later members.
      */
-    double reserved[3];
+    uint32_t reserved[3];
 } lpms_fit;
 
 /**
@@ -1151,9 +1186,30 @@ typedef struct lpms_info {
      */
     int32_t turn_heading_basis;
     /**
+     * What the address option `name` calls it, or empty.
+     */
+    char name[64];
+    /**
+     * Roll, pitch and yaw in degrees of the rotation from the sensor to the body that its samples
+     * describe. This and the next three are the address options of the same names.
+     */
+    float mount[3];
+    /**
+     * The world frame of `quat`: "enu", "nwu" or "ned".
+     */
+    char frame[4];
+    /**
+     * The body's axes: "flu" or "frd".
+     */
+    char body[4];
+    /**
+     * Degrees by which magnetic north lies east of the north of `quat`.
+     */
+    float declination;
+    /**
      * Room for later members.
      */
-    uint32_t reserved[61];
+    uint32_t reserved[39];
 } lpms_info;
 
 /**
@@ -1546,6 +1602,27 @@ int32_t lpms_sensor_upload(struct lpms_sensor *sensor,
                            struct lpms_operation **operation);
 
 /**
+ * Gives a recording's `start`, `duration`, `sensors`, `events`, `markers` and `metadata` as a JSON
+ * object, without keeping its samples. The caller ends the new handle with lpms_text_free().
+ */
+int32_t lpms_describe(const char *path, struct lpms_text **json);
+
+/**
+ * Says whether recordings can be trusted, as a JSON array with each file's `path`, `verdict`,
+ * `findings` and `sensors`. `paths` has a file or a folder on each line. `report` names an HTML
+ * page to write, or is NULL or empty. The caller ends the new handle with lpms_text_free().
+ */
+int32_t lpms_check(const char *paths, const char *report, struct lpms_text **json);
+
+/**
+ * Gives the noise of each sensor of a recording at rest, as a JSON array. Each has the figures of
+ * `gyr` and `acc`, and in `kalibr` the text of Kalibr's imu.yaml. The caller ends the new handle with
+ * lpms_text_free().
+ */
+int32_t lpms_measure_noise(const char *path,
+                           struct lpms_text **json);
+
+/**
  * Reads the whole recording at `path`, in file order. The path is UTF-8 on Windows too.
  * The caller owns the new handle and ends it with lpms_sample_array_free().
  */
@@ -1572,6 +1649,46 @@ int32_t lpms_decode(const uint8_t *bytes,
                     uint32_t outputs,
                     const char *options,
                     struct lpms_sample_array **array);
+
+/**
+ * Copies `count` samples, for lpms_resample() and lpms_save(). The caller owns the new handle and
+ * ends it with lpms_sample_array_free().
+ */
+int32_t lpms_sample_array_new(const struct lpms_sample *samples,
+                              uint32_t count,
+                              struct lpms_sample_array **array);
+
+/**
+ * Like lpms_sample_array_new(), from `count` rows of `width` doubles. What a narrow row lacks is absent.
+ */
+int32_t lpms_sample_array_new_rows(const double *rows,
+                                   uint32_t count,
+                                   uint32_t width,
+                                   struct lpms_sample_array **array);
+
+/**
+ * Does for loaded samples what lpms_group_read() does live, with a filter against aliasing. The
+ * moments are at `rate` Hz or, if `rate` is 0, at the `time_count` given `times`. Those are on the
+ * clock of `host_time`, or of `time` if the samples have no other.
+ *
+ * `moments` holds one moment after another, each of `sensors` samples in the order of `source` and
+ * `sensor_id`. In a gap, `fields` is 0. The caller ends it with lpms_sample_array_free().
+ */
+int32_t lpms_resample(const struct lpms_sample_array *array,
+                      double rate,
+                      const double *times,
+                      uint32_t time_count,
+                      uint32_t *sensors,
+                      struct lpms_sample_array **moments);
+
+/**
+ * Writes the samples as lpms_convert() would, and sets `count` to their number. With a `path` such as
+ * "cut.mcap?like=trial.mcap", the names, frames, markers and metadata come from that recording.
+ */
+int32_t lpms_save(const struct lpms_sample_array *array,
+                  const char *path,
+                  int32_t overwrite,
+                  double *count);
 
 /**
  * Gives the number of samples.
@@ -1614,7 +1731,8 @@ int32_t lpms_sample_array_free(struct lpms_sample_array *array);
  * `first` holds the instrument's raw values. `second` is NULL, except that MAG_REFERENCE and
  * MAG_ALIGNMENT take calibrated `mag` and `acc`, and MAG_COILS takes the coils' field for each
  * row. ACCELEROMETER and GYRO_ALIGNMENT need the rows' `rate` in Hz, and the latter `table_rate`
- * in rad/s. Unfit data fails with LPMS_ERROR_BAD_MEASUREMENT, and the message says what to do.
+ * in rad/s. MOUNT takes calibrated `acc` and `rate`, and MOUNT_DRIVE also `gyr` as `second`.
+ * Unfit data fails with LPMS_ERROR_BAD_MEASUREMENT, and the message says what to do.
  */
 int32_t lpms_fit_calibration(int32_t procedure,
                              const double *first,
@@ -1893,6 +2011,11 @@ int32_t lpms_group_sensor(const struct lpms_group *group,
                           struct lpms_sensor **sensor);
 
 /**
+ * Gives the number, from 0, of the sensor that the address option `name` calls so.
+ */
+int32_t lpms_group_place_of(const struct lpms_group *group, const char *name, uint32_t *index);
+
+/**
  * Sets `connected` to 1 once all have streamed, or to 0 if some are still connecting. Fails, once
  * none is connecting any more, with the reasons of those that did not; the others work on.
  */
@@ -2114,6 +2237,7 @@ int32_t lpms_doctor(struct lpms_text **text);
 /**
  * Starts recording to `path`: ".csv" in the vendor's layout, or ".mcap", which loses nothing. The
  * caller owns the new handle and ends it with lpms_recorder_stop(), even after closing the sensor.
+ * The name may end in options, as in "trial.csv?layout=si&meta.subject=07".
  *
  * An existing file is kept, with LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes. One that
  * is being recorded to is kept in any case, with LPMS_ERROR_BUSY. Recording costs no sample.
@@ -2133,6 +2257,12 @@ int32_t lpms_group_record(struct lpms_group *group,
                           struct lpms_recorder **recorder);
 
 /**
+ * Stamps `text`, one line of up to 1000 bytes, on the recording's timeline, now. A file in the
+ * vendor's layout has no place for it, and gives LPMS_ERROR_UNSUPPORTED.
+ */
+int32_t lpms_recorder_mark(struct lpms_recorder *recorder, const char *text);
+
+/**
  * Gives what is in the file so far. Never waits. Fails if writing has failed, as on a full disk;
  * the sensors stream on, and what was written still loads.
  */
@@ -2147,7 +2277,8 @@ int32_t lpms_recorder_stop(struct lpms_recorder *recorder, struct lpms_recorded 
 /**
  * Writes the recording at `source` again in the format that the name of `target` asks for, in
  * constant memory, and sets `count` to the number of samples. An existing file is kept, with
- * LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes.
+ * LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes. Both names may end in options, as in
+ * "trial.mcap?from=5&rate=100" and "trial.csv?layout=si".
  */
 int32_t lpms_convert(const char *source, const char *target, int32_t overwrite, double *count);
 

@@ -6,6 +6,7 @@
 #ifndef LPMS_HPP
 #define LPMS_HPP
 
+#include "lpms/analysis.hpp"
 #include "lpms/calibration.hpp"
 #include "lpms/dbc.hpp"
 #include "lpms/error.hpp"

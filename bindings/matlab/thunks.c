@@ -54,6 +54,11 @@ EXPORT int32 int32voidPtrdoublevoidPtruint32uint32int32voidPtrThunk(void (*funct
     return ((int32 (*)(voidPtr, double, voidPtr, uint32, uint32, int32, voidPtr))function)(row[0].as_voidPtr, row[1].as_double, row[2].as_voidPtr, row[3].as_uint32, row[4].as_uint32, row[5].as_int32, row[6].as_voidPtr);
 }
 
+EXPORT int32 int32voidPtrdoublevoidPtruint32voidPtrvoidPtrThunk(void (*function)(void), const slot *row, int size) {
+    (void)row, (void)size;
+    return ((int32 (*)(voidPtr, double, voidPtr, uint32, voidPtr, voidPtr))function)(row[0].as_voidPtr, row[1].as_double, row[2].as_voidPtr, row[3].as_uint32, row[4].as_voidPtr, row[5].as_voidPtr);
+}
+
 EXPORT int32 int32voidPtrdoublevoidPtrvoidPtrvoidPtrvoidPtrThunk(void (*function)(void), const slot *row, int size) {
     (void)row, (void)size;
     return ((int32 (*)(voidPtr, double, voidPtr, voidPtr, voidPtr, voidPtr))function)(row[0].as_voidPtr, row[1].as_double, row[2].as_voidPtr, row[3].as_voidPtr, row[4].as_voidPtr, row[5].as_voidPtr);

@@ -68,6 +68,13 @@ enum class Field : std::uint32_t {
     heave = LPMS_FIELD_HEAVE,
 };
 
+/// Why a sample may be wrong.
+enum class Flag : std::uint32_t {
+    acc_clipped = LPMS_FLAG_ACC_CLIPPED,
+    gyr_clipped = LPMS_FLAG_GYR_CLIPPED,
+    mag_disturbed = LPMS_FLAG_MAG_DISTURBED,
+};
+
 /// The flags that a sensor itself reports.
 enum class Status : std::uint32_t {
     streaming = LPMS_STATUS_STREAMING,
@@ -210,6 +217,8 @@ enum class Procedure : std::int32_t {
     accelerometer = LPMS_PROCEDURE_ACCELEROMETER,
     gyro_bias = LPMS_PROCEDURE_GYRO_BIAS,
     gyro_alignment = LPMS_PROCEDURE_GYRO_ALIGNMENT,
+    mount = LPMS_PROCEDURE_MOUNT,
+    mount_drive = LPMS_PROCEDURE_MOUNT_DRIVE,
 };
 /// The name that every language shares, such as "magnetometer".
 inline std::string_view name(Procedure value) noexcept {

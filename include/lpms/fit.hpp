@@ -29,6 +29,7 @@ struct Fit {
     /// What an accelerometer's poses do not determine, so that it is not fitted: any of gain_x,
     /// gain_y, gain_z, angle_xy, angle_xz, angle_yz and rotation.
     Words undetermined{};
+    Vector mount{}; ///< For the address option `mount`, in degrees (mount, mount_drive), or NaN.
 };
 
 namespace detail {
@@ -44,7 +45,8 @@ inline Fit from_c(const lpms_fit &raw) {
             raw.coverage,
             static_cast<std::size_t>(raw.points),
             static_cast<std::size_t>(raw.outliers),
-            split(raw.undetermined)};
+            split(raw.undetermined),
+            {raw.mount[0], raw.mount[1], raw.mount[2]}};
 }
 
 inline Fit fit_rows(Procedure procedure, const Rows &first, const double *second = nullptr,
@@ -104,6 +106,18 @@ inline Fit fit_gyro_bias(const Rows &gyr) {
 /// `rate` is in Hz.
 inline Fit fit_gyro_alignment(const Rows &gyr, double rate, double table_rate) {
     return detail::fit_rows(Procedure::gyro_alignment, gyr, nullptr, rate, table_rate);
+}
+
+/// How the sensor sits on its body, from calibrated rows at `rate` Hz: the body rests level, and
+/// then with its front raised.
+inline Fit fit_mount(const Rows &acc, double rate) {
+    return detail::fit_rows(Procedure::mount, acc, nullptr, rate);
+}
+
+/// The same for a vehicle that stands on level ground, and then drives off straight ahead.
+inline Fit fit_mount_drive(const Rows &acc, const Rows &gyr, double rate) {
+    detail::require_rows("gyr", gyr.size(), acc.size());
+    return detail::fit_rows(Procedure::mount_drive, acc, detail::doubles(gyr), rate);
 }
 
 } // namespace lpms

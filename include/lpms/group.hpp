@@ -24,6 +24,18 @@ namespace lpms {
 /// One sample for each sensor of a Group, in its order, all with the same `host_time`.
 using Moment = std::vector<Sample>;
 
+namespace detail {
+
+inline std::vector<Moment> to_moments(const std::vector<Sample> &samples, std::size_t width) {
+    std::vector<Moment> moments;
+    for (std::size_t first = 0; first < samples.size(); first += width) {
+        moments.emplace_back(samples.data() + first, samples.data() + first + width);
+    }
+    return moments;
+}
+
+} // namespace detail
+
 /// 1 to 1024 sensors that are waited on, timed, read and recorded together. One that fails never
 /// stalls the rest. They are told apart by their place, so they may share a bus id.
 ///
@@ -88,6 +100,12 @@ public:
     Sensor &operator[](std::size_t index) { return sensors_[checked(index)]; }
     const Sensor &operator[](std::size_t index) const { return sensors_[checked(index)]; }
 
+    /// The sensor that the address option `name` calls so, and its place.
+    Sensor &operator[](const std::string &name) { return sensors_[place_of(name)]; }
+    std::size_t place_of(const std::string &name) const {
+        return query<std::uint32_t>(lpms_group_place_of, detail::c_text(name, "a name"));
+    }
+
     auto begin() noexcept { return sensors_.begin(); }
     auto end() noexcept { return sensors_.end(); }
     auto begin() const noexcept { return sensors_.begin(); }
@@ -112,14 +130,8 @@ public:
             throw Error(ErrorCode::too_large, "one read takes under 2^32 samples; read in parts");
         }
         std::vector<Sample> samples(count * width);
-        std::vector<Moment> moments(read_into(rate, samples.data(), samples.size(), timeout) /
-                                    width);
-        const Sample *first = samples.data();
-        for (Moment &moment : moments) {
-            moment.assign(first, first + width);
-            first += width;
-        }
-        return moments;
+        samples.resize(read_into(rate, samples.data(), samples.size(), timeout));
+        return detail::to_moments(samples, width);
     }
 
     /// Like read(), but fills the caller's buffer with whole moments, one after another.

@@ -3,6 +3,7 @@
 #ifndef LPMS_INFO_HPP
 #define LPMS_INFO_HPP
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -27,23 +28,28 @@ struct Correction {
 
 /// A sensor's identity and the form of its data. Text that the sensor does not report is empty.
 struct Info {
-    std::string address;          ///< Where it was found, without options.
-    std::string model;            ///< Such as "LPMS-CU2"; plain "LPMS" on generation 1.
-    std::string firmware;         ///< Such as "2.2.2".
-    std::string serial_number;    ///< As the sensor itself reports it.
-    double rate = 0;              ///< Nominal, in Hz; 0 if unknown.
-    std::uint32_t generation = 0; ///< 1, 2 or 3; 0 for a recording that does not show it.
-    std::uint32_t sensor_id = 0;  ///< The bus id.
-    std::uint32_t baud = 0;       ///< In bit/s; 0 where the link has no speed.
-    Flags<Field> fields;          ///< The outputs that its samples carry.
-    std::uint32_t outputs = 0;    ///< The same in the sensor's own bits, as decode() takes them.
-    std::uint32_t bits = 0;       ///< Per value on the wire: 16 or 32; 0 for a recording.
-    bool calibrated = false;      ///< False if the sensor withheld part of its calibration.
-    Correction negate_acc;        ///< It reads -1 g on the axis that points up.
-    Correction conjugate_quat;    ///< Its quaternion turns world vectors into sensor vectors.
-    Correction negate_lin_acc;    ///< Its linear acceleration points against the motion.
-    Correction rotate_lin_acc;    ///< Its linear acceleration is in the world frame.
-    Correction turn_heading;      ///< It puts north on -Y.
+    std::string address;           ///< Where it was found, without options.
+    std::string model;             ///< Such as "LPMS-CU2"; plain "LPMS" on generation 1.
+    std::string firmware;          ///< Such as "2.2.2".
+    std::string serial_number;     ///< As the sensor itself reports it.
+    double rate = 0;               ///< Nominal, in Hz; 0 if unknown.
+    std::uint32_t generation = 0;  ///< 1, 2 or 3; 0 for a recording that does not show it.
+    std::uint32_t sensor_id = 0;   ///< The bus id.
+    std::uint32_t baud = 0;        ///< In bit/s; 0 where the link has no speed.
+    Flags<Field> fields;           ///< The outputs that its samples carry.
+    std::uint32_t outputs = 0;     ///< The same in the sensor's own bits, as decode() takes them.
+    std::uint32_t bits = 0;        ///< Per value on the wire: 16 or 32; 0 for a recording.
+    bool calibrated = false;       ///< False if the sensor withheld part of its calibration.
+    Correction negate_acc;         ///< It reads -1 g on the axis that points up.
+    Correction conjugate_quat;     ///< Its quaternion turns world vectors into sensor vectors.
+    Correction negate_lin_acc;     ///< Its linear acceleration points against the motion.
+    Correction rotate_lin_acc;     ///< Its linear acceleration is in the world frame.
+    Correction turn_heading;       ///< It puts north on -Y.
+    std::string name{};            ///< This and the rest are the address options of the same names.
+    std::array<double, 3> mount{}; ///< Roll, pitch and yaw from sensor to body, in degrees.
+    std::string frame = "enu";     ///< The world frame of `quat`.
+    std::string body = "flu";      ///< The body's axes.
+    double declination = 0;        ///< In degrees, east positive.
 };
 
 /// Counters since the sensor was opened.
@@ -98,6 +104,11 @@ inline Info from_c(const lpms_info &raw) {
     info.negate_lin_acc = correction(raw.negate_lin_acc, raw.negate_lin_acc_basis);
     info.rotate_lin_acc = correction(raw.rotate_lin_acc, raw.rotate_lin_acc_basis);
     info.turn_heading = correction(raw.turn_heading, raw.turn_heading_basis);
+    info.name = raw.name;
+    info.mount = {raw.mount[0], raw.mount[1], raw.mount[2]};
+    info.frame = raw.frame;
+    info.body = raw.body;
+    info.declination = raw.declination;
     return info;
 }
 

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <string>
 
 #include "error.hpp"
 #include "files.hpp"
@@ -26,6 +27,11 @@ struct Recorded {
 /// It can be moved but not copied, and stops when destroyed. Only stop() reports a failure then.
 class [[nodiscard]] Recorder {
 public:
+    /// Stamps one line of text on the timeline, now. The vendor's CSV has no place for it.
+    void mark(const std::string &text) {
+        detail::check(lpms_recorder_mark(held(), detail::c_text(text, "a marker")));
+    }
+
     /// What is in the file so far. Never waits. Throws if writing has failed, as on a full disk;
     /// the sensors stream on, and what was written still loads.
     Recorded status() const { return report(lpms_recorder_status); }
@@ -49,12 +55,16 @@ private:
 
     explicit Recorder(lpms_recorder *handle) noexcept : handle_(handle) {}
 
-    template <class Function>
-    Recorded report(Function function) const {
+    lpms_recorder *held() const {
         if (!handle_) {
             throw Error(ErrorCode::closed, "the recorder has been moved to another object");
         }
-        const auto raw = detail::get<lpms_recorded>(function, handle_.get());
+        return handle_.get();
+    }
+
+    template <class Function>
+    Recorded report(Function function) const {
+        const auto raw = detail::get<lpms_recorded>(function, held());
         return {static_cast<std::uint64_t>(raw.samples), static_cast<std::uint64_t>(raw.lost),
                 static_cast<std::uint64_t>(raw.dropped)};
     }

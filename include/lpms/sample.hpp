@@ -24,6 +24,11 @@ constexpr bool has(const Sample &sample, Field field) noexcept {
     return Flags<Field>(sample.fields).has(field);
 }
 
+/// Whether the sample may be wrong for this reason.
+constexpr bool has(const Sample &sample, Flag flag) noexcept {
+    return Flags<Flag>(sample.flags).has(flag);
+}
+
 /// The present on the clock of `host_time` and `arrival_time`, in Unix seconds.
 inline double now() noexcept {
     return lpms_now();

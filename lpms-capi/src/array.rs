@@ -2,14 +2,14 @@
 
 use std::ffi::c_char;
 
-use lpms_core::{Error, ErrorKind, Result, Sample};
+use lpms_core::{Error, ErrorKind, Result, Sample, Timeline};
 
 use crate::error::{guard, invalid};
 use crate::handle::Handle;
 use crate::pointer::{self, Out};
 use crate::sample::{Sink, fill_rows, fill_samples, lpms_sample};
 
-/// The samples that lpms_load() or lpms_decode() gave. It never changes.
+/// Samples that were loaded, decoded, resampled or handed over. It never changes.
 pub struct lpms_sample_array;
 
 impl Handle for lpms_sample_array {
@@ -88,6 +88,116 @@ pub unsafe extern "C" fn lpms_decode(
             .map_err(|_| invalid(format!("there is no generation {generation}")))?;
         let decoded = lpms_core::decode(bytes, generation, outputs, options)?;
         out.set(register(decoded.samples, decoded.bad_frames)?);
+        Ok(())
+    })
+}
+
+/// Copies `count` samples, for lpms_resample() and lpms_save(). The caller owns the new handle and
+/// ends it with lpms_sample_array_free().
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_sample_array_new(
+    samples: *const lpms_sample,
+    count: u32,
+    array: *mut *mut lpms_sample_array,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract. The two structs have one layout, in which any bits are valid.
+        let (out, samples) = unsafe {
+            (
+                Out::cleared(array, "array")?,
+                pointer::slice(samples.cast::<Sample>(), count, "samples")?,
+            )
+        };
+        out.set(collect(samples.iter().copied())?);
+        Ok(())
+    })
+}
+
+/// Like lpms_sample_array_new(), from `count` rows of `width` doubles. What a narrow row lacks is absent.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_sample_array_new_rows(
+    rows: *const f64,
+    count: u32,
+    width: u32,
+    array: *mut *mut lpms_sample_array,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract.
+        let out = unsafe { Out::cleared(array, "array") }?;
+        let length = count.checked_mul(width).filter(|_| width > 0);
+        let length = length.ok_or_else(|| {
+            invalid("`width` must be at least 1, and there must be under 2^32 numbers")
+        })?;
+        // SAFETY: the crate's contract.
+        let rows = unsafe { pointer::slice(rows, length, "rows") }?.chunks(width as usize);
+        let absent = Sample::EMPTY.to_row();
+        let whole =
+            |row: &[f64]| std::array::from_fn(|place| *row.get(place).unwrap_or(&absent[place]));
+        out.set(collect(rows.map(|row| Sample::from_row(&whole(row))))?);
+        Ok(())
+    })
+}
+
+fn collect(samples: impl ExactSizeIterator<Item = Sample>) -> Result<*mut lpms_sample_array> {
+    let mut copy = Vec::new();
+    lpms_core::memory::reserve(&mut copy, samples.len())?;
+    copy.extend(samples);
+    register(copy, 0)
+}
+
+/// Does for loaded samples what lpms_group_read() does live, with a filter against aliasing. The
+/// moments are at `rate` Hz or, if `rate` is 0, at the `time_count` given `times`. Those are on the
+/// clock of `host_time`, or of `time` if the samples have no other.
+///
+/// `moments` holds one moment after another, each of `sensors` samples in the order of `source` and
+/// `sensor_id`. In a gap, `fields` is 0. The caller ends it with lpms_sample_array_free().
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_resample(
+    array: *const lpms_sample_array,
+    rate: f64,
+    times: *const f64,
+    time_count: u32,
+    sensors: *mut u32,
+    moments: *mut *mut lpms_sample_array,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract.
+        let (out, sensors, times) = unsafe {
+            (
+                Out::cleared(moments, "moments")?,
+                Out::cleared(sensors, "sensors")?,
+                pointer::slice(times, time_count, "times")?,
+            )
+        };
+        let timeline = if rate == 0.0 && time_count > 0 {
+            Timeline::Times(times)
+        } else {
+            Timeline::Rate(rate)
+        };
+        let resampled = lpms_core::resample(&lpms_sample_array::get(array)?.samples, timeline)?;
+        out.set(register(resampled.samples, 0)?);
+        sensors.set(resampled.sensors as u32);
+        Ok(())
+    })
+}
+
+/// Writes the samples as lpms_convert() would, and sets `count` to their number. With a `path` such as
+/// "cut.mcap?like=trial.mcap", the names, frames, markers and metadata come from that recording.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_save(
+    array: *const lpms_sample_array,
+    path: *const c_char,
+    overwrite: i32,
+    count: *mut f64,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract.
+        let (out, path) = unsafe { (Out::cleared(count, "count")?, pointer::text(path, "path")?) };
+        out.set(lpms_core::save(
+            &lpms_sample_array::get(array)?.samples,
+            path,
+            overwrite != 0,
+        )? as f64);
         Ok(())
     })
 }

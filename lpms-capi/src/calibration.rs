@@ -47,8 +47,11 @@ pub struct lpms_fit {
     /// What an accelerometer's poses do not determine, so that it is not fitted: any of gain_x,
     /// gain_y, gain_z, angle_xy, angle_xz, angle_yz and rotation, joined by commas.
     pub undetermined: [c_char; 64],
+    /// The angles in degrees for the address option `mount`, from LPMS_PROCEDURE_MOUNT and
+    /// LPMS_PROCEDURE_MOUNT_DRIVE; else NaN.
+    pub mount: [f32; 3],
     /// Room for later members.
-    pub reserved: [f64; 3],
+    pub reserved: [u32; 3],
 }
 
 /// How a guided calibration stands.
@@ -80,7 +83,8 @@ impl From<Fit> for lpms_fit {
             points: fit.points as f64,
             outliers: fit.outliers as f64,
             undetermined: to_array(&fit.undetermined.names().join(",")),
-            reserved: [0.0; _],
+            mount: fit.mount.map(|angle| angle as f32),
+            reserved: [0; _],
         }
     }
 }
@@ -93,7 +97,8 @@ fn procedure_of(code: i32) -> Result<Procedure> {
 /// `first` holds the instrument's raw values. `second` is NULL, except that MAG_REFERENCE and
 /// MAG_ALIGNMENT take calibrated `mag` and `acc`, and MAG_COILS takes the coils' field for each
 /// row. ACCELEROMETER and GYRO_ALIGNMENT need the rows' `rate` in Hz, and the latter `table_rate`
-/// in rad/s. Unfit data fails with LPMS_ERROR_BAD_MEASUREMENT, and the message says what to do.
+/// in rad/s. MOUNT takes calibrated `acc` and `rate`, and MOUNT_DRIVE also `gyr` as `second`.
+/// Unfit data fails with LPMS_ERROR_BAD_MEASUREMENT, and the message says what to do.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpms_fit_calibration(
     procedure: i32,

@@ -99,6 +99,13 @@ pub const LPMS_FIELD_TEMPERATURE: u32 = 1 << 12;
 /// A sample has `heave`.
 pub const LPMS_FIELD_HEAVE: u32 = 1 << 13;
 
+/// The accelerometer is at the end of its range, so the true value may be larger.
+pub const LPMS_FLAG_ACC_CLIPPED: u32 = 1 << 0;
+/// The gyro is at the end of its range.
+pub const LPMS_FLAG_GYR_CLIPPED: u32 = 1 << 1;
+/// The magnetic field has not the strength that it had, or none that the Earth's has.
+pub const LPMS_FLAG_MAG_DISTURBED: u32 = 1 << 2;
+
 /// The sensor is in stream mode.
 pub const LPMS_STATUS_STREAMING: u32 = 1 << 0;
 /// The sensor is measuring its gyro bias.
@@ -238,6 +245,10 @@ pub const LPMS_PROCEDURE_ACCELEROMETER: i32 = 6;
 pub const LPMS_PROCEDURE_GYRO_BIAS: i32 = 7;
 /// The gyro's matrix, from a rate table with each axis up in turn.
 pub const LPMS_PROCEDURE_GYRO_ALIGNMENT: i32 = 8;
+/// The address option `mount`, from a level pose and one with the body's front raised.
+pub const LPMS_PROCEDURE_MOUNT: i32 = 9;
+/// The address option `mount`, from a vehicle that stands and then drives off straight.
+pub const LPMS_PROCEDURE_MOUNT_DRIVE: i32 = 10;
 
 /// An image of the program that the sensor runs.
 pub const LPMS_TARGET_FIRMWARE: i32 = 0;

@@ -162,6 +162,21 @@ pub unsafe extern "C" fn lpms_group_sensor(
     })
 }
 
+/// Gives the number, from 0, of the sensor that the address option `name` calls so.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_group_place_of(
+    group: *const lpms_group,
+    name: *const c_char,
+    index: *mut u32,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the crate's contract.
+        let (out, name) = unsafe { (Out::cleared(index, "index")?, pointer::text(name, "name")?) };
+        out.set(lpms_group::get(group)?.group.place_of(name)? as u32);
+        Ok(())
+    })
+}
+
 /// Sets `connected` to 1 once all have streamed, or to 0 if some are still connecting. Fails, once
 /// none is connecting any more, with the reasons of those that did not; the others work on.
 #[unsafe(no_mangle)]

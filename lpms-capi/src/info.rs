@@ -59,8 +59,19 @@ pub struct lpms_info {
     pub turn_heading: i32,
     /// The basis of `turn_heading`.
     pub turn_heading_basis: i32,
+    /// What the address option `name` calls it, or empty.
+    pub name: [c_char; 64],
+    /// Roll, pitch and yaw in degrees of the rotation from the sensor to the body that its samples
+    /// describe. This and the next three are the address options of the same names.
+    pub mount: [f32; 3],
+    /// The world frame of `quat`: "enu", "nwu" or "ned".
+    pub frame: [c_char; 4],
+    /// The body's axes: "flu" or "frd".
+    pub body: [c_char; 4],
+    /// Degrees by which magnetic north lies east of the north of `quat`.
+    pub declination: f32,
     /// Room for later members.
-    pub reserved: [u32; 61],
+    pub reserved: [u32; 39],
 }
 
 impl From<&Info> for lpms_info {
@@ -89,6 +100,11 @@ impl From<&Info> for lpms_info {
             rotate_lin_acc_basis: conventions.rotate_lin_acc.basis as i32,
             turn_heading: conventions.turn_heading.applied.into(),
             turn_heading_basis: conventions.turn_heading.basis as i32,
+            name: to_array(&info.name),
+            mount: info.frames.mount.map(|angle| angle as f32),
+            frame: to_array(info.frames.frame.name()),
+            body: to_array(info.frames.body.name()),
+            declination: info.frames.declination as f32,
             reserved: [0; _],
         }
     }

@@ -16,6 +16,7 @@
 )]
 
 pub mod actions;
+pub mod analysis;
 pub mod array;
 pub mod calibration;
 #[cfg(not(lpms_no_callbacks))]

@@ -66,6 +66,7 @@ unsafe fn start(
 
 /// Starts recording to `path`: ".csv" in the vendor's layout, or ".mcap", which loses nothing. The
 /// caller owns the new handle and ends it with lpms_recorder_stop(), even after closing the sensor.
+/// The name may end in options, as in "trial.csv?layout=si&meta.subject=07".
 ///
 /// An existing file is kept, with LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes. One that
 /// is being recorded to is kept in any case, with LPMS_ERROR_BUSY. Recording costs no sample.
@@ -99,6 +100,17 @@ pub unsafe extern "C" fn lpms_group_record(
             lpms_group::get(group)?.group.record(path, overwrite != 0)
         })
     }
+}
+
+/// Stamps `text`, one line of up to 1000 bytes, on the recording's timeline, now. A file in the
+/// vendor's layout has no place for it, and gives LPMS_ERROR_UNSUPPORTED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lpms_recorder_mark(
+    recorder: *mut lpms_recorder,
+    text: *const c_char,
+) -> i32 {
+    // SAFETY: the crate's contract.
+    guard(|| lpms_recorder::get(recorder)?.mark(unsafe { pointer::text(text, "text") }?))
 }
 
 /// Gives what is in the file so far. Never waits. Fails if writing has failed, as on a full disk;
@@ -135,7 +147,8 @@ pub unsafe extern "C" fn lpms_recorder_stop(
 
 /// Writes the recording at `source` again in the format that the name of `target` asks for, in
 /// constant memory, and sets `count` to the number of samples. An existing file is kept, with
-/// LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes.
+/// LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes. Both names may end in options, as in
+/// "trial.mcap?from=5&rate=100" and "trial.csv?layout=si".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpms_convert(
     source: *const c_char,

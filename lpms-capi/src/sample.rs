@@ -13,7 +13,8 @@ use crate::text::to_array;
 
 /// One measurement. An output that the sensor did not send is NaN, and its bit in `fields` is clear.
 ///
-/// Vectors are x, y, z in the sensor's frame, as printed on its label. The world is east-north-up.
+/// Vectors are x, y, z in the sensor's frame, as printed on its label, and the world is
+/// east-north-up, unless the address has the options `mount`, `body`, `frame` or `declination`.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct lpms_sample {
@@ -61,8 +62,10 @@ pub struct lpms_sample {
     /// The place of its sensor, from 0, in the group that read or recorded it; otherwise 0. It tells
     /// apart sensors that share a `sensor_id`.
     pub source: u32,
+    /// Why it may be wrong, in LPMS_FLAG_ bits.
+    pub flags: u32,
     /// Room for later outputs.
-    pub reserved: [u32; 7],
+    pub reserved: [u32; 6],
 }
 
 /// Pointers to the two structs are cast into each other, which this makes sound.
@@ -79,7 +82,7 @@ macro_rules! assert_same_layout {
 
 assert_same_layout!(
     time host_time arrival_time sensor_id fields lost gyr acc mag gyr_raw acc_raw mag_raw
-    quat euler lin_acc ang_vel pressure altitude temperature heave source
+    quat euler lin_acc ang_vel pressure altitude temperature heave source flags
 );
 
 /// One member of lpms_sample, and its place in a row of doubles.

@@ -69,6 +69,15 @@ pub(crate) struct Timeout {
 }
 
 impl Connection {
+    /// The recording that stands in place of an address, if one does.
+    pub(crate) fn recording(&self) -> Option<std::path::PathBuf> {
+        let name = self
+            .address
+            .as_deref()
+            .filter(|it| lpms_core::recording::is_recording(it));
+        name.map(lpms_core::names::path_of)
+    }
+
     pub(crate) fn open(&self) -> Result<Sensor> {
         self.timeout
             .open(self.address.as_deref().unwrap_or_default())
@@ -87,6 +96,24 @@ impl NamedConnection {
 impl Connections {
     pub(crate) fn are_several(&self) -> bool {
         self.addresses.len() > 1
+    }
+
+    /// Returns the group once one sensor streams. The others are waited for as long as it lives.
+    pub(crate) fn await_first(&self) -> Result<Group> {
+        let awaited = |address: &String| match address.rsplit_once('?') {
+            _ if address.starts_with("replay:") || address.contains("wait=") => address.clone(),
+            Some(_) => format!("{address}&wait=1"),
+            None => format!("{address}?wait=1"),
+        };
+        let only = self.addresses.is_empty().then(String::new);
+        let group = Group::start(
+            self.addresses.iter().chain(&only).map(awaited),
+            self.timeout.limit(),
+        )?;
+        while group.wait(interrupt::TICK)?.is_none() {
+            interrupt::check()?;
+        }
+        Ok(group)
     }
 
     /// Returns the group once all stream. If one fails, all are closed.

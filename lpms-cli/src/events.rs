@@ -2,9 +2,19 @@
 
 use std::time::Duration;
 
-use lpms_core::{EventKind, Group};
+use lpms_core::{EventKind, Group, Sensor};
 
 use crate::messages;
+
+/// Its name, or else its address.
+pub(crate) fn title(sensor: &Sensor) -> String {
+    let info = sensor.info();
+    if info.name.is_empty() {
+        info.address
+    } else {
+        info.name
+    }
+}
 
 /// Writes a line for each new event that the user does not hear of in another way.
 pub(crate) fn report(group: &Group) {
@@ -24,7 +34,7 @@ pub(crate) fn report(group: &Group) {
                     let colon = if event.message.is_empty() { "" } else { ": " };
                     messages::say(format_args!(
                         "lpms: {}: {}{colon}{}",
-                        sensor.info().address,
+                        title(sensor),
                         kind.name(),
                         event.message
                     ));

@@ -37,6 +37,14 @@ pub(crate) fn with_grace<T>(work: impl FnOnce() -> T) -> T {
     lpms_core::cancellable(is_over, work)
 }
 
+/// Runs a long `job` that has nothing to show until its end, so that Ctrl-C is an error.
+pub(crate) fn to_the_end<T: Send + 'static>(
+    job: impl FnOnce() -> lpms_core::Result<T> + Send + 'static,
+) -> Result<T> {
+    let outcome = Background::start()?.call(|| lpms_core::cancellable(signals::caught, job));
+    Ok(outcome.map_err(Failure::unfinished)??)
+}
+
 /// The end that `--duration` sets, if any.
 #[derive(Clone, Copy)]
 pub(crate) struct Deadline(Option<Instant>);

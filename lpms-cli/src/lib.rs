@@ -83,6 +83,11 @@ mod tests {
     use super::*;
 
     #[test]
+    fn the_flags_of_every_command_are_consistent() {
+        Cli::command().debug_assert();
+    }
+
+    #[test]
     fn every_example_in_the_help_is_a_valid_command_line() {
         let root = Cli::command();
         for command in root.get_subcommands().chain([&root]) {

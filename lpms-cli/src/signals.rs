@@ -15,6 +15,18 @@ pub(crate) fn caught() -> bool {
     CAUGHT.load(Ordering::Relaxed)
 }
 
+/// Has this thread's read of the terminal fail in a background job, where it would stop the process.
+pub(crate) fn never_stop_for_input() {
+    // SAFETY: all zeros is a valid set, and each pointer is to it or null.
+    #[cfg(unix)]
+    unsafe {
+        let mut blocked = std::mem::zeroed();
+        libc::sigemptyset(&raw mut blocked);
+        libc::sigaddset(&raw mut blocked, libc::SIGTTIN);
+        libc::pthread_sigmask(libc::SIG_BLOCK, &raw const blocked, std::ptr::null_mut());
+    }
+}
+
 /// Catches the signals until it is dropped, and then restores their earlier handlers.
 pub(crate) struct Catcher(Vec<(c_int, system::Handler)>);
 

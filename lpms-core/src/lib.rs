@@ -15,7 +15,7 @@
 //! # Ok::<(), lpms_core::Error>(())
 //! ```
 //!
-//! [`list`] finds ports, [`load`] reads a recording, and [`decode`] reads captured bytes.
+//! [`list`] finds ports, [`load`] reads a recording, [`analysis`] judges one, and [`decode`] reads captured bytes.
 //! The library prints nothing; it logs through the [`log`] crate.
 
 #![deny(unsafe_code)]
@@ -38,6 +38,8 @@ mod os;
 
 mod formats;
 
+pub mod analysis;
+
 mod link;
 
 mod source;
@@ -54,11 +56,12 @@ pub use formats::broadcast::dbc;
 pub use formats::capture::{Decoded, Decoder, decode};
 #[doc(hidden)]
 pub use formats::names;
-pub use formats::recording::{convert, fuse_file, load};
+pub use formats::recording::{convert, fuse_file, load, save};
 pub use handle::{
     Calibration, Group, Operation, Recorded, Recorder, Restore, Sensor, Subscription,
 };
 pub use link::port::{Likelihood, Port};
+pub use math::resample::{Moments, Timeline, resample};
 pub use math::{calibration, fusion};
 pub use os::cancel::cancellable;
 pub use os::now;
@@ -68,16 +71,20 @@ pub use source::{doctor, list, scan};
 pub use types::conventions::{Basis, Conventions, Correction};
 pub use types::error::{Error, ErrorKind, Result};
 pub use types::event::{Event, EventKind};
+pub use types::frames::{BodyAxes, Frames, WorldFrame};
 pub use types::info::{Info, State, Stats, Status};
 #[doc(hidden)]
 pub use types::memory;
 pub use types::offset::Offset;
+pub use types::record::Marker;
 pub use types::rotation::{quat_to_euler, quat_to_matrix};
-pub use types::sample::{Column, Fields, STANDARD_GRAVITY, Sample, Scalar};
+pub use types::sample::{Column, Fields, Flags, STANDARD_GRAVITY, Sample, Scalar};
 
 /// Recordings on disk, read into the one convention of [`Sample`].
 pub mod recording {
-    pub use crate::formats::recording::{Reader, Summary, convert, fuse_file, load};
+    pub use crate::formats::recording::{
+        Reader, Summary, convert, fuse_file, is_recording, load, load_fused, load_named, save,
+    };
     pub use crate::handle::{Recorded, Recorder};
 }
 

@@ -107,6 +107,9 @@ enum Command {
         format: Format,
         name: Option<String>,
     },
+    Mark {
+        text: String,
+    },
     RecordStop {},
     Files {},
     Rename {
@@ -252,6 +255,7 @@ fn execute(station: &Station, command: Command) -> Result<Value> {
             let file = folder::name_of(&path);
             station.record(path).map(|()| json!({ "file": file }))
         }
+        Command::Mark { text } => station.mark(&text).map(done),
         Command::RecordStop {} => match station.stop_recording()? {
             Some((path, recorded)) => Ok(recording::counts(&path, recorded)),
             None => Err(not_found("no recording is under way")),
@@ -279,7 +283,7 @@ fn about(folder: &Folder) -> Value {
     // Coils have no guided form.
     let procedures = Procedure::ALL
         .iter()
-        .filter(|&&procedure| procedure != Procedure::MagCoils);
+        .filter(|&&procedure| procedure != Procedure::MagCoils && !procedure.finds_mount());
     json!({
         "version": lpms_core::VERSION,
         "folder": folder.path().to_string_lossy(),

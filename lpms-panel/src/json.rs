@@ -39,13 +39,7 @@ fn identity(info: &Info) -> Value {
 
 /// All of [`Info`] but its conventions.
 pub fn info(info: &Info) -> Value {
-    let mut object = identity(info);
-    object["rate"] = info.rate.into();
-    object["fields"] = info.fields.names().collect();
-    object["outputs"] = info.outputs.into();
-    object["bits"] = info.bits.into();
-    object["calibrated"] = info.calibrated.into();
-    object
+    json!(info)
 }
 
 pub(crate) fn stats(stats: &Stats) -> Value {
@@ -68,18 +62,12 @@ pub fn setting(setting: &Setting) -> Value {
         "effect": setting.effect.name(),
         "count": setting.count,
         "allowed": setting.allowed.iter().map(value).collect::<Value>(),
-        "range": setting.range.map(|(least, most)| [least, most].map(number)),
+        "range": setting.range.map(|(least, most)| [least, most].map(settings::Value::Number)),
     })
 }
 
 pub fn value(value: &settings::Value) -> Value {
-    match value {
-        settings::Value::Switch(on) => (*on).into(),
-        settings::Value::Number(single) => number(*single),
-        settings::Value::Words(words) => words.as_slice().into(),
-        settings::Value::Numbers(numbers) => numbers.iter().copied().map(number).collect(),
-        text => text.to_string().into(),
-    }
+    json!(value)
 }
 
 /// The inverse of [`value`], if `json` has the form of a setting's value.
@@ -98,20 +86,10 @@ pub(crate) fn to_value(json: &Value) -> Option<settings::Value> {
     }
 }
 
-/// A whole number has no ".0", so that typed readers take an id or a baud rate as an integer.
-fn number(number: f64) -> Value {
-    let whole = number as i32;
-    if f64::from(whole) == number {
-        whole.into()
-    } else {
-        number.into()
-    }
-}
-
 /// The unit of a fit's offset and residuals.
 pub fn fit_unit(procedure: Procedure) -> &'static str {
     match procedure {
-        Procedure::Accelerometer => "m/s²",
+        Procedure::Accelerometer | Procedure::Mount | Procedure::MountDrive => "m/s²",
         Procedure::GyroBias | Procedure::GyroAlignment => "rad/s",
         _ => "µT",
     }
@@ -131,5 +109,6 @@ pub fn fit(procedure: Procedure, fit: &Fit) -> Value {
         "points": fit.points,
         "outliers": fit.outliers,
         "undetermined": fit.undetermined.names(),
+        "mount": procedure.finds_mount().then_some(fit.mount),
     })
 }

@@ -14,7 +14,7 @@ use crate::{folder, json};
 
 pub(crate) struct Recording {
     pub(crate) path: PathBuf,
-    recorder: Recorder,
+    pub(crate) recorder: Recorder,
     started: Instant,
     /// The last counts, which the recorder no longer gives once writing has failed.
     recorded: Recorded,

@@ -147,6 +147,13 @@ impl Station {
         Ok(())
     }
 
+    pub(crate) fn mark(&self, text: &str) -> Result<()> {
+        match &*self.recording.lock() {
+            Some(recording) => recording.recorder.mark(text),
+            None => Err(not_found("no recording is under way")),
+        }
+    }
+
     pub(crate) fn stop_recording(&self) -> Result<Option<(PathBuf, Recorded)>> {
         let _turn = self.recording_turn.lock();
         let recording = self.recording.lock().take();

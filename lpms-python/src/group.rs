@@ -98,6 +98,10 @@ impl Group {
         released(py, || self.core.subscribe()).map(Subscription::from)
     }
 
+    fn place_of(&self, py: Python<'_>, name: &str) -> PyResult<usize> {
+        released(py, || self.core.place_of(name))
+    }
+
     fn reset_time(&self, py: Python<'_>) -> PyResult<()> {
         released(py, || self.core.reset_time())
     }

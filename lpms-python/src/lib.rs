@@ -3,6 +3,7 @@
 //!
 //! No thread of the core ever takes the GIL, so none can deadlock with the interpreter or outlive it.
 
+mod analysis;
 mod arguments;
 mod arrays;
 mod calibration;
@@ -39,6 +40,7 @@ fn released<T: Send>(
 
 #[pymodule]
 mod _lpms {
+    use std::collections::BTreeMap;
     use std::ffi::OsString;
     use std::path::PathBuf;
 
@@ -46,9 +48,9 @@ mod _lpms {
     use pyo3::prelude::*;
     use pyo3::types::PyDict;
 
-    use crate::{arguments, records, released, samples};
     #[pymodule_export]
     use crate::{
+        analysis::{check, describe, measure_noise, resample, save},
         calibration::{Calibration, fit},
         decoder::Decoder,
         fusion::{Filter, fuse, fuse_file, fuse_samples, fusion_warnings},
@@ -60,6 +62,7 @@ mod _lpms {
         subscription::Subscription,
         timing::measure_timing,
     };
+    use crate::{arguments, records, released, samples};
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -74,6 +77,15 @@ mod _lpms {
     #[pyfunction]
     fn load(py: Python<'_>, path: PathBuf) -> PyResult<Bound<'_, PyAny>> {
         samples::into_array(py, released(py, || lpms_core::load(&path))?)
+    }
+
+    #[pyfunction]
+    fn load_named(
+        py: Python<'_>,
+        path: PathBuf,
+    ) -> PyResult<(Bound<'_, PyAny>, BTreeMap<u32, String>)> {
+        let (loaded, names) = released(py, || lpms_core::recording::load_named(&path))?;
+        Ok((samples::into_array(py, loaded)?, names))
     }
 
     #[pyfunction]

@@ -21,6 +21,10 @@ impl Recorder {
         records::recorded(py, &released(py, || self.0.status())?)
     }
 
+    fn mark(&self, py: Python<'_>, text: &str) -> PyResult<()> {
+        released(py, || self.0.mark(text))
+    }
+
     fn stop(&self, py: Python<'_>) -> PyResult<()> {
         if self.0.is_inherited() {
             return Ok(());

@@ -27,7 +27,12 @@ pub fn info<'py>(py: Python<'py>, info: &Info) -> Dict<'py> {
     }
     let dict = members!(py, info;
         address, generation, model, firmware, serial_number, sensor_id, baud, rate, outputs, bits,
-        calibrated);
+        calibrated, name);
+    let frames = info.frames;
+    dict.set_item("mount", PyTuple::new(py, frames.mount)?)?;
+    dict.set_item("frame", frames.frame.name())?;
+    dict.set_item("body", frames.body.name())?;
+    dict.set_item("declination", frames.declination)?;
     dict.set_item("fields", info.fields.bits())?;
     dict.set_item("conventions", conventions)?;
     Ok(dict)
@@ -62,7 +67,7 @@ pub fn timing<'py>(py: Python<'py>, timing: &Timing) -> Dict<'py> {
 pub fn fit<'py>(py: Python<'py>, fit: &Fit) -> Dict<'py> {
     let dict = members!(py, fit;
         matrix, offset, strength, reference, residual_before, residual_after, coverage, points,
-        outliers);
+        outliers, mount);
     dict.set_item("undetermined", fit.undetermined.names())?;
     Ok(dict)
 }

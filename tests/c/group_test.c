@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <pthread.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -196,6 +197,46 @@ static void null_and_ended_handles_are_refused(void) {
     CHECK(access("never.csv", F_OK) != 0);
 }
 
+static void a_trial_becomes_a_table(void) {
+    lpms_group *group;
+    lpms_recorder *recorder;
+    lpms_sample_array *loaded, *copy, *moments;
+    lpms_sample samples[30];
+    lpms_text *json;
+    char text[20000];
+    uint32_t count, sensors;
+    double saved;
+
+    OK(lpms_group_open("sim:?motion=level&placed=90,0,0&mount=90,0,0&name=thigh\n"
+                       "sim:?motion=level&placed=0,0,-120&mount=0,0,-120&name=shank\n"
+                       "sim:?motion=level&placed=180,30,0&mount=180,30,0&name=foot",
+                       FOREVER, &group));
+    OK(lpms_group_place_of(group, "foot", &count));
+    CHECK(count == 2);
+    OK(lpms_group_record(group, "trial.mcap?meta.subject=07", 0, &recorder));
+    OK(lpms_group_flush(group));
+    OK(lpms_group_read(group, 20, samples, 30, FOREVER, &count));
+    OK(lpms_recorder_mark(recorder, "heel strike"));
+    OK(lpms_recorder_stop(recorder, NULL));
+    OK(lpms_group_close(group));
+
+    OK(lpms_load("trial.mcap", &loaded));
+    OK(lpms_resample(loaded, 50, NULL, 0, &sensors, &moments));
+    OK(lpms_sample_array_copy(moments, 0, samples, 3, &count));
+    CHECK(sensors == 3 && count == 3);
+    for (int place = 0; place < 3; place++)
+        CHECK(fabs(samples[place].euler[0]) + fabs(samples[place].euler[2] - 0.5236) < 1e-3);
+    OK(lpms_sample_array_new(samples, 3, &copy));
+    OK(lpms_save(copy, "table.csv?layout=si&like=trial.mcap", 0, &saved));
+    OK(lpms_describe("table.csv", &json));
+    OK(lpms_text_copy(json, text, sizeof text));
+    CHECK(saved == 3 && strstr(text, "heel strike") && strstr(text, "shank"));
+    OK(lpms_text_free(json));
+    OK(lpms_sample_array_free(loaded));
+    OK(lpms_sample_array_free(copy));
+    OK(lpms_sample_array_free(moments));
+}
+
 int main(int argc, char **argv) {
     FILE *file = argc == 2 && chdir(argv[1]) == 0 ? fopen("gap.csv", "w") : NULL;
     if (!file || fputs(GAP, file) < 0 || fclose(file) != 0) {
@@ -208,6 +249,7 @@ int main(int argc, char **argv) {
     RUN(freeing_a_group_leaves_its_sensors_open);
     RUN(closing_wakes_a_blocked_read);
     RUN(a_recorder_outlives_its_group);
+    RUN(a_trial_becomes_a_table);
     RUN(timing_finds_the_gap);
     RUN(null_and_ended_handles_are_refused);
     return any_failed;

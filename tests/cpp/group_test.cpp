@@ -92,6 +92,30 @@ void a_converted_file_keeps_its_timing() {
     CHECK(timing.gap_count == 1 && timing.gaps.at(0).lost == 3 && std::isnan(timing.drift));
 }
 
+void a_trial_becomes_a_table() {
+    lpms::Group group({"sim:?motion=level&placed=90,0,0&mount=90,0,0&name=thigh",
+                       "sim:?motion=level&placed=0,0,-120&mount=0,0,-120&name=shank",
+                       "sim:?motion=level&placed=180,30,0&mount=180,30,0&name=foot"});
+    CHECK(group["shank"].info().mount[2] == -120);
+    lpms::Recorder recorder = group.record("trial.mcap?meta.subject=07");
+    group.flush();
+    CHECK(group.read(20, 10).size() == 10);
+    recorder.mark("heel strike");
+    recorder.stop();
+
+    const auto samples = lpms::load("trial.mcap");
+    const lpms::Moment moment = lpms::resample(samples, 50).at(1);
+    CHECK(moment.size() == 3 && !lpms::has(moment[0], lpms::Flag::acc_clipped));
+    for (const lpms::Sample &sample : moment) {
+        CHECK(std::abs(sample.euler[0]) + std::abs(sample.euler[2] - 0.5236f) < 1e-3f);
+    }
+    CHECK(lpms::resample(samples, std::vector{moment[0].host_time, 0.0}).at(1).at(2).fields == 0);
+    CHECK(lpms::save(moment, "table.csv?layout=si&like=trial.mcap") == 3);
+    CHECK(lpms::describe("table.csv").find("heel strike") != std::string::npos);
+    CHECK(lpms::check("trial.mcap").find("\"heading\":\"north\"") != std::string::npos);
+    FAILS(bad_measurement, lpms::measure_noise("trial.mcap"));
+}
+
 } // namespace
 
 int main(int, char **argv) {
@@ -103,5 +127,6 @@ int main(int, char **argv) {
     RUN(bad_addresses_are_refused);
     RUN(a_recorder_stops_with_its_scope);
     RUN(a_converted_file_keeps_its_timing);
+    RUN(a_trial_becomes_a_table);
     return failures != 0;
 }

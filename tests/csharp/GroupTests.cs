@@ -120,6 +120,33 @@ internal static class GroupTests
     }
 #endif
 
+    public static void ATrialBecomesATable()
+    {
+        string trial = Scratch("trial.mcap"), table = Scratch("table.csv");
+        string[] names = { "thigh", "shank", "foot" }, mounts = { "90,0,0", "0,0,-120", "180,30,0" };
+        var addresses = names.Zip(mounts, (name, mount) => $"sim:?motion=level&placed={mount}&mount={mount}&name={name}");
+        using (SensorGroup group = SensorGroup.Open(addresses, Patience))
+        using (Recorder recorder = group.Record(trial + "?meta.subject=07", overwrite: true))
+        {
+            Equal(-120f, group["shank"].Info.Mount[2]);
+            group.Flush();
+            group.Read(20, new Sample[10, 3]);
+            recorder.Mark("heel strike");
+        }
+        Sample[] samples = Library.Load(trial);
+        Sample[,] moments = Library.Resample(samples, 50);
+        for (int place = 0; place < 3; place++)
+        {
+            Near(0, 0, Math.PI / 6, moments[1, place].euler);
+        }
+        Equal(SampleFlags.None, moments[1, 0].flags);
+        Equal(Fields.None, Library.Resample(samples, new[] { moments[1, 0].host_time, 0 })[1, 2].fields);
+        Equal(samples.LongLength, Library.Save(samples, $"{table}?layout=si&like={trial}", overwrite: true));
+        That(Library.Describe(table).Contains("heel strike"), "the marker");
+        That(Library.Check(trial).Contains("\"heading\":\"north\""), "a check");
+        Fails(ErrorCode.BadMeasurement, () => Library.MeasureNoise(trial));
+    }
+
     public static void ConvertsAndMeasuresTiming()
     {
         string path = Scratch("converted.csv");

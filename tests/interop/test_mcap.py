@@ -73,7 +73,7 @@ def test_identity_settings_and_version_are_there(take):
     assert any(len(setting.numbers) == 9 for setting in info.settings), "a calibration matrix"
     with take.open("rb") as file:
         (record,) = NonSeekingReader(file, validate_crcs=True).iter_metadata()
-    assert record.metadata == {"lpms_format_version": "1"}
+    assert record.metadata == {"lpms_format_version": "2"}
 
 
 def test_events_decode(tmp_path):
@@ -82,9 +82,14 @@ def test_events_decode(tmp_path):
     assert topics(path)["/lpms_1/event"][-1].kind == "ended"
 
 
-def test_converting_keeps_every_byte(take, tmp_path):
+def test_converting_keeps_every_message(take, tmp_path):
+    def messages(path):
+        with path.open("rb") as file:
+            found = make_reader(file, validate_crcs=True).iter_messages()
+            return sorted((channel.topic, it.log_time, it.data) for _, channel, it in found)
+
     lpms("convert", take, tmp_path / "copy.mcap")
-    assert (tmp_path / "copy.mcap").read_bytes() == take.read_bytes()
+    assert messages(tmp_path / "copy.mcap") == messages(take)
 
 
 def test_absent_outputs_are_marked_and_stamps_fall_back_to_the_sensors_time(tmp_path):
@@ -111,7 +116,7 @@ def test_printed_csv_agrees_and_loads_back_exactly(take, tmp_path):
 
 
 @pytest.mark.parametrize("compression", CompressionType)
-def test_another_tools_file_loads_or_says_how_to_unpack_it(take, tmp_path, compression):
+def test_another_tools_file_loads(take, tmp_path, compression):
     path = tmp_path / "resaved.mcap"
     with take.open("rb") as source, path.open("wb") as target:
         writer, channels = Writer(target, chunk_size=4096, compression=compression), {}
@@ -124,7 +129,4 @@ def test_another_tools_file_loads_or_says_how_to_unpack_it(take, tmp_path, compr
                 channels[channel.id] = writer.register_channel(channel.topic, "cdr", schema_id)
             writer.add_message(channels[channel.id], message.log_time, message.data, 0)
         writer.finish()
-    if compression == CompressionType.NONE:
-        assert printed(path) == printed(take)
-    else:
-        assert "mcap decompress" in lpms("convert", path, tmp_path / "a.csv", check=False).stderr
+    assert printed(path) == printed(take)

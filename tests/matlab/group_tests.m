@@ -33,6 +33,34 @@ function test_reads_moments_by_sensors_to_the_end()
     throws('lpms:end_of_data', @() group.read(50, 1));
 end
 
+function test_a_trial_becomes_a_table()
+    address = @(name, mount) ['sim:?motion=level&placed=' mount '&mount=' mount '&name=' name];
+    group = lpms.open_group({address('thigh', '90,0,0'), address('shank', '0,0,-120'), ...
+                             address('foot', '180,30,0')});
+    assert(group.sensors{group.place_of('shank')}.info.mount(3), -120);
+    trial = scratch('trial.mcap');
+    recorder = group.record([trial '?meta.subject=07']);
+    group.flush();
+    group.read(20, 10);
+    recorder.mark('heel strike');
+    recorder.stop();
+
+    moments = lpms.resample(lpms.load(trial), 50);
+    assert(squeeze(moments.euler(2, :, :)), repmat([0 0 pi / 6], 3, 1), 1e-3);
+    found = lpms.describe(trial);
+    assert({found.sensors.name, found.markers.text}, {'thigh', 'shank', 'foot', 'heel strike'});
+    outside = lpms.resample(lpms.load(trial), 'times', [moments.host_time(2), 0]);
+    assert(outside.fields ~= 0, [true(1, 3); false(1, 3)]);
+    checked = lpms.check(trial);
+    assert(checked.sensors(3).heading, 'north');
+    throws('lpms:bad_measurement', @() lpms.measure_noise(trial));
+
+    lpms.save(moments, [scratch('table.mat') '?like=' trial]);
+    saved = builtin('load', scratch('table.mat'));
+    assert(saved.foot.acc, squeeze(moments.acc(:, 3, :)));
+    assert({saved.foot.marker_text{1}, saved.foot.metadata.subject}, {'heel strike', '07'});
+end
+
 function test_sets_clocks_and_closes_its_sensors()
     group = lpms.open_group({'sim:', 'sim:lpms-cu3'}, 'wait', false, 'timeout', Inf);
     assert(group.wait_connected());

@@ -24,6 +24,8 @@ the_debian_package_works() {
     streams /usr/bin/lpms stream "$port"
     builds_against /usr
     ls /usr/lib/udev/rules.d/70-lpms.rules /usr/share/doc/lpms/copyright
+    # It only warns of most mistakes.
+    [[ -z $(systemd-analyze verify lpms-record.service 2>&1 | tee /dev/stderr) ]]
     source /usr/share/bash-completion/completions/lpms
     COMP_WORDS=(lpms doc) COMP_CWORD=1
     _lpms lpms doc lpms
@@ -40,7 +42,7 @@ the_wheel_works() {
     has_licences venv/lib/python*/site-packages/lpms-*.dist-info/licenses
 }
 
-need_apt pkg-config g++
+need_apt pkg-config g++ systemd
 check "Linux: the archive" the_archive_works
 if ((EUID == 0)) && ! dpkg --status lpms &>/dev/null; then
     check "Linux: the Debian package" the_debian_package_works

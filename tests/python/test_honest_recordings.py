@@ -29,7 +29,7 @@ def test_starting_to_record_costs_no_sample(tmp_path, model):
     with lpms.open(f"sim:{model}") as sensor, sensor.record(tmp_path / "a.mcap"):
         take(sensor, 20)
         assert sensor.stats.lost == 0
-    assert b"acc_range" in (tmp_path / "a.mcap").read_bytes()
+    assert "acc_range" in lpms.describe(tmp_path / "a.mcap").sensors[0].settings
 
 
 def test_csv_keeps_a_change_of_rate_and_an_output_that_goes(tmp_path):

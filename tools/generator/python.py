@@ -18,7 +18,7 @@ BUILTIN = {
     "PermissionError": ["permission_denied"],
     "EOFError": ["end_of_data"],
 }
-FLAGS = {"field": "Fields", "status": "Status"}
+FLAGS = {"field": "Fields", "flag": "Flags", "status": "Status"}
 # The enums whose members cross as words, and those of them that are not named after their word.
 WORDS = ("state", "basis", "likelihood", "kind", "role", "effect", "offset", "target", "procedure")
 RENAMED = {"event": "EventKind"}

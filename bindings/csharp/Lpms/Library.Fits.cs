@@ -33,10 +33,19 @@ namespace Lpms
         public static Fit FitGyroAlignment(Vec3d[] gyr, double rate, double tableRate) =>
             FitRows(Procedure.GyroAlignment, gyr, rate: rate, tableRate: tableRate);
 
-        private static Fit FitPairs(Procedure procedure, Vec3d[] mag, Vec3d[] other)
+        /// <summary>
+        /// Finds how the sensor sits on its body, from calibrated readings at <paramref name="rate"/> Hz.
+        /// The body rests level, and then with its front raised.
+        /// </summary>
+        public static Fit FitMount(Vec3d[] acc, double rate) => FitRows(Procedure.Mount, acc, rate: rate);
+
+        /// <summary>The same for a vehicle that stands on level ground, and then drives off straight ahead.</summary>
+        public static Fit FitMountDrive(Vec3d[] acc, Vec3d[] gyr, double rate) => FitPairs(Procedure.MountDrive, acc, gyr, rate);
+
+        private static Fit FitPairs(Procedure procedure, Vec3d[] mag, Vec3d[] other, double rate = 0)
         {
             Native.Require(other != null && other.Length == mag?.Length, "the fit needs two arrays of one length");
-            return FitRows(procedure, mag, other);
+            return FitRows(procedure, mag, other, rate);
         }
 
         private static Fit FitRows(

@@ -56,6 +56,9 @@ namespace Lpms
             }
         }
 
+        /// <summary>Stamps one line of text on the timeline, now. The vendor's CSV has no place for it.</summary>
+        public void Mark(string text) => Native.Check(Native.lpms_recorder_mark(handle, Utf8.Encode(text, nameof(text))));
+
         /// <summary>
         /// Writes what is left, closes the file and gives the last status. The recorder's thread ends
         /// even if this throws because writing failed.

@@ -41,6 +41,17 @@ namespace Lpms
         /// <summary>The sensors, in the order given. Disposing one leaves a gap in its place.</summary>
         public IReadOnlyList<Sensor> Sensors { get; }
 
+        /// <summary>The sensor that the address option <c>name</c> calls so.</summary>
+        public Sensor this[string name] => Sensors[PlaceOf(name)];
+
+        /// <summary>The place of that sensor, from 0.</summary>
+        public int PlaceOf(string name)
+        {
+            uint place;
+            Check(Native.lpms_group_place_of(handle, Utf8.Encode(name, nameof(name)), &place));
+            return (int)place;
+        }
+
         /// <summary>Opens 1 to 1024 sensors at once, and returns when all stream. If one fails, all are closed.</summary>
         /// <param name="addresses">Each as <see cref="Sensor.Open"/> takes it.</param>
         /// <param name="timeout">By default 10 s, which covers the search of every baud rate.</param>

@@ -17,6 +17,11 @@
 %   load            - Read a recording.
 %   Recorder        - A recording under way.
 %   convert         - Write a recording in another format.
+%   save            - Write samples.
+%   resample        - Bring loaded samples onto one timeline.
+%   describe        - Say what a recording holds.
+%   check           - Say whether recordings can be trusted.
+%   measure_noise   - Measure the noise of sensors at rest.
 %   measure_timing  - Measure rate, jitter, gaps and drift.
 %   decode          - Decode bytes captured from a sensor.
 %   dbc             - Describe a CAN broadcast to other tools.
@@ -41,6 +46,8 @@
 %   fit_accelerometer  - Fit the accelerometer to rests in several poses.
 %   fit_gyro_bias      - Measure the gyro's bias.
 %   fit_gyro_alignment - Fit the gyro on a rate table.
+%   fit_mount          - Find how the sensor sits on its body.
+%   fit_mount_drive    - The same from a drive.
 %
 % The library
 %   setup           - Find and load the library.

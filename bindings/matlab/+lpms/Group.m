@@ -55,6 +55,12 @@ classdef Group < handle
             connected = lpms.internal.wait(timeout, 'lpms_group_wait_connected', obj.pointer);
         end
 
+        function place = place_of(obj, name)
+            % PLACE_OF  Give the place, from 1, of the sensor that the option name calls NAME.
+            place = 1 + lpms.internal.number('uint32', 'lpms_group_place_of', obj.pointer, ...
+                                             lpms.internal.to_utf8(name, 'name'));
+        end
+
         function place = wait(obj, timeout)
             % WAIT  Give the place, from 1, of a sensor that has a sample to read. Takes nothing.
             %   PLACE is 0 after TIMEOUT (default Inf). It throws once all have ended and been read.

@@ -28,6 +28,13 @@ classdef Recorder < handle
             obj.source = source;
         end
 
+        function mark(obj, text)
+            % MARK  Stamp one line of TEXT on the timeline, now.
+            %   The vendor's CSV has no place for it.
+            lpms.internal.check('lpms_recorder_mark', obj.pointer, ...
+                                lpms.internal.to_utf8(text, 'text'));
+        end
+
         function recorded = status(obj)
             % STATUS  Give the counts of samples in the file, lost, and dropped for a slow disk.
             %   It throws if writing has failed, as on a full disk; the sensors stream on, and what

@@ -84,6 +84,11 @@ fn every_bit_has_its_number() {
             .map(|(name, flag)| (name, flag.bits())),
     );
     assert_eq!(defined("LPMS_FIELD_"), fields);
+    let flags = lpms_core::Flags::all().iter_names();
+    assert_eq!(
+        defined("LPMS_FLAG_"),
+        numbers(flags.map(|(name, flag)| (name, flag.bits())))
+    );
     let restore = Restore::all()
         .iter_names()
         .map(|(name, flag)| (name, flag.bits()));

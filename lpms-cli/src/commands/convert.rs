@@ -1,10 +1,11 @@
 //! `lpms convert`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
 use lpms_core::{Error, ErrorKind};
 
+use super::writing::{self, Writing};
 use crate::failure::{self, Failure, Result};
 use crate::interrupt::Background;
 use crate::output::text::counted;
@@ -13,7 +14,8 @@ use crate::{messages, signals};
 const EXAMPLES: &str = "\
 Examples:
   lpms convert walk.mcap walk.csv       For scripts that read the vendor's layout
-  lpms convert walk.csv -o walk.mcap    For ROS 2 and Foxglove";
+  lpms convert walk.csv -o walk.mcap    For ROS 2 and Foxglove
+  lpms convert walk.mcap table.csv --layout si --rate 100 --from 5 --to 20";
 
 /// Write a recording again in another format
 #[derive(Debug, clap::Args)]
@@ -23,10 +25,10 @@ Examples:
     group = ArgGroup::new("destination").args(["target", "output"]).required(true)
 )]
 pub(crate) struct Args {
-    /// The recording to read
+    /// The recording to read; a quoted * in its name joins several
     source: PathBuf,
 
-    /// The file to write: .csv in the vendor's layout, or .mcap
+    /// The file to write: .csv, .mcap or .mat
     target: Option<PathBuf>,
 
     /// Another way to give the target
@@ -36,21 +38,50 @@ pub(crate) struct Args {
     /// Overwrite the target if it exists
     #[arg(long)]
     force: bool,
+
+    /// Resample onto one timeline, with a filter against aliasing
+    #[arg(long, value_name = "HZ")]
+    rate: Option<f64>,
+
+    /// Leave out what comes earlier, counted from the first sample
+    #[arg(long, value_name = "SECONDS")]
+    from: Option<f64>,
+
+    /// Leave out what comes from then on
+    #[arg(long, value_name = "SECONDS")]
+    to: Option<f64>,
+
+    /// Keep only these, by name or id
+    #[arg(long, value_name = "NAME,…", value_parser = super::option_value)]
+    sensors: Option<String>,
+
+    #[command(flatten)]
+    writing: Writing,
 }
 
 pub(super) fn run(args: Args) -> Result<()> {
     let target = args.target.or(args.output).expect("clap requires one");
-    write(target, move |target| {
-        lpms_core::convert(args.source, target, args.force)
+    let [rate, from, to] = [args.rate, args.from, args.to].map(|it| Some(it?.to_string()));
+    let wanted = super::query(&[
+        ("rate", &rate),
+        ("from", &from),
+        ("to", &to),
+        ("sensors", &args.sensors),
+    ]);
+    let source = writing::with_options(&args.source, &[wanted]);
+    write(&target, &args.writing, move |target| {
+        lpms_core::convert(source, target, args.force)
     })
 }
 
 /// Runs `job`, which writes `target` and counts its samples, and says how it ended.
 pub(super) fn write(
-    target: PathBuf,
+    target: &Path,
+    writing: &Writing,
     job: impl FnOnce(PathBuf) -> lpms_core::Result<u64> + Send + 'static,
 ) -> Result<()> {
-    let name = target.display().to_string();
+    let (name, target) = (target.display(), writing.target(target));
+    let written = target.clone();
     let count = match Background::start()?
         .call(move || lpms_core::cancellable(signals::caught, || job(target)))
     {
@@ -61,6 +92,7 @@ pub(super) fn write(
         outcome => outcome?,
     }
     .map_err(|error| failure::suggest(error, ErrorKind::AlreadyExists, "--force"))?;
+    writing::tell_layout(&written);
     messages::say(format_args!("Wrote {name}: {}", counted(count, "sample")));
     Ok(())
 }

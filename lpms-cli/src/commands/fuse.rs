@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use lpms_core::fusion::{self, Compensation, MagCorrection, Mode, Options};
+use lpms_core::fusion::{Compensation, MagCorrection, Mode, Options};
 
 use super::convert;
+use super::writing::Writing;
 use crate::failure::{Failure, Result};
-use crate::interrupt::{self, Background};
+use crate::interrupt;
 use crate::output::rows::{RowFormat, RowWriter, Shorthands};
 use crate::output::text::counted;
 use crate::{messages, numbers};
@@ -27,7 +28,7 @@ pub(crate) struct Args {
     /// The recording to read
     file: PathBuf,
 
-    /// The file to write: .csv in the vendor's layout, or .mcap [default: print the samples]
+    /// The file to write: .csv, .mcap or .mat [default: print the samples]
     #[arg(short, long, value_name = "FILE", conflicts_with_all = ["format", "csv", "json"])]
     output: Option<PathBuf>,
 
@@ -45,6 +46,9 @@ pub(crate) struct Args {
     /// Let later samples improve earlier ones
     #[arg(long)]
     offline: bool,
+
+    #[command(flatten)]
+    writing: Writing,
 
     #[command(flatten)]
     filter: FilterFlags,
@@ -107,16 +111,12 @@ impl FilterFlags {
 pub(super) fn run(args: Args) -> Result<()> {
     let options = args.filter.to_options()?;
     if let Some(target) = args.output {
-        return convert::write(target, move |target| {
+        return convert::write(&target, &args.writing, move |target| {
             lpms_core::fuse_file(args.file, target, options, args.offline, args.force)
         });
     }
-    let fusing = move || {
-        let mut samples = lpms_core::load(args.file)?;
-        fusion::fuse_samples(&mut samples, options, args.offline).map(|()| samples)
-    };
-    let outcome = Background::start()?.call(fusing);
-    let samples = outcome.map_err(Failure::unfinished)??;
+    let fusing = move || lpms_core::recording::load_fused(args.file, options, args.offline);
+    let samples = interrupt::to_the_end(fusing)?;
     let mut writer = RowWriter::new(args.shorthands.format().unwrap_or(args.format))?;
     for rows in samples.chunks(ROWS_PER_WRITE) {
         rows.iter().for_each(|sample| writer.push(sample));

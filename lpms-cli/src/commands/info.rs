@@ -12,9 +12,9 @@ const EXAMPLES: &str = "\
 Examples:
   lpms info                   The one attached sensor
   lpms info COM3 --json       For a script
-  lpms info replay:walk.csv   What a recording holds";
+  lpms info walk.mcap         What a recording holds";
 
-/// Show a sensor's identity, stream, conventions and status
+/// Show a sensor's identity, stream, conventions and status, or what a recording holds
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -27,6 +27,9 @@ pub(crate) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
+    if let Some(path) = args.connection.recording() {
+        return super::describe::run(path, args.json);
+    }
     let sensor = args.connection.open()?;
     let status = status(&sensor);
     let info = sensor.info();
@@ -79,6 +82,7 @@ fn to_text(info: &Info, status: Option<Status>) -> String {
     let when = |known: bool, value: String| if known { value } else { String::new() };
     let is_live = info.bits != 0;
     let sensor = [
+        ("name", info.name.clone()),
         ("address", info.address.clone()),
         ("model", info.model.clone()),
         (
@@ -105,6 +109,7 @@ fn to_text(info: &Info, status: Option<Status>) -> String {
             ),
         ),
         ("fields", info.fields.names().collect::<Vec<_>>().join(", ")),
+        ("frames", info.frames.to_string()),
         ("outputs", when(is_live, format!("{:#X}", info.outputs))),
         ("precision", when(is_live, format!("{} bits", info.bits))),
         ("calibration", when(is_live, calibration.to_owned())),
@@ -122,7 +127,10 @@ fn to_text(info: &Info, status: Option<Status>) -> String {
 }
 
 /// A heading, and under it the facts that are not empty.
-fn section(heading: &str, facts: impl IntoIterator<Item = (&'static str, String)>) -> String {
+pub(super) fn section<'a>(
+    heading: &str,
+    facts: impl IntoIterator<Item = (&'a str, String)>,
+) -> String {
     let known = facts.into_iter().filter(|(_, value)| !value.is_empty());
     let rows = known.map(|(name, value)| [format!("  {name:14}"), value]);
     format!("{}\n{}", console::style(heading).bold(), text::table(rows))

@@ -2,10 +2,12 @@
 
 mod backup;
 mod calibrate;
+mod check;
 mod completions;
 mod convert;
 mod dbc;
 mod decode;
+mod describe;
 mod doctor;
 mod factory_reset;
 mod firmware;
@@ -14,6 +16,7 @@ mod get;
 mod info;
 mod list;
 mod man;
+mod noise;
 mod offset;
 mod panel;
 mod record;
@@ -27,6 +30,7 @@ mod sim;
 mod stream;
 mod timing;
 mod trigger;
+mod writing;
 
 use crate::failure::Result;
 
@@ -40,7 +44,9 @@ pub(crate) enum Command {
     Record(record::Args),
     Convert(convert::Args),
     Fuse(fuse::Args),
+    Check(check::Args),
     Timing(timing::Args),
+    Noise(noise::Args),
     Get(get::Args),
     Set(set::Args),
     Settings(settings::Args),
@@ -72,6 +78,8 @@ impl Command {
             Self::Record(args) => record::run(&args),
             Self::Convert(args) => convert::run(args),
             Self::Fuse(args) => fuse::run(args),
+            Self::Check(args) => check::run(args),
+            Self::Noise(args) => noise::run(args),
             Self::Timing(args) => timing::run(&args),
             Self::Get(args) => get::run(&args),
             Self::Set(args) => set::run(&args),

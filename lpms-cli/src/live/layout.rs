@@ -99,7 +99,12 @@ impl Scene {
         if !model.is_empty() {
             items.push(style(printable(model)).bold().to_string());
         }
-        items.push(printable(address));
+        items.extend(
+            [&self.info.name, address]
+                .into_iter()
+                .filter(|it| !it.is_empty())
+                .map(|it| printable(it)),
+        );
         if !firmware.is_empty() {
             items.push(dim(format!("firmware {}", printable(firmware))));
         }

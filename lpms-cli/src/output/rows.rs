@@ -94,7 +94,7 @@ impl RowWriter {
     }
 }
 
-/// All but `source`, which only a group's rows have, as `place`.
+/// All before `source`, which only a group's rows have, as `place`.
 fn columns() -> impl Iterator<Item = &'static Column> {
     Sample::COLUMNS
         .iter()
@@ -107,13 +107,7 @@ pub(crate) fn by_column(mut row: &[f64]) -> impl Iterator<Item = (&'static Colum
 }
 
 fn csv_header() -> String {
-    let mut names = Vec::new();
-    for Column { name, elements, .. } in columns() {
-        if elements.is_empty() {
-            names.push((*name).to_owned());
-        }
-        names.extend(elements.iter().map(|element| format!("{name}_{element}")));
-    }
+    let names = Vec::from_iter(columns().flat_map(Column::titles));
     names.join(",") + "\n"
 }
 
@@ -142,7 +136,7 @@ fn push_json(text: &mut String, leading: &str, sample: &Sample) {
             text.push_str("null");
         }
     }
-    text.push_str("}\n");
+    writeln!(text, ",\"flags\":{}}}", sample.flags.bits()).expect("a String takes any text");
 }
 
 /// Writes each value with the fewest digits that read back as the same `scalar`.
@@ -197,7 +191,7 @@ mod tests {
         let mut line = String::new();
         push_json(&mut line, "", &sample());
         let object: Value = serde_json::from_str(&line).unwrap();
-        assert_eq!(object.as_object().unwrap().len(), columns().count());
+        assert_eq!(object.as_object().unwrap().len(), columns().count() + 1);
         assert_eq!(object["gyr"], json!([0.1, -1e-10, null]));
         assert_eq!(object["heave"], 9.80665);
         assert_eq!(object["lost"], u32::MAX);

@@ -66,6 +66,24 @@ fn a_partial_fit_says_what_it_leaves_out_and_which_pose_to_add() {
 }
 
 #[test]
+fn a_wrong_mount_in_a_recording_does_not_hide_the_right_one() {
+    let mut text = "SensorId, TimeStamp (s), AccX (g), AccY (g), AccZ (g)\n".to_owned();
+    // The sensor's x points to the body's left, so raising the front lowers its y.
+    for row in 0..600 {
+        let acc = ["0,0,-1", "0,0.6,-0.8"][row / 300];
+        text += &format!("1, {}, {acc}\n", row as f64 / 100.0);
+    }
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("nod.csv"), text).unwrap();
+    lpms_in(&folder, "convert nod.csv?mount=20,0,0 nod.mcap").succeeded();
+    let shown = lpms_in(&folder, "calibrate mount --from nod.mcap --json").succeeded();
+    for (axis, angle) in [0.0, 0.0, 90.0].into_iter().enumerate() {
+        let found = shown.json()["mount"][axis].as_f64().unwrap();
+        assert!((found - angle).abs() < 0.01, "{shown:?}");
+    }
+}
+
+#[test]
 fn generation_3_does_not_start_without_apply() {
     crate::support::lpms(&["calibrate", "magnetometer", "sim:lpms-cu3", "--timeout=60"])
         .failed(1, "add --apply");

@@ -56,7 +56,7 @@ fn a_replay_at_full_speed_outlasts_its_queue() {
     text.extend((0..6000).map(|row| format!("1, {}, 0, 0, -1\n", f64::from(row) / 100.0)));
     fs::write(&source, text).unwrap();
     let run = lpms(&["record", &format!("replay:{source}?speed=0"), "-o", &file]).succeeded();
-    assert_eq!(run.stderr, format!("Wrote {file}: 6000 samples, 0 lost\n"));
+    assert_eq!(run.summary(), format!("Wrote {file}: 6000 samples, 0 lost"));
     assert_eq!(load(&file).unwrap().len(), 6000);
 }
 
@@ -168,7 +168,8 @@ fn convert_keeps_the_samples_and_overwrites_only_when_forced() {
     let source = path_in(&folder, "walk.csv");
     for target in FORMATS.map(|name| path_in(&folder, name)) {
         let run = lpms(&["convert", &source, &target]).succeeded();
-        assert_eq!(run.stderr, format!("Wrote {target}: 5 samples\n"));
+        assert_eq!(run.summary(), format!("Wrote {target}: 5 samples"));
+        assert_eq!(run.stderr.contains("the vendor's"), target.contains(".csv"));
         fs::write(&target, "old").unwrap();
         lpms(&["convert", &source, &target]).failed(1, "--force");
         assert_eq!(fs::read_to_string(&target).unwrap(), "old");

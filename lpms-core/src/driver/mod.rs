@@ -117,6 +117,8 @@ pub(crate) enum Output {
     Sample(Sample),
     BadFrames(u64),
     Info(Box<Info>),
+    /// As they were last read, perhaps unchanged.
+    Settings(Vec<(String, crate::settings::Value)>),
     Conventions(Conventions),
     /// The orientation offset of the samples that follow.
     Offset(Option<Offset>),

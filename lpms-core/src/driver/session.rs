@@ -155,6 +155,7 @@ impl Session {
                 (Some(Work::Job(job)), _) => {
                     let (was_paused, before) = (self.paused, self.transport.heard().bytes);
                     let reply = job(self).await;
+                    self.tell_settings();
                     self.transport.output(Output::Reply(reply));
                     // A job may hold up the samples, but only an answer shows that the sensor lives.
                     if was_paused || self.transport.heard().bytes != before {
@@ -175,6 +176,12 @@ impl Session {
                 (Some(Work::PutOffDeadline), _) | (None, None) => {}
             }
         }
+    }
+
+    fn tell_settings(&self) {
+        let known = self.last_known().0.into_iter();
+        let known = known.map(|(name, value)| (name.to_owned(), value));
+        self.transport.output(Output::Settings(known.collect()));
     }
 
     pub(super) fn poll_period(&self) -> Option<Duration> {
@@ -247,6 +254,7 @@ impl Session {
         }
         self.facts.info.calibrated = calibrated;
         self.memory.note_seen(&self.facts);
+        self.tell_settings();
         let state = &mut *self.transport.state();
         state.receiver.start(
             &format,

@@ -5,4 +5,4 @@ pub(crate) mod broadcast;
 pub(crate) mod capture;
 pub mod names;
 pub(crate) mod recording;
-mod target;
+pub(crate) mod target;

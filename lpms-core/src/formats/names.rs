@@ -9,9 +9,15 @@ const ESCAPED: u32 = 0x10_FF00;
 
 /// An unused path such as `PREFIX-20260131T094500Z.toml`. Windows allows no colon in it.
 pub fn dated_path(folder: &Path, prefix: &str, extension: &str) -> PathBuf {
-    let time = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
-    let time = time.replace(['-', ':'], "");
-    unused_path(folder, &format!("{prefix}-{time}.{extension}"))
+    unused_path(
+        folder,
+        &format!("{prefix}-{}.{extension}", date(SystemTime::now())),
+    )
+}
+
+pub(super) fn date(time: SystemTime) -> String {
+    let text = humantime::format_rfc3339_seconds(time).to_string();
+    text.replace(['-', ':'], "")
 }
 
 /// `name` in `folder`, with a number added if it is taken.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
 
 /// A file that this library's other writers, in any process, leave alone. Readers may read it.
-pub(super) struct Claim(File);
+pub(crate) struct Claim(File);
 
 impl Claim {
     /// Leaves the content as it is. Fails with [`io::ErrorKind::ResourceBusy`] if it is claimed.
@@ -90,7 +90,7 @@ impl Drop for Claim {
 
 /// Has `write` fill a new file, which becomes `path` only if that succeeds. A file that is replaced
 /// passes on its permissions.
-pub(super) fn write_whole<T, E>(
+pub(crate) fn write_whole<T, E>(
     path: &Path,
     overwrite: bool,
     failed: impl Fn(io::Error) -> E,

@@ -9,19 +9,19 @@ use crate::driver::{Guide, Measured, Session};
 use crate::math::calibration::{Fit, Procedure, Status};
 use crate::source::{Hub, Observer};
 use crate::types::record::Record;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Frames, Result};
 
 /// How long dropping waits for the sensor to be restored, which goes on even if that is too short.
 const RESTORE_WAIT: Duration = Duration::from_secs(5);
 
 impl Sensor {
-    /// The procedures for which this sensor has the instruments and the settings. Sends nothing.
+    /// The calibrations for which this sensor has the instruments and the settings. Sends nothing.
     #[doc(hidden)]
     pub fn procedures(&self) -> Result<Vec<Procedure>> {
         self.ask(async |session| {
             let all = Procedure::ALL.iter().copied();
             Ok(all
-                .filter(|&procedure| session.check_supported(procedure).is_ok())
+                .filter(|&it| !it.finds_mount() && session.check_supported(it).is_ok())
                 .collect())
         })
     }
@@ -50,7 +50,8 @@ impl Sensor {
     pub fn calibrate(&self, procedure: Procedure, table_rate: f64) -> Result<Calibration> {
         let guide = Arc::new(Guide::new(procedure, table_rate)?);
         self.ask(async move |session| session.check_procedure(procedure))?;
-        self.hub.observe(&(Arc::clone(&guide) as Arc<dyn Observer>));
+        let feed: Arc<dyn Observer> = Arc::new(Feed(Arc::clone(&guide), self.info().frames));
+        self.hub.observe(&feed);
         let measured = Arc::new(OnceLock::new());
         let (shared_guide, slot) = (Arc::clone(&guide), Arc::clone(&measured));
         let operation = Operation::start(
@@ -66,16 +67,21 @@ impl Sensor {
         Ok(Calibration {
             operation,
             guide,
+            _feed: feed,
             measured,
             hub: Arc::clone(&self.hub),
         })
     }
 }
 
-impl Observer for Guide {
+/// Shows a guide the samples in the sensor's own frame, which is that of its calibration.
+struct Feed(Arc<Guide>, Frames);
+
+impl Observer for Feed {
     fn record(&self, record: &Record) {
-        if let Record::Sample(sample) = record {
-            self.show(sample);
+        if let &Record::Sample(mut sample) = record {
+            self.1.undo(&mut sample);
+            self.0.show(&sample);
         }
     }
 }
@@ -85,6 +91,7 @@ impl Observer for Guide {
 pub struct Calibration {
     operation: Operation,
     guide: Arc<Guide>,
+    _feed: Arc<dyn Observer>,
     measured: Arc<OnceLock<Measured>>,
     hub: Arc<Hub>,
 }
@@ -131,6 +138,13 @@ impl Calibration {
                 "the calibration has no result yet; wait for it",
             )
         })?;
+        if measured.fit.mount[0].is_finite() {
+            let message = format!(
+                "a mount is not kept in the sensor ({})",
+                self.status().instruction
+            );
+            return Err(Error::new(ErrorKind::Unsupported, message));
+        }
         let settings = measured.settings.clone();
         safekeeping::before(&self.hub, &settings)?;
         let write = async move |session: &mut Session| session.set(&settings).await;

@@ -82,6 +82,15 @@ impl Sensor {
 
     fn change_offset(&self, offset: Option<Offset>) -> Result<()> {
         self.hub.process.check()?;
+        let frames = self.info().frames;
+        if offset.is_some() && frames != crate::Frames::default() {
+            return Err(crate::Error::new(
+                crate::ErrorKind::Unsupported,
+                format!(
+                    "an offset would zero the sensor's own angles, and not those under `{frames}`; change `mount` or `declination` instead"
+                ),
+            ));
+        }
         if let Some(fusion) = &mut self.hub.transforms.lock().fusion {
             fusion.set_offset(offset);
             self.hub.set_offset(offset);

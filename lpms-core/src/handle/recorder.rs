@@ -8,15 +8,16 @@ use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
-use crate::driver::Session;
-use crate::formats::recording::writer::{self, Format, Writer};
+use crate::formats::recording::destination::{Destination, Format, Purpose};
+use crate::formats::recording::series::Series;
+use crate::formats::recording::writer::{self, Writer};
 use crate::os::Deadline;
 use crate::os::threads::{self, Worker};
 use crate::source::{Demand, Observer};
-use crate::types::record::{Origin, Record, Setting};
-use crate::{Error, ErrorKind, Group, Result, Sample, Sensor, State};
+use crate::types::record::{Origin, Record};
+use crate::{Error, ErrorKind, Group, Marker, Result, Sample, Sensor};
 
-/// How often the file is brought up to date, which bounds what a killed process loses.
+/// How often the file is brought up to date. A killed process loses two of these at most.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(250);
 /// Records for each sensor that may wait for a slow disk: 10 s at 400 Hz.
 const BACKLOG: usize = 4096;
@@ -37,6 +38,7 @@ pub struct Recorded {
 /// Dropping it stops the recording.
 #[derive(Debug)]
 pub struct Recorder {
+    format: Format,
     shared: Arc<Shared>,
     taps: Mutex<Vec<Arc<Tap>>>,
     thread: Worker,
@@ -44,6 +46,7 @@ pub struct Recorder {
 
 impl Sensor {
     /// Starts recording to `path`: `.csv` in the vendor's layout, or `.mcap`, which loses nothing.
+    /// The name may end in options, as in `log-{date}.csv?layout=si&split_seconds=3600&meta.site=north`.
     ///
     /// An existing file is kept, with [`ErrorKind::AlreadyExists`], unless `overwrite` is true. One
     /// that is being recorded to is kept in any case, with [`ErrorKind::Busy`]. Recording costs no sample.
@@ -68,7 +71,7 @@ impl Recorder {
     /// Fails as recording to `path` would if its extension is unknown or the file is in the way, so
     /// that a program can refuse before it opens any sensor. It writes nothing.
     pub fn check_target(path: impl AsRef<Path>, overwrite: bool) -> Result<()> {
-        writer::check_target(path.as_ref(), overwrite)
+        Destination::parse(path.as_ref(), Purpose::Record)?.check(overwrite)
     }
 
     fn start(sensors: &[&Sensor], path: &Path, overwrite: bool) -> Result<Self> {
@@ -84,27 +87,25 @@ impl Recorder {
         if sensors.iter().all(is_over) {
             sensors[0].check_alive()?;
         }
-        let format = Format::of(path)?;
+        let mut to = Destination::parse(path, Purpose::Record)?;
         for source in sensors.iter().filter_map(|sensor| sensor.replayed_file()) {
-            writer::check_distinct(source, path)?;
+            to.check_distinct(source)?;
+            to.follows_wall_clock = false;
         }
-        let writer = format.create(path, overwrite)?;
-        let settings = if format.holds_settings() {
-            known_settings(sensors)
-        } else {
-            vec![Vec::new(); sensors.len()]
-        };
-        Self::with_writer(sensors, settings, writer, path)
+        let (path, format) = (to.path.clone(), to.format);
+        let series =
+            Series::create(to, overwrite).map_err(|cause| writer::write_failed(&path, cause))?;
+        Self::with_writer(sensors, Box::new(series), format, &path)
     }
 
     fn with_writer(
         sensors: &[&Sensor],
-        settings: Vec<Settings>,
         mut writer: Box<dyn Writer>,
+        format: Format,
         path: &Path,
     ) -> Result<Self> {
         let shared = Arc::new(Shared {
-            inbox: Mutex::new(Inbox::new(sensors, settings)),
+            inbox: Mutex::new(Inbox::new(sensors)),
             wake: Condvar::new(),
         });
         let taps: Vec<_> = (0..sensors.len())
@@ -135,10 +136,34 @@ impl Recorder {
             }
         })?;
         Ok(Self {
+            format,
             shared,
             taps: Mutex::new(taps),
             thread,
         })
+    }
+
+    /// Stamps `text` on the timeline, now: one line of up to 1000 bytes. If every source is a replay,
+    /// the marker goes to the latest sample instead. The vendor's CSV has no place for markers.
+    pub fn mark(&self, text: &str) -> Result<()> {
+        let now = crate::now();
+        self.status()?;
+        self.format.check_text("a marker", text)?;
+        let inbox = &mut *self.shared.inbox.lock();
+        let (kind, refusal) = match inbox.stopped {
+            true => (ErrorKind::Closed, "the recording has stopped"),
+            false => (ErrorKind::InvalidArgument, "a marker needs some text"),
+        };
+        if inbox.stopped || text.trim().is_empty() {
+            return Err(Error::new(kind, refusal));
+        }
+        let is_replayed = inbox.members.iter().all(|member| member.is_replay);
+        let host_time = inbox.latest_moment.filter(|_| is_replayed).unwrap_or(now);
+        inbox.records.push(Record::Marker(Marker {
+            host_time,
+            text: text.trim().to_owned(),
+        }));
+        Ok(())
     }
 
     /// What is in the file so far. Fails if writing has failed, as on a full disk; the sensors stream
@@ -183,32 +208,12 @@ impl Drop for Recorder {
     }
 }
 
-type Settings = Vec<Setting>;
-
-/// As they were last read, since asking the sensor would stop its stream. One that is busy or away
-/// is recorded without.
-fn known_settings(sensors: &[&Sensor]) -> Vec<Settings> {
-    let request = |sensor: &&Sensor| {
-        let is_there = matches!(sensor.state(), State::Streaming | State::Paused);
-        let known = async |session: &mut Session| Ok(session.last_known().0);
-        is_there.then(|| sensor.request(known).ok()?.wait().ok())?
-    };
-    let owned = |known: Option<Vec<(&str, _)>>| {
-        let known = known.into_iter().flatten();
-        known
-            .map(|(name, value)| (name.to_owned(), value))
-            .collect()
-    };
-    sensors.iter().map(request).map(owned).collect()
-}
-
 #[derive(Debug)]
 struct Member {
     /// Its id in the file, from when it is first known.
     id: Option<u32>,
     /// The same for each sensor of a replay, by its id there.
     replayed_ids: BTreeMap<u32, u32>,
-    settings: Settings,
     /// Samples that were dropped, with the losses before them, and are owed to the next one's `lost`.
     owed: u32,
     has_begun: bool,
@@ -233,6 +238,7 @@ struct Inbox {
     recorded: Recorded,
     /// The samples that have entered `records`.
     accepted: u64,
+    latest_moment: Option<f64>,
     stopped: bool,
     /// The thread has closed the file.
     is_done: bool,
@@ -242,16 +248,14 @@ struct Inbox {
 }
 
 impl Inbox {
-    fn new(sensors: &[&Sensor], settings: Vec<Settings>) -> Self {
+    fn new(sensors: &[&Sensor]) -> Self {
         Self {
             records: Vec::new(),
             members: sensors
                 .iter()
-                .zip(settings)
-                .map(|(sensor, settings)| Member {
+                .map(|sensor| Member {
                     id: None,
                     replayed_ids: BTreeMap::new(),
-                    settings,
                     owed: 0,
                     has_begun: false,
                     is_replay: sensor.is_replay(),
@@ -264,6 +268,7 @@ impl Inbox {
                 .collect(),
             recorded: Recorded::default(),
             accepted: 0,
+            latest_moment: None,
             stopped: false,
             is_done: false,
             is_abandoned: false,
@@ -321,7 +326,7 @@ struct Shared {
 
 impl Shared {
     fn write_until_stopped(&self, writer: &mut dyn Writer) -> std::io::Result<()> {
-        let mut records = Vec::new();
+        let (mut records, mut samples) = (Vec::new(), 0);
         loop {
             let mut inbox = self.inbox.lock();
             if !inbox.stopped && inbox.records.len() < inbox.capacity() / 4 {
@@ -332,7 +337,7 @@ impl Shared {
             let stopped = inbox.stopped;
             drop(inbox);
 
-            let (mut samples, mut lost) = (0, 0);
+            let mut lost = 0;
             for record in records.drain(..) {
                 writer.record(&record)?;
                 if let Record::Sample(sample) = record {
@@ -345,7 +350,7 @@ impl Shared {
                 writer.flush()
             }?;
             let recorded = &mut self.inbox.lock().recorded;
-            recorded.samples += samples;
+            recorded.samples = samples - writer.held_back();
             recorded.lost += lost;
             if stopped {
                 return Ok(());
@@ -383,6 +388,7 @@ impl Tap {
         }
         inbox.records.push(Record::Sample(sample));
         inbox.accepted += 1;
+        inbox.latest_moment = Some(sample.moment());
         if waiting == capacity / 4 {
             self.shared.wake.notify_all();
         }
@@ -407,17 +413,16 @@ impl Observer for Tap {
                         .push(Record::Event(self.origin(id), event.clone()));
                 }
             }
-            Record::Sensor(_, info, offset) => {
+            Record::Sensor(_, info, settings) => {
                 if inbox.members.len() == 1 && !inbox.members[0].is_replay {
                     inbox.members[0].id = None;
                 }
                 let origin = self.origin(inbox.id_of(self.index, info.sensor_id));
-                let mut settings = std::mem::take(&mut inbox.members[self.index].settings);
-                settings.extend_from_slice(offset);
                 inbox
                     .records
-                    .push(Record::Sensor(origin, info.clone(), settings));
+                    .push(Record::Sensor(origin, info.clone(), settings.clone()));
             }
+            Record::Marker(_) | Record::Metadata(..) => {}
         }
     }
 
@@ -457,13 +462,9 @@ mod tests {
     #[test]
     fn a_panic_of_the_thread_is_no_success() {
         let sensor = Sensor::open("sim:", Duration::MAX).unwrap();
-        let recorder = Recorder::with_writer(
-            &[&sensor],
-            vec![Vec::new()],
-            Box::new(Broken),
-            Path::new(""),
-        )
-        .unwrap();
+        let recorder =
+            Recorder::with_writer(&[&sensor], Box::new(Broken), Format::Mcap, Path::new(""))
+                .unwrap();
         assert_eq!(recorder.stop().unwrap_err().kind(), ErrorKind::Internal);
         assert_eq!(recorder.status().unwrap_err().kind(), ErrorKind::Internal);
     }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::formats::names::path_of;
-use crate::formats::recording::{Options, Reader};
+use crate::formats::recording::{Reader, is_recording};
 use crate::math::timing::{Analyser, Timing};
 use crate::os::{Deadline, cancel};
 use crate::{DEFAULT_OPEN_TIMEOUT, ErrorKind, Result, Sensor};
@@ -25,11 +25,7 @@ pub fn measure_while(
     let mut go_on = || !cancel::is_requested() && go_on();
     let mut analyser = Analyser::default();
     let name = path_of(source);
-    let path = Options::split(&name).map_or_else(|_| name.clone(), |(path, _)| path);
-    let is_file_name = path
-        .extension()
-        .is_some_and(|end| end.eq_ignore_ascii_case("csv") || end.eq_ignore_ascii_case("mcap"));
-    if path.is_file() || (is_file_name && !source.starts_with("replay:")) {
+    if name.is_file() || is_recording(source) {
         for (index, sample) in Reader::open(name)?.enumerate() {
             analyser.add(&sample?);
             if index % 10_000 == 0 && !go_on() {

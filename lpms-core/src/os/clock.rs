@@ -37,6 +37,17 @@ impl Clock {
         self.at(boot_time::Instant::now())
     }
 
+    /// Seconds by which the wall clock is ahead, unless the thread was held up while it compared them.
+    pub(crate) fn lag(&self) -> Option<f64> {
+        let (before, wall, after) = (
+            self.now(),
+            SystemTime::UNIX_EPOCH.elapsed().ok()?,
+            self.now(),
+        );
+        (after - before < Duration::from_millis(10))
+            .then_some(wall.as_secs_f64() - after.as_secs_f64())
+    }
+
     /// The time from the Unix epoch to `instant`.
     pub(crate) fn at(&self, instant: boot_time::Instant) -> Duration {
         self.unix_time + instant.saturating_duration_since(self.tied_at)

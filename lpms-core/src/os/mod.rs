@@ -2,6 +2,7 @@
 
 pub(crate) mod cancel;
 mod clock;
+pub(crate) mod disk;
 mod flag;
 mod memory;
 mod pool;

@@ -40,6 +40,8 @@ pub(super) struct Settings {
 #[derive(Clone, Debug)]
 pub(super) struct World {
     pub motion: Motion,
+    /// How it sits on the body that makes the motion: roll, pitch and yaw in degrees.
+    pub placed: [f64; 3],
     pub noise: bool,
     pub distortion: bool,
     /// In rad/s, beyond what the stored rest bias removes.
@@ -231,23 +233,28 @@ impl World {
             ("sphere", Motion::Sphere),
             ("faces", Motion::Faces),
             ("table", Motion::Table),
+            ("nod", Motion::Nod),
+            ("drive", Motion::Drive),
         ];
         Ok(Self {
             motion: choose(query, "motion", &motions)?.unwrap_or(Motion::Tumble),
+            placed: query
+                .vector("placed", "three angles in degrees, such as 0,0,90", 360.0)?
+                .unwrap_or_default(),
             noise: query.flag("noise")?.unwrap_or(true),
             distortion: query.flag("distortion")?.unwrap_or(true),
             gyro_bias: query
-                .take(
+                .vector(
                     "gyro_bias",
                     "three rates of at most 1 rad/s, such as 0.02,-0.01,0",
-                    |text| parse_vector(text, 1.0),
+                    1.0,
                 )?
                 .unwrap_or_default(),
             hard_iron: query
-                .take(
+                .vector(
                     "hard_iron",
                     "three fields of at most 200 uT, such as 12,-7,20",
-                    |text| parse_vector(text, 200.0),
+                    200.0,
                 )?
                 .unwrap_or_default(),
             wild: query.number("wild", 0.0..=1.0)?.unwrap_or(0.0),
@@ -376,12 +383,6 @@ fn take_firmware(model: &Model, query: &mut Query) -> Result<Version> {
         fits.then_some((major, minor, patch))
     })?;
     Ok(version.unwrap_or(model.firmware))
-}
-
-fn parse_vector(text: &str, limit: f64) -> Option<[f64; 3]> {
-    let number = |part: &str| part.parse().ok().filter(|it: &f64| it.abs() <= limit);
-    let numbers: Option<Vec<f64>> = text.split(',').map(number).collect();
-    numbers?.try_into().ok()
 }
 
 pub(super) fn parse_mask(text: &str) -> Option<u32> {

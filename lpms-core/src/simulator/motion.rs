@@ -4,6 +4,8 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use nalgebra::{UnitQuaternion, Vector3};
 
+use super::config::World;
+
 pub(super) const GRAVITY: f64 = 9.80665;
 /// East, north and up, in µT.
 const EARTH_FIELD: Vector3<f64> = Vector3::new(0.0, 20.0, -40.0);
@@ -46,6 +48,8 @@ pub(super) enum Motion {
     Sphere,
     Faces,
     Table,
+    Nod,
+    Drive,
 }
 
 /// The physical state at one instant, in the units of [`Truth`].
@@ -142,6 +146,11 @@ impl Motion {
                 Curve::line(0.5, 0.3).swaying(0.4, 0.9),
             ],
             Self::Still => [0.3, -0.2, 0.5].map(Curve::fixed),
+            Self::Nod => {
+                let [roll, pitch] = visit(&[FACES[0], [0.0, -0.7]], 4.0, time);
+                [roll, pitch, ZERO]
+            }
+            Self::Drive => [ZERO; 3],
             Self::Level => [ZERO, ZERO, Curve::fixed(30f64.to_radians())],
             Self::Spin => [ZERO, ZERO, Curve::line(0.0, 0.5)],
             Self::Shake => [ZERO, ZERO, ZERO.swaying(0.5, 12.0)],
@@ -172,7 +181,7 @@ impl Motion {
     }
 
     /// East, north and up in m.
-    fn position(self) -> [Curve; 3] {
+    fn position(self, time: f64) -> [Curve; 3] {
         match self {
             Self::Tumble => [
                 ZERO.swaying(0.15, 2.3),
@@ -180,14 +189,14 @@ impl Motion {
                 ZERO.swaying(0.06, 2.9),
             ],
             Self::Shake => [ZERO, ZERO, ZERO.swaying(0.15, 12.0)],
-            Self::Still | Self::Level | Self::Spin | Self::Sphere | Self::Faces | Self::Table => {
-                [ZERO; 3]
-            }
+            // Only the acceleration shows, which begins after 4 s at rest.
+            Self::Drive if time > 4.0 => [ZERO.swaying(-30.0, 0.25), ZERO, ZERO],
+            _ => [ZERO; 3],
         }
     }
 
     pub fn state(self, time: f64) -> State {
-        let (angles, position) = (self.angles(time), self.position());
+        let (angles, position) = (self.angles(time), self.position(time));
         let [roll, pitch, yaw] = angles.map(|angle| angle.value(time));
         let [roll_rate, pitch_rate, yaw_rate] = angles.map(|angle| angle.rate(time));
         let attitude = self.frame() * UnitQuaternion::from_euler_angles(roll, pitch, yaw);
@@ -211,20 +220,42 @@ impl Motion {
             heave,
         }
     }
+}
 
-    pub fn truth(self, time: f64) -> Truth {
-        let state = self.state(time);
+impl World {
+    pub fn state(&self, time: f64) -> State {
+        let body = self.motion.state(time);
+        if self.placed == [0.0; 3] {
+            return body;
+        }
+        let [roll, pitch, yaw] = self.placed.map(f64::to_radians);
+        let to_body = UnitQuaternion::from_euler_angles(roll, pitch, yaw);
+        let [gyr, acc, mag, lin_acc] =
+            [body.gyr, body.acc, body.mag, body.lin_acc].map(|it| to_body.inverse() * it);
+        State {
+            attitude: body.attitude * to_body,
+            gyr,
+            acc,
+            mag,
+            lin_acc,
+            ..body
+        }
+    }
+}
+
+impl State {
+    pub fn truth(&self) -> Truth {
         Truth {
-            gyr: single(state.gyr),
-            acc: single(state.acc),
-            mag: single(state.mag),
-            quat: scalar_first(state.attitude),
-            euler: single(euler_angles(state.attitude)),
-            lin_acc: single(state.lin_acc),
-            pressure: state.pressure as f32,
-            altitude: state.altitude as f32,
-            temperature: state.temperature as f32,
-            heave: state.heave as f32,
+            gyr: single(self.gyr),
+            acc: single(self.acc),
+            mag: single(self.mag),
+            quat: scalar_first(self.attitude),
+            euler: single(euler_angles(self.attitude)),
+            lin_acc: single(self.lin_acc),
+            pressure: self.pressure as f32,
+            altitude: self.altitude as f32,
+            temperature: self.temperature as f32,
+            heave: self.heave as f32,
         }
     }
 }

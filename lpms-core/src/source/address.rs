@@ -9,8 +9,9 @@ use crate::link::Endpoint;
 use crate::link::can::Adapter;
 use crate::math::fusion;
 use crate::protocol::can::Broadcast;
-use crate::types::query::Query;
-use crate::{Error, ErrorKind, Result};
+use crate::types::frames::FrameWishes;
+use crate::types::query::{NAME, Query, is_name};
+use crate::{Error, ErrorKind, Frames, Result};
 
 const DEFAULT_QUEUE_SECONDS: f64 = 10.0;
 
@@ -19,6 +20,12 @@ pub(crate) struct Address {
     /// The address without its options.
     pub(crate) name: String,
     pub(crate) source: Source,
+    /// What the user calls the sensor.
+    pub(crate) given_name: Option<String>,
+    /// Those of a replay are among its own options.
+    pub(crate) frames: Frames,
+    /// The whole address, if it is to be tried again until the sensor is there.
+    pub(crate) awaited: Option<String>,
     /// How many seconds of samples the queue holds.
     pub(crate) queue_seconds: f64,
     /// The age in seconds past which the newest sample is no longer given as the latest.
@@ -33,7 +40,7 @@ pub(crate) struct Address {
 pub(crate) enum Source {
     Live(Box<dyn Endpoint>, driver::Options),
     Listen(Box<Listen>),
-    Replay(Replay),
+    Replay(Box<Replay>),
 }
 
 /// A broadcast to listen to.
@@ -61,7 +68,7 @@ impl Address {
         let (name, options) = split_options(text.trim());
         let mut query = Query::parse(options)?;
         let source = match schemes::resolve(name, &mut query)? {
-            Place::Recording(path) => Source::Replay(replay(path, &mut query)?),
+            Place::Recording(path) => Source::Replay(Box::new(replay(path, &mut query)?)),
             place if Broadcast::is_asked_for(&query) => Source::Listen(listen(place, &mut query)?),
             Place::Can(adapter) => {
                 let mut options = driver::Options::from_query(adapter.medium(), &mut query)?;
@@ -76,6 +83,11 @@ impl Address {
         let queue_seconds = query
             .number("queue", 0.001..=600.0)?
             .unwrap_or(DEFAULT_QUEUE_SECONDS);
+        let given_name = query.take("name", NAME, |text| is_name(text).then(|| text.to_owned()))?;
+        let (frames, waits) = match source {
+            Source::Replay(_) => Default::default(),
+            _ => (FrameWishes::from_query(&mut query)?, query.flag("wait")?),
+        };
         let stale_after = query.number("stale", 0.001..=3600.0)?;
         let priority = query.number("priority", 1..=99)?;
         let fusion = fusion::Mode::from_query(&mut query, "fusion")?
@@ -87,6 +99,9 @@ impl Address {
         Ok(Self {
             name: name.to_owned(),
             source,
+            given_name,
+            frames: frames.over(Frames::default()),
+            awaited: (waits == Some(true)).then(|| text.to_owned()),
             queue_seconds,
             stale_after,
             priority,

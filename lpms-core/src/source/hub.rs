@@ -20,7 +20,7 @@ use super::transform::Transforms;
 use crate::driver::Job;
 use crate::os::{Clock, Deadline, Process};
 use crate::source::address::{Address, Source};
-use crate::types::record::{Origin, Record};
+use crate::types::record::{Origin, Record, Setting};
 use crate::{
     Conventions, Error, ErrorKind, Event, EventKind, Info, Offset, Result, Sample, State, Stats,
 };
@@ -42,6 +42,7 @@ pub(crate) struct Hub {
     pub(crate) recorded_sensors: OnceLock<Vec<Info>>,
     pub(crate) safekeeping: Mutex<Safekeeping>,
     pub(crate) process: Process,
+    pub(crate) given_name: Option<String>,
     is_replay: bool,
     /// In seconds.
     stale_after: Option<f64>,
@@ -66,6 +67,8 @@ struct Facts {
     /// Why it is no longer alive.
     reason: Option<Error>,
     info: Info,
+    /// As they were last read, since asking the sensor would stop its stream.
+    settings: Vec<Setting>,
     stats: Stats,
     latest: Option<Sample>,
     /// The Unix time at which that grows stale, if it does.
@@ -96,7 +99,8 @@ impl Facts {
 
     fn description(&self) -> Record {
         let origin = Origin::alone(self.info.sensor_id);
-        Record::Sensor(origin, Box::new(self.info.clone()), self.offsets.settings())
+        let settings = [self.settings.clone(), self.offsets.settings()].concat();
+        Record::Sensor(origin, Box::new(self.info.clone()), settings)
     }
 
     fn tell_offset(&mut self) {
@@ -142,8 +146,11 @@ impl Hub {
             reason: None,
             info: Info {
                 address: address.name.clone(),
+                name: address.given_name.clone().unwrap_or_default(),
+                frames: address.frames,
                 ..Info::default()
             },
+            settings: Vec::new(),
             stats: Stats::default(),
             latest: None,
             stale_at: None,
@@ -167,6 +174,7 @@ impl Hub {
             recorded_sensors: OnceLock::new(),
             safekeeping: Mutex::default(),
             process: Process::current(),
+            given_name: address.given_name.clone(),
             is_replay: matches!(address.source, Source::Replay(_)),
             stale_after: address.stale_after,
             facts: Mutex::new(facts),
@@ -227,6 +235,7 @@ impl Hub {
     pub(crate) fn observe(&self, observer: &Arc<dyn Observer>) {
         let mut facts = self.facts.lock();
         if facts.is_described {
+            self.companions().for_each(|it| observer.record(&it));
             observer.record(&facts.description());
         }
         if self.is_replay {
@@ -238,6 +247,18 @@ impl Hub {
             observer.end(reason);
         }
         facts.observers.add(observer);
+    }
+
+    /// The descriptions of a replay's sensors beyond the first, for which its own stands.
+    fn companions(&self) -> impl Iterator<Item = Record> {
+        let others = self.recorded_sensors.get().into_iter().flatten().skip(1);
+        others.map(|info| {
+            Record::Sensor(
+                Origin::alone(info.sensor_id),
+                Box::new(info.clone()),
+                Vec::new(),
+            )
+        })
     }
 
     /// Fills the share `place` of `queue` for as long as the result lives.
@@ -442,18 +463,40 @@ impl Hub {
         address.clone_into(&mut self.facts.lock().info.address);
     }
 
-    /// Replaces all but the address.
-    pub(crate) fn set_info(&self, info: Info) {
+    pub(crate) fn set_settings(&self, settings: Vec<Setting>) {
         let mut facts = self.facts.lock();
-        facts.info = Info {
-            address: std::mem::take(&mut facts.info.address),
-            ..info
-        };
+        if facts.settings != settings {
+            facts.settings = settings;
+            if facts.is_described {
+                facts.observers.tell(&facts.description());
+            }
+            drop(facts);
+            self.tell_ranges();
+        }
+    }
+
+    fn tell_ranges(&self) {
+        let (mut transforms, facts) = (self.transforms.lock(), self.facts.lock());
+        transforms
+            .flagger
+            .set_ranges(facts.info.generation, &facts.settings);
+    }
+
+    /// Keeps what the address has said.
+    pub(crate) fn set_info(&self, mut info: Info) {
+        let mut facts = self.facts.lock();
+        info.address = std::mem::take(&mut facts.info.address);
+        if !self.is_replay {
+            (info.name, info.frames) = (facts.info.name.clone(), facts.info.frames);
+        }
+        facts.info = info;
         facts.is_described = true;
         let record = facts.description();
         self.feed.record(&record);
+        self.companions().for_each(|it| facts.observers.tell(&it));
         facts.observers.tell(&record);
         drop(facts);
+        self.tell_ranges();
         // The queue for this rate may not fit into memory.
         if let Some(reason) = self.queue.shortage() {
             self.end(reason);

@@ -108,6 +108,7 @@ impl<T: 'static> Pump<'_, T> {
             (Output::Sample(sample), Some(hub)) => hub.publish(sample),
             (Output::BadFrames(count), Some(hub)) => hub.count_bad_frames(count),
             (Output::Info(info), Some(hub)) => hub.set_info(*info),
+            (Output::Settings(settings), Some(hub)) => hub.set_settings(settings),
             (Output::Conventions(conventions), Some(hub)) => hub.set_conventions(conventions),
             (Output::Offset(offset), Some(hub)) => hub.set_offset(offset),
             (Output::Deaf, Some(hub)) => hub.note_deaf(),

@@ -32,18 +32,39 @@ pub(crate) use queue::Queue;
 pub(crate) use replay::{Replayed, TimeBase};
 
 use self::address::{Address, Source};
-use crate::Error;
 use crate::os::{priority, threads};
+use crate::{Error, Result, State};
+
+/// Between two attempts at a sensor that is waited for.
+const RETRY: Duration = Duration::from_millis(500);
 
 /// The body of a sensor's thread. However it ends, the hub learns why, so no caller waits for ever.
 pub(crate) fn run(hub: &Hub, address: Address, timeout: Duration) {
     let outcome = threads::guarded("the sensor", || {
         address.priority.map_or(Ok(()), priority::raise)?;
-        match address.source {
-            Source::Live(endpoint, options) => live::run(hub, endpoint, options, timeout),
-            Source::Listen(listen) => listening::run(hub, &listen, timeout),
-            Source::Replay(replay) => replay::run(hub, &replay, timeout),
+        let mut outcome = serve(hub, address.source, timeout);
+        let mut told = None;
+        while let (Some(text), Err(cause)) = (&address.awaited, &outcome)
+            && hub.state() == State::Connecting
+        {
+            if told.replace(cause.kind()) != Some(cause.kind()) {
+                log::warn!("waiting for the sensor: {cause}");
+            }
+            hub.mailbox.set_waker(threads::waker());
+            hub.check_alive()?;
+            std::thread::park_timeout(RETRY);
+            hub.check_alive()?;
+            outcome = serve(hub, Address::parse(text)?.source, timeout);
         }
+        outcome
     });
     hub.end(outcome.err().unwrap_or_else(Error::closed));
+}
+
+fn serve(hub: &Hub, source: Source, timeout: Duration) -> Result<()> {
+    match source {
+        Source::Live(endpoint, options) => live::run(hub, endpoint, options, timeout),
+        Source::Listen(listen) => listening::run(hub, &listen, timeout),
+        Source::Replay(replay) => replay::run(hub, &replay, timeout),
+    }
 }

@@ -50,18 +50,19 @@ impl TimeBase {
 pub(super) fn run(hub: &Hub, replay: &Replay, timeout: Duration) -> Result<()> {
     hub.mailbox.set_waker(threads::waker());
     let mut reader = open(hub, replay, timeout)?;
-    let info = describe(reader.summary(), replay)?;
+    let played = choose(reader.summary(), replay.id, hub.given_name.as_ref())
+        .map_err(|error| error.about(replay.path.display()))?;
     let period = reader.summary().rate.map_or(0.01, f64::recip);
-    let sensor_ids = replay
-        .id
-        .map_or_else(|| reader.summary().sensor_ids.clone(), |id| vec![id]);
-    let played = reader
-        .summary()
-        .sensors
-        .iter()
-        .filter(|info| sensor_ids.contains(&info.sensor_id));
-    hub.recorded_sensors
-        .get_or_init(|| played.cloned().collect());
+    let sensor_ids = Vec::from_iter(played.iter().map(|info| info.sensor_id));
+    let mut info = played.first().cloned().unwrap_or_default();
+    if played.len() > 1 {
+        (info.fields, info.rate) = (
+            reader.summary().fields,
+            reader.summary().rate.unwrap_or(0.0),
+        );
+    }
+    hub.transforms.lock().frames = played.iter().map(|it| (it.sensor_id, it.frames)).collect();
+    hub.recorded_sensors.get_or_init(|| played);
     hub.set_info(info);
     hub.set_state(State::Streaming);
 
@@ -72,12 +73,12 @@ pub(super) fn run(hub: &Hub, replay: &Replay, timeout: Duration) -> Result<()> {
         let (mut earliest, mut latest) = (f64::INFINITY, f64::NEG_INFINITY);
         for sample in reader {
             let mut sample = sample?;
-            if replay.id.is_none_or(|id| id == sample.sensor_id) {
+            if sensor_ids.binary_search(&sample.sensor_id).is_ok() {
                 hub.replayed.get_or_init(|| Replayed {
                     sensor_ids: sensor_ids.clone(),
                     time_base: TimeBase::of(&sample, replay),
                 });
-                let moment = moment_of(&sample);
+                let moment = sample.moment();
                 (earliest, latest) = (earliest.min(moment), latest.max(moment));
                 if shift > 0.0 {
                     sample.time += shift;
@@ -122,29 +123,17 @@ fn open(hub: &Hub, replay: &Replay, timeout: Duration) -> Result<Reader> {
     Err(error.about(replay.path.display()))
 }
 
-fn describe(summary: &Summary, replay: &Replay) -> Result<Info> {
-    let ids = &summary.sensor_ids;
-    if let Some(id) = replay.id.filter(|id| !ids.contains(id)) {
-        let message = format!("it holds no sensor with id {id}, only {ids:?}");
-        return Err(Error::new(ErrorKind::NotFound, message).about(replay.path.display()));
+/// The sensors to play. `name` picks one of several, and renames the only one.
+fn choose(summary: &Summary, id: Option<u32>, name: Option<&String>) -> Result<Vec<Info>> {
+    let mut chosen = match (id, name) {
+        (Some(id), _) => vec![summary.sensor(&id.to_string())?.clone()],
+        (None, Some(name)) if summary.sensors.len() > 1 => vec![summary.sensor(name)?.clone()],
+        _ => summary.sensors.clone(),
+    };
+    if let (Some(name), [only]) = (name, &mut chosen[..]) {
+        only.name.clone_from(name);
     }
-    let mut sensors = summary.sensors.iter();
-    let chosen = sensors.find(|info| replay.id.is_none_or(|id| id == info.sensor_id));
-    let mut info = chosen.cloned().unwrap_or_default();
-    if replay.id.is_none() {
-        (info.fields, info.rate) = (summary.fields, summary.rate.unwrap_or(0.0));
-    }
-    Ok(info)
-}
-
-/// Where a sample lies in its recording. Each sensor has a clock of its own, so only the host's
-/// puts several in order.
-fn moment_of(sample: &Sample) -> f64 {
-    if sample.host_time.is_finite() {
-        sample.host_time
-    } else {
-        sample.time
-    }
+    Ok(chosen)
 }
 
 /// Releases samples when they are due.
@@ -176,7 +165,7 @@ impl<'a> Player<'a> {
     }
 
     fn play(&mut self, mut sample: Sample) -> Result<()> {
-        let moment = moment_of(&sample);
+        let moment = sample.moment();
         if self.speed == 0.0 || !moment.is_finite() {
             self.wait_until(0.0)?;
             while !self.hub.is_in_demand(&self.waker) {

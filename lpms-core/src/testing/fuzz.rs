@@ -144,12 +144,12 @@ mod tests {
 
     #[test]
     fn printed_csv() {
-        fuzz_recordings(&["stream-1.csv"]);
+        fuzz_recordings(&["stream-1.csv", "take-2.csv"]);
     }
 
     #[test]
     fn mcap() {
-        fuzz_recordings(&["take-1.mcap"]);
+        fuzz_recordings(&["take-1.mcap", "take-2.mcap"]);
     }
 
     /// The checksums are made good again, so that the damage reaches what lies behind them.

@@ -1,9 +1,11 @@
 //! What is known about a sensor: its identity, its stream, its counters and its health.
 
-use crate::{Conventions, Fields};
+use serde::Serialize;
+
+use crate::{Conventions, Fields, Frames};
 
 /// A sensor's identity and the form of its data. Text that the sensor does not report is empty.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Info {
     /// The address it was found under, without options, such as `/dev/ttyUSB0`.
@@ -32,10 +34,24 @@ pub struct Info {
     /// its raw counterpart.
     pub calibrated: bool,
     /// How the sensor's signs and frames were turned into the library's.
+    #[serde(skip)]
     pub conventions: Conventions,
+    /// What the option `name` calls it, or empty.
+    pub name: String,
+    /// The frames that its samples are in.
+    #[serde(flatten)]
+    pub frames: Frames,
 }
 
 impl Info {
+    /// Its name, or else `lpms_` and its bus id.
+    pub fn title(&self) -> String {
+        match self.name.is_empty() {
+            true => format!("lpms_{}", self.sensor_id),
+            false => self.name.clone(),
+        }
+    }
+
     /// Whether a [guided calibration](crate::Sensor::calibrate) runs on the sensor, which then
     /// applies the result without being asked.
     pub const fn calibrates_itself(&self) -> bool {

@@ -78,6 +78,35 @@ impl Query {
         })
     }
 
+    /// Takes three numbers between commas, none beyond `limit` in size.
+    pub(crate) fn vector(
+        &mut self,
+        key: &'static str,
+        expected: &str,
+        limit: f64,
+    ) -> Result<Option<[f64; 3]>> {
+        self.take(key, expected, |text| {
+            let number = |part: &str| {
+                part.trim()
+                    .parse()
+                    .ok()
+                    .filter(|it: &f64| it.abs() <= limit)
+            };
+            let numbers: Option<Vec<_>> = text.split(',').map(number).collect();
+            numbers?.try_into().ok()
+        })
+    }
+
+    /// Takes every option whose key begins with `prefix`, and gives the rest of each key.
+    pub(crate) fn family(&mut self, prefix: &'static str) -> Vec<(String, String)> {
+        self.offered.push(prefix);
+        let members = self
+            .pairs
+            .extract_if(.., |(key, _)| key.starts_with(prefix));
+        let shorten = |(key, value): (String, _)| (key[prefix.len()..].to_owned(), value);
+        members.map(shorten).collect()
+    }
+
     /// Takes a switch.
     pub(crate) fn flag(&mut self, key: &'static str) -> Result<Option<bool>> {
         self.take(key, "0 or 1", |text| match text {
@@ -97,6 +126,17 @@ impl Query {
             ))),
         }
     }
+}
+
+/// What [`is_name`] allows, to complete "must be …".
+pub(crate) const NAME: &str = "a letter and then up to 62 letters, digits or _, such as left_shank";
+
+/// Whether `text` can be a ROS topic, a MATLAB variable and the title of a column alike.
+pub(crate) fn is_name(text: &str) -> bool {
+    let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
+    text.starts_with(|first: char| first.is_ascii_alphabetic())
+        && text.len() < 64
+        && text.bytes().all(is_allowed)
 }
 
 fn invalid(message: String) -> Error {

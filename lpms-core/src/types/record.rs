@@ -18,7 +18,22 @@ pub(crate) fn offset_quat(settings: &[Setting]) -> Option<[f32; 4]> {
     Some(numbers.map(|number| number as f32))
 }
 
-#[derive(Debug)]
+/// The number that `settings` have under `name`.
+pub(crate) fn number(settings: &[Setting], name: &str) -> Option<f64> {
+    settings.iter().find(|it| it.0 == name)?.1.as_number()
+}
+
+/// A note on the timeline of a recording.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Marker {
+    /// In seconds, on the clock of the samples' `host_time`, or of their `time` if they have no other.
+    pub host_time: f64,
+    /// What the user wrote.
+    pub text: String,
+}
+
+#[derive(Clone, Debug)]
 #[allow(
     clippy::large_enum_variant,
     reason = "nearly all are samples, and a box would allocate"
@@ -29,6 +44,9 @@ pub(crate) enum Record {
     /// A description, before the first sample and after each change. It lacks the settings where
     /// they were not read.
     Sensor(Origin, Box<Info>, Vec<Setting>),
+    Marker(Marker),
+    /// A key and a value that the user gave the whole recording.
+    Metadata(String, String),
 }
 
 /// Whom a record is about, by the members of that name in the same sensor's samples.

@@ -55,9 +55,40 @@ impl Fields {
     }
 }
 
+impl serde::Serialize for Fields {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.names())
+    }
+}
+
+bitflags::bitflags! {
+    /// Why a [`Sample`] may be wrong.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    #[repr(transparent)]
+    pub struct Flags: u32 {
+        /// The accelerometer is at the end of its range, so the true value may be larger.
+        const ACC_CLIPPED = 1 << 0;
+        /// So is the gyro.
+        const GYR_CLIPPED = 1 << 1;
+        /// The magnetic field has not the strength that it had, or none that the Earth's has.
+        const MAG_DISTURBED = 1 << 2;
+    }
+}
+
+impl Flags {
+    /// From a file without flags, until its reader has worked them out.
+    pub(crate) const UNJUDGED: Self = Self::from_bits_retain(1 << 31);
+
+    /// The names of the flags that are set, in lower case.
+    pub fn names(self) -> impl Iterator<Item = String> {
+        self.iter_names().map(|(name, _)| name.to_ascii_lowercase())
+    }
+}
+
 /// One measurement. An output that the sensor did not send is NaN, and its bit in `fields` is clear.
 ///
-/// Vectors are in the sensor's frame, as printed on its label. The world is east-north-up.
+/// Vectors are in the sensor's frame, as printed on its label, and the world is east-north-up, unless
+/// the address asks for other [`Frames`](crate::Frames).
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct Sample {
@@ -105,8 +136,10 @@ pub struct Sample {
     /// The place of its sensor, from 0, in the group that read or recorded it; otherwise 0. It tells
     /// apart sensors that share a `sensor_id`.
     pub source: u32,
+    /// Why it may be wrong.
+    pub flags: Flags,
     /// Room for later outputs, so that the struct's size never changes.
-    reserved: [u32; 7],
+    reserved: [u32; 6],
 }
 
 const _: () = assert!(size_of::<Sample>() == 208);
@@ -141,6 +174,14 @@ pub struct Column {
 }
 
 impl Column {
+    /// The title of each of its numbers in a table, such as `acc_x`.
+    pub fn titles(&self) -> impl Iterator<Item = String> {
+        (0..self.width()).map(|index| match self.elements.get(index) {
+            Some(element) => format!("{}_{element}", self.name),
+            None => self.name.to_owned(),
+        })
+    }
+
     /// How many numbers it holds.
     pub const fn width(&self) -> usize {
         if self.elements.is_empty() {
@@ -190,7 +231,8 @@ impl Sample {
         temperature: f32::NAN,
         heave: f32::NAN,
         source: 0,
-        reserved: [0; 7],
+        flags: Flags::empty(),
+        reserved: [0; 6],
     };
 
     /// The public members, in the order of the struct and of [`to_row`](Self::to_row).
@@ -216,21 +258,22 @@ impl Sample {
         column!(temperature, F32, &[], "degC", TEMPERATURE),
         column!(heave, F32, &[], "m", HEAVE),
         column!(source, U32, &[], ""),
+        column!(flags, U32, &[], ""),
     ];
 
     /// How many numbers [`to_row`](Self::to_row) gives.
-    pub const ROW_WIDTH: usize = 42;
+    pub const ROW_WIDTH: usize = 43;
 
     /// Every number of the sample, exactly, in the order of [`COLUMNS`](Self::COLUMNS).
     pub fn to_row(&self) -> [f64; Self::ROW_WIDTH] {
         let times = [self.time, self.host_time, self.arrival_time];
         let counts = [self.sensor_id, self.fields.bits(), self.lost].map(f64::from);
         let outputs = self.outputs().into_iter().flatten().copied().map(f64::from);
-        // `source` is the last, which the loop does not reach.
-        let mut row = [f64::from(self.source); Self::ROW_WIDTH];
+        let last = [self.source, self.flags.bits()].map(f64::from);
+        let mut row = [0.0; Self::ROW_WIDTH];
         for (slot, value) in row
             .iter_mut()
-            .zip(times.into_iter().chain(counts).chain(outputs))
+            .zip(times.into_iter().chain(counts).chain(outputs).chain(last))
         {
             *slot = value;
         }
@@ -239,7 +282,7 @@ impl Sample {
 
     /// The outputs, in the order of their bits in [`Fields`].
     #[inline]
-    fn outputs(&self) -> [&[f32]; 14] {
+    pub(crate) fn outputs(&self) -> [&[f32]; 14] {
         use std::slice::from_ref;
         [
             &self.gyr,
@@ -280,8 +323,30 @@ impl Sample {
         ]
     }
 
+    /// The outputs that are vectors in the sensor's frame.
+    pub(crate) fn vectors_mut(&mut self) -> [&mut [f32; 3]; 8] {
+        [
+            &mut self.gyr,
+            &mut self.acc,
+            &mut self.mag,
+            &mut self.gyr_raw,
+            &mut self.acc_raw,
+            &mut self.mag_raw,
+            &mut self.lin_acc,
+            &mut self.ang_vel,
+        ]
+    }
+
+    /// Its place on the timeline that sensors share: `host_time`, or `time` if a file has no other.
+    pub fn moment(&self) -> f64 {
+        match self.host_time.is_finite() {
+            true => self.host_time,
+            false => self.time,
+        }
+    }
+
     /// The inverse of [`to_row`](Self::to_row).
-    pub(crate) fn from_row(row: &[f64; Self::ROW_WIDTH]) -> Self {
+    pub fn from_row(row: &[f64; Self::ROW_WIDTH]) -> Self {
         let [
             time,
             host_time,
@@ -291,6 +356,7 @@ impl Sample {
             lost,
             ref outputs @ ..,
             source,
+            flags,
         ] = *row;
         let mut sample = Self {
             time,
@@ -300,6 +366,7 @@ impl Sample {
             fields: Fields::from_bits_truncate(fields as u32),
             lost: lost as u32,
             source: source as u32,
+            flags: Flags::from_bits_truncate(flags as u32),
             ..Self::EMPTY
         };
         for (slot, &value) in sample.outputs_mut().into_iter().flatten().zip(outputs) {
@@ -380,6 +447,6 @@ mod tests {
         );
         assert!((sample.quat[3] - 0.258_819).abs() < 1e-6);
         sample.source = 3;
-        assert_eq!(sample.to_row()[40..], [2.0, 3.0]);
+        assert_eq!(sample.to_row()[40..], [2.0, 3.0, 0.0]);
     }
 }

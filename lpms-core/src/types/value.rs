@@ -21,6 +21,20 @@ pub enum Value {
     Numbers(Vec<f64>),
 }
 
+/// A whole number has no ".0", so that typed readers take an id or a baud rate as an integer.
+impl serde::Serialize for Value {
+    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Switch(on) => out.serialize_bool(*on),
+            Self::Number(it) if f64::from(*it as i32) == *it => out.serialize_i32(*it as i32),
+            Self::Number(it) => out.serialize_f64(*it),
+            Self::Text(text) => out.serialize_str(text),
+            Self::Words(words) => out.collect_seq(words),
+            Self::Numbers(numbers) => out.collect_seq(numbers.iter().copied().map(Self::Number)),
+        }
+    }
+}
+
 impl Value {
     /// The state of a switch.
     pub fn as_switch(&self) -> Option<bool> {

@@ -254,7 +254,7 @@ fn a_later_failure_to_write_is_reported_and_the_stream_runs_on() {
                 .unwrap()
                 .success()
         );
-        let mut written = [0; 20_000];
+        let mut written = [0; 60_000];
         let recorder = std::thread::scope(|scope| {
             scope.spawn(|| {
                 fs::File::open(&path)
@@ -336,7 +336,7 @@ fn printed_csv_loads_as_it_is_really_saved() {
 fn converting_takes_no_more_memory_for_a_longer_file() {
     let folder = tempdir().unwrap();
     let [csv, mcap, copy] = ["a.csv", "b.mcap", "c.mcap"].map(|name| folder.path().join(name));
-    let [short, long] = [1000, 10_000].map(|rows| {
+    let [short, long] = [5000, 50_000].map(|rows| {
         let rows = (0..rows).map(|row| format!("{row},0,0,1\n"));
         fs::write(
             &csv,
@@ -347,7 +347,8 @@ fn converting_takes_no_more_memory_for_a_longer_file() {
         allocation_counter::measure(|| _ = convert(&mcap, &copy, true).unwrap()).bytes_max
     });
     assert!(
-        long <= short + 1024 && long < 1 << 20,
+        // The index takes some bytes for each chunk.
+        long <= short + 20_000 && long < 4 << 20,
         "{short}, then {long}"
     );
 }

@@ -128,6 +128,19 @@ export class History {
   }
 
   /**
+   * The bits that an output has had in any row of the last `seconds`.
+   * @param {string} name
+   * @param {number} seconds
+   */
+  recentBits(name, seconds) {
+    let bits = 0;
+    for (let row = this.search(this.time(this.length - 1) - seconds); row < this.length; row++) {
+      bits |= this.value(row, this.channelOf(name));
+    }
+    return bits;
+  }
+
+  /**
    * The first row at or after `time`, or `length` if there is none.
    * @param {number} time
    */

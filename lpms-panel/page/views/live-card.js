@@ -22,6 +22,10 @@ const SIDES = [
   { title: "Sensor", output: "quat", prefix: "", absent: "Switch on quat or euler in the settings" },
   { title: "Host filter", output: "host_quat", prefix: "host-", absent: "Needs gyr and acc" },
 ];
+/** By their bits in `flags`. */
+const FLAGS = ["Accelerometer clips", "Gyro clips", "Magnetic disturbance"];
+/** In seconds. A flag on a single sample is shown for this long. */
+const FLAG_TIME = 1;
 const ANGLES = ["Roll", "Pitch", "Yaw"];
 
 /**
@@ -32,6 +36,7 @@ export function sourceCard(id, camera) {
   const name = el("h2");
   const time = el("span", { "data-reading": "time" });
   const apart = el("span");
+  const flags = el("span", { class: "badge warn", "data-reading": "flags", hidden: true });
   const notice = el("p", { class: "badge warn stale-notice", hidden: true });
   const panes = SIDES.map((side) => pane(side, camera, colorOf(id)));
   const element = el(
@@ -42,6 +47,7 @@ export function sourceCard(id, camera) {
       {},
       colorDot(id),
       name,
+      flags,
       el("span", { class: "muted number", title: "The angle between the two orientations" }, apart),
       el("span", { class: "muted number", title: "The sensor's clock" }, "t = ", time, " s"),
     ),
@@ -62,6 +68,8 @@ export function sourceCard(id, camera) {
       setText(name, nameOf(source));
       setText(time, fixed(history?.latest("time", 1)?.[0], 3));
       setText(apart, own && host ? `${fixed(angleBetween(own, host) * DEGREES, 1)}° apart` : "");
+      const raised = history?.recentBits("flags", FLAG_TIME) ?? 0;
+      showText(flags, FLAGS.filter((_, bit) => raised & (1 << bit)).join(" · "));
       showText(notice, reason);
       element.classList.toggle("stale", Boolean(reason));
     },

@@ -6,7 +6,7 @@ import { formatCount, formatDuration } from "../format.js";
 import { icon } from "../icons.js";
 import { isReachable, nameOf } from "../sources.js";
 import { getState, subscribe } from "../store.js";
-import { actionButton } from "../widgets.js";
+import { actionButton, actionForm } from "../widgets.js";
 
 /** How the next recording is made, whether it is started here or in the Recordings view. */
 export const nextRecording = { format: "mcap", name: "" };
@@ -31,6 +31,13 @@ export async function stopRecording() {
   toast([saved, ...warnings].join(" "), warnings.length > 0 ? "warn" : "good");
 }
 
+/** @param {string} typed */
+async function mark(typed) {
+  const text = typed.trim() || "marker";
+  await call("mark", { text });
+  toast(`Marked: ${text}`, "good");
+}
+
 /** @param {HTMLElement} root */
 export function mount(root) {
   const elapsed = el("span", { class: "badge bad number", role: "timer" });
@@ -46,7 +53,9 @@ export function mount(root) {
     stopIcon,
     label,
   );
-  root.append(elapsed, button);
+  const text = el("input", { type: "text", placeholder: "Marker", "aria-label": "Marker", maxlength: "200" });
+  const marker = actionForm(() => mark(text.value), [text], el("button", { type: "submit" }, "Mark"));
+  root.append(elapsed, marker, button);
   return subscribe(({ recording, sensors }) => {
     const gap = silentSensors().length > 0 ? " · missing data" : "";
     showText(
@@ -54,6 +63,7 @@ export function mount(root) {
       recording && (recording.error ? "Recording failed" : formatDuration(recording.seconds) + gap),
     );
     setText(label, recording ? "Stop recording" : "Record");
+    marker.hidden = !recording?.file.toLowerCase().endsWith(".mcap");
     recordIcon.hidden = recording !== null;
     stopIcon.hidden = recording === null;
     button.disabled = !recording && !sensors.some(isReachable);

@@ -119,7 +119,12 @@ impl Device {
             }
         }
         match self.sensor.read(usize::MAX, Duration::ZERO) {
-            Ok(samples) => {
+            Ok(mut samples) => {
+                // The page draws east-north-up.
+                let frames = self.sensor.info().frames;
+                samples
+                    .iter_mut()
+                    .for_each(|sample| frames.restore_usual_axes(sample));
                 let moment = self.started.elapsed().as_secs_f64();
                 let mut filter = self.filter.lock();
                 let rows: Vec<_> = samples
@@ -137,7 +142,12 @@ impl Device {
     /// Its entry in the page's state. `label` is the user's name for it, if there is one.
     pub(crate) fn describe(&self, label: Option<String>) -> Value {
         let (info, stats) = (self.sensor.info(), self.sensor.stats());
-        let names = [label.as_ref(), Some(&info.model), Some(&self.address)];
+        let names = [
+            Some(&info.name),
+            label.as_ref(),
+            Some(&info.model),
+            Some(&self.address),
+        ];
         let error = self.error.lock().as_ref().map(json::error);
         // The page is told of the end only together with its reason.
         let state = match self.sensor.state() {

@@ -161,6 +161,7 @@ impl Playback {
                 "id": track.trail.id,
                 "address": format!("replay:{}?id={}", self.name, info.sensor_id),
                 "label": match self.tracks.len() {
+                    _ if !info.name.is_empty() => format!("{} of {}", info.name, self.name),
                     1 => self.name.clone(),
                     _ => format!("Sensor {} of {}", info.sensor_id, self.name),
                 },

@@ -126,7 +126,7 @@ impl Spool {
             self.first_moment = moment;
         }
         self.len += 1;
-        self.last = (moment, time_of(sample));
+        self.last = (moment, sample.moment());
         self.info.fields |= sample.fields;
         // The filter and the plots need a time, which a file may lack.
         let mut sample = *sample;
@@ -170,11 +170,12 @@ pub(super) fn unpack(path: &Path, go_on: impl Fn() -> Result<()>) -> Result<(Out
                 MAX_SAMPLES / 1_000_000
             )));
         }
-        let sample = sample?;
+        let mut sample = sample?;
         let Some(spool) = spools.get_mut(&sample.sensor_id) else {
             continue;
         };
-        let time = time_of(&sample);
+        spool.info.frames.restore_usual_axes(&mut sample);
+        let time = sample.moment();
         let since_origin = time - *origin.get_or_insert(time);
         let moment = if spool.len > 0 {
             let step = Some(time - spool.last.1).filter(|step| (0.0..LONGEST_STEP).contains(step));
@@ -235,20 +236,14 @@ fn spools_for(reader: &Reader) -> Result<BTreeMap<u32, Spool>> {
             summary.sensor_ids.len()
         )));
     }
-    let spool = |&id| {
+    let spool = |recorded: &Info| {
         let mut info = Info::default();
-        (info.sensor_id, info.calibrated) = (id, true);
+        (info.sensor_id, info.calibrated) = (recorded.sensor_id, true);
+        (info.name, info.frames) = (recorded.name.clone(), recorded.frames);
         info.generation = summary.generation.unwrap_or(0);
-        Ok((id, Spool::new(info)?))
+        Ok((info.sensor_id, Spool::new(info)?))
     };
-    summary.sensor_ids.iter().map(spool).collect()
-}
-
-/// Only the host's clock is common to all sensors, but CSV files lack it.
-fn time_of(sample: &Sample) -> f64 {
-    Some(sample.host_time)
-        .filter(|time| time.is_finite())
-        .unwrap_or(sample.time)
+    summary.sensors.iter().map(spool).collect()
 }
 
 pub(super) fn failure(cause: io::Error) -> Error {

@@ -201,6 +201,24 @@ inPanel("an unplugged sensor is reported, and recovered", [], async (page, _, co
   await page.getByRole("region", { name: "Events" }).getByText("Reconnected").waitFor();
 });
 
+inPanel("names, flags and markers", ["sim:?name=foot&hard_iron=0,0,-90&frame=ned"], async (page, panel) => {
+  await rail(page).getByText("foot", { exact: true }).waitFor();
+  await show(page, "Live");
+  await page.getByText("Magnetic disturbance").waitFor();
+  await press(page, "Record");
+  await page.getByRole("textbox", { name: "Marker" }).fill("<b>jump</b>");
+  await press(page, "Mark");
+  await page.getByText("Marked: <b>jump</b>").waitFor();
+  await press(page, "Stop recording");
+  await page.getByText(/^Saved /).waitFor();
+  const found = execFileSync(process.env.LPMS_COMMAND ?? "lpms", [
+    "info",
+    "--json",
+    join(panel.folder, "*.mcap"),
+  ]);
+  assert.equal(JSON.parse(found).markers[0].text, "<b>jump</b>");
+});
+
 inPanel("a sensor's text stays text", ["sim:lpms-cu3?model_text=<img src=x><b>hi</b>"], async (page) => {
   await rail(page).getByText("<img src=x><b>hi</b>", { exact: true }).waitFor();
   assert.equal(await page.locator("img[src=x]").count(), 0);

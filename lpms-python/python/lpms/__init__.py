@@ -26,6 +26,23 @@ not send is NaN, and its bit in `fields` is clear.
 """
 
 from . import _logs, _lpms  # noqa: F401 (the native module finds _logs by name)
+from ._analysis import (
+    Allan,
+    Description,
+    FileCheck,
+    Marker,
+    Noise,
+    RecordedEvent,
+    RecordedSensor,
+    SensorCheck,
+    Verdict,
+    check,
+    describe,
+    measure_noise,
+    resample,
+    save,
+)
+from ._arguments import FileOptions, RecordOptions
 from ._broadcast import BroadcastOptions, dbc
 from ._calibration import Calibration, CalibrationStatus
 from ._control import settings
@@ -71,8 +88,10 @@ from ._fits import (
     fit_mag_planar,
     fit_mag_reference,
     fit_magnetometer,
+    fit_mount,
+    fit_mount_drive,
 )
-from ._flags import Fields, Status
+from ._flags import Fields, Flags, Status
 from ._fusion import Estimate, Estimates, Filter, FusionOptions, fuse, fuse_file, fuse_samples
 from ._group import Group, open_group
 from ._lpms import sample_dtype
@@ -98,6 +117,7 @@ from ._timing import Gap, Timing, measure_timing
 from ._words import Effect, EventKind, Procedure
 
 __all__ = [
+    "Allan",
     "AlreadyExistsError",
     "AmbiguousError",
     "BadFileError",
@@ -113,6 +133,7 @@ __all__ = [
     "Correction",
     "DecodeOptions",
     "Decoder",
+    "Description",
     "DisconnectedError",
     "Effect",
     "EndOfDataError",
@@ -122,8 +143,11 @@ __all__ = [
     "Event",
     "EventKind",
     "Fields",
+    "FileCheck",
+    "FileOptions",
     "Filter",
     "Fit",
+    "Flags",
     "FusionOptions",
     "Gap",
     "Group",
@@ -133,6 +157,8 @@ __all__ = [
     "InvalidAddressError",
     "InvalidArgumentError",
     "IoError",
+    "Marker",
+    "Noise",
     "NotConfirmedError",
     "NotFoundError",
     "NotLpmsError",
@@ -142,10 +168,14 @@ __all__ = [
     "Procedure",
     "Progress",
     "ProtocolError",
+    "RecordOptions",
     "Recorded",
+    "RecordedEvent",
+    "RecordedSensor",
     "Recorder",
     "RefusedError",
     "Sensor",
+    "SensorCheck",
     "Setting",
     "SettingName",
     "Settings",
@@ -159,10 +189,13 @@ __all__ = [
     "TooLargeError",
     "UnidentifiedError",
     "UnsupportedError",
+    "Verdict",
     "__version__",
+    "check",
     "convert",
     "dbc",
     "decode",
+    "describe",
     "doctor",
     "fit_accelerometer",
     "fit_gyro_alignment",
@@ -173,11 +206,14 @@ __all__ = [
     "fit_mag_planar",
     "fit_mag_reference",
     "fit_magnetometer",
+    "fit_mount",
+    "fit_mount_drive",
     "fuse",
     "fuse_file",
     "fuse_samples",
     "list_ports",
     "load",
+    "measure_noise",
     "measure_timing",
     "now",
     "open",
@@ -185,7 +221,9 @@ __all__ = [
     "open_group",
     "quat_to_euler",
     "quat_to_matrix",
+    "resample",
     "sample_dtype",
+    "save",
     "scan",
     "settings",
     "sim_models",

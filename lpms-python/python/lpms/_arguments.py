@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal, TypedDict
+from urllib.parse import quote
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _lpms
 from ._errors import InvalidArgumentError
 
 
@@ -36,6 +38,50 @@ def to_rows(name: str, value: ArrayLike) -> NDArray[Any]:
             f"`{name}` must have the shape (n, 3), not {array.shape}{advice}"
         )
     return array.reshape(-1, 3)
+
+
+def to_samples(value: object) -> NDArray[np.void] | None:
+    """Give `value` as an array of `sample_dtype`, if it holds samples of any release."""
+    array = np.asarray(value)
+    names, ours = (array.dtype.names or ())[:-1], _lpms.sample_dtype.names or ()
+    is_samples = array.itemsize == _lpms.sample_dtype.itemsize and names == ours[: len(names) or 1]
+    return array.view(_lpms.sample_dtype) if is_samples else None
+
+
+class FileOptions(TypedDict, total=False):
+    """Keywords of the calls that write a recording. Each may be None."""
+
+    layout: Literal["vendor", "si"] | None
+    """Of a ".csv" file. "si" has the samples' own units and signs, host times, names and markers.
+    The default is the vendor's."""
+    meta: Mapping[str, object] | None
+    """Free metadata, such as {"subject": "07"}. The vendor's layout has no place for it."""
+    noise: str | os.PathLike[str] | None
+    """Kalibr's imu.yaml, whose figures become the covariances in a ".mcap" file."""
+
+
+class RecordOptions(FileOptions, total=False):
+    """Further keywords of `record`. In its path, "{date}" stands for when a file begins."""
+
+    split_seconds: float | None
+    """Start a new, numbered file after this long."""
+    split_mb: float | None
+    """Start one at this size."""
+    keep_free_mb: float | None
+    """Complete the file and fail when less is free on its disk."""
+    wall_clock: bool | None
+    """If the computer's clock is set meanwhile, correct all that has been recorded."""
+
+
+def to_target(path: str | os.PathLike[str], options: Mapping[str, Any]) -> str:
+    """Append the options of a file to write to its name."""
+    meta = {f"meta.{key}": str(value) for key, value in (options.get("meta") or {}).items()}
+    given = {
+        key: value for key, value in {**options, **meta, "meta": None}.items() if value is not None
+    }
+    name, query = os.fspath(path), to_query({key: quote(_spell(it)) for key, it in given.items()})
+    separator = "&" if "=" in name.partition("?")[2] else "?"
+    return f"{name}{separator}{query}" if query else name
 
 
 def to_query(options: Mapping[str, object]) -> str:

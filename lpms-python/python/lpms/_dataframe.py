@@ -1,29 +1,37 @@
 """Samples as a pandas table."""
 
 import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _lpms
+from ._arguments import to_samples
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def to_dataframe(
-    source: NDArray[np.void] | np.void | str | os.PathLike[str], *, keep_absent: bool = False
+    source: NDArray[np.void] | np.void | str | os.PathLike[str],
+    *,
+    keep_absent: bool = False,
+    names: Sequence[str] | None = None,
 ) -> "pd.DataFrame":
     """Copy samples into a DataFrame with one number in each column, such as `acc_x` or `quat_w`.
 
     Names and units are those of `lpms stream --csv`. A column `source` follows if the samples
-    are in one row and tell several sensors apart by it. This needs pandas.
+    are in one row and tell several sensors apart by it, `flags` if any sample has one, and `name`
+    if a recording names its sensors. This needs pandas.
 
     Args:
         source: Samples, or the path of a recording. The result of `Group.read` gets the index
             (`moment`, `sensor`), where `sensor` is the place in the group.
         keep_absent: Also give columns to the outputs that no sample has.
+        names: The sensors' names, in the order of moments or else by `source`, as from
+            `Group.names` or `Description.names`. They fill the index `sensor` or the column `name`.
     """
     try:
         import pandas as pd
@@ -31,8 +39,12 @@ def to_dataframe(
         message = "lpms.to_dataframe needs pandas; install it with `pip install pandas`"
         raise ModuleNotFoundError(message, name="pandas") from error
 
-    samples = _lpms.load(source) if isinstance(source, str | os.PathLike) else np.asarray(source)
-    if samples.dtype != _lpms.sample_dtype or samples.ndim > 2:
+    samples, named = (
+        _lpms.load_named(source)
+        if isinstance(source, str | os.PathLike)
+        else (to_samples(source), {})
+    )
+    if samples is None or samples.ndim > 2:
         raise TypeError(
             "source must be a path, or an array of lpms.sample_dtype with at most 2 dimensions"
         )
@@ -42,7 +54,9 @@ def to_dataframe(
     for name, elements, field in _lpms.COLUMNS:
         if field and not field & present and not keep_absent:
             continue
-        if name == "source" and (samples.ndim == 2 or not rows[name].any()):
+        if (name == "source" and samples.ndim == 2) or (
+            name in ("source", "flags") and not rows[name].any()
+        ):
             continue
         if not elements:
             columns[name] = rows[name]
@@ -50,6 +64,10 @@ def to_dataframe(
             columns[f"{name}_{element}"] = rows[name][:, place]
     frame = pd.DataFrame(columns, copy=True)
     if samples.ndim == 2:
-        levels = [range(size) for size in samples.shape]
+        levels = [range(len(samples)), names or range(samples.shape[1])]
         frame.index = pd.MultiIndex.from_product(levels, names=["moment", "sensor"])
+    elif names:
+        frame["name"] = pd.Series(np.array(names)[rows["source"]], dtype="category")
+    elif named:
+        frame["name"] = frame["sensor_id"].map(named).astype("category")
     return frame

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _lpms
-from ._arguments import to_query
+from ._arguments import FileOptions, to_query, to_target
 from ._broadcast import BroadcastOptions
 
 if TYPE_CHECKING:
@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 def load(path: str | os.PathLike[str]) -> NDArray[np.void]:
     """Read a recording into an array of `sample_dtype`, with its rows in the file's order.
 
+    The name may end in options, as in "trial.mcap?sensors=shank&from=5&to=20". With a "*" in it,
+    it stands for several files, which load as one.
+
     Raises:
         BadFileError: The content is not understood; the message gives the line and the cause.
     """
@@ -24,14 +27,20 @@ def load(path: str | os.PathLike[str]) -> NDArray[np.void]:
 
 
 def convert(
-    source: str | os.PathLike[str], target: str | os.PathLike[str], *, overwrite: bool = False
+    source: str | os.PathLike[str],
+    target: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    **options: "Unpack[FileOptions]",
 ) -> int:
-    """Write a recording again as ".csv" or ".mcap", in constant memory, and count its samples.
+    """Write a recording again as ".csv", ".mcap" or ".mat", and count its samples.
+
+    The name of `source` may have the options of `load`, and "rate=100" to resample it.
 
     Raises:
         AlreadyExistsError: `target` exists and `overwrite` is false.
     """
-    return _lpms.convert(source, target, overwrite)
+    return _lpms.convert(source, to_target(target, options), overwrite)
 
 
 class DecodeOptions(BroadcastOptions, total=False):

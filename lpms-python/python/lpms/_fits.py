@@ -40,13 +40,15 @@ class Fit:
     undetermined: tuple[str, ...] = ()
     """What the poses of `fit_accelerometer` do not determine, so that it is not fitted: any of
     "gain_x", "gain_y", "gain_z", "angle_xy", "angle_xz", "angle_yz" and "rotation"."""
+    mount: tuple[float, float, float] = (np.nan, np.nan, np.nan)
+    """From `fit_mount` and `fit_mount_drive`, the degrees for the address option `mount`."""
 
 
 def make_fit(native: dict[str, Any]) -> Fit:
     """Turn the native lists into arrays and tuples."""
     names = "matrix", "offset", "reference"
     turned: dict[str, Any] = {name: np.array(native[name]) for name in names}
-    turned["undetermined"] = tuple(native["undetermined"])
+    turned |= {name: tuple(native[name]) for name in ("undetermined", "mount")}
     return Fit(**(native | turned))
 
 
@@ -112,3 +114,16 @@ def fit_gyro_alignment(gyr: ArrayLike, *, rate: float, table_rate: float) -> Fit
         table_rate: The table's speed in rad/s.
     """
     return _fit("gyro_alignment", to_rows("gyr", gyr), rate=rate, table_rate=table_rate)
+
+
+def fit_mount(acc: ArrayLike, *, rate: float) -> Fit:
+    """Find how the sensor sits on its body, from calibrated m/s² at `rate` Hz.
+
+    The body rests level, and then with its front raised by 30° to 90°.
+    """
+    return _fit("mount", to_rows("acc", acc), rate=rate)
+
+
+def fit_mount_drive(acc: ArrayLike, gyr: ArrayLike, *, rate: float) -> Fit:
+    """Like `fit_mount`, for a vehicle that stands on level ground and then drives off straight."""
+    return _fit("mount_drive", to_rows("acc", acc), to_rows("gyr", gyr), rate=rate)

@@ -36,6 +36,17 @@ class Fields(enum.IntFlag):
     """A sample has `heave`."""
 
 
+class Flags(enum.IntFlag):
+    """Why a sample may be wrong."""
+
+    ACC_CLIPPED = 1 << 0
+    """The accelerometer is at the end of its range, so the true value may be larger."""
+    GYR_CLIPPED = 1 << 1
+    """The gyro is at the end of its range."""
+    MAG_DISTURBED = 1 << 2
+    """The magnetic field has not the strength that it had, or none that the Earth's has."""
+
+
 class Status(enum.IntFlag):
     """The flags that a sensor itself reports."""
 

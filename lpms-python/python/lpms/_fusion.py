@@ -5,13 +5,13 @@ import os
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, SupportsFloat, SupportsIndex, TypedDict
+from typing import TYPE_CHECKING, Literal, SupportsFloat, SupportsIndex, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _lpms
-from ._arguments import to_numbers, to_query, to_rows
+from ._arguments import to_numbers, to_query, to_rows, to_samples, to_target
 from ._errors import InvalidArgumentError
 from ._words import Compensation, MagCorrection, Mode, Offset
 
@@ -207,8 +207,8 @@ def fuse_samples(
     Raises:
         UnsupportedError: The samples lack `time`, `gyr` or `acc`.
     """
-    array = np.asarray(samples)
-    if array.dtype != _lpms.sample_dtype or array.ndim != 1:
+    array = to_samples(samples)
+    if array is None or array.ndim != 1:
         raise InvalidArgumentError(
             "`samples` must be a one-dimensional array of lpms.sample_dtype; "
             "of a group's moments, give one sensor's, as in moments[:, 0]"
@@ -222,11 +222,13 @@ def fuse_file(
     *,
     offline: bool = False,
     overwrite: bool = False,
+    layout: Literal["vendor", "si"] | None = None,
     **options: "Unpack[FusionOptions]",
 ) -> int:
-    """Write a recording again as `fuse_samples` gives it, as ".csv" or ".mcap", and count it.
+    """Write a recording again as `fuse_samples` gives it, in its own frames, as `convert` would.
 
     Raises:
         AlreadyExistsError: `target` exists and `overwrite` is false.
     """
+    target = to_target(target, {"layout": layout})
     return _lpms.fuse_file(source, target, to_query(options), offline, overwrite)

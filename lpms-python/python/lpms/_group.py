@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _asyncio, _lpms
+from ._arguments import RecordOptions, to_target
 from ._recorder import Recorder
 from ._sensor import Sensor
 from ._subscription import Subscription
 
 if TYPE_CHECKING:
-    from typing_extensions import Self
+    from typing_extensions import Self, Unpack
 
 
 class Group(Sequence[Sensor]):
@@ -30,6 +31,18 @@ class Group(Sequence[Sensor]):
         if not all(isinstance(sensor, Sensor) for sensor in self._sensors):
             raise TypeError("Group takes open sensors; for addresses, use lpms.open_group")
         self._native = _lpms.Group([sensor._native for sensor in self._sensors])
+
+    def place_of(self, name: str) -> int:
+        """Give the place of the sensor that the address option `name` calls so.
+
+        That is its column in the result of `read`. `group[name]` gives the sensor itself.
+        """
+        return self._native.place_of(name)
+
+    @property
+    def names(self) -> list[str]:
+        """The sensors' names, in order; one that has none gives an empty text."""
+        return [sensor.info.name for sensor in self._sensors]
 
     def wait_connected(self, timeout: float | None = None) -> bool:
         """Wait for the outcome of `open_group(wait=False)`.
@@ -106,12 +119,18 @@ class Group(Sequence[Sensor]):
         """
         self._native.sync_time()
 
-    def record(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Recorder:
+    def record(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        overwrite: bool = False,
+        **options: "Unpack[RecordOptions]",
+    ) -> Recorder:
         """Like `Sensor.record`, for all sensors in one file.
 
         Where two share a bus id, the later one is recorded under the next that is free.
         """
-        return Recorder(self._native.record(path, overwrite), self)
+        return Recorder(self._native.record(to_target(path, options), overwrite), self)
 
     def close(self) -> None:
         """Close every sensor, side by side."""
@@ -120,11 +139,11 @@ class Group(Sequence[Sensor]):
             sensor.close()  # Ends its callback.
 
     @overload
-    def __getitem__(self, index: int) -> Sensor: ...
+    def __getitem__(self, index: int | str) -> Sensor: ...
     @overload
     def __getitem__(self, index: slice) -> Sequence[Sensor]: ...
-    def __getitem__(self, index: int | slice) -> Sensor | Sequence[Sensor]:
-        return self._sensors[index]
+    def __getitem__(self, index: int | str | slice) -> Sensor | Sequence[Sensor]:
+        return self._sensors[self.place_of(index) if isinstance(index, str) else index]
 
     def __len__(self) -> int:
         return len(self._sensors)

@@ -24,6 +24,14 @@ class Recorder:
         self._source = source
         self._finalizer = weakref.finalize(self, native.stop)
 
+    def mark(self, text: str) -> None:
+        """Stamp one line of text on the timeline, now. `describe` gives the markers of a file.
+
+        Raises:
+            UnsupportedError: The file has the vendor's layout, which has no place for it.
+        """
+        self._native.mark(text)
+
     @property
     def status(self) -> Recorded:
         """What is in the file so far.

@@ -1,7 +1,7 @@
 """What is known about a sensor or a port. Each is a snapshot, and later releases add members."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from ._errors import Error
 from ._flags import Fields
@@ -67,6 +67,16 @@ class Info:
     """False if the sensor withheld calibration, so that gyr, acc or mag equals its raw twin."""
     conventions: Conventions
     """What was decided about its signs and frames."""
+    name: str = ""
+    """What the address option `name` calls it. The rest are options of the same names too."""
+    mount: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """Roll, pitch and yaw in degrees of the rotation from sensor to body."""
+    frame: Literal["enu", "nwu", "ned"] = "enu"
+    """The world frame of `quat`."""
+    body: Literal["flu", "frd"] = "flu"
+    """The body's axes, after `mount`."""
+    declination: float = 0.0
+    """Degrees by which magnetic north lies east of the north of `quat`."""
 
 
 @dataclass(frozen=True, kw_only=True)

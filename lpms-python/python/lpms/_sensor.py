@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _asyncio, _lpms
-from ._arguments import to_query
+from ._arguments import RecordOptions, to_query, to_target
 from ._callback import CallbackSlot
 from ._control import Control
 from ._errors import ClosedError
@@ -135,14 +135,21 @@ class Sensor(Control):
         await _asyncio.until(has_come, asyncio.sleep, timeout)
         return event
 
-    def record(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Recorder:
+    def record(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        overwrite: bool = False,
+        **options: "Unpack[RecordOptions]",
+    ) -> Recorder:
         """Start recording, until the result is stopped or dropped. Reading is not affected.
 
         Args:
             path: A ".csv" file gets the vendor's layout. A ".mcap" file loses nothing.
             overwrite: Replace an existing file, which otherwise raises `AlreadyExistsError`.
+            **options: See `RecordOptions`.
         """
-        return Recorder(self._native.record(path, overwrite), self)
+        return Recorder(self._native.record(to_target(path, options), overwrite), self)
 
     def latest(self) -> np.void | None:
         """Return the newest sample, or None if none has come. The queue is untouched.

@@ -30,6 +30,8 @@ Procedure = Literal[
     "accelerometer",
     "gyro_bias",
     "gyro_alignment",
+    "mount",
+    "mount_drive",
 ]
 """What a calibration measures, and how."""
 EventKind = Literal[

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { WIDTH = 42 };
+enum { WIDTH = 43 };
 
 static const uint8_t PACKET[] = {0x3A, 1, 0, 9,    0,    8, 0, 0xE8, 3,   0,
                                  0,    0, 0, 0xC8, 0x41, 6, 2, 0x0D, 0x0A};

@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 const ENUMS: &[(&str, &str)] = &[
     ("error", "Why a call failed. Later releases may add codes."),
     ("field", "The outputs that a sample may carry."),
+    ("flag", "Why a sample may be wrong."),
     ("status", "The flags that a sensor itself reports."),
     ("state", "What a sensor is doing."),
     ("basis", "What settled a correction of signs or frames."),

@@ -11,6 +11,7 @@ CLASSES = {"lpms_event": "SensorEvent"}
 # Members that C# has a better type for than C, as patterns of "struct.member". The first wins.
 MEMBER_TYPES = {
     r"lpms_(sample|info)\.fields|lpms_column\.field": "Fields",
+    r"lpms_sample\.flags": "SampleFlags",
     r"lpms_info\.\w+_basis": "Basis",
     r"lpms_info\.(calibrated|negate_\w+|conjugate_quat|rotate_lin_acc|turn_heading)": "bool",
     r"lpms_port\.probed": "bool",

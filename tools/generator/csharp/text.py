@@ -19,6 +19,7 @@ SCALARS = {
 BLITTABLE = {"lpms_sample": "Sample", "lpms_estimate": "Estimate"}
 # The enums that are not named after their word.
 ENUMS = {
+    "flag": "SampleFlags",
     "error": "ErrorCode",
     "event": "EventKind",
     "field": "Fields",
@@ -38,8 +39,11 @@ SPELLINGS = {
     "lpms_fusion_warning()": "Library.FusionWarning",
     "lpms_sample": "Sample",
     " It is all doubles, so that lpms_fuse() can write it as a row.": "",
+    ", in LPMS_FLAG_ bits": "",
     ", else 0.": ".",
     "LPMS_PROCEDURE_MAG_REFERENCE": "Procedure.MagReference",
+    "LPMS_PROCEDURE_MOUNT_DRIVE": "Procedure.MountDrive",
+    "LPMS_PROCEDURE_MOUNT": "Procedure.Mount",
     "1 if": "True if",
     "0 if the sensor": "False if the sensor",
 }

@@ -99,6 +99,22 @@ namespace Lpms
         Heave = 1 << 13,
     }
 
+    /// <summary>Why a sample may be wrong.</summary>
+    [Flags]
+    public enum SampleFlags : uint
+    {
+        /// <summary>No flag is set.</summary>
+        None = 0,
+        /// <summary>The accelerometer is at the end of its range, so the true value may be
+        /// larger.</summary>
+        AccClipped = 1 << 0,
+        /// <summary>The gyro is at the end of its range.</summary>
+        GyrClipped = 1 << 1,
+        /// <summary>The magnetic field has not the strength that it had, or none that the Earth's
+        /// has.</summary>
+        MagDisturbed = 1 << 2,
+    }
+
     /// <summary>The flags that a sensor itself reports.</summary>
     [Flags]
     public enum Status : uint
@@ -308,6 +324,12 @@ namespace Lpms
         GyroBias = 7,
         /// <summary>The gyro's matrix, from a rate table with each axis up in turn.</summary>
         GyroAlignment = 8,
+        /// <summary>The address option <c>mount</c>, from a level pose and one with the body's
+        /// front raised.</summary>
+        Mount = 9,
+        /// <summary>The address option <c>mount</c>, from a vehicle that stands and then drives off
+        /// straight.</summary>
+        MountDrive = 10,
     }
 
     /// <summary>What happened. Later releases may add kinds.</summary>

@@ -108,9 +108,23 @@ namespace Lpms
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sensor_upload(SensorHandle @sensor, byte[] @image, int @target, byte[] @backup, int @confirm, out OperationHandle @operation);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_describe(byte[] @path, out TextHandle @json);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_check(byte[] @paths, byte[] @report, out TextHandle @json);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_measure_noise(byte[] @path, out TextHandle @json);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_load(byte[] @path, out SampleArrayHandle @array);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_decode(byte* @bytes, uint @length, uint @generation, uint @outputs, byte[] @options, out SampleArrayHandle @array);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sample_array_new(Sample* @samples, uint @count, out SampleArrayHandle @array);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sample_array_new_rows(double* @rows, uint @count, uint @width, out SampleArrayHandle @array);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_resample(SampleArrayHandle @array, double @rate, double* @times, uint @time_count, uint* @sensors, out SampleArrayHandle @moments);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_save(SampleArrayHandle @array, byte[] @path, int @overwrite, double* @count);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sample_array_count(SampleArrayHandle @array, uint* @count);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
@@ -192,6 +206,8 @@ namespace Lpms
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_group_sensor(GroupHandle @group, uint @index, out SensorHandle @sensor);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_place_of(GroupHandle @group, byte[] @name, uint* @index);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_group_wait_connected(GroupHandle @group, int @timeout_ms, int* @connected);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_group_wait(GroupHandle @group, int @timeout_ms, int* @index);
@@ -259,6 +275,8 @@ namespace Lpms
         internal static extern int lpms_sensor_record(SensorHandle @sensor, byte[] @path, int @overwrite, out RecorderHandle @recorder);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_group_record(GroupHandle @group, byte[] @path, int @overwrite, out RecorderHandle @recorder);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_recorder_mark(RecorderHandle @recorder, byte[] @text);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_recorder_status(RecorderHandle @recorder, lpms_recorded* @recorded);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]

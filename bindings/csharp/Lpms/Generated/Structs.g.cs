@@ -7,7 +7,8 @@ namespace Lpms
 {
     /// <summary>One measurement. An output that the sensor did not send is NaN, and its bit in
     /// <c>fields</c> is clear. Vectors are x, y, z in the sensor's frame, as printed on its
-    /// label. The world is east-north-up.</summary>
+    /// label, and the world is east-north-up, unless the address has the options <c>mount</c>,
+    /// <c>body</c>, <c>frame</c> or <c>declination</c>.</summary>
     [StructLayout(LayoutKind.Sequential)]
     public unsafe partial struct Sample
     {
@@ -60,7 +61,9 @@ namespace Lpms
         /// <summary>The place of its sensor, from 0, in the group that read or recorded it;
         /// otherwise 0. It tells apart sensors that share a <c>sensor_id</c>.</summary>
         public uint source;
-        private fixed uint reserved[7];
+        /// <summary>Why it may be wrong.</summary>
+        public SampleFlags flags;
+        private fixed uint reserved[6];
         /// <summary>The members that have a value, for people to read.</summary>
         public override string ToString() => global::Lpms.Description.Of(this);
     }
@@ -78,7 +81,8 @@ namespace Lpms
         public double @points;
         public double @outliers;
         public fixed byte @undetermined[64];
-        public fixed double @reserved[3];
+        public fixed float @mount[3];
+        public fixed uint @reserved[3];
     }
 
     /// <summary>The result of a calibration: corrected = matrix * (raw - offset).</summary>
@@ -96,6 +100,7 @@ namespace Lpms
             Points = (long)raw->@points;
             Outliers = (long)raw->@outliers;
             Undetermined = Utf8.DecodeList(raw->@undetermined);
+            Mount = new[] { raw->@mount[0], raw->@mount[1], raw->@mount[2] };
         }
 
         /// <summary>Row by row.</summary>
@@ -121,6 +126,9 @@ namespace Lpms
         /// <summary>What an accelerometer's poses do not determine, so that it is not fitted: any
         /// of gain_x, gain_y, gain_z, angle_xy, angle_xz, angle_yz and rotation.</summary>
         public string[] Undetermined { get; }
+        /// <summary>The angles in degrees for the address option <c>mount</c>, from Procedure.Mount
+        /// and Procedure.MountDrive; else NaN.</summary>
+        public float[] Mount { get; }
         /// <summary>The members that have a value, for people to read.</summary>
         public override string ToString() => global::Lpms.Description.Of(this);
     }
@@ -322,7 +330,12 @@ namespace Lpms
         public int @rotate_lin_acc_basis;
         public int @turn_heading;
         public int @turn_heading_basis;
-        public fixed uint @reserved[61];
+        public fixed byte @name[64];
+        public fixed float @mount[3];
+        public fixed byte @frame[4];
+        public fixed byte @body[4];
+        public float @declination;
+        public fixed uint @reserved[39];
     }
 
     /// <summary>A sensor's identity and the form of its data. Text that the sensor does not
@@ -355,6 +368,11 @@ namespace Lpms
             RotateLinAccBasis = (Basis)raw->@rotate_lin_acc_basis;
             TurnHeading = raw->@turn_heading != 0;
             TurnHeadingBasis = (Basis)raw->@turn_heading_basis;
+            Name = Utf8.Decode(raw->@name);
+            Mount = new[] { raw->@mount[0], raw->@mount[1], raw->@mount[2] };
+            Frame = Utf8.Decode(raw->@frame);
+            Body = Utf8.Decode(raw->@body);
+            Declination = raw->@declination;
         }
 
         /// <summary>The address it was found under, without options, such as
@@ -406,6 +424,19 @@ namespace Lpms
         public bool TurnHeading { get; }
         /// <summary>The basis of <c>turn_heading</c>.</summary>
         public Basis TurnHeadingBasis { get; }
+        /// <summary>What the address option <c>name</c> calls it, or empty.</summary>
+        public string Name { get; }
+        /// <summary>Roll, pitch and yaw in degrees of the rotation from the sensor to the body that
+        /// its samples describe. This and the next three are the address options of the same
+        /// names.</summary>
+        public float[] Mount { get; }
+        /// <summary>The world frame of <c>quat</c>: "enu", "nwu" or "ned".</summary>
+        public string Frame { get; }
+        /// <summary>The body's axes: "flu" or "frd".</summary>
+        public string Body { get; }
+        /// <summary>Degrees by which magnetic north lies east of the north of
+        /// <c>quat</c>.</summary>
+        public float Declination { get; }
         /// <summary>The members that have a value, for people to read.</summary>
         public override string ToString() => global::Lpms.Description.Of(this);
     }

@@ -5,5 +5,6 @@ function fit = from_fit(object)
     fit.matrix = reshape(fit.matrix, 3, 3)';
     fit.offset = reshape(fit.offset, 1, 3);
     fit.reference = reshape(fit.reference, 1, 3);
+    fit.mount = reshape(fit.mount, 1, 3);
     fit.undetermined = lpms.internal.words(fit.undetermined);
 end

@@ -13,8 +13,15 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
                  'lpms_sensor_restore', 'int32voidPtrvoidPtruint32voidPtrThunk', 'int32', {'lpms_sensorPtr', 'uint8Ptr', 'uint32', 'int32Ptr'}
                  'lpms_sensor_factory_reset', 'int32voidPtrvoidPtrint32Thunk', 'int32', {'lpms_sensorPtr', 'uint8Ptr', 'int32'}
                  'lpms_sensor_upload', 'int32voidPtrvoidPtrint32voidPtrint32voidPtrThunk', 'int32', {'lpms_sensorPtr', 'uint8Ptr', 'int32', 'uint8Ptr', 'int32', 'lpms_operationPtrPtr'}
+                 'lpms_describe', 'int32voidPtrvoidPtrThunk', 'int32', {'uint8Ptr', 'lpms_textPtrPtr'}
+                 'lpms_check', 'int32voidPtrvoidPtrvoidPtrThunk', 'int32', {'uint8Ptr', 'uint8Ptr', 'lpms_textPtrPtr'}
+                 'lpms_measure_noise', 'int32voidPtrvoidPtrThunk', 'int32', {'uint8Ptr', 'lpms_textPtrPtr'}
                  'lpms_load', 'int32voidPtrvoidPtrThunk', 'int32', {'uint8Ptr', 'lpms_sample_arrayPtrPtr'}
                  'lpms_decode', 'int32voidPtruint32uint32uint32voidPtrvoidPtrThunk', 'int32', {'uint8Ptr', 'uint32', 'uint32', 'uint32', 'uint8Ptr', 'lpms_sample_arrayPtrPtr'}
+                 'lpms_sample_array_new', 'int32voidPtruint32voidPtrThunk', 'int32', {'lpms_samplePtr', 'uint32', 'lpms_sample_arrayPtrPtr'}
+                 'lpms_sample_array_new_rows', 'int32voidPtruint32uint32voidPtrThunk', 'int32', {'doublePtr', 'uint32', 'uint32', 'lpms_sample_arrayPtrPtr'}
+                 'lpms_resample', 'int32voidPtrdoublevoidPtruint32voidPtrvoidPtrThunk', 'int32', {'lpms_sample_arrayPtr', 'double', 'doublePtr', 'uint32', 'uint32Ptr', 'lpms_sample_arrayPtrPtr'}
+                 'lpms_save', 'int32voidPtrvoidPtrint32voidPtrThunk', 'int32', {'lpms_sample_arrayPtr', 'uint8Ptr', 'int32', 'doublePtr'}
                  'lpms_sample_array_count', 'int32voidPtrvoidPtrThunk', 'int32', {'lpms_sample_arrayPtr', 'uint32Ptr'}
                  'lpms_sample_array_bad_frames', 'int32voidPtrvoidPtrThunk', 'int32', {'lpms_sample_arrayPtr', 'uint32Ptr'}
                  'lpms_sample_array_copy', 'int32voidPtruint32voidPtruint32voidPtrThunk', 'int32', {'lpms_sample_arrayPtr', 'uint32', 'lpms_samplePtr', 'uint32', 'uint32Ptr'}
@@ -53,6 +60,7 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
                  'lpms_group_free', 'int32voidPtrThunk', 'int32', {'lpms_groupPtr'}
                  'lpms_group_count', 'int32voidPtrvoidPtrThunk', 'int32', {'lpms_groupPtr', 'uint32Ptr'}
                  'lpms_group_sensor', 'int32voidPtruint32voidPtrThunk', 'int32', {'lpms_groupPtr', 'uint32', 'lpms_sensorPtrPtr'}
+                 'lpms_group_place_of', 'int32voidPtrvoidPtrvoidPtrThunk', 'int32', {'lpms_groupPtr', 'uint8Ptr', 'uint32Ptr'}
                  'lpms_group_wait_connected', 'int32voidPtrint32voidPtrThunk', 'int32', {'lpms_groupPtr', 'int32', 'int32Ptr'}
                  'lpms_group_wait', 'int32voidPtrint32voidPtrThunk', 'int32', {'lpms_groupPtr', 'int32', 'int32Ptr'}
                  'lpms_group_read', 'int32voidPtrdoublevoidPtruint32int32voidPtrThunk', 'int32', {'lpms_groupPtr', 'double', 'lpms_samplePtr', 'uint32', 'int32', 'uint32Ptr'}
@@ -87,6 +95,7 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
                  'lpms_doctor', 'int32voidPtrThunk', 'int32', {'lpms_textPtrPtr'}
                  'lpms_sensor_record', 'int32voidPtrvoidPtrint32voidPtrThunk', 'int32', {'lpms_sensorPtr', 'uint8Ptr', 'int32', 'lpms_recorderPtrPtr'}
                  'lpms_group_record', 'int32voidPtrvoidPtrint32voidPtrThunk', 'int32', {'lpms_groupPtr', 'uint8Ptr', 'int32', 'lpms_recorderPtrPtr'}
+                 'lpms_recorder_mark', 'int32voidPtrvoidPtrThunk', 'int32', {'lpms_recorderPtr', 'uint8Ptr'}
                  'lpms_recorder_status', 'int32voidPtrvoidPtrThunk', 'int32', {'lpms_recorderPtr', 'lpms_recordedPtr'}
                  'lpms_recorder_stop', 'int32voidPtrvoidPtrThunk', 'int32', {'lpms_recorderPtr', 'lpms_recordedPtr'}
                  'lpms_convert', 'int32voidPtrvoidPtrint32voidPtrThunk', 'int32', {'uint8Ptr', 'uint8Ptr', 'int32', 'doublePtr'}
@@ -164,14 +173,14 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
     structs.lpms_text.members = struct([]);
     structs.lpms_timing_list.members = struct([]);
     structs.lpms_value_list.members = struct([]);
-    structs.lpms_sample.members = struct('time', 'double', 'host_time', 'double', 'arrival_time', 'double', 'sensor_id', 'uint32', 'fields', 'uint32', 'lost', 'uint32', 'gyr', 'single#3', 'acc', 'single#3', 'mag', 'single#3', 'gyr_raw', 'single#3', 'acc_raw', 'single#3', 'mag_raw', 'single#3', 'quat', 'single#4', 'euler', 'single#3', 'lin_acc', 'single#3', 'ang_vel', 'single#3', 'pressure', 'single', 'altitude', 'single', 'temperature', 'single', 'heave', 'single', 'source', 'uint32', 'reserved', 'uint32#7');
-    structs.lpms_fit.members = struct('matrix', 'double#9', 'offset', 'double#3', 'strength', 'double', 'reference', 'double#3', 'residual_before', 'double', 'residual_after', 'double', 'coverage', 'double', 'points', 'double', 'outliers', 'double', 'undetermined', 'uint8#64', 'reserved', 'double#3');
+    structs.lpms_sample.members = struct('time', 'double', 'host_time', 'double', 'arrival_time', 'double', 'sensor_id', 'uint32', 'fields', 'uint32', 'lost', 'uint32', 'gyr', 'single#3', 'acc', 'single#3', 'mag', 'single#3', 'gyr_raw', 'single#3', 'acc_raw', 'single#3', 'mag_raw', 'single#3', 'quat', 'single#4', 'euler', 'single#3', 'lin_acc', 'single#3', 'ang_vel', 'single#3', 'pressure', 'single', 'altitude', 'single', 'temperature', 'single', 'heave', 'single', 'source', 'uint32', 'flags', 'uint32', 'reserved', 'uint32#6');
+    structs.lpms_fit.members = struct('matrix', 'double#9', 'offset', 'double#3', 'strength', 'double', 'reference', 'double#3', 'residual_before', 'double', 'residual_after', 'double', 'coverage', 'double', 'points', 'double', 'outliers', 'double', 'undetermined', 'uint8#64', 'mount', 'single#3', 'reserved', 'uint32#3');
     structs.lpms_calibration_status.members = struct('instruction', 'uint8#256', 'fraction', 'double', 'coverage', 'double', 'points', 'double', 'reserved', 'double#13');
     structs.lpms_event.members = struct('message', 'uint8#1024', 'host_time', 'double', 'kind', 'int32', 'reserved', 'uint32#29');
     structs.lpms_estimate.members = struct('quat', 'double#4', 'euler', 'double#3', 'lin_acc', 'double#3', 'bias', 'double#3', 'uncertainty', 'double', 'at_rest', 'double', 'mag_disturbed', 'double', 'warning', 'double', 'reserved', 'double#15');
     structs.lpms_progress.members = struct('stage', 'uint8#128', 'fraction', 'double', 'reserved', 'double#15');
     structs.lpms_port.members = struct('address', 'uint8#512', 'serial_number', 'uint8#128', 'manufacturer', 'uint8#128', 'product', 'uint8#128', 'vendor_id', 'uint32', 'product_id', 'uint32', 'likelihood', 'int32', 'probed', 'int32', 'reserved', 'uint32#28');
-    structs.lpms_info.members = struct('address', 'uint8#512', 'model', 'uint8#64', 'firmware', 'uint8#64', 'serial_number', 'uint8#64', 'rate', 'double', 'generation', 'uint32', 'sensor_id', 'uint32', 'baud', 'uint32', 'fields', 'uint32', 'outputs', 'uint32', 'bits', 'uint32', 'calibrated', 'int32', 'negate_acc', 'int32', 'negate_acc_basis', 'int32', 'conjugate_quat', 'int32', 'conjugate_quat_basis', 'int32', 'negate_lin_acc', 'int32', 'negate_lin_acc_basis', 'int32', 'rotate_lin_acc', 'int32', 'rotate_lin_acc_basis', 'int32', 'turn_heading', 'int32', 'turn_heading_basis', 'int32', 'reserved', 'uint32#61');
+    structs.lpms_info.members = struct('address', 'uint8#512', 'model', 'uint8#64', 'firmware', 'uint8#64', 'serial_number', 'uint8#64', 'rate', 'double', 'generation', 'uint32', 'sensor_id', 'uint32', 'baud', 'uint32', 'fields', 'uint32', 'outputs', 'uint32', 'bits', 'uint32', 'calibrated', 'int32', 'negate_acc', 'int32', 'negate_acc_basis', 'int32', 'conjugate_quat', 'int32', 'conjugate_quat_basis', 'int32', 'negate_lin_acc', 'int32', 'negate_lin_acc_basis', 'int32', 'rotate_lin_acc', 'int32', 'rotate_lin_acc_basis', 'int32', 'turn_heading', 'int32', 'turn_heading_basis', 'int32', 'name', 'uint8#64', 'mount', 'single#3', 'frame', 'uint8#4', 'body', 'uint8#4', 'declination', 'single', 'reserved', 'uint32#39');
     structs.lpms_recorded.members = struct('samples', 'double', 'lost', 'double', 'dropped', 'double', 'reserved', 'double#13');
     structs.lpms_column.members = struct('name', 'uint8#32', 'unit', 'uint8#32', 'elements', 'uint8#64', 'first', 'uint32', 'width', 'uint32', 'offset', 'uint32', 'scalar', 'int32', 'field', 'uint32', 'reserved', 'uint32#7');
     structs.lpms_stats.members = struct('received', 'double', 'lost', 'double', 'bad_frames', 'double', 'overflowed', 'double', 'reconnects', 'double', 'queued', 'double', 'rate', 'double', 'reserved', 'double#25');

@@ -1,4 +1,4 @@
-function [batch, bad_frames] = samples(name, varargin)
+function [batch, bad_frames, rows] = samples(name, varargin)
     % SAMPLES  Call a function whose last parameter receives an lpms_sample_array.
     [array, owner] = lpms.internal.create('lpms_sample_array', 'lpms_sample_array_free', ...
                                           name, varargin{:});
@@ -8,5 +8,6 @@ function [batch, bad_frames] = samples(name, varargin)
     lpms.internal.check('lpms_sample_array_copy_rows', array, 0, buffer.rows, count, ...
                         buffer.width, buffer.count);
     clear('owner');
-    batch = lpms.internal.to_batch(lpms.internal.filled_rows(buffer));
+    rows = lpms.internal.filled_rows(buffer);
+    batch = lpms.internal.to_batch(rows);
 end

@@ -63,7 +63,7 @@ enum Choice {
     /// Measure the gyro's bias while the sensor lies still, and apply it
     ///
     /// It takes 30 s on generation 1, and 6 s on the others. If the sensor moves, it fails.
-    #[command(after_help = EXAMPLES)]
+    #[command(after_help = EXAMPLES, mut_arg("save", |save| save.conflicts_with("from")))]
     GyroBias {
         #[command(flatten)]
         source: Source,
@@ -85,10 +85,24 @@ enum Choice {
         #[arg(long, value_name = "RPM", value_parser = numbers::rpm, allow_negative_numbers = true)]
         table_rate: f64,
     },
+
+    /// Find the address option `mount`, while the body rests level and then with its front raised
+    Mount {
+        #[command(flatten)]
+        source: Source,
+
+        /// From a vehicle that stands on level ground, and then drives off straight ahead
+        #[arg(long)]
+        drive: bool,
+
+        /// Print the fit as a JSON object
+        #[arg(long)]
+        json: bool,
+    },
 }
 
 #[derive(Debug, clap::Args)]
-#[command(mut_arg("save", |save| save.requires("apply")))]
+#[command(mut_arg("save", |save| save.requires("apply").conflicts_with("from")))]
 struct Job {
     #[command(flatten)]
     source: Source,
@@ -112,7 +126,7 @@ struct Source {
     address: Option<String>,
 
     /// Fit this recording instead of a sensor, and only print the result
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["address", "save"])]
+    #[arg(long, value_name = "FILE", conflicts_with = "address")]
     from: Option<PathBuf>,
 
     /// Which sensor of the recording, if it holds several
@@ -155,6 +169,22 @@ pub(super) fn run(args: &Args) -> Result<()> {
             saving,
             json,
         } => gyro_bias(source, saving, *json),
+        Choice::Mount {
+            source,
+            drive,
+            json,
+        } => {
+            let procedure = if *drive {
+                Procedure::MountDrive
+            } else {
+                Procedure::Mount
+            };
+            let fit = match &source.from {
+                Some(path) => recorded::fit(path, source.sensor_id, procedure, 0.0)?,
+                None => guided::measure(&source.open()?, procedure, 0.0, false)?.1,
+            };
+            report::print(procedure, &fit, *json)
+        }
     }
 }
 

@@ -6,8 +6,8 @@ use std::path::Path;
 use lpms_core::calibration::{self, Fit, Procedure};
 use lpms_core::{Error, ErrorKind, Result, Sample};
 
-use crate::failure::{self, Failure};
-use crate::interrupt::Background;
+use crate::commands::writing::with_options;
+use crate::{failure, interrupt};
 
 /// `table_rate` is in rad/s.
 pub(super) fn fit(
@@ -16,13 +16,13 @@ pub(super) fn fit(
     procedure: Procedure,
     table_rate: f64,
 ) -> failure::Result<Fit> {
-    let path = path.to_owned();
+    // A calibration is in the sensor's own frame, whichever the recording states.
+    let path = with_options(path, &["mount=0,0,0&body=flu".to_owned()]);
     let fitting = move || {
         let samples = of_one_sensor(lpms_core::load(path)?, sensor_id)?;
         calibration::fit_samples(procedure, &samples, table_rate)
     };
-    let outcome = Background::start()?.call(fitting);
-    Ok(outcome.map_err(Failure::unfinished)??)
+    interrupt::to_the_end(fitting)
 }
 
 fn of_one_sensor(mut samples: Vec<Sample>, wanted: Option<u32>) -> Result<Vec<Sample>> {

@@ -9,6 +9,9 @@ use crate::output::{self, text};
 pub(super) fn print(procedure: Procedure, fit: &Fit, json: bool) -> Result<()> {
     if json {
         output::print_json(&json::fit(procedure, fit))
+    } else if procedure.finds_mount() {
+        let [roll, pitch, yaw] = fit.mount;
+        output::print(&format!("mount={roll:.1},{pitch:.1},{yaw:.1}\n"))
     } else {
         output::print(&table(procedure, fit))
     }

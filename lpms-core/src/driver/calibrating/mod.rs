@@ -119,7 +119,7 @@ impl Session {
 
     pub(crate) fn check_supported(&self, procedure: Procedure) -> Result<()> {
         let is_on_board = matches!(procedure, Procedure::Magnetometer | Procedure::GyroBias);
-        if self.facts.info.calibrates_itself() && !is_on_board {
+        if self.facts.info.calibrates_itself() && !is_on_board && !procedure.finds_mount() {
             return Err(self.facts.lacks(format_args!(
                 "way to take a {} calibration: it runs its own, for magnetometer and gyro_bias only",
                 procedure.name()
@@ -152,6 +152,13 @@ impl Session {
         let returned = self.return_borrowed(&borrowed).await;
         let outcome = measured.and_then(|measured| returned.map(|()| measured));
         match &outcome {
+            Ok(Measured { fit, .. }) if guide.procedure.finds_mount() => {
+                let [roll, pitch, yaw] = fit.mount;
+                guide.instruct(
+                    &format!("done; add mount={roll:.1},{pitch:.1},{yaw:.1} to the address"),
+                    1.0,
+                );
+            }
             Ok(_) if self.facts.info.calibrates_itself() => guide.instruct(
                 "done; the sensor has applied the result itself, so save to keep it",
                 1.0,
@@ -172,6 +179,11 @@ impl Session {
         let procedure = guide.procedure;
         self.check_procedure(procedure)?;
         self.borrow_outputs(procedure, borrowed).await?;
+        if procedure.finds_mount() {
+            self.collect(guide, reporter, 0.99).await?;
+            let (fit, settings) = (guide.collection.lock().fit()?, Settings::new());
+            return Ok(Measured { fit, settings });
+        }
         if self.facts.info.calibrates_itself() {
             let fit = match procedure {
                 Procedure::GyroBias => self.gyro_bias_on_board(guide, reporter).await?,
@@ -201,7 +213,7 @@ impl Session {
     ) -> Result<()> {
         let instruments = procedure.instruments();
         let mut needed: Vec<String> = instruments.iter().map(|&name| name.into()).collect();
-        if self.facts.info.calibrates_itself() {
+        if self.facts.info.calibrates_itself() && !procedure.finds_mount() {
             needed.extend(instruments.iter().map(|name| format!("{name}_raw")));
         }
         let earlier = self.get(&["outputs".into()]).await?.remove(0);

@@ -19,6 +19,7 @@ pub(super) const fn names(procedure: Procedure) -> &'static [&'static str] {
         Procedure::MagReference => &["mag_reference", "field_strength"],
         Procedure::Accelerometer => &["acc_matrix", "acc_bias"],
         Procedure::GyroBias | Procedure::GyroAlignment => &["gyr_matrix", "gyr_bias"],
+        Procedure::Mount | Procedure::MountDrive => &[],
     }
 }
 
@@ -57,6 +58,7 @@ pub(super) fn settings(
             vector(-present_matrix(present) * offset),
         ],
         Procedure::GyroAlignment => vec![rows(matrix), vector(-matrix * offset)],
+        Procedure::Mount | Procedure::MountDrive => Vec::new(),
     };
     let names = names(procedure).iter().map(|&name| name.to_owned());
     names.zip(values).collect()

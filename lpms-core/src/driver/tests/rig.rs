@@ -251,6 +251,7 @@ impl Rig {
                 Output::Sample(sample) => self.samples.push(sample),
                 Output::BadFrames(count) => self.bad_frames += count,
                 Output::Info(info) => self.info = *info,
+                Output::Settings(_) => {}
                 Output::Conventions(conventions) => self.info.conventions = conventions,
                 Output::State(state) => self.state = state,
                 Output::Reply(reply) => reply(),

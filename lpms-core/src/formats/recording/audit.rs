@@ -2,17 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::notes::Notes;
 use crate::Sample;
 use crate::math::continuity::LEAP;
 use crate::math::inspection::Inspector;
-use crate::types::record::{Record, offset_quat};
+use crate::types::record::{Setting, offset_quat};
 
 /// After so many, further warnings on one file would only bury the first.
 const MAX_WARNINGS: usize = 20;
 
 pub(super) struct Audit {
-    /// Stands for the file in warnings.
-    name: String,
+    notes: Notes,
     /// A logger that polls writes a row twice. In the library's own formats every row is meant.
     drops_repeats: bool,
     /// With the time of each one's last sample.
@@ -22,29 +22,22 @@ pub(super) struct Audit {
 }
 
 impl Audit {
-    pub(super) fn new(name: String, drops_repeats: bool) -> Self {
+    pub(super) fn new(notes: Notes, drops_repeats: bool) -> Self {
         Self {
-            name,
+            notes,
             drops_repeats,
             sensors: BTreeMap::new(),
             told: BTreeSet::new(),
         }
     }
 
-    /// False if the record is to be left out.
-    pub(super) fn admit(&mut self, record: &Record) -> bool {
-        match record {
-            Record::Sample(sample) => return self.admit_sample(sample),
-            Record::Sensor(origin, _, settings) => {
-                self.sensor(origin.sensor_id).0.has_offset = offset_quat(settings).is_some();
-            }
-            Record::Event(..) => {}
-        }
-        true
+    pub(super) fn describe(&mut self, id: u32, settings: &[Setting]) {
+        self.sensor(id).0.has_offset = offset_quat(settings).is_some();
     }
 
+    /// False if the sample is to be left out.
     #[inline]
-    pub(super) fn admit_sample(&mut self, sample: &Sample) -> bool {
+    pub(super) fn admit(&mut self, sample: &Sample) -> bool {
         let id = sample.sensor_id;
         let (inspector, last) = self.sensor(id);
         // Under coarse timestamps, values that never change are no repeats.
@@ -52,11 +45,7 @@ impl Audit {
             inspector.is_constant() && inspector.is_repeat(sample) || inspector.add(sample);
         let finding = inspector.take_finding();
         // A sensor's clock may restart, but the host's does not.
-        let time = if sample.host_time.is_nan() {
-            sample.time
-        } else {
-            sample.host_time
-        };
+        let time = sample.moment();
         let before = std::mem::replace(last, time);
         if let Some(finding) = finding {
             self.warn(id, finding);
@@ -88,7 +77,7 @@ impl Audit {
     fn warn(&mut self, id: u32, finding: String) {
         let kind = finding.replace(|letter: char| !letter.is_alphabetic(), "");
         if self.told.len() < MAX_WARNINGS && self.told.insert((id, kind)) {
-            log::warn!("{}: sensor {id}: {finding}", self.name);
+            self.notes.warn(format!("sensor {id}: {finding}"));
         }
     }
 }

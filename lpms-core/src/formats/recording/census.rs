@@ -33,6 +33,7 @@ impl Census {
                     .get_or_insert_with(|| *info.clone());
             }
             Record::Event(origin, _) => _ = self.sensor(origin.sensor_id)?,
+            Record::Marker(_) | Record::Metadata(..) => {}
         }
         Ok(())
     }
@@ -54,12 +55,15 @@ impl Census {
     pub(super) fn conclude(self) -> Vec<Info> {
         let describe = |(sensor_id, seen): (u32, Seen)| {
             let info = seen.info.unwrap_or_else(|| Info {
-                rate: seen.steps.cadence().map_or(0.0, |cadence| cadence.rate),
                 calibrated: true,
                 ..Info::default()
             });
+            let stated = Some(info.rate).filter(|&rate| rate > 0.0);
             Info {
                 sensor_id,
+                rate: stated
+                    .or_else(|| Some(seen.steps.cadence()?.rate))
+                    .unwrap_or(0.0),
                 fields: info.fields | seen.fields,
                 ..info
             }

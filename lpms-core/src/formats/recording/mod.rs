@@ -2,22 +2,35 @@
 
 mod audit;
 mod census;
+mod convert;
 mod csv;
+pub(crate) mod destination;
+mod excerpt;
+mod finish;
+mod mat;
 mod mcap;
 mod memory;
+mod notes;
 mod options;
+pub(crate) mod series;
 mod source;
 pub(crate) mod writer;
 
-pub use writer::{convert, fuse_file};
+pub use convert::{convert, fuse_file, load_fused, save};
+pub use options::is_recording;
 
-use std::fmt;
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::{fmt, vec};
 
+pub(crate) use self::memory::Contents;
 use self::memory::keep;
+pub(crate) use self::notes::Notes;
 pub(crate) use self::options::Options;
+use self::options::files_named;
 use self::source::Source;
+use crate::os::cancel;
 use crate::types::record::Record;
 use crate::{Conventions, Correction, Error, ErrorKind, Fields, Info, Result, Sample};
 
@@ -41,11 +54,40 @@ pub struct Summary {
     pub fields: Fields,
     /// How the file's signs were turned into the library's.
     pub conventions: Conventions,
-    /// In the order of `sensor_ids`.
-    pub(crate) sensors: Vec<Info>,
+    /// Each sensor, in the order of `sensor_ids`.
+    pub sensors: Vec<Info>,
 }
 
 impl Summary {
+    /// The sensor that has this name or id.
+    pub(crate) fn sensor(&self, wanted: &str) -> Result<&Info> {
+        let is_wanted =
+            |info: &&Info| info.title() == wanted || wanted.parse() == Ok(info.sensor_id);
+        self.sensors.iter().find(is_wanted).ok_or_else(|| {
+            let held = self
+                .sensors
+                .iter()
+                .map(|info| format!("{} {}", info.sensor_id, info.name));
+            let held = Vec::from_iter(held.map(|it| it.trim_end().to_owned())).join(", ");
+            let kind = if wanted.parse::<u32>().is_ok() {
+                "with id"
+            } else {
+                "called"
+            };
+            Error::new(
+                ErrorKind::NotFound,
+                format!("it holds no sensor {kind} {wanted}, only [{held}]"),
+            )
+        })
+    }
+
+    fn reframed(mut self, options: &Options) -> Self {
+        for info in &mut self.sensors {
+            info.frames = options.frames.over(info.frames);
+        }
+        self
+    }
+
     fn of(sensors: Vec<Info>) -> Self {
         let known = || sensors.iter().filter(|info| info.generation != 0);
         let typical = known().next().or(sensors.first());
@@ -73,29 +115,58 @@ impl Summary {
 
 /// Reads a whole recording, CSV or MCAP as its content shows, in file order.
 ///
-/// The name may end in options that state units and signs, as in `walk.csv?acc_unit=g&negate_acc=0`.
-/// What contradicts physics is told in the log.
+/// The name may end in options, as in `walk.csv?acc_unit=g&mount=0,0,90&from=5&to=20&rate=50`. With a
+/// `*` in it, it stands for several files, which load as one. What contradicts physics is told in the log.
 ///
 /// # Errors
 ///
 /// [`ErrorKind::BadFile`] names the line and the cause. Past 8 GiB or 50 million samples the
 /// error is [`ErrorKind::TooLarge`]; a [`Reader`] has neither limit.
 pub fn load(path: impl AsRef<Path>) -> Result<Vec<Sample>> {
-    let (path, options) = &Options::split(path.as_ref())?;
-    let (file, size) = open_file(path)?;
-    let samples = if size > MAX_LOAD_BYTES {
-        Err(too_large_to_load(format!("{} GiB", MAX_LOAD_BYTES >> 30)))
+    Ok(load_all(path.as_ref())?.samples)
+}
+
+/// Like [`load`], with the name of each sensor that has one, by its id.
+pub fn load_named(path: impl AsRef<Path>) -> Result<(Vec<Sample>, BTreeMap<u32, String>)> {
+    let Contents { samples, others } = load_all(path.as_ref())?;
+    let names = others.into_iter().filter_map(|(_, record)| match record {
+        Record::Sensor(origin, info, _) if !info.name.is_empty() => {
+            Some((origin.sensor_id, info.name))
+        }
+        _ => None,
+    });
+    Ok((samples, names.collect()))
+}
+
+pub(crate) fn load_all(name: &Path) -> Result<Contents> {
+    let (path, mut options) = Options::split(name)?;
+    let (rate, mut contents) = (options.rate.take(), Contents::default());
+    if options.excerpt.is_whole() && files_named(&path) == [path.as_path()] {
+        let (file, size) = open_file(&path)?;
+        let loaded = match size > MAX_LOAD_BYTES {
+            true => Err(too_large_to_load(format!("{} GiB", MAX_LOAD_BYTES >> 30))),
+            false => source::load(file, size, &Notes::logged_as(path.display()), &options),
+        };
+        contents = loaded.map_err(|error| error.about(path.display()))?;
     } else {
-        source::load(file, size, &path.display(), options)
-    };
-    samples.map_err(|error| error.about(path.display()))
+        Reader::open_with(&path, &options)?.for_each_record(|record| contents.add(record))?;
+    }
+    match rate {
+        Some(rate) => contents
+            .resampled(rate)
+            .map_err(|error| error.about(path.display())),
+        None => Ok(contents),
+    }
 }
 
 /// Reads a recording in constant memory, giving the same samples as [`load`].
 ///
 /// The iterator ends after its first error.
 pub struct Reader {
+    /// The file that is being read, and those that follow it.
     path: PathBuf,
+    later: vec::IntoIter<(PathBuf, Notes)>,
+    options: Options,
     summary: Summary,
     source: Option<Source>,
 }
@@ -112,13 +183,42 @@ impl Reader {
     }
 
     pub(crate) fn open_with(path: &Path, options: &Options) -> Result<Self> {
-        let (file, size) = open_file(path)?;
-        let (source, summary) = Source::open(file, size, &path.display(), options)
-            .map_err(|error| error.about(path.display()))?;
+        Self::open_noting(path, options, |file| Notes::logged_as(file.display()))
+    }
+
+    pub(crate) fn open_noting(
+        path: &Path,
+        options: &Options,
+        notes: impl Fn(&Path) -> Notes,
+    ) -> Result<Self> {
+        if options.rate.is_some() {
+            let message = "the option `rate` is only for loading, converting and fusing";
+            return Err(Error::new(ErrorKind::InvalidArgument, message));
+        }
+        let files = Vec::from_iter(
+            files_named(path)
+                .into_iter()
+                .map(|file| (file.clone(), notes(&file))),
+        );
+        let (mut first, mut sensors) = (None, BTreeMap::new());
+        for (file, notes) in &files {
+            let (source, summary) = open_source(file, notes, options)?;
+            first.get_or_insert(source);
+            for info in summary.sensors {
+                let (id, fields) = (info.sensor_id, info.fields);
+                sensors.entry(id).or_insert(info).fields |= fields;
+            }
+        }
+        let (mut options, mut later) = (options.clone(), files.into_iter());
+        let summary = options
+            .excerpt
+            .choose(Summary::of(sensors.into_values().collect()));
         Ok(Self {
-            path: path.to_owned(),
-            summary,
-            source: Some(source),
+            summary: summary.map_err(|error| error.about(path.display()))?,
+            path: later.next().unwrap_or_default().0,
+            later,
+            options,
+            source: first,
         })
     }
 
@@ -127,14 +227,46 @@ impl Reader {
         &self.summary
     }
 
-    /// The next sample, event or description of a sensor.
     fn next_record(&mut self) -> Option<Result<Record>> {
-        let item = self.source.as_mut()?.read().transpose();
-        if !matches!(item, Some(Ok(_))) {
+        loop {
+            let outcome = match self.source.as_mut()?.read() {
+                Ok(Some(mut record)) => match self.options.excerpt.admit(&mut record) {
+                    true => return Some(Ok(record)),
+                    false => continue,
+                },
+                // One at a time, since a logger leaves more files than a process may have open.
+                Ok(None) => self.later.next().map(|(path, notes)| {
+                    self.path = path;
+                    open_source(&self.path, &notes, &self.options)
+                }),
+                Err(error) => Some(Err(error.about(self.path.display()))),
+            };
             self.source = None;
+            match outcome? {
+                Ok((source, _)) => self.source = Some(source),
+                Err(error) => return Some(Err(error)),
+            }
         }
-        Some(item?.map_err(|error| error.about(self.path.display())))
     }
+
+    /// Can be [cancelled](crate::cancellable).
+    pub(crate) fn for_each_record(
+        &mut self,
+        mut take: impl FnMut(Record) -> Result<()>,
+    ) -> Result<()> {
+        for (count, record) in std::iter::from_fn(|| self.next_record()).enumerate() {
+            take(record?)?;
+            if count % 1024 == 0 && cancel::is_requested() {
+                return Err(Error::cancelled());
+            }
+        }
+        Ok(())
+    }
+}
+
+fn open_source(path: &Path, notes: &Notes, options: &Options) -> Result<(Source, Summary)> {
+    let (file, size) = open_file(path)?;
+    Source::open(file, size, notes, options).map_err(|error| error.about(path.display()))
 }
 
 impl Iterator for Reader {
@@ -165,7 +297,10 @@ fn open_file(path: &Path) -> Result<(File, u64)> {
     let failed = |cause| Error::io(format_args!("read {}", path.display()), cause);
     let metadata = path.metadata().map_err(failed)?;
     if metadata.is_dir() {
-        return Err(bad_file("this is a folder; name a recording in it").about(path.display()));
+        return Err(bad_file(
+            "this is a folder; name a recording in it, or several as in FOLDER/*.mcap",
+        )
+        .about(path.display()));
     }
     Ok((File::open(path).map_err(failed)?, metadata.len()))
 }

@@ -1,79 +1,58 @@
 //! Tells a file's format from its first bytes, and reads it as records.
 
-use std::fmt::Display;
 use std::fs::File;
 use std::io::{Read, Seek};
 use std::vec;
 
-use super::audit::Audit;
 use super::census::Census;
-use super::{MAX_LOAD_SAMPLES, Options, Summary, csv, keep, mcap, read_failed};
+use super::finish::Finish;
+use super::notes::Notes;
+use super::{Contents, MAX_LOAD_SAMPLES, Options, Summary, bad_file, csv, mcap, read_failed};
 use crate::types::record::{Origin, Record};
-use crate::{Conventions, Error, Info, Result, Sample};
+use crate::{Error, Info, Result};
 
 const HEAD_BYTES: u64 = 8 << 10;
 
-/// Reads every sample in one pass. `name` stands for the file in warnings.
-pub(super) fn load(
-    file: File,
-    size: u64,
-    name: &dyn Display,
-    options: &Options,
-) -> Result<Vec<Sample>> {
+/// Reads everything in one pass.
+pub(super) fn load(file: File, size: u64, notes: &Notes, options: &Options) -> Result<Contents> {
     let head = read_head(&file)?;
     // Without a seek, so that CSV also loads from a pipe.
     let text = head.as_slice().chain(&file);
-    let layout = Layout::of(&head);
-    let mut finish = Finish::new(layout, name, options);
-    let mut samples = Vec::new();
-    let take = |mut record: Record| match (finish.admit(&mut record), &record) {
-        (true, Record::Sample(sample)) => keep(&mut samples, sample, MAX_LOAD_SAMPLES),
-        _ => Ok(()),
+    let layout = Layout::of(&head)?;
+    let mut finish = Finish::new(layout == Layout::Vendor, notes, options);
+    let mut contents = Contents::default();
+    let take = |mut record: Record| match finish.admit(&mut record) && layout.keeps(&record) {
+        true => contents.add(record),
+        false => Ok(()),
     };
-    match layout {
+    let summary = match layout {
         Layout::Vendor => {
-            samples = csv::load(text, name, options, MAX_LOAD_SAMPLES)?;
-            samples.retain(|sample| finish.audit.admit_sample(sample));
+            let summary;
+            (contents.samples, summary) = csv::load(text, notes, options, MAX_LOAD_SAMPLES)?;
+            contents
+                .samples
+                .retain_mut(|sample| finish.admit_sample(sample));
+            summary
         }
-        Layout::Stream => drop(survey(csv::StreamRows::open(text)?, name, take)?),
-        Layout::Mcap => drop(survey(mcap::McapReader::open(&file, size)?, name, take)?),
-    }
+        Layout::Stream => survey(csv::StreamRows::open(text)?, notes, take)?,
+        Layout::Mcap => survey(mcap::McapReader::open(&file, size)?, notes, take)?,
+    };
     finish.audit.finish();
-    samples.shrink_to_fit();
-    Ok(samples)
+    let sensors = layout
+        .descriptions(&summary.reframed(options))
+        .map(|it| (0, describe(it)));
+    contents.others.splice(..0, sensors);
+    contents.samples.shrink_to_fit();
+    Ok(contents)
 }
 
-/// The last step of every format.
-struct Finish {
-    /// What the user has asked of a format that has the library's signs.
-    signs: Conventions,
-    audit: Audit,
-}
-
-impl Finish {
-    fn new(layout: Layout, name: &dyn Display, options: &Options) -> Self {
-        let is_vendors = layout == Layout::Vendor;
-        Self {
-            signs: match is_vendors {
-                true => Conventions::default(),
-                false => options.signs.apply(Conventions::default()),
-            },
-            audit: Audit::new(name.to_string(), is_vendors),
-        }
-    }
-
-    /// False if the record is to be left out.
-    fn admit(&mut self, record: &mut Record) -> bool {
-        if let Record::Sample(sample) = record {
-            self.signs.correct(sample);
-        }
-        self.audit.admit(record)
-    }
+fn describe(info: Info) -> Record {
+    Record::Sensor(Origin::alone(info.sensor_id), Box::new(info), Vec::new())
 }
 
 /// The second of two passes over a file.
 pub(super) struct Source {
-    /// Stand in for the descriptions that a CSV file lacks.
+    layout: Layout,
     sensors: vec::IntoIter<Info>,
     records: Box<dyn Records + Send>,
     finish: Finish,
@@ -84,7 +63,7 @@ impl Source {
     pub(super) fn open(
         file: File,
         size: u64,
-        name: &dyn Display,
+        notes: &Notes,
         options: &Options,
     ) -> Result<(Self, Summary)> {
         let rewind = || {
@@ -93,46 +72,43 @@ impl Source {
                 .map_err(|cause| Error::io("read the file twice", cause))
         };
         rewind()?;
-        let layout = Layout::of(&read_head(&file)?);
+        let layout = Layout::of(&read_head(&file)?)?;
         rewind()?;
         let (records, summary): (Box<dyn Records + Send>, _) = match layout {
             Layout::Vendor => {
-                let (samples, summary) = csv::Samples::open(file, name, options)?;
+                let (samples, summary) = csv::Samples::open(file, notes, options)?;
                 (Box::new(samples), summary)
             }
             Layout::Stream => {
-                let summary = survey(csv::StreamRows::open((&file).take(size))?, name, |_| Ok(()))?;
+                let summary = survey(
+                    csv::StreamRows::open((&file).take(size))?,
+                    notes,
+                    |_| Ok(()),
+                )?;
                 rewind()?;
                 (Box::new(csv::StreamRows::open(file.take(size))?), summary)
             }
             Layout::Mcap => {
-                let summary = survey(mcap::McapReader::open(&file, size)?, name, |_| Ok(()))?;
+                let summary = survey(mcap::McapReader::open(&file, size)?, notes, |_| Ok(()))?;
                 (Box::new(mcap::McapReader::open(file, size)?), summary)
             }
         };
-        let sensors = match layout {
-            Layout::Mcap => Vec::new(),
-            Layout::Vendor | Layout::Stream => summary.sensors.clone(),
-        }
-        .into_iter();
-        let finish = Finish::new(layout, name, options);
-        Ok((
-            Self {
-                sensors,
-                records,
-                finish,
-            },
-            summary,
-        ))
+        let summary = summary.reframed(options);
+        let source = Self {
+            layout,
+            sensors: layout.descriptions(&summary),
+            records,
+            finish: Finish::new(layout == Layout::Vendor, notes, options),
+        };
+        Ok((source, summary))
     }
 
     pub(super) fn read(&mut self) -> Result<Option<Record>> {
         if let Some(info) = self.sensors.next() {
-            let origin = Origin::alone(info.sensor_id);
-            return Ok(Some(Record::Sensor(origin, Box::new(info), Vec::new())));
+            return Ok(Some(describe(info)));
         }
         while let Some(mut record) = self.records.next_record()? {
-            if self.finish.admit(&mut record) {
+            if self.finish.admit(&mut record) && self.layout.keeps(&record) {
                 return Ok(Some(record));
             }
         }
@@ -149,14 +125,30 @@ enum Layout {
 }
 
 impl Layout {
-    fn of(head: &[u8]) -> Self {
+    fn of(head: &[u8]) -> Result<Self> {
         if head.starts_with(mcap::MAGIC) {
-            Self::Mcap
+            Ok(Self::Mcap)
+        } else if head.starts_with(b"MATLAB ") {
+            Err(bad_file(
+                "a .mat file is only an export; load the recording that it was made from",
+            ))
         } else if csv::is_stream(head) {
-            Self::Stream
+            Ok(Self::Stream)
         } else {
-            Self::Vendor
+            Ok(Self::Vendor)
         }
+    }
+
+    /// Only a whole CSV file describes its sensors, so these stand in for its own records of them.
+    fn descriptions(self, summary: &Summary) -> vec::IntoIter<Info> {
+        match self {
+            Self::Mcap => Vec::new().into_iter(),
+            Self::Vendor | Self::Stream => summary.sensors.clone().into_iter(),
+        }
+    }
+
+    fn keeps(self, record: &Record) -> bool {
+        self == Self::Mcap || !matches!(record, Record::Sensor(..))
     }
 }
 
@@ -171,7 +163,7 @@ fn read_head(file: &File) -> Result<Vec<u8>> {
 /// Reads to the end, handing each record to `take`, and logs the file's warnings.
 fn survey(
     mut records: impl Records,
-    name: &dyn Display,
+    notes: &Notes,
     mut take: impl FnMut(Record) -> Result<()>,
 ) -> Result<Summary> {
     let mut census = Census::default();
@@ -180,7 +172,7 @@ fn survey(
         take(record)?;
     }
     if let Some(warning) = records.warning() {
-        log::warn!("{name}: {warning}");
+        notes.warn(warning);
     }
     Ok(Summary::of(census.conclude()))
 }

@@ -2,14 +2,12 @@
 
 use std::time::Duration;
 
-use super::interpolate::between;
 use crate::Sample;
 use crate::math::continuity::LEAP;
+use crate::math::interpolate::{SAME, between};
 
 /// Seconds for which a moment waits for a live sensor's data before it goes out without.
 const MAX_DELAY: f64 = 0.3;
-/// Two times that differ by less, in seconds, are the same moment.
-const SAME: f64 = 1e-6;
 
 /// What a stream has to offer now.
 #[allow(
@@ -50,14 +48,6 @@ pub(super) struct Aligner {
     last: Option<f64>,
 }
 
-fn time_of(sample: &Sample) -> f64 {
-    if sample.host_time.is_nan() {
-        sample.time
-    } else {
-        sample.host_time
-    }
-}
-
 impl Aligner {
     pub(super) fn new(count: usize) -> Self {
         Self {
@@ -91,8 +81,8 @@ impl Aligner {
                         0.0
                     };
                     (quiet, slowest) = (true, slowest.max(period));
-                    awaited =
-                        awaited.max(stream.before.as_ref().map_or(f64::NAN, time_of) + period);
+                    awaited = awaited
+                        .max(stream.before.as_ref().map_or(f64::NAN, Sample::moment) + period);
                 }
                 Input::Connecting => connecting = true,
                 Input::Sample(_) | Input::Ended => {}
@@ -101,7 +91,7 @@ impl Aligner {
         let ahead = self
             .streams
             .iter()
-            .filter_map(|stream| stream.after.as_ref().map(time_of));
+            .filter_map(|stream| stream.after.as_ref().map(Sample::moment));
         let earliest = ahead.clone().reduce(f64::min);
         let wait =
             |seconds: f64| Next::Wait(Duration::from_secs_f64(seconds.clamp(0.001, MAX_DELAY)));
@@ -158,7 +148,7 @@ impl Stream {
     fn advance(&mut self, due: f64, mut input: impl FnMut() -> Input) -> Input {
         loop {
             match self.after {
-                Some(after) if time_of(&after) >= due - SAME => return Input::Sample(after),
+                Some(after) if after.moment() >= due - SAME => return Input::Sample(after),
                 Some(_) => self.before = self.after.take(),
                 None => match input() {
                     Input::Sample(sample) => {
@@ -173,12 +163,12 @@ impl Stream {
 
     fn at(&mut self, time: f64) -> Sample {
         let mut sample = match (&self.before, &self.after) {
-            (_, Some(after)) if time_of(after) <= time + SAME => *after,
+            (_, Some(after)) if after.moment() <= time + SAME => *after,
             // A clock that went back was reset, and the gap around that is not known.
             (Some(before), Some(after)) if after.lost == 0 && after.time >= before.time => between(
                 before,
                 after,
-                (time - time_of(before)) / (time_of(after) - time_of(before)),
+                (time - before.moment()) / (after.moment() - before.moment()),
             ),
             (before, after) => {
                 let mut gap = Sample::EMPTY;

@@ -1,7 +1,6 @@
 //! Many sensors as one.
 
 mod aligner;
-mod interpolate;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,6 +8,7 @@ use std::time::Duration;
 use parking_lot::{Condvar, Mutex};
 
 use self::aligner::{Aligner, Input, Next};
+use crate::math::resample::check_rate;
 use crate::os::{Clock, Deadline, cancel};
 use crate::source::{Observer, Replayed, TimeBase};
 use crate::types::memory;
@@ -84,6 +84,12 @@ impl Group {
                 "a sensor can be in a group only once",
             ));
         }
+        let mut names = std::collections::BTreeSet::new();
+        let mut given = sensors.iter().map(|sensor| sensor.hub.given_name.as_ref());
+        if let Some(name) = given.find_map(|name| name.filter(|&it| !names.insert(it))) {
+            let message = format!("two sensors have the name `{name}`");
+            return Err(Error::new(ErrorKind::InvalidArgument, message));
+        }
         let notifier = Arc::new(Notifier::default());
         sensors.iter().for_each(|sensor| {
             sensor
@@ -102,6 +108,17 @@ impl Group {
     /// The sensors, in the order given.
     pub fn sensors(&self) -> &[Arc<Sensor>] {
         &self.sensors
+    }
+
+    /// The place of the sensor that has this [name](crate::Info::name).
+    pub fn place_of(&self, name: &str) -> Result<usize> {
+        let names = Vec::from_iter(self.sensors.iter().map(|sensor| sensor.info().name));
+        let place = names.iter().position(|it| it == name && !name.is_empty());
+        place.ok_or_else(|| {
+            let message =
+                format!("no sensor of the group is called {name:?}; their names are {names:?}");
+            Error::new(ErrorKind::NotFound, message)
+        })
     }
 
     /// True once all have streamed, false if some are still connecting after `timeout`. Fails, once
@@ -153,12 +170,7 @@ impl Group {
     /// Fails for a replay of several sensors, and for sources whose times never meet, such as a
     /// live sensor's and an MCAP file's.
     pub fn read(&self, rate: f64, count: usize, timeout: Duration) -> Result<Vec<Sample>> {
-        if !(0.001..=10_000.0).contains(&rate) {
-            return Err(Error::new(
-                ErrorKind::InvalidArgument,
-                format!("the rate must be from 0.001 to 10000 Hz, not {rate}"),
-            ));
-        }
+        check_rate(rate)?;
         self.sensors[0].hub.process.check()?;
         let deadline = Deadline::after(timeout);
         let mut samples = Vec::new();

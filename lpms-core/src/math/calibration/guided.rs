@@ -40,7 +40,7 @@ pub(crate) struct Collection {
     raw: Vec<Point>,
     calibrated: Vec<Point>,
     /// Empty unless the procedure builds on the calibration.
-    acc: Vec<Point>,
+    second: Vec<Point>,
     /// The sensor's own, of which an accelerometer's fit keeps what the poses do not determine.
     pub(crate) acc_matrix: Matrix3<f64>,
 }
@@ -56,7 +56,7 @@ impl Collection {
             seen: 0,
             raw: Vec::new(),
             calibrated: Vec::new(),
-            acc: Vec::new(),
+            second: Vec::new(),
             acc_matrix: Matrix3::identity(),
         }
     }
@@ -90,7 +90,8 @@ impl Collection {
         self.raw.push(raw.map(f64::from));
         self.calibrated.push(calibrated.map(f64::from));
         if self.procedure.builds_on_calibration() {
-            self.acc.push(sample.acc.map(f64::from));
+            self.second
+                .push(self.procedure.second_reading(sample).map(f64::from));
         }
     }
 
@@ -118,7 +119,7 @@ impl Collection {
     /// Brings all of `status` but its fraction up to date, and tells whether there is enough.
     pub(crate) fn assess(&self, status: &mut Status) -> bool {
         let (procedure, points) = (self.procedure, self.input());
-        let advice = guidance(procedure, points, &self.acc, self.rate, self.table_rate);
+        let advice = guidance(procedure, points, &self.second, self.rate, self.table_rate);
         status.instruction = advice.instruction;
         status.coverage = advice.coverage;
         status.points = self.count();
@@ -159,7 +160,7 @@ impl Collection {
     fn fit_of(&self, points: &[Point], acc_matrix: Matrix3<f64>) -> Result<Fit> {
         match self.procedure {
             Procedure::Accelerometer => accelerometer::refit(points, self.rate, acc_matrix),
-            other => fit(other, points, &self.acc, self.rate, self.table_rate),
+            other => fit(other, points, &self.second, self.rate, self.table_rate),
         }
     }
 

@@ -10,7 +10,8 @@ impl Procedure {
         match self {
             Self::Magnetometer | Self::MagMinMax | Self::MagPlanar | Self::MagCoils => &["mag"],
             Self::MagReference | Self::MagAlignment => &["mag", "acc"],
-            Self::Accelerometer => &["acc"],
+            Self::Accelerometer | Self::Mount => &["acc"],
+            Self::MountDrive => &["acc", "gyr"],
             Self::GyroBias | Self::GyroAlignment => &["gyr"],
         }
     }
@@ -19,14 +20,23 @@ impl Procedure {
     pub(super) const fn readings(self, sample: &Sample) -> ([f32; 3], [f32; 3]) {
         match self {
             Self::Accelerometer => (sample.acc_raw, sample.acc),
+            Self::Mount | Self::MountDrive => (sample.acc, sample.acc),
             Self::GyroBias | Self::GyroAlignment => (sample.gyr_raw, sample.gyr),
             _ => (sample.mag_raw, sample.mag),
         }
     }
 
-    /// Whether it fits calibrated values against the accelerometer, instead of raw ones.
+    /// The calibrated value of the last of its instruments, for one that builds on the calibration.
+    pub(super) const fn second_reading(self, sample: &Sample) -> [f32; 3] {
+        match self {
+            Self::MountDrive => sample.gyr,
+            _ => sample.acc,
+        }
+    }
+
+    /// Whether it fits calibrated values, instead of raw ones.
     pub(super) const fn builds_on_calibration(self) -> bool {
-        matches!(self, Self::MagReference | Self::MagAlignment)
+        matches!(self, Self::MagReference | Self::MagAlignment) || self.finds_mount()
     }
 }
 
@@ -39,7 +49,11 @@ pub fn fit_samples(procedure: Procedure, samples: &[Sample], table_rate: f64) ->
     let name = procedure.instruments()[0];
     let calibrated = || rows(samples, name, |sample| procedure.readings(sample).1);
     let (first, second) = if procedure.builds_on_calibration() {
-        (calibrated()?, rows(samples, "acc", |sample| sample.acc)?)
+        let other = procedure.instruments().last().unwrap_or(&name);
+        (
+            calibrated()?,
+            rows(samples, other, |sample| procedure.second_reading(sample))?,
+        )
     } else if let Ok(raw) = rows(samples, name, |sample| procedure.readings(sample).0) {
         (raw, Vec::new())
     } else {

@@ -25,6 +25,7 @@ mod mag_min_max;
 mod mag_planar;
 mod mag_reference;
 mod magnetometer;
+mod mount;
 mod parameters;
 mod points;
 mod procedure;
@@ -44,6 +45,7 @@ pub use mag_min_max::fit_mag_min_max;
 pub use mag_planar::fit_mag_planar;
 pub use mag_reference::fit_mag_reference;
 pub use magnetometer::fit_magnetometer;
+pub use mount::{fit_mount, fit_mount_drive};
 pub use parameters::Parameters;
 pub use procedure::Procedure;
 
@@ -75,6 +77,9 @@ pub struct Fit {
     /// What the poses of [`fit_accelerometer`] do not determine, so that it is not fitted. Empty
     /// for the other fits.
     pub undetermined: Parameters,
+    /// The angles for the address option `mount`, in degrees, from [`fit_mount`] and
+    /// [`fit_mount_drive`]; else NaN.
+    pub mount: [f64; 3],
 }
 
 impl Fit {
@@ -91,6 +96,7 @@ impl Fit {
             points: 0,
             outliers: 0,
             undetermined: Parameters::empty(),
+            mount: [f64::NAN; 3],
         }
     }
 
@@ -135,6 +141,8 @@ pub fn fit(
         Procedure::Accelerometer => fit_accelerometer(first, rate),
         Procedure::GyroBias => fit_gyro_bias(first),
         Procedure::GyroAlignment => fit_gyro_alignment(first, rate, table_rate),
+        Procedure::Mount => fit_mount(first, rate),
+        Procedure::MountDrive => fit_mount_drive(first, second, rate),
     }
 }
 
@@ -181,6 +189,9 @@ pub(crate) fn guidance(
         Procedure::Accelerometer => accelerometer::guidance(first, rate),
         Procedure::GyroBias => gyro_bias::guidance(first, rate),
         Procedure::GyroAlignment => gyro_alignment::guidance(first, rate, table_rate),
+        Procedure::Mount | Procedure::MountDrive => {
+            mount::guidance(fit(procedure, first, second, rate, 0.0))
+        }
     }
 }
 

@@ -27,6 +27,10 @@ pub enum Procedure {
     GyroBias,
     /// The gyroscope's gain and alignment, from a rate table.
     GyroAlignment,
+    /// How the sensor sits on its body, from two poses.
+    Mount,
+    /// The same from a drive in a straight line.
+    MountDrive,
 }
 
 impl Procedure {
@@ -41,7 +45,14 @@ impl Procedure {
         Self::Accelerometer,
         Self::GyroBias,
         Self::GyroAlignment,
+        Self::Mount,
+        Self::MountDrive,
     ];
+
+    /// Whether its result belongs in the address, and not in the sensor.
+    pub const fn finds_mount(self) -> bool {
+        matches!(self, Self::Mount | Self::MountDrive)
+    }
 
     /// The procedure's name in `snake_case`, such as `"gyro_bias"`.
     pub const fn name(self) -> &'static str {
@@ -55,6 +66,8 @@ impl Procedure {
             Self::Accelerometer => "accelerometer",
             Self::GyroBias => "gyro_bias",
             Self::GyroAlignment => "gyro_alignment",
+            Self::Mount => "mount",
+            Self::MountDrive => "mount_drive",
         }
     }
 }

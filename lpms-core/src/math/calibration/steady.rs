@@ -16,6 +16,8 @@ const MAX_SIZE_ERROR: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 pub struct Period<'a> {
+    /// The number of its first point.
+    pub start: usize,
     pub points: &'a [Point],
     pub mean: Point,
     pub seconds: f64,
@@ -49,8 +51,10 @@ pub fn periods(points: &[Point], rate: f64, noise: f64) -> Vec<Period<'_>> {
         let seconds = (windows * width) as f64 / rate;
         if seconds >= MIN_SECONDS && windows >= 2 {
             // The ends may hold the last of one movement and the first of the next.
-            let points = &points[start * width + width / 2..(start + windows) * width - width / 2];
+            let first = start * width + width / 2;
+            let points = &points[first..(start + windows) * width - width / 2];
             periods.push(Period {
+                start: first,
                 points,
                 mean: points::mean(points),
                 seconds,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Estimate, Filter, Mode, Options, Times, Warning, fuse_with};
 use crate::types::memory;
-use crate::{Error, ErrorKind, Fields, Offset, Result, Sample};
+use crate::{Error, ErrorKind, Fields, Flags, Offset, Result, Sample};
 
 /// Replaces `quat`, `euler` and `lin_acc` of `samples` with the host filter's, for each sensor by
 /// itself. Fails, with nothing changed, if a sensor lacks an instrument that the mode needs, or as
@@ -156,5 +156,8 @@ fn fill(sample: &mut Sample, estimate: &Estimate) {
     sample.quat = estimate.quat.map(|part| part as f32);
     sample.lin_acc = estimate.lin_acc.map(|part| part as f32);
     sample.euler = Sample::EMPTY.euler;
+    if estimate.mag_disturbed {
+        sample.flags |= Flags::MAG_DISTURBED;
+    }
     sample.complete();
 }

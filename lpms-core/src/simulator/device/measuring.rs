@@ -40,7 +40,7 @@ impl Device {
         let state = match &self.run.self_test {
             Some(SelfTest::Frozen(_, readings)) => return readings.clone(),
             Some(SelfTest::Turning(began)) => motion::self_test(seconds - began),
-            Some(SelfTest::Flagged) | None => self.config.world.motion.state(seconds),
+            Some(SelfTest::Flagged) | None => self.config.world.state(seconds),
         };
         let ram = &self.run.ram;
         let steps = step - std::mem::replace(&mut self.run.last_measured, step);
@@ -66,7 +66,7 @@ impl Device {
             _ if self.config.model.generation == 3 => return Reply::Nack,
             _ => {}
         }
-        let state = self.config.world.motion.state(self.stamp(step).seconds);
+        let state = self.config.world.state(self.stamp(step).seconds);
         let attitude = reported_attitude(&self.config, &state);
         self.run.offset = Offset::cancelling(&self.config, attitude, self.run.ram.get(OFFSET_MODE));
         self.run.offset.store(&mut self.run.ram);
@@ -89,7 +89,7 @@ impl Device {
         );
         let rate_at = |point| {
             let time = last - length * f64::from(point) / f64::from(CALIBRATION_POINTS);
-            self.config.world.motion.state(time).gyr
+            self.config.world.state(time).gyr
         };
         let sum: Vector3<f64> = (0..CALIBRATION_POINTS).map(rate_at).sum();
         let bias = self

@@ -249,7 +249,7 @@ impl Device {
     /// What a perfect sensor reports in the sample whose timestamp is `sensor_time` seconds, with no
     /// orientation offset.
     pub fn truth(&self, sensor_time: f64) -> Truth {
-        self.config.world.motion.truth(sensor_time)
+        self.config.world.state(sensor_time).truth()
     }
 
     /// The number of data packets made, streamed or polled, with those that the link then lost or damaged.

@@ -78,7 +78,7 @@ fn firmware_text(status: &Status) -> Vec<u8> {
 }
 
 fn temperature(status: &Status) -> Vec<u8> {
-    let truth = status.config.world.motion.truth(status.stamp.seconds);
+    let truth = status.config.world.state(status.stamp.seconds).truth();
     bytes_of(&[truth.temperature.to_bits()])
 }
 

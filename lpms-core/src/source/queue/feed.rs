@@ -69,7 +69,7 @@ impl Observer for Feed {
                 store.resize(self.place, capacity, self.sizing.is_unpaced);
                 true
             }
-            Record::Event(..) => false,
+            _ => false,
         };
         store.update_flag();
         drop(store);

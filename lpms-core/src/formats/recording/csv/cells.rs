@@ -55,6 +55,8 @@ fn trim(mut cell: &[u8]) -> &[u8] {
     loop {
         cell = match cell.trim_ascii() {
             [0xC2, 0xA0, rest @ ..] | [rest @ .., 0xC2, 0xA0] => rest,
+            // The last byte of a letter such as à.
+            text @ [.., 0xA0] if str::from_utf8(text).is_ok() => return text,
             [0xA0, rest @ ..] | [rest @ .., 0xA0] => rest,
             trimmed => return trimmed,
         };

@@ -12,6 +12,7 @@ mod lines;
 mod outliers;
 mod plain;
 mod rows;
+mod si;
 mod signs;
 mod stream;
 mod survey;
@@ -22,32 +23,33 @@ mod titles;
 mod writer;
 
 pub(super) use self::cadence::Steps;
+pub(super) use self::si::SiWriter;
 pub(super) use self::stream::{StreamRows, is_stream};
 pub(super) use self::titles::StatedUnits;
 pub(super) use self::writer::VendorWriter;
 
-use std::fmt::Display;
 use std::io::{Read, Seek, Take};
 
 use self::rows::Rows;
 use self::survey::{Findings, Survey};
+use super::notes::Notes;
 use super::{Options, Summary};
 use crate::{Error, Result, Sample};
 
-/// Reads every sample, parsing the text once. `name` stands for the file in warnings.
+/// Reads every sample, parsing the text once.
 pub(super) fn load(
     source: impl Read,
-    name: &dyn Display,
+    notes: &Notes,
     options: &Options,
     limit: usize,
-) -> Result<Vec<Sample>> {
+) -> Result<(Vec<Sample>, Summary)> {
     let mut rows = Rows::open(source, &options.units)?;
     let (mut samples, survey) = gather::gather(&mut rows, limit)?;
-    let mut findings = conclude(survey, rows, name, options);
+    let mut findings = conclude(survey, rows, notes, options);
     for sample in &mut samples {
         findings.finish(sample)?;
     }
-    Ok(samples)
+    Ok((samples, Summary::of(findings.sensors())))
 }
 
 /// The second of two passes over a file.
@@ -57,14 +59,10 @@ pub(super) struct Samples<R> {
 }
 
 impl<R: Read + Seek> Samples<R> {
-    /// Makes the first pass. `name` stands for the file in warnings.
-    pub(super) fn open(
-        mut source: R,
-        name: &dyn Display,
-        options: &Options,
-    ) -> Result<(Self, Summary)> {
+    /// Makes the first pass.
+    pub(super) fn open(mut source: R, notes: &Notes, options: &Options) -> Result<(Self, Summary)> {
         let failed = |cause| Error::io("read the file twice", cause);
-        let findings = survey(&mut source, name, options)?;
+        let findings = survey(&mut source, notes, options)?;
         let surveyed = source.stream_position().map_err(failed)?;
         source.rewind().map_err(failed)?;
         let rows = Rows::open(source.take(surveyed), &options.units)?;
@@ -81,26 +79,21 @@ impl<R: Read + Seek> Samples<R> {
     }
 }
 
-fn survey(source: impl Read, name: &dyn Display, options: &Options) -> Result<Findings> {
+fn survey(source: impl Read, notes: &Notes, options: &Options) -> Result<Findings> {
     let mut rows = Rows::open(source, &options.units)?;
     let mut survey = Survey::default();
     while let Some(sample) = rows.read()? {
         survey.add(&sample)?;
     }
-    Ok(conclude(survey, rows, name, options))
+    Ok(conclude(survey, rows, notes, options))
 }
 
 /// Ends the survey of `rows`, and logs the file's warnings.
-fn conclude(
-    survey: Survey,
-    rows: Rows<impl Read>,
-    name: &dyn Display,
-    options: &Options,
-) -> Findings {
+fn conclude(survey: Survey, rows: Rows<impl Read>, notes: &Notes, options: &Options) -> Findings {
     let (header, mut warnings) = rows.finish();
     let findings = survey.conclude(&header, &options.signs, &mut warnings);
     for warning in warnings {
-        log::warn!("{name}: {warning}");
+        notes.warn(warning);
     }
     findings
 }

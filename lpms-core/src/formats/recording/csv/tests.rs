@@ -15,7 +15,7 @@ SensorId, TimeStamp (s), FrameNumber, AccX (g), AccY (g), AccZ (g), MagX (uT), M
 ";
 
 fn try_read(source: impl Read) -> Result<Vec<Sample>> {
-    load(source, &"test", &Options::default(), usize::MAX)
+    load(source, &Notes::default(), &Options::default(), usize::MAX).map(|(samples, _)| samples)
 }
 
 fn read(text: impl AsRef<[u8]>) -> Vec<Sample> {
@@ -23,7 +23,7 @@ fn read(text: impl AsRef<[u8]>) -> Vec<Sample> {
 }
 
 fn summary(text: &str) -> Summary {
-    Samples::open(Cursor::new(text), &"test", &Options::default())
+    Samples::open(Cursor::new(text), &Notes::default(), &Options::default())
         .unwrap()
         .1
 }
@@ -134,7 +134,13 @@ fn a_long_file_names_the_line_of_its_first_error() {
         error.contains(&format!("line {}:", 2 * half + 4)),
         "{error}"
     );
-    let earlier = load(damaged.as_bytes(), &"test", &Options::default(), 2 * half).unwrap_err();
+    let earlier = load(
+        damaged.as_bytes(),
+        &Notes::default(),
+        &Options::default(),
+        2 * half,
+    )
+    .unwrap_err();
     assert_eq!(earlier.kind(), crate::ErrorKind::TooLarge);
 }
 
@@ -400,7 +406,8 @@ fn input_past_a_limit_is_refused() {
         try_read(CLEAN.as_bytes().chain(io::repeat(b'1'))),
         try_read(format!("SensorId,Altitude (m)\n{ids}").as_bytes()),
         try_read(format!("SensorId,Altitude (m){}\n", ",".repeat(16_383)).as_bytes()),
-        load(CLEAN.as_bytes(), &"test", &Options::default(), 2),
+        load(CLEAN.as_bytes(), &Notes::default(), &Options::default(), 2)
+            .map(|(samples, _)| samples),
     ] {
         assert_eq!(result.unwrap_err().kind(), ErrorKind::TooLarge);
     }
@@ -466,7 +473,7 @@ proptest! {
         let whole = outcome(try_read(&bytes[..]));
         let chunked = try_read(Chunked(&bytes, sizes.into_iter().cycle()));
         prop_assert_eq!(&outcome(chunked), &whole);
-        let streamed = Samples::open(Cursor::new(&bytes), &"test", &Options::default()).and_then(|(mut samples, _)| {
+        let streamed = Samples::open(Cursor::new(&bytes), &Notes::default(), &Options::default()).and_then(|(mut samples, _)| {
             std::iter::from_fn(|| samples.read().transpose()).collect()
         });
         prop_assert_eq!(&outcome(streamed), &whole);

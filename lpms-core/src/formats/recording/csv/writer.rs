@@ -7,7 +7,7 @@ use crate::formats::recording::writer::Writer;
 use crate::math::continuity::Continuity;
 use crate::types::record::Record;
 use crate::types::rotation;
-use crate::{STANDARD_GRAVITY, Sample};
+use crate::{Frames, STANDARD_GRAVITY, Sample};
 
 const HEADER: &str = "SensorId, TimeStamp (s), FrameNumber, AccX (g), AccY (g), AccZ (g), GyroX (deg/s), GyroY (deg/s), \
     GyroZ (deg/s), MagX (uT), MagY (uT), MagZ (uT), EulerX (deg), EulerY (deg), EulerZ (deg), QuatW, QuatX, QuatY, QuatZ, \
@@ -19,11 +19,13 @@ pub(in crate::formats::recording) struct VendorWriter<W: Write> {
     sensors: BTreeMap<u32, Sensor>,
     /// The `host_time` of the first row that has one.
     start: f64,
+    has_warned: bool,
 }
 
 #[derive(Default)]
 struct Sensor {
     generation: u8,
+    frames: Frames,
     rows: u64,
     /// Added to `time`.
     shift: f64,
@@ -41,7 +43,17 @@ impl<W: Write> VendorWriter<W> {
             file,
             sensors: BTreeMap::new(),
             start: f64::NAN,
+            has_warned: false,
         })
+    }
+
+    fn warn_if(&mut self, is_left_out: bool) {
+        if is_left_out && !std::mem::replace(&mut self.has_warned, true) {
+            log::warn!(
+                "the vendor's layout holds no names, markers or metadata, does not state a mount, and \
+                 is always east-north-up; the layout si and .mcap keep all of that"
+            );
+        }
     }
 }
 
@@ -71,16 +83,22 @@ impl Sensor {
 
 impl<W: Write + Send> Writer for VendorWriter<W> {
     fn record(&mut self, record: &Record) -> io::Result<()> {
-        let sample = match record {
-            Record::Sample(sample) => sample,
+        let sample = &mut match record {
+            Record::Sample(sample) => *sample,
             Record::Sensor(origin, info, _) => {
-                self.sensors.entry(origin.sensor_id).or_default().generation = info.generation;
+                let sensor = self.sensors.entry(origin.sensor_id).or_default();
+                (sensor.generation, sensor.frames) = (info.generation, info.frames);
+                self.warn_if(!info.name.is_empty() || info.frames != Frames::default());
                 return Ok(());
             }
-            Record::Event(..) => return Ok(()),
+            other => {
+                self.warn_if(!matches!(other, Record::Event(..)));
+                return Ok(());
+            }
         };
         let are_several = self.sensors.len() > 1;
         let sensor = self.sensors.entry(sample.sensor_id).or_default();
+        sensor.frames.restore_usual_axes(sample);
         if self.start.is_nan() {
             self.start = sample.host_time;
         }

@@ -105,6 +105,10 @@ impl<'a> Decoder<'a> {
         self.number().map(u32::from_le_bytes)
     }
 
+    pub(super) fn u64(&mut self) -> Option<u64> {
+        self.number().map(u64::from_le_bytes)
+    }
+
     pub(super) fn f32(&mut self) -> Option<f32> {
         self.number().map(f32::from_le_bytes)
     }

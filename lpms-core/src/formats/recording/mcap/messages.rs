@@ -4,8 +4,11 @@
 use super::cdr::{Decoder, Encoder};
 use super::ros::Schema;
 use crate::settings::Value;
+use crate::types::query::is_name;
 use crate::types::record::{Origin, Record, Setting};
-use crate::{Basis, Conventions, Correction, Event, EventKind, Fields, Info, Sample};
+use crate::{
+    Basis, Conventions, Correction, Event, EventKind, Fields, Flags, Frames, Info, Marker, Sample,
+};
 
 pub(super) const SAMPLE: Schema = Schema {
     name: "lpms_msgs/msg/Sample",
@@ -22,7 +25,7 @@ float32[3] mag  # uT
 float32[3] gyr_raw
 float32[3] acc_raw
 float32[3] mag_raw
-float32[4] quat  # w, x, y, z; turns sensor vectors into east-north-up
+float32[4] quat  # w, x, y, z; turns sensor vectors into east-north-up, or as the info's frames say
 float32[3] euler  # roll, pitch, yaw in rad
 float32[3] lin_acc  # m/s^2
 float32[3] ang_vel  # rad/s
@@ -31,6 +34,7 @@ float32 altitude  # m
 float32 temperature  # degC
 float32 heave  # m
 uint32 source  # the place of the sensor in its group
+uint32 flags  # 1: acc is clipped, 2: gyr is clipped, 4: mag is disturbed
 ",
     uses: &[],
 };
@@ -38,6 +42,12 @@ uint32 source  # the place of the sensor in its group
 pub(super) const EVENT: Schema = Schema {
     name: "lpms_msgs/msg/Event",
     fields: "uint32 sensor_id\nstring kind\nfloat64 host_time\nstring message\nuint32 source\n",
+    uses: &[],
+};
+
+pub(super) const MARKER: Schema = Schema {
+    name: "lpms_msgs/msg/Marker",
+    fields: "float64 host_time\nstring text\n",
     uses: &[],
 };
 
@@ -60,6 +70,8 @@ bool calibrated
 lpms_msgs/Correction[] conventions
 lpms_msgs/Setting[] settings  # empty where they were not read
 uint32 source
+string name
+string frames  # as in an address, such as mount=0,0,90&frame=ned
 ",
     uses: &[
         Schema {
@@ -90,7 +102,7 @@ pub(super) fn put_sample(out: &mut Encoder, mut sample: Sample) {
     for value in sample.outputs_mut().into_iter().flatten() {
         out.f32(*value);
     }
-    out.u32(sample.source);
+    out.u32(sample.source).u32(sample.flags.bits());
 }
 
 pub(super) fn put_event(out: &mut Encoder, origin: Origin, event: &Event) {
@@ -122,7 +134,9 @@ pub(super) fn put_info(out: &mut Encoder, origin: Origin, info: &Info, settings:
                 .text(correction.basis.name())
         })
         .list(settings, put_setting)
-        .u32(origin.source);
+        .u32(origin.source)
+        .text(&info.name)
+        .text(&info.frames.to_string());
 }
 
 fn put_setting<'a>(out: &'a mut Encoder, (name, value): &Setting) -> &'a mut Encoder {
@@ -144,7 +158,12 @@ fn put_setting<'a>(out: &'a mut Encoder, (name, value): &Setting) -> &'a mut Enc
 pub(super) type Parser = fn(&mut Decoder) -> Option<Option<Record>>;
 
 pub(super) fn parser_for(schema_name: &[u8]) -> Option<Parser> {
-    let parsers: [(_, Parser); _] = [(SAMPLE, sample), (EVENT, event), (INFO, info)];
+    let parsers: [(_, Parser); _] = [
+        (SAMPLE, sample),
+        (EVENT, event),
+        (INFO, info),
+        (MARKER, marker),
+    ];
     parsers
         .into_iter()
         .find_map(|(schema, parser)| (schema.name.as_bytes() == schema_name).then_some(parser))
@@ -162,7 +181,14 @@ fn sample(fields: &mut Decoder) -> Option<Option<Record>> {
         *value = fields.f32()?;
     }
     sample.source = fields.added(Decoder::u32)?;
+    let flags = fields.added(|fields| fields.u32().map(Some))?;
+    sample.flags = flags.map_or(Flags::UNJUDGED, Flags::from_bits_truncate);
     Some(Some(Record::Sample(sample)))
+}
+
+fn marker(fields: &mut Decoder) -> Option<Option<Record>> {
+    let (host_time, text) = (fields.f64()?, label(fields)?);
+    Some(Some(Record::Marker(Marker { host_time, text })))
 }
 
 fn event(fields: &mut Decoder) -> Option<Option<Record>> {
@@ -182,7 +208,7 @@ fn event(fields: &mut Decoder) -> Option<Option<Record>> {
 
 fn info(fields: &mut Decoder) -> Option<Option<Record>> {
     let sensor_id = fields.u32()?;
-    let info = Info {
+    let mut info = Info {
         sensor_id: fields.u32()?,
         address: label(fields)?,
         generation: fields.u8()?,
@@ -196,9 +222,14 @@ fn info(fields: &mut Decoder) -> Option<Option<Record>> {
         bits: fields.u8()?,
         calibrated: fields.u8()? != 0,
         conventions: conventions(fields)?,
+        ..Info::default()
     };
     let settings = fields.list(setting)?.into_iter().flatten().collect();
     let source = fields.added(Decoder::u32)?;
+    info.name = fields
+        .added(Decoder::text)
+        .filter(|name| name.is_empty() || is_name(name))?;
+    info.frames = Frames::parse(&fields.added(Decoder::text)?).ok()?;
     let origin = Origin { source, sensor_id };
     Some(Some(Record::Sensor(origin, Box::new(info), settings)))
 }

@@ -1,6 +1,6 @@
-//! Reads the library's own messages in file order, from a file that is whole or cut off.
+//! Reads messages in file order, from a file that is whole or cut off.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Take};
 
 use mcap::McapError;
@@ -8,10 +8,13 @@ use mcap::records::op;
 use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
 
 use super::cdr::Decoder;
+use super::foreign::{Bag, Kind};
 use super::messages::{Parser, parser_for};
-use super::{FORMAT_VERSION, MAGIC, VERSION_KEY};
+use super::order::Order;
+use super::{FORMAT_VERSION, MAGIC, USERS_METADATA, VERSION_KEY};
 use crate::formats::recording::source::Records;
 use crate::formats::recording::{bad_file, read_failed};
+use crate::types::query::is_name;
 use crate::types::record::Record;
 use crate::{Error, Result};
 
@@ -19,15 +22,16 @@ use crate::{Error, Result};
 const MAX_RECORD_BYTES: usize = 64 << 20;
 /// For the library's own messages, of which the largest takes a few kilobytes.
 const MAX_MESSAGE_BYTES: usize = 64 << 10;
+const MAX_CHUNK_BYTES: u64 = 256 << 20;
 const BLOCK_BYTES: usize = 64 << 10;
 /// More zeros in a row than any record of the library's has.
 const LEAST_PADDING: u64 = 512;
-/// A message's sequence number and its two times.
-const STAMP_BYTES: usize = 20;
 
 pub(in crate::formats::recording) struct McapReader<R> {
     source: BufReader<Take<R>>,
     records: LinearReader,
+    /// The unpacked chunk, and how much of it has been read.
+    chunk: (Vec<u8>, usize),
     catalog: Catalog,
     is_finished: bool,
     /// Whether bytes follow the end.
@@ -42,6 +46,7 @@ impl<R: Read + Seek> McapReader<R> {
         Ok(Self {
             source: BufReader::with_capacity(BLOCK_BYTES, source.take(size)),
             records: linear_reader(),
+            chunk: (Vec::new(), 0),
             catalog: Catalog::default(),
             is_finished,
             has_tail: false,
@@ -52,7 +57,7 @@ impl<R: Read + Seek> McapReader<R> {
 fn linear_reader() -> LinearReader {
     let options = LinearReaderOptions::default()
         .with_record_length_limit(MAX_RECORD_BYTES)
-        .with_validate_chunk_crcs(true)
+        .with_emit_chunks(true)
         .with_validate_data_section_crc(true);
     LinearReader::new_with_options(options)
 }
@@ -81,35 +86,93 @@ impl<R: Read> Records for McapReader<R> {
 
     fn next_record(&mut self) -> Result<Option<Record>> {
         loop {
-            let Some(event) = self.records.next_event() else {
-                if self.catalog.is_foreign() || !self.starts_again()? {
-                    break;
-                }
+            if let Some(record) = self.catalog.ready.pop_front() {
+                return Ok(Some(record));
+            }
+            let (chunk, read) = &mut self.chunk;
+            if *read < chunk.len() {
+                let (opcode, data) =
+                    split(&chunk[*read..]).ok_or_else(|| explain(McapError::UnexpectedEof))?;
+                *read += 1 + size_of::<u64>() + data.len();
+                self.catalog.read(opcode, data)?;
                 continue;
-            };
-            match event {
-                Ok(LinearReadEvent::ReadRequest(wanted)) => {
+            }
+            if self.catalog.has_ended {
+                if self.catalog.is_whole && self.starts_again()? {
+                    continue;
+                }
+                return Ok(None);
+            }
+            match self.records.next_event() {
+                Some(Ok(LinearReadEvent::ReadRequest(wanted))) => {
                     let room = self.records.insert(wanted.min(BLOCK_BYTES));
                     let count = self.source.read(room).map_err(read_failed)?;
                     self.records.notify_read(count);
                 }
-                Ok(LinearReadEvent::Record { opcode, data }) => {
-                    if let Some(record) = self.catalog.read(opcode, data)? {
-                        return Ok(Some(record));
-                    }
+                Some(Ok(LinearReadEvent::Record {
+                    opcode: op::CHUNK,
+                    data,
+                })) => {
+                    *read = 0;
+                    unpack(data, chunk)?;
                 }
-                Err(McapError::UnexpectedEof) if !self.is_finished => break,
-                Err(error) => return Err(explain(error)),
+                Some(Ok(LinearReadEvent::Record { opcode, data })) => {
+                    self.catalog.read(opcode, data)?;
+                }
+                Some(Err(McapError::UnexpectedEof)) if !self.is_finished => {
+                    self.catalog.end(false)?;
+                }
+                Some(Err(error)) => return Err(explain(error)),
+                None => self.catalog.end(true)?,
             }
         }
-        if self.catalog.is_foreign() {
-            return Err(bad_file(
-                "this MCAP file has no topic of the type lpms_msgs/msg/Sample; only recordings \
-                 made by this library load",
-            ));
-        }
-        Ok(None)
     }
+}
+
+/// The type and the content of the first record.
+fn split(records: &[u8]) -> Option<(u8, &[u8])> {
+    let fields = &mut Decoder::record(records);
+    let (opcode, length) = (fields.u8()?, fields.u64()?);
+    Some((opcode, fields.take(length.try_into().ok()?)?))
+}
+
+/// Replaces `plain` with the records of a chunk.
+fn unpack(chunk: &[u8], plain: &mut Vec<u8>) -> Result<()> {
+    let Ok(mcap::records::Record::Chunk { header, data }) = mcap::parse_record(op::CHUNK, chunk)
+    else {
+        return Err(damaged("a chunk is malformed"));
+    };
+    if header.uncompressed_size > MAX_CHUNK_BYTES {
+        return Err(damaged("a chunk claims more than 256 MiB"));
+    }
+    let (mut packed, size) = (&data[..], header.uncompressed_size);
+    plain.clear();
+    // A chunk may hold several frames.
+    while !packed.is_empty() && (plain.len() as u64) < size {
+        let room = size - plain.len() as u64;
+        let count = match header.compression.as_str() {
+            "" => packed.take(room).read_to_end(plain),
+            "lz4" => lz4_flex::frame::FrameDecoder::new(&mut packed)
+                .take(room)
+                .read_to_end(plain),
+            "zstd" => ruzstd::decoding::StreamingDecoder::new(&mut packed)
+                .map_err(io::Error::other)
+                .and_then(|decoder| decoder.take(room).read_to_end(plain)),
+            other => {
+                return Err(bad_file(format!(
+                    "the file is compressed with {other:?}, and only zstd and lz4 are known"
+                )));
+            }
+        };
+        if count.map_err(damaged)? == 0 {
+            break;
+        }
+    }
+    let is_intact = plain.len() as u64 == size
+        && [0, crc32fast::hash(plain)].contains(&header.uncompressed_crc);
+    is_intact
+        .then_some(())
+        .ok_or_else(|| damaged("a chunk does not match its checksum"))
 }
 
 /// The size without the zeros that a power cut leaves, and whether the closing magic is there.
@@ -135,10 +198,6 @@ fn examine_end(source: &mut (impl Read + Seek), size: u64) -> io::Result<(u64, b
 
 fn explain(error: McapError) -> Error {
     match error {
-        McapError::UnsupportedCompression(_) => bad_file(
-            "the file is compressed; unpack it with the MCAP command-line tool, as in \
-             `mcap decompress packed.mcap -o plain.mcap`",
-        ),
         McapError::UnexpectedEof => damaged("a record runs past its end"),
         other => damaged(other),
     }
@@ -154,67 +213,134 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 #[derive(Default)]
 struct Catalog {
     schemas: BTreeMap<u16, Parser>,
-    /// `None` for a channel that is skipped.
+    standard_schemas: BTreeMap<u16, Kind>,
+    /// `None` for a channel that is not the library's own.
     channels: BTreeMap<u16, Option<Parser>>,
+    /// Is read for as long as none of the library's own samples has been declared.
+    bag: Bag,
+    has_own_samples: bool,
+    /// From version 2 on.
+    order: Option<Order>,
+    ready: VecDeque<Record>,
+    has_ended: bool,
+    /// It has ended with its footer.
+    is_whole: bool,
 }
 
 impl Catalog {
-    fn is_foreign(&self) -> bool {
-        self.channels.values().all(Option::is_none) && !self.channels.is_empty()
+    fn end(&mut self, is_whole: bool) -> Result<()> {
+        (self.has_ended, self.is_whole) = (true, is_whole);
+        if self.bag.is_empty()
+            && self.channels.values().all(Option::is_none)
+            && !self.channels.is_empty()
+        {
+            return Err(bad_file(
+                "this MCAP file has no topic of the types sensor_msgs/msg/Imu, \
+                 sensor_msgs/msg/MagneticField or lpms_msgs/msg/Sample",
+            ));
+        }
+        self.bag.finish(&mut self.ready);
+        if let Some(order) = &mut self.order {
+            order.finish(&mut self.ready);
+        }
+        Ok(())
     }
 
-    fn read(&mut self, opcode: u8, record: &[u8]) -> Result<Option<Record>> {
+    fn read(&mut self, opcode: u8, record: &[u8]) -> Result<()> {
         let fields = &mut Decoder::record(record);
         let malformed = || damaged(format_args!("a record of type {opcode} is malformed"));
         let metadata = match opcode {
             0 => return Err(damaged("there are zeros in place of a record")),
             op::MESSAGE => return self.message(fields).ok_or_else(malformed),
-            op::SCHEMA => return self.schema(fields).map(|()| None).ok_or_else(malformed),
+            op::SCHEMA => return self.schema(fields).ok_or_else(malformed),
             op::CHANNEL => self.channel(fields),
-            op::METADATA => fields.counted().and_then(|_name| fields.counted()),
-            _ => return Ok(None),
+            op::METADATA => self.metadata(fields),
+            _ => return Ok(()),
         };
-        check_version(metadata.ok_or_else(malformed)?).map(|()| None)
+        if version(metadata.ok_or_else(malformed)?)? > 1 {
+            self.order.get_or_insert_default();
+        }
+        Ok(())
     }
 
     fn schema(&mut self, fields: &mut Decoder) -> Option<()> {
         let (id, name) = (fields.u16()?, fields.counted()?);
         self.schemas
             .extend(parser_for(name).map(|parser| (id, parser)));
+        self.standard_schemas
+            .extend(Kind::of(name).map(|kind| (id, kind)));
+        if name == super::messages::SAMPLE.name.as_bytes() {
+            (self.has_own_samples, self.bag) = (true, Bag::default());
+        }
         Some(())
     }
 
     /// Gives its metadata.
     fn channel<'a>(&mut self, fields: &mut Decoder<'a>) -> Option<&'a [u8]> {
         let (id, schema) = (fields.u16()?, fields.u16()?);
-        let (_topic, _encoding) = (fields.counted()?, fields.counted()?);
+        let (topic, encoding) = (fields.counted()?, fields.counted()?);
         self.channels.insert(id, self.schemas.get(&schema).copied());
+        if let Some(&kind) = self
+            .standard_schemas
+            .get(&schema)
+            .filter(|_| !self.has_own_samples)
+        {
+            self.bag.add_topic(id, topic, kind, encoding);
+        }
         fields.counted()
     }
 
-    fn message(&self, fields: &mut Decoder) -> Option<Option<Record>> {
-        let Some(parse) = self.channels.get(&fields.u16()?)? else {
-            return Some(None);
+    /// Gives its pairs, unless they are the user's.
+    fn metadata<'a>(&mut self, fields: &mut Decoder<'a>) -> Option<&'a [u8]> {
+        let (name, metadata) = (fields.counted()?, fields.counted()?);
+        if name != USERS_METADATA.as_bytes() {
+            return Some(metadata);
+        }
+        let text = |bytes| String::from_utf8_lossy(bytes).replace(char::is_control, "\u{FFFD}");
+        let named = pairs(metadata)
+            .map(|(key, value)| (text(key), text(value)))
+            .filter(|it| is_name(&it.0));
+        self.ready
+            .extend(named.map(|(key, value)| Record::Metadata(key, value)));
+        Some(&[])
+    }
+
+    fn message(&mut self, fields: &mut Decoder) -> Option<()> {
+        let (channel, sequence) = (fields.u16()?, fields.u32()?);
+        let (logged, _published) = (fields.u64()?, fields.u64()?);
+        let Some(parse) = self.channels.get(&channel)? else {
+            return self
+                .bag
+                .read(channel, logged, fields.rest(), &mut self.ready);
         };
-        fields.take(STAMP_BYTES)?;
         let message = Some(fields.rest()).filter(|bytes| bytes.len() <= MAX_MESSAGE_BYTES)?;
-        parse(&mut Decoder::message(message)?)
+        match (parse(&mut Decoder::message(message)?)?, &mut self.order) {
+            (Some(record), Some(order)) => order.add(sequence, record, &mut self.ready),
+            (record, _) => self.ready.extend(record),
+        }
+        Some(())
     }
 }
 
-fn check_version(metadata: &[u8]) -> Result<()> {
-    let mut pairs = Decoder::record(metadata);
-    while let (Some(key), Some(value)) = (pairs.counted(), pairs.counted()) {
-        if key == VERSION_KEY.as_bytes() {
-            let version = str::from_utf8(value).ok().and_then(|v| v.parse().ok());
-            let version: u32 = version.ok_or_else(|| damaged("its version is no number"))?;
-            if version > FORMAT_VERSION {
-                return Err(bad_file(format!(
-                    "the recording has format version {version}, and this release reads up to \
-                     {FORMAT_VERSION}; update the library"
-                )));
-            }
-        }
+fn pairs(metadata: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    let mut fields = Decoder::record(metadata);
+    std::iter::from_fn(move || fields.counted().zip(fields.counted()))
+}
+
+/// 0 if `metadata` states none.
+fn version(metadata: &[u8]) -> Result<u32> {
+    let Some((_, value)) = pairs(metadata).find(|(key, _)| *key == VERSION_KEY.as_bytes()) else {
+        return Ok(0);
+    };
+    match str::from_utf8(value)
+        .ok()
+        .and_then(|text| text.parse().ok())
+    {
+        None => Err(damaged("its version is no number")),
+        Some(version @ ..=FORMAT_VERSION) => Ok(version),
+        Some(version) => Err(bad_file(format!(
+            "the recording has format version {version}, and this release reads up to \
+             {FORMAT_VERSION}; update the library"
+        ))),
     }
-    Ok(())
 }

@@ -1,10 +1,10 @@
-//! A sample as the standard ROS 2 messages. Its signs and frames are already those of REP 145.
+//! A sample as the standard ROS 2 messages. The library's usual signs and frames are those of REP 145.
 
 use super::cdr::Encoder;
 use crate::Sample;
 
 pub(super) const NANOSECONDS: u64 = 1_000_000_000;
-const TESLA_PER_MICROTESLA: f64 = 1e-6;
+pub(super) const TESLA_PER_MICROTESLA: f64 = 1e-6;
 
 /// A message type: its name, its fields, and the types that they use.
 pub(super) struct Schema {
@@ -74,26 +74,32 @@ pub(super) fn put_header<'a>(out: &'a mut Encoder, stamp: u64, frame: &str) -> &
         .text(frame)
 }
 
-pub(super) fn put_imu(out: &mut Encoder, sample: &Sample) {
+/// `variances` are those of `gyr` and `acc`, or 0.
+pub(super) fn put_imu(out: &mut Encoder, sample: &Sample, variances: [f64; 2]) {
     let [w, x, y, z] = sample.quat;
-    put_estimate(out, [x, y, z, w], [0.0, 0.0, 0.0, 1.0], 1.0);
-    put_estimate(out, sample.gyr, [0.0; 3], 1.0);
-    put_estimate(out, sample.acc, [0.0; 3], 1.0);
+    put_estimate(out, [x, y, z, w], [0.0, 0.0, 0.0, 1.0], 1.0, 0.0);
+    put_estimate(out, sample.gyr, [0.0; 3], 1.0, variances[0]);
+    put_estimate(out, sample.acc, [0.0; 3], 1.0, variances[1]);
 }
 
 pub(super) fn put_magnetic_field(out: &mut Encoder, sample: &Sample) {
-    put_estimate(out, sample.mag, [0.0; 3], TESLA_PER_MICROTESLA);
+    put_estimate(out, sample.mag, [0.0; 3], TESLA_PER_MICROTESLA, 0.0);
 }
 
 /// An output and its covariance, in which zeros mean "unknown" and a leading -1 "absent".
-fn put_estimate<const N: usize>(out: &mut Encoder, values: [f32; N], neutral: [f32; N], unit: f64) {
-    let (values, mark) = if values[0].is_nan() {
-        (neutral, -1.0)
-    } else {
-        (values, 0.0)
+fn put_estimate<const N: usize>(
+    out: &mut Encoder,
+    values: [f32; N],
+    neutral: [f32; N],
+    unit: f64,
+    variance: f64,
+) {
+    let (values, [x, y, z]) = match values[0].is_nan() {
+        true => (neutral, [-1.0, 0.0, 0.0]),
+        false => (values, [variance; 3]),
     };
     let values = values.into_iter().map(|value| f64::from(value) * unit);
-    for number in values.chain([mark]).chain([0.0; 8]) {
+    for number in values.chain([x, 0.0, 0.0, 0.0, y, 0.0, 0.0, 0.0, z]) {
         out.f64(number);
     }
 }

@@ -7,7 +7,9 @@ use crate::formats::recording::source::Records;
 use crate::formats::recording::writer::Writer;
 use crate::settings::Value;
 use crate::types::record::{Origin, Record};
-use crate::{Basis, Correction, ErrorKind, Event, EventKind, Fields, Info, Result, Sample};
+use crate::{
+    Basis, Correction, ErrorKind, Event, EventKind, Fields, Flags, Frames, Info, Result, Sample,
+};
 
 /// Random bits, so NaNs with payloads too.
 fn sample(seed: u64) -> Sample {
@@ -15,7 +17,8 @@ fn sample(seed: u64) -> Sample {
     let mut sample = Sample::EMPTY;
     [sample.time, sample.host_time, sample.arrival_time] =
         [(); 3].map(|()| f64::from_bits(random.u64(..)));
-    (sample.sensor_id, sample.lost) = (random.u32(7..9), random.u32(..));
+    (sample.sensor_id, sample.lost) = (7, random.u32(..));
+    sample.flags = Flags::from_bits_truncate(random.u32(..));
     sample.source = random.u32(..);
     sample.fields = Fields::from_bits_truncate(random.u32(..));
     for value in sample.outputs_mut().into_iter().flatten() {
@@ -38,6 +41,8 @@ fn records(samples: u64) -> Vec<Record> {
         outputs: 0x26_1C00,
         bits: 16,
         calibrated: true,
+        name: "left_shank".into(),
+        frames: Frames::parse("mount=0.1,-90,3&frame=ned").unwrap(),
         ..Info::default()
     };
     info.conventions.turn_heading = Correction {
@@ -61,18 +66,28 @@ fn records(samples: u64) -> Vec<Record> {
         source: 5,
         sensor_id: 7,
     };
-    let mut records = vec![Record::Sensor(origin, Box::new(info), settings)];
+    let mut records = vec![
+        Record::Metadata("subject".into(), "07 µ".into()),
+        Record::Sensor(origin, Box::new(info), settings),
+    ];
     records.extend((0..samples).map(sample).map(Record::Sample));
     records.push(Record::Event(origin, event));
     records
 }
 
 fn write(records: &[Record]) -> Vec<u8> {
+    write_as(records, false)
+}
+
+fn write_as(records: &[Record], is_live: bool) -> Vec<u8> {
     let mut bytes = Vec::new();
-    let mut writer = McapWriter::new(&mut bytes).unwrap();
-    records
-        .iter()
-        .for_each(|record| writer.record(record).unwrap());
+    let mut writer = McapWriter::new(&mut bytes, Vec::new()).unwrap();
+    for record in records {
+        writer.record(record).unwrap();
+        if is_live {
+            writer.flush().unwrap();
+        }
+    }
     writer.finish().unwrap();
     drop(writer);
     bytes
@@ -89,7 +104,7 @@ fn exact(record: &Record) -> String {
         "{:?}",
         (
             &head[..6],
-            head[41],
+            &head[41..],
             Vec::from_iter(outputs.map(|value| value.to_bits()))
         )
     )
@@ -118,11 +133,34 @@ fn mcap_records(bytes: &[u8]) -> impl Iterator<Item = std::ops::Range<usize>> {
     })
 }
 
+/// The messages, as the `mcap` crate reads them once the chunks are unpacked.
+fn messages(bytes: &[u8]) -> Vec<mcap::Message<'static>> {
+    let mut plain = MAGIC.to_vec();
+    for record in mcap_records(bytes).map(|place| &bytes[place]) {
+        match mcap::parse_record(record[0], &record[9..]).unwrap() {
+            mcap::records::Record::Chunk { data, .. } => {
+                std::io::copy(
+                    &mut lz4_flex::frame::FrameDecoder::new(&data[..]),
+                    &mut plain,
+                )
+                .unwrap();
+            }
+            mcap::records::Record::DataEnd(_) => break,
+            _ => plain.extend(record),
+        }
+    }
+    let lenient = mcap::read::Options::IgnoreEndMagic.into();
+    MessageStream::new_with_options(&plain, lenient)
+        .unwrap()
+        .map(Result::unwrap)
+        .collect()
+}
+
 /// As another tool saves it: in chunks, with the messages that `edit` keeps.
 fn resave(bytes: &[u8], edit: impl Fn(&mut mcap::Message) -> bool) -> Vec<u8> {
     let options = WriteOptions::new().chunk_size(Some(2000));
     let mut writer = options.create(Cursor::new(Vec::new())).unwrap();
-    for mut message in MessageStream::new(bytes).unwrap().map(Result::unwrap) {
+    for mut message in messages(bytes) {
         if edit(&mut message) {
             writer.write(&message).unwrap();
         }
@@ -140,23 +178,45 @@ fn every_bit_of_every_entry_comes_back() {
 
 #[test]
 fn a_file_cut_at_any_byte_gives_its_whole_records() {
-    let bytes = write(&records(2));
+    let timed = |index| {
+        let mut sample = sample(index);
+        sample.host_time = index as f64;
+        Record::Sample(sample)
+    };
+    let bytes = write_as(&Vec::from_iter((0..3).map(timed)), true);
     let whole = read(&bytes).unwrap();
-    let channels = MessageStream::new(&bytes)
-        .unwrap()
-        .map(|message| message.unwrap().channel);
-    let ends: Vec<_> = mcap_records(&bytes)
-        .filter(|record| bytes[record.start] == mcap::records::op::MESSAGE)
-        .zip(channels)
-        .filter_map(|(record, channel)| (!channel.topic.contains("/imu/")).then_some(record.end))
-        .collect();
-    assert_eq!(ends.len(), 4);
+    let chunks =
+        mcap_records(&bytes).filter(|record| bytes[record.start] == mcap::records::op::CHUNK);
+    let ends = Vec::from_iter(chunks.map(|record| record.end));
+    assert_eq!(ends.len(), 3);
     for cut in MAGIC.len()..bytes.len() {
         let count = ends.partition_point(|&end| end <= cut);
         assert_eq!(read(&bytes[..cut]).unwrap(), whole[..count], "cut at {cut}");
     }
     let after_power_cut = [&bytes[..ends[2] - 20], &[0; 100_000]].concat();
     assert_eq!(read(&after_power_cut).unwrap(), whole[..2]);
+}
+
+#[test]
+fn a_sensor_that_lags_is_sorted_in_and_read_back_in_its_place() {
+    let timed = |index: u32| {
+        let mut sample = Sample::EMPTY;
+        sample.sensor_id = index % 2;
+        sample.host_time = 9.0 + f64::from(index) / 100.0 - f64::from(index % 2) * 0.125;
+        Record::Sample(sample)
+    };
+    let records = Vec::from_iter((0..20_000).map(timed));
+    let bytes = write(&records);
+    let mut stamps = Vec::new();
+    for record in mcap_records(&bytes).filter(|it| bytes[it.start] == mcap::records::op::CHUNK) {
+        let times = &bytes[record.start + 9..][..16];
+        stamps.extend(times.as_chunks().0.iter().copied().map(u64::from_le_bytes));
+    }
+    assert!(stamps.len() > 10 && stamps.is_sorted());
+    assert!(messages(&bytes).is_sorted_by_key(|message| message.log_time));
+    assert!(read(&bytes).unwrap() == Vec::from_iter(records.iter().map(exact)));
+    let one = resave(&bytes, |message| message.channel.topic.contains("lpms_1"));
+    assert!(read(&one).unwrap() == Vec::from_iter(records.iter().skip(1).step_by(2).map(exact)));
 }
 
 #[test]
@@ -196,7 +256,7 @@ fn a_file_in_chunks_with_longer_messages_reads_alike() {
         message.data.to_mut().extend([1; 8]);
         true
     });
-    assert_eq!(read(&later).unwrap(), read(&bytes).unwrap());
+    assert_eq!(read(&later).unwrap(), read(&bytes).unwrap()[1..]);
 }
 
 #[test]
@@ -204,11 +264,18 @@ fn a_later_version_and_a_foreign_file_are_named() {
     let bytes = write(&records(2));
     let later = resave(&bytes, |message| {
         let channel = std::sync::Arc::make_mut(&mut message.channel);
-        channel.metadata.insert(VERSION_KEY.into(), "2".into());
+        channel.metadata.insert(VERSION_KEY.into(), "3".into());
         true
     });
-    assert!(complaint(&later).contains("format version 2"));
-    let foreign = resave(&bytes, |message| message.channel.topic.contains("/imu/"));
+    assert!(complaint(&later).contains("format version 3"));
+    let foreign = resave(&bytes, |message| {
+        let schema = std::sync::Arc::make_mut(&mut message.channel)
+            .schema
+            .as_mut()
+            .unwrap();
+        std::sync::Arc::make_mut(schema).name.push('2');
+        true
+    });
     assert!(complaint(&foreign).contains("lpms_msgs/msg/Sample"));
 }
 
@@ -219,10 +286,10 @@ fn without_host_time_stamps_follow_the_sensor_and_never_step_back() {
         sample.time = time;
         Record::Sample(sample)
     });
-    let stamps: Vec<_> = MessageStream::new(&write(&records))
-        .unwrap()
+    let stamps: Vec<_> = messages(&write(&records))
+        .into_iter()
         .step_by(2)
-        .map(|message| message.unwrap().log_time / 1_000_000)
+        .map(|message| message.log_time / 1_000_000)
         .collect();
     assert_eq!(stamps, [5000, 5500, 5510, 6510, 6520]);
 }

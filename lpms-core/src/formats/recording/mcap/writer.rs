@@ -1,23 +1,18 @@
-//! Writes messages one by one. Chunks would need an index that grows with the recording, and a
-//! killed process would lose the open one.
+//! Turns records into messages on topics, each with its time.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use mcap::records::{MessageHeader, Metadata};
-use mcap::write::NoSeek;
-use mcap::{McapError, WriteOptions};
-
 use super::cdr::Encoder;
+use super::container::{Container, Pairs};
 use super::ros::{self, NANOSECONDS, Schema};
-use super::{FORMAT_VERSION, VERSION_KEY, messages};
-use crate::Sample;
+use super::{NOISE_DENSITIES, USERS_METADATA, messages};
 use crate::formats::recording::writer::Writer;
-use crate::types::record::{Record, offset_quat};
+use crate::types::record::{Record, Setting, number, offset_quat};
 use crate::types::rotation;
+use crate::{Frames, Sample};
 
-const SPOOL_BYTES: usize = 64 << 10;
-/// How many messages may wait for the first sample, whose stamp they take.
+/// How many messages may wait for a sensor's first sample, whose stamp they take.
 const MAX_EARLY: usize = 4096;
 /// Seconds between the stamps of samples that have neither a time nor a rate.
 const DEFAULT_PERIOD: f64 = 0.01;
@@ -43,72 +38,81 @@ impl Topic {
     }
 }
 
-pub(in crate::formats::recording) struct McapWriter<W: Write> {
-    file: Channels<W>,
+pub(in crate::formats::recording) struct McapWriter<W> {
+    file: Container<W>,
     message: Encoder,
     sensors: BTreeMap<u32, Sensor>,
-    /// The latest sample's stamp, and whether that is its `host_time`.
-    latest: Option<(u64, bool)>,
-    /// Messages from before the first sample, with their own `host_time` or NaN.
-    early: Vec<(u32, Topic, f64, Vec<u8>)>,
+    markers: Option<u16>,
+    /// The user's, until the first record of another kind.
+    metadata: Pairs,
+    /// Replaces what the descriptions say of that.
+    noise: Vec<Setting>,
+    /// The stamp of the latest sample of any sensor.
+    latest: u64,
 }
 
 impl<W: Write> McapWriter<W> {
-    pub(in crate::formats::recording) fn new(file: W) -> io::Result<Self> {
+    pub(in crate::formats::recording) fn new(file: W, noise: Vec<Setting>) -> io::Result<Self> {
         Ok(Self {
-            file: Channels::new(file).map_err(to_io)?,
+            file: Container::new(file)?,
             message: Encoder::default(),
             sensors: BTreeMap::new(),
-            latest: None,
-            early: Vec::new(),
+            markers: None,
+            metadata: Pairs::new(),
+            noise,
+            latest: 0,
         })
+    }
+
+    fn write_metadata(&mut self) -> io::Result<()> {
+        match self.metadata.is_empty() {
+            true => Ok(()),
+            false => self
+                .file
+                .add_metadata(USERS_METADATA, std::mem::take(&mut self.metadata)),
+        }
     }
 
     /// Writes the message just built, which is no sample, on the timeline of the samples.
     fn note(&mut self, id: u32, topic: Topic, host_time: f64) -> io::Result<()> {
-        self.early
-            .push((id, topic, host_time, self.message.bytes().to_vec()));
-        if self.latest.is_some() || self.early.len() == MAX_EARLY {
-            self.write_notes()?;
+        let sensor = Sensor::of(&mut self.sensors, id);
+        sensor
+            .early
+            .push((topic, host_time, self.message.bytes().to_vec()));
+        if sensor.previous.is_some() || sensor.early.len() == MAX_EARLY {
+            sensor.write_notes(&mut self.file)?;
         }
         Ok(())
     }
 
-    fn write_notes(&mut self) -> io::Result<()> {
-        let (latest, is_host_time) = self.latest.unwrap_or((0, true));
-        for (id, topic, host_time, message) in self.early.drain(..) {
-            let stamp = if is_host_time && host_time.is_finite() {
-                to_stamp(host_time)
-            } else {
-                latest
-            };
-            self.file.write(id, topic, stamp, &message)?;
-        }
-        Ok(())
-    }
-
-    fn sample(&mut self, sample: &Sample) -> io::Result<()> {
-        let id = sample.sensor_id;
-        let stamp = to_stamp(Sensor::of(&mut self.sensors, id).time_of(sample));
-        self.latest = Some((stamp, sample.host_time.is_finite()));
-        self.write_notes()?;
-
+    fn sample(&mut self, mut sample: Sample) -> io::Result<()> {
         let (file, out) = (&mut self.file, &mut self.message);
-        let Sensor { frame, offset, .. } = &self.sensors[&id];
-        messages::put_sample(out.begin(), *sample);
-        file.write(id, Topic::Sample, stamp, out.bytes())?;
+        let sensor = Sensor::of(&mut self.sensors, sample.sensor_id);
+        let stamp = sensor.advance(&sample);
+        self.latest = stamp;
+        sensor.write_notes(file)?;
+        messages::put_sample(out.begin(), sample);
+        sensor.write(file, Topic::Sample, stamp, out.bytes())?;
+
+        sensor.frames.restore_usual_axes(&mut sample);
         // A standard message has one frame, and an offset has moved that of `quat`.
-        let sample = &mut { *sample };
-        if let Some(turn) = *offset {
+        if let Some(turn) = sensor.offset {
             for vector in [&mut sample.gyr, &mut sample.acc, &mut sample.mag] {
                 *vector = rotation::rotate(turn, *vector).into();
             }
         }
-        ros::put_imu(ros::put_header(out.begin(), stamp, frame), sample);
-        file.write(id, Topic::Imu, stamp, out.bytes())?;
+        let variances = sensor
+            .noise
+            .map(|density| density * density / sensor.period);
+        ros::put_imu(
+            ros::put_header(out.begin(), stamp, &sensor.name),
+            &sample,
+            variances,
+        );
+        sensor.write(file, Topic::Imu, stamp, out.bytes())?;
         if !sample.mag[0].is_nan() {
-            ros::put_magnetic_field(ros::put_header(out.begin(), stamp, frame), sample);
-            file.write(id, Topic::MagneticField, stamp, out.bytes())?;
+            ros::put_magnetic_field(ros::put_header(out.begin(), stamp, &sensor.name), &sample);
+            sensor.write(file, Topic::MagneticField, stamp, out.bytes())?;
         }
         Ok(())
     }
@@ -116,57 +120,117 @@ impl<W: Write> McapWriter<W> {
 
 impl<W: Write + Send> Writer for McapWriter<W> {
     fn record(&mut self, record: &Record) -> io::Result<()> {
+        if !matches!(record, Record::Metadata(..)) {
+            self.write_metadata()?;
+        }
         match record {
-            Record::Sample(sample) => self.sample(sample),
+            Record::Sample(sample) => self.sample(*sample),
             Record::Event(origin, event) => {
                 messages::put_event(self.message.begin(), *origin, event);
                 self.note(origin.sensor_id, Topic::Event, event.host_time)
             }
             Record::Sensor(origin, info, settings) => {
-                if info.rate > 0.0 {
-                    Sensor::of(&mut self.sensors, origin.sensor_id).period = info.rate.recip();
+                let mut settings = settings.clone();
+                settings.retain(|(name, _)| self.noise.iter().all(|it| it.0 != *name));
+                settings.extend_from_slice(&self.noise);
+                let is_free =
+                    !info.name.is_empty() && self.sensors.values().all(|it| it.name != info.name);
+                let sensor = Sensor::of(&mut self.sensors, origin.sensor_id);
+                if is_free && sensor.channels.is_empty() {
+                    sensor.name.clone_from(&info.name);
                 }
-                Sensor::of(&mut self.sensors, origin.sensor_id).offset = offset_quat(settings);
-                messages::put_info(self.message.begin(), *origin, info, settings);
+                if info.rate > 0.0 {
+                    sensor.period = info.rate.recip();
+                }
+                (sensor.offset, sensor.frames) = (offset_quat(&settings), info.frames);
+                sensor.noise = NOISE_DENSITIES.map(|name| number(&settings, name).unwrap_or(0.0));
+                messages::put_info(self.message.begin(), *origin, info, &settings);
                 self.note(origin.sensor_id, Topic::Info, f64::NAN)
+            }
+            Record::Marker(marker) => {
+                let channel = match self.markers {
+                    Some(channel) => channel,
+                    None => *self.markers.insert(
+                        self.file
+                            .add_channel("/markers".into(), &messages::MARKER)?,
+                    ),
+                };
+                let stamp = to_stamp(marker.host_time);
+                let message = self
+                    .message
+                    .begin()
+                    .f64(marker.host_time)
+                    .text(&marker.text);
+                self.file
+                    .add_message(channel, stamp, stamp, message.bytes())
+            }
+            Record::Metadata(key, value) => {
+                self.metadata.insert(key.clone(), value.clone());
+                Ok(())
             }
         }
     }
 
     fn flush(&mut self) -> io::Result<()> {
+        self.write_metadata()?;
         self.file.flush()
     }
 
+    fn held_back(&self) -> u64 {
+        let channels = self
+            .sensors
+            .values()
+            .filter_map(|it| it.channels.get(&Topic::Sample));
+        let channels = std::collections::BTreeSet::from_iter(channels);
+        self.file
+            .waiting()
+            .filter(|channel| channels.contains(channel))
+            .count() as u64
+    }
+
     fn finish(&mut self) -> io::Result<()> {
-        self.write_notes()?;
-        self.file.records.finish().map(drop).map_err(to_io)
+        self.write_metadata()?;
+        for sensor in self.sensors.values_mut() {
+            sensor.furthest = sensor.furthest.max(self.latest);
+            sensor.write_notes(&mut self.file)?;
+        }
+        self.file.finish()
     }
 }
 
+#[derive(Default)]
 struct Sensor {
-    frame: String,
+    /// Of its topics and its frame.
+    name: String,
+    channels: BTreeMap<Topic, u16>,
     period: f64,
     /// Added to `time` where there is no `host_time`.
     shift: f64,
     previous: Option<f64>,
+    has_host_time: bool,
+    /// The greatest stamp of its samples. Sorting by that keeps them in their own order.
+    furthest: u64,
     offset: Option<[f32; 4]>,
+    frames: Frames,
+    noise: [f64; 2],
+    /// Messages from before its first sample, with their own `host_time` or NaN.
+    early: Vec<(Topic, f64, Vec<u8>)>,
 }
 
 impl Sensor {
     fn of(sensors: &mut BTreeMap<u32, Self>, id: u32) -> &mut Self {
         sensors.entry(id).or_insert_with(|| Self {
-            frame: format!("lpms_{id}"),
+            name: format!("lpms_{id}"),
             period: DEFAULT_PERIOD,
-            shift: 0.0,
-            previous: None,
-            offset: None,
+            ..Self::default()
         })
     }
 
-    /// `host_time`, or else the sensor's own time, run on where it steps back or is missing.
-    fn time_of(&mut self, sample: &Sample) -> f64 {
+    /// Gives the stamp: `host_time`, or else the sensor's own time, run on where it steps back or is missing.
+    fn advance(&mut self, sample: &Sample) -> u64 {
         let mut time = sample.host_time;
-        if !time.is_finite() {
+        self.has_host_time = time.is_finite();
+        if !self.has_host_time {
             time = sample.time + self.shift;
             if !(self.previous.unwrap_or(0.0)..f64::INFINITY).contains(&time) {
                 time = self.previous.map_or(0.0, |previous| previous + self.period);
@@ -175,7 +239,40 @@ impl Sensor {
                 }
             }
         }
-        *self.previous.insert(time)
+        let stamp = to_stamp(*self.previous.insert(time));
+        self.furthest = self.furthest.max(stamp);
+        stamp
+    }
+
+    fn write_notes(&mut self, file: &mut Container<impl Write>) -> io::Result<()> {
+        for (topic, host_time, message) in std::mem::take(&mut self.early) {
+            let own = (self.has_host_time && host_time.is_finite()).then(|| to_stamp(host_time));
+            self.write(file, topic, own.unwrap_or(0).max(self.furthest), &message)?;
+        }
+        Ok(())
+    }
+
+    /// A channel is opened by its first message.
+    fn write(
+        &mut self,
+        file: &mut Container<impl Write>,
+        topic: Topic,
+        stamp: u64,
+        message: &[u8],
+    ) -> io::Result<()> {
+        if !self.channels.contains_key(&topic) {
+            let (name, schema) = topic.name_and_schema();
+            self.channels.insert(
+                topic,
+                file.add_channel(format!("/{}/{name}", self.name), &schema)?,
+            );
+        }
+        file.add_message(
+            self.channels[&topic],
+            stamp.max(self.furthest),
+            stamp,
+            message,
+        )
     }
 }
 
@@ -185,106 +282,4 @@ fn to_stamp(seconds: f64) -> u64 {
     (seconds as u64)
         .saturating_mul(NANOSECONDS)
         .saturating_add(fraction)
-}
-
-/// The file, in which a channel is opened by its first message.
-struct Channels<W: Write> {
-    records: mcap::Writer<NoSeek<Spool<W>>>,
-    /// The header of each channel's latest message.
-    headers: BTreeMap<(u32, Topic), MessageHeader>,
-    spooled: usize,
-}
-
-impl<W: Write> Channels<W> {
-    fn new(file: W) -> Result<Self, McapError> {
-        let mut records = WriteOptions::new()
-            .profile("ros2")
-            .library(format!("lpms {}", crate::VERSION))
-            .use_chunks(false)
-            .create(NoSeek::new(Spool {
-                file: Some(file),
-                bytes: Vec::new(),
-            }))?;
-        records.write_metadata(&Metadata {
-            name: "lpms".into(),
-            metadata: version(),
-        })?;
-        records.flush()?;
-        Ok(Self {
-            records,
-            headers: BTreeMap::new(),
-            spooled: 0,
-        })
-    }
-
-    fn open(&mut self, id: u32, topic: Topic) -> Result<u16, McapError> {
-        let (name, schema) = topic.name_and_schema();
-        let definition = schema.definition();
-        let schema = self
-            .records
-            .add_schema(schema.name, "ros2msg", definition.as_bytes())?;
-        let mut metadata = version();
-        // The ros2 profile requires the key; empty means the defaults.
-        metadata.insert("offered_qos_profiles".into(), String::new());
-        self.records
-            .add_channel(schema, &format!("/lpms_{id}/{name}"), "cdr", &metadata)
-    }
-
-    fn write(&mut self, id: u32, topic: Topic, stamp: u64, message: &[u8]) -> io::Result<()> {
-        let (channel_id, sequence) = match self.headers.get(&(id, topic)) {
-            Some(latest) => (latest.channel_id, latest.sequence.wrapping_add(1)),
-            None => (self.open(id, topic).map_err(to_io)?, 1),
-        };
-        let header = MessageHeader {
-            channel_id,
-            sequence,
-            log_time: stamp,
-            publish_time: stamp,
-        };
-        self.headers.insert((id, topic), header);
-        self.records
-            .write_to_known_channel(&header, message)
-            .map_err(to_io)?;
-        self.spooled += message.len();
-        if self.spooled >= SPOOL_BYTES {
-            self.flush()?;
-        }
-        Ok(())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.spooled = 0;
-        self.records.flush().map_err(to_io)
-    }
-}
-
-fn version() -> BTreeMap<String, String> {
-    [(VERSION_KEY.into(), FORMAT_VERSION.to_string())].into()
-}
-
-fn to_io(error: McapError) -> io::Error {
-    match error {
-        McapError::Io(cause) => cause,
-        other => io::Error::other(other),
-    }
-}
-
-/// Writes only when flushed, and never again after a failure. A footer behind half a record would
-/// turn a file that is cut off, and loads, into a damaged one.
-struct Spool<W> {
-    file: Option<W>,
-    bytes: Vec<u8>,
-}
-
-impl<W: Write> Write for Spool<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.bytes.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        let mut file = self.file.take().ok_or(io::ErrorKind::BrokenPipe)?;
-        file.write_all(&self.bytes)?;
-        self.bytes.clear();
-        self.file.insert(file).flush()
-    }
 }

@@ -3,25 +3,18 @@
 use crate::Sample;
 use crate::types::rotation;
 
+/// Two times that differ by less, in seconds, are the same moment.
+pub(crate) const SAME: f64 = 1e-6;
+
 /// The sample at `fraction` of the way from `a` to `b`. An output that either lacks is absent.
-pub(super) fn between(a: &Sample, b: &Sample, fraction: f64) -> Sample {
-    let part = fraction as f32;
-    let scalar = |a: f32, b: f32| a + (b - a) * part;
-    let vector = |a: [f32; 3], b: [f32; 3]| [0, 1, 2].map(|axis| scalar(a[axis], b[axis]));
+pub(crate) fn between(a: &Sample, b: &Sample, fraction: f64) -> Sample {
     let mut sample = *b;
     sample.time = a.time + (b.time - a.time) * fraction;
-    sample.gyr = vector(a.gyr, b.gyr);
-    sample.acc = vector(a.acc, b.acc);
-    sample.mag = vector(a.mag, b.mag);
-    sample.gyr_raw = vector(a.gyr_raw, b.gyr_raw);
-    sample.acc_raw = vector(a.acc_raw, b.acc_raw);
-    sample.mag_raw = vector(a.mag_raw, b.mag_raw);
-    sample.lin_acc = vector(a.lin_acc, b.lin_acc);
-    sample.ang_vel = vector(a.ang_vel, b.ang_vel);
-    sample.pressure = scalar(a.pressure, b.pressure);
-    sample.altitude = scalar(a.altitude, b.altitude);
-    sample.temperature = scalar(a.temperature, b.temperature);
-    sample.heave = scalar(a.heave, b.heave);
+    sample.flags |= a.flags;
+    let earlier = a.outputs().into_iter().flatten();
+    for (value, a) in sample.outputs_mut().into_iter().flatten().zip(earlier) {
+        *value = a + (*value - a) * fraction as f32;
+    }
     sample.quat = rotation::slerp(a.quat, b.quat, fraction);
     // Angles wrap, so they are derived again.
     sample.euler = Sample::EMPTY.euler;
