@@ -69,6 +69,15 @@ def test_the_si_layout_is_a_plain_table_that_loses_no_sample_name_or_marker(tria
     assert lpms.describe(path).markers == lpms.describe(trial).markers
 
 
+def test_an_edited_table_keeps_its_frames_or_says_what_is_wrong(tmp_path):
+    table, path = pd.read_csv(FIXTURES / "take-2.csv"), tmp_path / "edited.csv"
+    table.drop(columns="name").rename(columns=str.upper).to_csv(path, index=False)
+    assert [it.frame for it in lpms.describe(path).sensors] == ["enu", "ned"]
+    table.replace("left", "left leg").to_csv(path, index=False)
+    with pytest.raises(lpms.BadFileError, match='"left leg" must be a letter'):
+        lpms.load(path)
+
+
 def test_a_part_is_chosen_in_the_name_and_saved_like_its_source(trial, tmp_path):
     whole, found = lpms.load(trial), lpms.describe(trial)
     elapsed = whole["host_time"] - whole["host_time"][0]

@@ -65,6 +65,20 @@ pub(crate) struct Args {
 }
 
 impl Args {
+    /// The name by which the file, or the whole series, is read.
+    fn written(&self) -> PathBuf {
+        let name = self.output.to_string_lossy();
+        let is_split = self.split_seconds.or(self.split_mb).is_some();
+        match name.rsplit_once('.') {
+            Some((stem, extension)) if is_split || stem.contains("{date}") => {
+                let numbered = format!("{stem}-");
+                let start = numbered.split("{date}").next().unwrap_or_default();
+                format!("{start}*.{extension}").into()
+            }
+            _ => self.output.clone(),
+        }
+    }
+
     fn target(&self) -> PathBuf {
         let [seconds, size, free] =
             [self.split_seconds, self.split_mb, self.keep_free_mb].map(|it| Some(it?.to_string()));
@@ -105,7 +119,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let recorded = interrupt::with_grace(|| recorder.stop())?;
     group.close();
     writing::tell_layout(&target);
-    report(&args.output, recorded);
+    report(&args.written(), recorded);
     outcome
 }
 

@@ -9,7 +9,7 @@ use super::lines::{Line, Lines};
 use super::si;
 use crate::formats::recording::bad_file;
 use crate::formats::recording::source::Records;
-use crate::types::query::is_name;
+use crate::types::query::{NAME, is_name};
 use crate::types::record::{Origin, Record};
 use crate::{Flags, Frames, Info, Marker, Result, Sample, Scalar};
 
@@ -86,12 +86,14 @@ impl<R: Read> StreamRows<R> {
         if let Some(id) =
             id.filter(|_| !table.texts.is_empty() && is_new(id, name) | is_new(id, frames))
         {
+            let name = text(name);
+            if !name.is_empty() && !is_name(&name) {
+                return Err(format!("the name {name:?} must be {NAME}"));
+            }
             let info = Info {
                 sensor_id: id,
                 calibrated: true,
-                name: Some(text(name))
-                    .filter(|it| is_name(it))
-                    .unwrap_or_default(),
+                name,
                 frames: Frames::parse(&text(frames)).map_err(|error| error.to_string())?,
                 ..Info::default()
             };
@@ -200,7 +202,7 @@ struct Table {
     separator: u8,
     /// `None` for one that is ignored, as a later release's or a user's own.
     columns: Vec<Option<Column>>,
-    /// The title and the latest cell of each column of text, if it has the four that [`si`] writes.
+    /// The title and the latest cell of each column of text, if [`si`] has written it.
     texts: Vec<(String, Vec<u8>)>,
     /// For each column, its place among those.
     text_places: Vec<Option<usize>>,
@@ -213,10 +215,17 @@ impl Table {
 
     /// The table whose header is `line`, if it is one.
     fn under(line: &[u8]) -> Option<Self> {
-        let separator = SEPARATORS.into_iter().find(|&separator| {
-            let has = |mark| Cells::new(line, separator).any(|cell| cell == mark);
-            MARKS.into_iter().all(has)
-        })?;
+        let separator_of = |line: &[u8]| {
+            SEPARATORS.into_iter().find(|&separator| {
+                let has = |mark| Cells::new(line, separator).any(|cell| cell == mark);
+                MARKS.into_iter().all(has)
+            })
+        };
+        // The case counts where it can, so that a user's own `Time` stays apart from `time`.
+        let lowered = line.to_ascii_lowercase();
+        let (line, separator) = [line, &lowered]
+            .into_iter()
+            .find_map(|line| Some((line, separator_of(line)?)))?;
         let titles = Vec::from_iter(
             Cells::new(line, separator)
                 .take(MAX_COLUMNS)
@@ -225,8 +234,8 @@ impl Table {
         let mut texts =
             Vec::from([si::NAME, si::FRAMES, si::MARKER, si::MARKER_TIME].map(String::from));
         let is_metadata = |title: &&String| title.strip_prefix(si::META).is_some_and(is_name);
-        // Without all four, a column of such a title is the user's own.
-        let is_si = texts.iter().all(|title| titles.contains(title));
+        // Without most of the others, a column of such a title is the user's own.
+        let is_si = texts.iter().filter(|title| titles.contains(title)).count() > 2;
         texts.extend(titles.iter().filter(is_metadata).cloned());
         texts.retain(|_| is_si);
         let is_known = |title: &&String| is_si || *title != "flags";
