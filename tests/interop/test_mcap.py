@@ -129,4 +129,9 @@ def test_another_tools_file_loads(take, tmp_path, compression):
                 channels[channel.id] = writer.register_channel(channel.topic, "cdr", schema_id)
             writer.add_message(channels[channel.id], message.log_time, message.data, 0)
         writer.finish()
-    assert printed(path) == printed(take)
+
+    # Without their sequence numbers, the sensors' samples take turns by time and not by arrival.
+    def by_sensor(path):
+        return sorted(printed(path).splitlines(), key=lambda row: row.split(",")[3])
+
+    assert by_sensor(path) == by_sensor(take)

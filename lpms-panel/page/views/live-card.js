@@ -36,7 +36,7 @@ export function sourceCard(id, camera) {
   const name = el("h2");
   const time = el("span", { "data-reading": "time" });
   const apart = el("span");
-  const flags = el("span", { class: "badge warn", "data-reading": "flags", hidden: true });
+  const flags = el("span", { class: "badge warn", hidden: true });
   const notice = el("p", { class: "badge warn stale-notice", hidden: true });
   const panes = SIDES.map((side) => pane(side, camera, colorOf(id)));
   const element = el(
