@@ -15,11 +15,15 @@ def degrees_between(a, b):
 @pytest.mark.parametrize(("options", "limit"), [("", 0.1), ("&fusion=gyr_acc_mag", 1)])
 def test_two_mounts_on_one_body_give_one_orientation(options, limit):
     mounts = ["90,0,40", "-20,65,170"]
-    addresses = [f"sim:?noise=0&distortion=0&placed={it}&mount={it}{options}" for it in mounts]
-    with lpms.open_group([*addresses, "sim:?noise=0&distortion=0"], None) as group:
-        batches = [sensor.read(150) for sensor in group]
-    start = max(batch["time"][0] for batch in batches)
-    a, b, body = (batch[batch["time"] > start - 1e-6][:20] for batch in batches)
+    # At this rate each sensor has a sample at every tick of its clock, whenever it began.
+    plain = "sim:?motion=sphere&rate=400&noise=0&distortion=0&queue=600"
+    addresses = [f"{plain}&placed={it}&mount={it}{options}" for it in mounts]
+    with lpms.open_group([*addresses, plain], None) as group:
+        start = max(sensor.read(1)["time"][0] for sensor in group) + 1.001
+        for sensor in group:
+            next(sample for sample in sensor if sample["time"] > start)
+        a, b, body = (sensor.read(100) for sensor in group)
+    np.testing.assert_array_equal(a["time"], b["time"])
     assert degrees_between(a["quat"], b["quat"]).max() < limit
     for vector in VECTORS[:6]:
         np.testing.assert_allclose(a[vector], body[vector], atol=1e-3)
