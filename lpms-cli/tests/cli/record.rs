@@ -129,8 +129,9 @@ fn a_signal_completes_the_file() {
 fn a_write_failure_is_an_error_and_the_file_still_loads() {
     let folder = tempdir().unwrap();
     for file in FORMATS.map(|name| path_in(&folder, name)) {
-        // With its signal ignored, the limit on a file's size acts like a full disk.
-        let script = r#"trap "" XFSZ; ulimit -f 64; exec "$0" record "sim:?rate=400" -o "$1""#;
+        // With its signal ignored, the limit on a file's size acts like a full disk. It leaves
+        // room for the largest chunk, since one that is cut off is lost.
+        let script = r#"trap "" XFSZ; ulimit -f 640; exec "$0" record "sim:?rate=400" -o "$1""#;
         let run = std::process::Command::new("sh")
             .args(["-c", script, env!("CARGO_BIN_EXE_lpms"), &file])
             .output()
