@@ -14,7 +14,7 @@ use crate::formats::recording::writer::{self, Writer};
 use crate::os::Deadline;
 use crate::os::threads::{self, Worker};
 use crate::source::{Demand, Observer};
-use crate::types::record::{Origin, Record};
+use crate::types::record::{Origin, Record, free_id};
 use crate::{Error, ErrorKind, Group, Marker, Result, Sample, Sensor};
 
 /// How often the file is brought up to date. A killed process loses two of these at most.
@@ -300,10 +300,9 @@ impl Inbox {
 
     fn assign_id(&mut self, index: usize, own: u32) -> u32 {
         let is_taken = |id| self.members.iter().any(|member| member.has_id(id));
-        let free = (own..=u32::MAX)
-            .chain(0..)
-            .find(|&id| !is_taken(id) && (id == own || !self.own_ids.contains(&id)));
-        let id = free.unwrap_or(own);
+        let id = free_id(own, |id| {
+            !is_taken(id) && (id == own || !self.own_ids.contains(&id))
+        });
         if id != own {
             log::warn!(
                 "sensor {index} shares the bus id {own} with another, and is recorded as {id}"

@@ -65,3 +65,9 @@ impl Origin {
         }
     }
 }
+
+/// The id in a file for a sensor whose bus id is `own`: that, or else the next that is free.
+pub(crate) fn free_id(own: u32, is_free: impl Fn(u32) -> bool) -> u32 {
+    let mut ids = (own..=u32::MAX).chain(0..own);
+    ids.find(|&id| is_free(id)).unwrap_or(own)
+}

@@ -11,7 +11,7 @@ use crate::formats::target::write_whole;
 use crate::math::fusion;
 use crate::os::cancel;
 use crate::types::memory;
-use crate::types::record::Record;
+use crate::types::record::{Record, free_id};
 use crate::{Error, ErrorKind, Frames, Result, Sample};
 
 /// Writes the recording at `source` again as `.csv`, `.mcap` or `.mat`, and gives the number of samples.
@@ -98,12 +98,11 @@ pub fn save(samples: &[Sample], target: impl AsRef<Path>, overwrite: bool) -> Re
     // As in a recording, the later of two sensors with one id gets the next that is free.
     let mut ids = BTreeMap::from_iter(samples.iter().map(|it| ((it.source, it.sensor_id), None)));
     for (source, id) in Vec::from_iter(ids.keys().copied()) {
-        let is_free = |free: &u32| {
+        let free = free_id(id, |free| {
             ids.iter()
-                .all(|((_, own), given)| *given != Some(*free) && (own != free || *own == id))
-        };
-        let free = (id..=u32::MAX).chain(0..).find(is_free);
-        ids.insert((source, id), free);
+                .all(|(&(_, own), &given)| given != Some(free) && (own != free || own == id))
+        });
+        ids.insert((source, id), Some(free));
     }
     own.extend(samples.iter().map(|&(mut sample)| {
         sample.sensor_id = ids[&(sample.source, sample.sensor_id)].unwrap_or_default();

@@ -10,7 +10,7 @@ use super::si;
 use crate::formats::recording::bad_file;
 use crate::formats::recording::source::Records;
 use crate::types::query::{NAME, is_name};
-use crate::types::record::{Origin, Record};
+use crate::types::record::{Origin, Record, free_id};
 use crate::{Flags, Frames, Info, Marker, Result, Sample, Scalar};
 
 /// Tell this layout from a user's own `time, acc_x, …`, whose units and signs are anyone's guess.
@@ -56,8 +56,7 @@ impl<R: Read> StreamRows<R> {
         if let Some(&id) = self.ids.get(&(place, own)) {
             return id;
         }
-        let is_free = |id: &u32| self.ids.values().all(|taken| taken != id);
-        let id = (own..=u32::MAX).chain(0..).find(is_free).unwrap_or(own);
+        let id = free_id(own, |id| self.ids.values().all(|&taken| taken != id));
         self.ids.insert((place, own), id);
         id
     }
