@@ -2,6 +2,7 @@
 
 import os
 import sys
+import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -201,3 +202,12 @@ def plot(path: str) -> None:
 
 if __name__ == "__main__":
     plot(sys.argv[1])
+
+
+def prediction() -> Iterator[Row]:
+    """Measure how much of the error of 20 ms of delay `predict` removes."""
+    with tempfile.TemporaryDirectory() as folder:
+        shares = [trials.share_predicted(trial, Path(folder)) for trial in trials.load(BROAD)]
+    ours, holding = 100 * np.mean(shares, axis=0)
+    baseline = f"{holding:.1f} %, rate held"
+    yield Row("error removed by prediction", f"{ours:.1f} %", "at least 85 %", ours >= 85, baseline)

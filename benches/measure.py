@@ -10,7 +10,7 @@ import panel
 import ports
 from report import HEADING, Row
 
-# Fusion is imported late, since only its benchmarks build the wheel that it needs.
+# Some are imported late, since only their benchmarks build the wheel that they need.
 BENCHMARKS: dict[str, Callable[[], Iterable[Row]]] = {
     "latency": ports.latency,
     "one": ports.one,
@@ -25,6 +25,9 @@ BENCHMARKS: dict[str, Callable[[], Iterable[Row]]] = {
     "panel": panel.soak,
     "fusion": lambda: import_module("fusion").accuracy_and_speed(),
     "agreement": lambda: import_module("fusion").agreement(),
+    "prediction": lambda: import_module("fusion").prediction(),
+    "publish": lambda: import_module("network").delay(),
+    "crowd": lambda: import_module("network").crowd(),
 }
 
 

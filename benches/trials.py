@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial.transform import Rotation, Slerp
 
 import lpms
 
@@ -55,6 +56,28 @@ class Trial:
         if self.mag is None:
             heading -= np.angle(np.mean(np.exp(1j * heading)))
         return np.asarray(np.degrees(2 * np.arccos(abs(np.cos(tilt / 2) * np.cos(heading / 2)))))
+
+
+def share_predicted(trial: Trial, folder: Path, seconds: float = 0.02) -> tuple[float, float]:
+    """Give the share of a delay's error that `predict` removes, and that holding the rate does."""
+    samples = np.zeros(len(trial.time), lpms.sample_dtype)
+    samples["time"], samples["host_time"] = trial.time, np.nan
+    samples["gyr"], samples["acc"], samples["mag"] = trial.gyr, trial.acc, trial.mag
+    samples["quat"] = samples["euler"] = np.nan
+    samples["fields"] = lpms.Fields.GYR | lpms.Fields.ACC | lpms.Fields.MAG
+    lpms.save(samples, folder / "trial.mcap", overwrite=True)
+
+    def played(options: str) -> Rotation:
+        address = f"replay:{folder / 'trial.mcap'}?speed=0&fusion=gyr_acc_mag{options}"
+        with lpms.open(address) as replay:
+            return Rotation.from_quat(replay.read(len(samples), None)["quat"], scalar_first=True)
+
+    now, ahead = played(""), played(f"&predict={seconds}")
+    rows = np.flatnonzero(trial.scored & (trial.time + seconds < trial.time[-1]))
+    then = Slerp(trial.time, now)(trial.time[rows] + seconds).inv()
+    held = now * Rotation.from_rotvec(trial.gyr * seconds)
+    late, ours, plain = (rms((then * it[rows]).magnitude()) for it in (now, ahead, held))
+    return 1 - ours / late, 1 - plain / late
 
 
 def rms(errors: Array) -> float:

@@ -721,6 +721,11 @@ typedef struct lpms_operation lpms_operation;
 typedef struct lpms_port_list lpms_port_list;
 
 /**
+ * Samples on their way to other programs. No listener can hold up a sensor or another listener.
+ */
+typedef struct lpms_publisher lpms_publisher;
+
+/**
  * A recording under way, on a thread of its own. It gets every sample whether or not the sensor is read.
  */
 typedef struct lpms_recorder lpms_recorder;
@@ -1213,6 +1218,24 @@ typedef struct lpms_info {
 } lpms_info;
 
 /**
+ * What a publisher has done so far, in whole numbers.
+ */
+typedef struct lpms_published {
+    /**
+     * Samples that were passed on, or left out to keep to a rate.
+     */
+    double samples;
+    /**
+     * Samples that could not be sent, as while the network is down.
+     */
+    double dropped;
+    /**
+     * Room for later members.
+     */
+    double reserved[14];
+} lpms_published;
+
+/**
  * What a recorder has done so far, in whole numbers.
  */
 typedef struct lpms_recorded {
@@ -1526,6 +1549,12 @@ int32_t lpms_sensor_set_offset(struct lpms_sensor *sensor, int32_t offset);
  * offset back at its next boot.
  */
 int32_t lpms_sensor_clear_offset(struct lpms_sensor *sensor);
+
+/**
+ * Makes the present heading the zero of yaw, from the next sample on and until the sensor is closed.
+ * Unlike an offset this is done on the host, so it costs no sample and suits every address.
+ */
+int32_t lpms_sensor_recentre(struct lpms_sensor *sensor);
 
 /**
  * Sets the sensor's clock, and so `time`, to zero, and waits until a sample shows it.
@@ -2233,6 +2262,39 @@ int32_t lpms_port_list_free(struct lpms_port_list *list);
  * with lpms_text_free().
  */
 int32_t lpms_doctor(struct lpms_text **text);
+
+/**
+ * Starts sending every sample to `url`, whether or not the sensor is read: "lsl:", "lsl:NAME",
+ * "osc:HOST:PORT", "opentrack:HOST:PORT" or "nmea:HOST:PORT". Anyone who can reach it can read them.
+ * The caller owns the new handle and ends it with lpms_publisher_stop(), even after closing the sensor.
+ */
+int32_t lpms_sensor_publish(struct lpms_sensor *sensor,
+                            const char *url,
+                            struct lpms_publisher **publisher);
+
+/**
+ * Like lpms_sensor_publish(), for all sensors, or for the one that the option "?sensor=NAME" picks.
+ */
+int32_t lpms_group_publish(struct lpms_group *group,
+                           const char *url,
+                           struct lpms_publisher **publisher);
+
+/**
+ * Sends `text`, one line of up to 1000 bytes, as a marker, now. Only LSL and OSC have a place for
+ * it; the others give LPMS_ERROR_UNSUPPORTED.
+ */
+int32_t lpms_publisher_mark(struct lpms_publisher *publisher, const char *text);
+
+/**
+ * Gives the counts of all its sensors. Never waits.
+ */
+int32_t lpms_publisher_status(const struct lpms_publisher *publisher,
+                              struct lpms_published *published);
+
+/**
+ * Withdraws the streams and ends the handle. The sensors stream on.
+ */
+int32_t lpms_publisher_stop(struct lpms_publisher *publisher);
 
 /**
  * Starts recording to `path`: ".csv" in the vendor's layout, or ".mcap", which loses nothing. The

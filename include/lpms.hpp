@@ -20,6 +20,7 @@
 #include "lpms/log.hpp"
 #include "lpms/operation.hpp"
 #include "lpms/ports.hpp"
+#include "lpms/publisher.hpp"
 #include "lpms/recorder.hpp"
 #include "lpms/sample.hpp"
 #include "lpms/sensor.hpp"

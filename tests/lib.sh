@@ -158,6 +158,18 @@ install_into() {
         fail "the installation failed: $(cat "$scratch/log")"
 }
 
+# need_isolation: skips the suite unless `isolated` works.
+need_isolation() {
+    try_command ip iproute2 || skip "the command ip is not installed"
+    unshare -rn true || skip "this system gives no network namespaces"
+}
+
+# isolated COMMAND...: runs it where nothing can leave the machine, though multicast works.
+isolated() {
+    LPMS_ISOLATED=1 unshare -rn sh -ec \
+        'ip link set lo up multicast on; ip route add 224.0.0.0/4 dev lo src 127.0.0.1; exec "$@"' sh "$@"
+}
+
 # need_node: puts the panel's tools on the PATH, and installs them when their lock file changes.
 need_node() {
     try_command npm nodejs npm || skip "Node.js is not installed"

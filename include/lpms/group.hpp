@@ -14,6 +14,7 @@
 
 #include "error.hpp"
 #include "owner.hpp"
+#include "publisher.hpp"
 #include "recorder.hpp"
 #include "sample.hpp"
 #include "sensor.hpp"
@@ -171,6 +172,11 @@ public:
     Recorder record(const std::filesystem::path &path, Overwrite overwrite = Overwrite::no) {
         return Recorder(query<lpms_recorder *>(lpms_group_record, detail::utf8(path).c_str(),
                                                overwrite == Overwrite::yes));
+    }
+
+    /// Like Sensor::publish(), for all sensors, or for the one that "?sensor=NAME" picks.
+    Publisher publish(const std::string &url) {
+        return Publisher(query<lpms_publisher *>(lpms_group_publish, detail::c_text(url, "a URL")));
     }
 
     /// The handle, for calls into lpms.h. The Group still owns it. Null once moved from.

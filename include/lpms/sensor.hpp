@@ -24,6 +24,7 @@
 #include "info.hpp"
 #include "key.hpp"
 #include "operation.hpp"
+#include "publisher.hpp"
 #include "recorder.hpp"
 #include "sample.hpp"
 #include "settings.hpp"
@@ -159,6 +160,13 @@ public:
                                                overwrite == Overwrite::yes));
     }
 
+    /// Starts sending every sample to "lsl:", "lsl:NAME", "osc:HOST:PORT", "opentrack:HOST:PORT" or
+    /// "nmea:HOST:PORT". Anyone who can reach that can read them.
+    Publisher publish(const std::string &url) {
+        return Publisher(
+            query<lpms_publisher *>(lpms_sensor_publish, detail::c_text(url, "a URL")));
+    }
+
     /// Stops the stream. What is queued stays readable, and the gap shows in the next `lost`.
     void pause() { command(lpms_sensor_pause); }
 
@@ -257,6 +265,9 @@ public:
 
     /// Removes the orientation offset.
     void clear_offset() { command(lpms_sensor_clear_offset); }
+
+    /// Makes the present heading the zero of yaw. This is done on the host, and costs no sample.
+    void recentre() { command(lpms_sensor_recentre); }
 
     /// Sets the sensor's clock, and so `time`, to zero.
     void reset_time() { command(lpms_sensor_reset_time); }

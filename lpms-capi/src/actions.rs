@@ -56,6 +56,13 @@ pub extern "C" fn lpms_sensor_clear_offset(sensor: *mut lpms_sensor) -> i32 {
     guard(|| lpms_sensor::get(sensor)?.clear_offset())
 }
 
+/// Makes the present heading the zero of yaw, from the next sample on and until the sensor is closed.
+/// Unlike an offset this is done on the host, so it costs no sample and suits every address.
+#[unsafe(no_mangle)]
+pub extern "C" fn lpms_sensor_recentre(sensor: *mut lpms_sensor) -> i32 {
+    guard(|| lpms_sensor::get(sensor)?.recentre())
+}
+
 /// Sets the sensor's clock, and so `time`, to zero, and waits until a sample shows it.
 #[unsafe(no_mangle)]
 pub extern "C" fn lpms_sensor_reset_time(sensor: *mut lpms_sensor) -> i32 {

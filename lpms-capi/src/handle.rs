@@ -2,13 +2,15 @@
 
 use std::any::Any;
 use std::collections::BTreeMap;
+use std::ffi::c_char;
 use std::ptr;
 use std::sync::Arc;
 
 use lpms_core::{Error, ErrorKind, Result};
 use parking_lot::RwLock;
 
-use crate::error::invalid;
+use crate::error::{guard, invalid};
+use crate::pointer::{self, Out};
 
 struct Registry {
     objects: BTreeMap<usize, Arc<dyn Any + Send + Sync>>,
@@ -44,6 +46,29 @@ pub(crate) trait Handle: Sized {
         registry.last_id = id;
         registry.objects.insert(id, object);
         Ok(ptr::without_provenance_mut(id))
+    }
+
+    /// The body of an export that makes an object from a text. Each pointer comes with its name.
+    ///
+    /// # Safety
+    ///
+    /// The crate's contract.
+    unsafe fn make(
+        text: (*const c_char, &str),
+        handle: (*mut *mut Self, &str),
+        make: impl FnOnce(&str) -> Result<Self::Object>,
+    ) -> i32 {
+        guard(|| {
+            // SAFETY: the crate's contract.
+            let (out, text) = unsafe {
+                (
+                    Out::cleared(handle.0, handle.1)?,
+                    pointer::text(text.0, text.1)?,
+                )
+            };
+            out.set(Self::register(make(text)?)?);
+            Ok(())
+        })
     }
 
     /// The object, which stays alive for this call even if another thread releases the handle.

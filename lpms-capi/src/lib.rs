@@ -33,6 +33,7 @@ pub mod names;
 pub mod operation;
 mod pointer;
 pub mod ports;
+pub mod publisher;
 pub mod recorder;
 pub mod rotation;
 pub mod sample;

@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use lpms_core::{Recorded, Recorder, Result};
+use lpms_core::{Recorded, Recorder};
 
 use crate::error::guard;
 use crate::group::lpms_group;
@@ -43,27 +43,6 @@ impl From<Recorded> for lpms_recorded {
     }
 }
 
-/// # Safety
-///
-/// The crate's contract.
-unsafe fn start(
-    path: *const c_char,
-    recorder: *mut *mut lpms_recorder,
-    record: impl FnOnce(&str) -> Result<Recorder>,
-) -> i32 {
-    guard(|| {
-        // SAFETY: the crate's contract.
-        let (out, path) = unsafe {
-            (
-                Out::cleared(recorder, "recorder")?,
-                pointer::text(path, "path")?,
-            )
-        };
-        out.set(lpms_recorder::register(record(path)?)?);
-        Ok(())
-    })
-}
-
 /// Starts recording to `path`: ".csv" in the vendor's layout, or ".mcap", which loses nothing. The
 /// caller owns the new handle and ends it with lpms_recorder_stop(), even after closing the sensor.
 /// The name may end in options, as in "trial.csv?layout=si&meta.subject=07".
@@ -79,7 +58,7 @@ pub unsafe extern "C" fn lpms_sensor_record(
 ) -> i32 {
     // SAFETY: the crate's contract.
     unsafe {
-        start(path, recorder, |path| {
+        lpms_recorder::make((path, "path"), (recorder, "recorder"), |path| {
             lpms_sensor::get(sensor)?.record(path, overwrite != 0)
         })
     }
@@ -96,7 +75,7 @@ pub unsafe extern "C" fn lpms_group_record(
 ) -> i32 {
     // SAFETY: the crate's contract.
     unsafe {
-        start(path, recorder, |path| {
+        lpms_recorder::make((path, "path"), (recorder, "recorder"), |path| {
             lpms_group::get(group)?.group.record(path, overwrite != 0)
         })
     }

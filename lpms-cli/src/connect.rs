@@ -19,6 +19,7 @@ Where the sensor is. None, or \"\", means the one attached LPMS.
 
 /dev/ttyUSB0, COM3    a serial port
 usb:LPMSCU2000573     by USB serial number
+lsl:left_shank        published by lpms serve, on any machine
 replay:walk.csv       a recording
 sim:, sim:lpms-b2     a simulated sensor
 
@@ -98,8 +99,16 @@ impl Connections {
         self.addresses.len() > 1
     }
 
+    pub(crate) fn open_or_await(&self, waits: bool) -> Result<Group> {
+        if waits {
+            self.await_first()
+        } else {
+            self.open()
+        }
+    }
+
     /// Returns the group once one sensor streams. The others are waited for as long as it lives.
-    pub(crate) fn await_first(&self) -> Result<Group> {
+    fn await_first(&self) -> Result<Group> {
         let awaited = |address: &String| match address.rsplit_once('?') {
             _ if address.starts_with("replay:") || address.contains("wait=") => address.clone(),
             Some(_) => format!("{address}&wait=1"),

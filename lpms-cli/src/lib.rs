@@ -9,6 +9,7 @@ mod commands;
 mod connect;
 mod events;
 mod failure;
+mod follow;
 mod interrupt;
 mod live;
 mod messages;

@@ -49,10 +49,15 @@ struct StderrLogger;
 
 impl Log for StderrLogger {
     fn enabled(&self, metadata: &Metadata<'_>) -> bool {
-        metadata.level() <= log::max_level()
+        // DDS warns of much that is normal on a network.
+        let is_wanted = !metadata.target().starts_with("rustdds") || log::max_level() > Level::Warn;
+        is_wanted && metadata.level() <= log::max_level()
     }
 
     fn log(&self, record: &Record<'_>) {
+        if !self.enabled(record.metadata()) {
+            return;
+        }
         let level = match record.level() {
             Level::Error => "error",
             Level::Warn => "warning",

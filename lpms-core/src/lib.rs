@@ -44,6 +44,8 @@ mod link;
 
 mod source;
 
+pub mod outlet;
+
 mod handle;
 
 mod serve;
@@ -58,7 +60,8 @@ pub use formats::capture::{Decoded, Decoder, decode};
 pub use formats::names;
 pub use formats::recording::{convert, fuse_file, load, save};
 pub use handle::{
-    Calibration, Group, Operation, Recorded, Recorder, Restore, Sensor, Subscription,
+    Calibration, Group, Operation, Published, Publisher, Recorded, Recorder, Restore, Sensor,
+    Subscription,
 };
 pub use link::port::{Likelihood, Port};
 pub use math::resample::{Moments, Timeline, resample};

@@ -5,6 +5,7 @@ import { titleOf } from "./format.js";
 import { icon } from "./icons.js";
 import { connectToServer, getState } from "./store.js";
 import * as calibrate from "./views/calibrate.js";
+import * as head from "./views/head.js";
 import * as live from "./views/live.js";
 import * as maintenance from "./views/maintenance.js";
 import * as notices from "./views/notices.js";
@@ -16,7 +17,7 @@ import * as sensors from "./views/sensors.js";
 import * as settings from "./views/settings.js";
 import * as transport from "./views/transport.js";
 
-const VIEWS = { sensors, live, plots, settings, calibrate, recordings, maintenance };
+const VIEWS = { sensors, live, plots, head, settings, calibrate, recordings, maintenance };
 const NAMES = /** @type {(keyof typeof VIEWS)[]} */ (Object.keys(VIEWS));
 
 const tabs = NAMES.map((name) => el("a", { href: `#${name}` }, icon(name), titleOf(name)));

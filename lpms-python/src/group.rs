@@ -9,6 +9,7 @@ use lpms_core::names::address_of;
 use pyo3::prelude::*;
 
 use crate::owned::Owned;
+use crate::publisher::Publisher;
 use crate::recorder::Recorder;
 use crate::sensor::Sensor;
 use crate::subscription::Subscription;
@@ -108,6 +109,10 @@ impl Group {
 
     fn sync_time(&self, py: Python<'_>) -> PyResult<()> {
         released(py, || self.core.sync_time())
+    }
+
+    fn publish(&self, py: Python<'_>, url: &str) -> PyResult<Publisher> {
+        waits::interruptible(py, || self.core.publish(url)).map(Publisher)
     }
 
     fn record(&self, py: Python<'_>, path: PathBuf, overwrite: bool) -> PyResult<Recorder> {

@@ -14,6 +14,7 @@ mod group;
 mod logs;
 mod operation;
 mod owned;
+mod publisher;
 mod recorder;
 mod records;
 mod rotation;
@@ -56,6 +57,7 @@ mod _lpms {
         fusion::{Filter, fuse, fuse_file, fuse_samples, fusion_warnings},
         group::Group,
         operation::Operation,
+        publisher::{Publisher, suggest_liblsl},
         recorder::Recorder,
         rotation::{euler, matrix},
         sensor::Sensor,

@@ -48,6 +48,10 @@ pub fn event<'py>(py: Python<'py>, event: &Event) -> Dict<'py> {
     Ok(dict)
 }
 
+pub fn published<'py>(py: Python<'py>, published: &lpms_core::Published) -> Dict<'py> {
+    Ok(members!(py, published; samples, dropped))
+}
+
 pub fn recorded<'py>(py: Python<'py>, recorded: &Recorded) -> Dict<'py> {
     Ok(members!(py, recorded; samples, lost, dropped))
 }

@@ -12,6 +12,7 @@ use pyo3::types::PyDict;
 use crate::calibration::Calibration;
 use crate::operation::Operation;
 use crate::owned::Owned;
+use crate::publisher::Publisher;
 use crate::recorder::Recorder;
 use crate::subscription::Subscription;
 use crate::unread::Unread;
@@ -104,6 +105,10 @@ impl Sensor {
             .read(py, 1, arguments::timeout(py, timeout)?, read, deliver)
     }
 
+    fn publish(&self, py: Python<'_>, url: &str) -> PyResult<Publisher> {
+        waits::interruptible(py, || self.core.publish(url)).map(Publisher)
+    }
+
     fn record(&self, py: Python<'_>, path: PathBuf, overwrite: bool) -> PyResult<Recorder> {
         waits::interruptible(py, || self.core.record(path, overwrite)).map(Recorder::from)
     }
@@ -186,6 +191,10 @@ impl Sensor {
 
     fn clear_offset(&self, py: Python<'_>) -> PyResult<()> {
         released(py, || self.core.clear_offset())
+    }
+
+    fn recentre(&self, py: Python<'_>) -> PyResult<()> {
+        waits::interruptible(py, || self.core.recentre())
     }
 
     fn reset_time(&self, py: Python<'_>) -> PyResult<()> {

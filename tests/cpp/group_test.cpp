@@ -103,6 +103,16 @@ void a_trial_becomes_a_table() {
     recorder.mark("heel strike");
     recorder.stop();
 
+    lpms::Publisher all = group.publish("osc:127.0.0.1:9"),
+                    one = group[0].publish("nmea:127.0.0.1:9");
+    all.mark("go");
+    FAILS(unsupported, one.mark("go"));
+    group[0].recentre();
+    group[0].flush();
+    CHECK(std::abs(group[0].read(3).back().euler[2]) < 1e-3f && one.status().samples > 0);
+    all.stop();
+    FAILS(closed, all.status());
+
     const auto samples = lpms::load("trial.mcap");
     const lpms::Moment moment = lpms::resample(samples, 50).at(1);
     CHECK(moment.size() == 3 && !lpms::has(moment[0], lpms::Flag::acc_clipped));

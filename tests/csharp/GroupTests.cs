@@ -147,6 +147,21 @@ internal static class GroupTests
         Fails(ErrorCode.BadMeasurement, () => Library.MeasureNoise(trial));
     }
 
+    public static void PublishesAndRecentres()
+    {
+        using (Sensor sensor = Sensor.Open("sim:?motion=level&noise=0"))
+        {
+            Publisher publisher = sensor.Publish("osc:127.0.0.1:9");
+            publisher.Mark("go");
+            sensor.Recentre();
+            sensor.Flush();
+            Near(0, 0, 0, sensor.Read(3).Last().euler);
+            That(publisher.Status.Samples > 0, "some samples");
+            publisher.Dispose();
+            Fails(ErrorCode.Closed, () => publisher.Mark("late"));
+        }
+    }
+
     public static void ConvertsAndMeasuresTiming()
     {
         string path = Scratch("converted.csv");

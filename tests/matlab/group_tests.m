@@ -61,6 +61,21 @@ function test_a_trial_becomes_a_table()
     assert({saved.foot.marker_text{1}, saved.foot.metadata.subject}, {'heel strike', '07'});
 end
 
+function test_publishes_and_recentres()
+    group = lpms.open_group({'sim:?motion=level&noise=0'});
+    sensor = group.sensors{1};
+    publisher = group.publish('osc:127.0.0.1:9');
+    publisher.mark('go');
+    sensor.recentre();
+    sensor.flush();
+    batch = sensor.read(3);
+    assert(batch.euler(3, :), [0 0 0], 1e-3);
+    published = publisher.status();
+    assert(published.samples > 0);
+    publisher.stop();
+    throws('lpms:closed', @() publisher.mark('late'));
+end
+
 function test_sets_clocks_and_closes_its_sensors()
     group = lpms.open_group({'sim:', 'sim:lpms-cu3'}, 'wait', false, 'timeout', Inf);
     assert(group.wait_connected());

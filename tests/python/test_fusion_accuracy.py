@@ -71,3 +71,10 @@ def test_a_brief_clip_costs_almost_nothing(broad):
         whole, grazed = mean_error([trial]), 0.9 * np.degrees(abs(trial.gyr).max())
         for stated in False, True:
             assert mean_error(trials.clipped([trial], grazed, stated)) < whole + 0.3, trial.name
+
+
+def test_prediction_removes_most_of_the_error_of_a_delay(broad, tmp_path):
+    # Every fourth trial, and a part of each; the benchmark takes all.
+    parts = [trial[12_000:18_000] for trial in broad[::4]]
+    ours, holding = np.mean([trials.share_predicted(part, tmp_path) for part in parts], axis=0)
+    assert ours > max(0.85, holding + 0.05)

@@ -11,6 +11,9 @@ namespace Lpms
         /// <summary>Removes the orientation offset.</summary>
         public void ClearOffset() => Native.Check(Native.lpms_sensor_clear_offset(handle));
 
+        /// <summary>Makes the present heading the zero of yaw. This is done on the host, and costs no sample.</summary>
+        public void Recentre() => Native.Check(Native.lpms_sensor_recentre(handle));
+
         /// <summary>Sets the sensor's clock, and so <see cref="Sample.time"/>, to zero.</summary>
         public void ResetTime() => Native.Check(Native.lpms_sensor_reset_time(handle));
 

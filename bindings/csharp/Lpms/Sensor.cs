@@ -200,6 +200,14 @@ namespace Lpms
             return new Recorder(recorder, this);
         }
 
+        /// <summary>Starts sending every sample to other programs. Anyone who can reach the URL can read them.</summary>
+        /// <param name="url">"lsl:", "lsl:NAME", "osc:HOST:PORT", "opentrack:HOST:PORT" or "nmea:HOST:PORT".</param>
+        public Publisher Publish(string url)
+        {
+            Native.Check(Native.lpms_sensor_publish(handle, Utf8.Encode(url, nameof(url)), out PublisherHandle publisher));
+            return new Publisher(publisher, this);
+        }
+
         /// <summary>Stops the stream. The gap shows in the next sample's <see cref="Sample.lost"/>.</summary>
         public void Pause() => Native.Check(Native.lpms_sensor_pause(handle));
 

@@ -161,6 +161,13 @@ namespace Lpms
             return new Recorder(recorder, this);
         }
 
+        /// <summary>Like <see cref="Sensor.Publish"/>, for all sensors, or for the one that "?sensor=NAME" picks.</summary>
+        public Publisher Publish(string url)
+        {
+            Check(Native.lpms_group_publish(handle, Utf8.Encode(url, nameof(url)), out PublisherHandle publisher));
+            return new Publisher(publisher, this);
+        }
+
         /// <summary>
         /// Ends the group and, unless told to leave them open, disposes its sensors side by side, which
         /// wakes calls that are blocked on other threads. A second call does nothing.

@@ -15,6 +15,7 @@
 %
 % Samples
 %   load            - Read a recording.
+%   Publisher       - Samples on their way to other programs.
 %   Recorder        - A recording under way.
 %   convert         - Write a recording in another format.
 %   save            - Write samples.

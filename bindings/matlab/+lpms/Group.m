@@ -115,6 +115,12 @@ classdef Group < handle
             lpms.internal.check('lpms_group_sync_time', obj.pointer);
         end
 
+        function publisher = publish(obj, varargin)
+            % PUBLISH  Like a sensor's publish, for all sensors or the one that ?sensor=NAME picks.
+            publisher = lpms.Publisher(nargout, obj, 'lpms_group_publish', obj.pointer, ...
+                                       varargin{:});
+        end
+
         function recorder = record(obj, varargin)
             % RECORD  Like a sensor's record, for all sensors in one file.
             %   Where two share a bus id, the later one is recorded under the next that is free.

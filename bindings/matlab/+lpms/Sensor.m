@@ -133,6 +133,14 @@ classdef Sensor < handle
             end
         end
 
+        function publisher = publish(obj, varargin)
+            % PUBLISH  Start sending every sample to other programs, as an lpms.Publisher.
+            %   PUBLISHER = sensor.publish(URL), with 'lsl:', 'lsl:NAME', 'osc:HOST:PORT',
+            %   'opentrack:HOST:PORT' or 'nmea:HOST:PORT'. Anyone who can reach it can read them.
+            publisher = lpms.Publisher(nargout, obj, 'lpms_sensor_publish', obj.pointer, ...
+                                       varargin{:});
+        end
+
         function recorder = record(obj, varargin)
             % RECORD  Start recording, as an lpms.Recorder. The sensor can be read as before.
             %   RECORDER = sensor.record(FILE, 'overwrite', false). FILE ends in .csv for the
@@ -208,6 +216,11 @@ classdef Sensor < handle
         function clear_offset(obj)
             % CLEAR_OFFSET  Remove the orientation offset.
             lpms.internal.check('lpms_sensor_clear_offset', obj.pointer);
+        end
+
+        function recentre(obj)
+            % RECENTRE  Make the present heading the zero of yaw, on the host. It costs no sample.
+            lpms.internal.check('lpms_sensor_recentre', obj.pointer);
         end
 
         function reset_time(obj)

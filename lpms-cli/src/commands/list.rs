@@ -15,6 +15,7 @@ Examples:
   lpms list                  Show the ports, opening none
   lpms list --probe --json   Identify the sensors, for a script
   lpms list --scan bt:       Look for Bluetooth devices nearby
+  lpms list --scan lsl:      Look for sensors that other machines publish
   lpms list --scan can:can0  Listen for sensors on a CAN bus";
 
 /// List the ports and known Bluetooth devices, the likeliest to lead to a sensor first
@@ -25,7 +26,7 @@ pub(crate) struct Args {
     #[arg(long)]
     probe: bool,
 
-    /// Search here instead: bt: or a CAN adapter. On CAN, --probe silences broadcasts until a reboot
+    /// Search here instead: bt:, lsl: or a CAN adapter. On CAN, --probe silences broadcasts until a reboot
     #[arg(long, value_name = "PLACE")]
     scan: Option<String>,
 

@@ -24,6 +24,7 @@ mod reset_time;
 mod restore;
 mod save;
 mod self_test;
+mod serve;
 mod set;
 mod settings;
 mod sim;
@@ -42,6 +43,7 @@ pub(crate) enum Command {
     Stream(stream::Args),
     Panel(panel::Args),
     Record(record::Args),
+    Serve(serve::Args),
     Convert(convert::Args),
     Fuse(fuse::Args),
     Check(check::Args),
@@ -76,6 +78,7 @@ impl Command {
             Self::Stream(args) => stream::run(&args),
             Self::Panel(args) => panel::run(args),
             Self::Record(args) => record::run(&args),
+            Self::Serve(args) => serve::run(&args),
             Self::Convert(args) => convert::run(args),
             Self::Fuse(args) => fuse::run(args),
             Self::Check(args) => check::run(args),

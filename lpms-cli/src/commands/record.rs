@@ -1,20 +1,16 @@
 //! `lpms record`
 
-use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Receiver};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use lpms_core::{Error, ErrorKind, Group, Recorded, Recorder};
+use lpms_core::{ErrorKind, Recorded, Recorder};
 
 use super::writing::{self, Writing};
 use crate::connect::Connections;
 use crate::failure::{self, Failure, Result};
-use crate::interrupt::{self, Deadline};
+use crate::follow::follow;
 use crate::output::text::counted;
-use crate::progress::StatusLine;
-use crate::{events, messages, numbers, signals};
+use crate::{interrupt, messages, numbers};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -108,14 +104,24 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let suggest_force = |error| failure::suggest(error, ErrorKind::AlreadyExists, "--force");
     let target = args.target();
     Recorder::check_target(&target, args.force).map_err(suggest_force)?;
-    let group = if args.wait {
-        args.connections.await_first()
-    } else {
-        args.connections.open()
-    };
-    let group = group.map_err(Failure::unfinished)?;
+    let group = args
+        .connections
+        .open_or_await(args.wait)
+        .map_err(Failure::unfinished)?;
     let recorder = group.record(&target, args.force).map_err(suggest_force)?;
-    let outcome = follow(&group, &recorder, args.duration);
+    let mut markers = 0;
+    let mark = |typed: &str| {
+        markers += 1;
+        let numbered = format!("marker {markers}");
+        let text = if typed.is_empty() { &numbered } else { typed };
+        match recorder.mark(text) {
+            Ok(()) => messages::say(format_args!("Marked: {text}")),
+            Err(error) => messages::warn(error),
+        }
+    };
+    let outcome = follow(&group, args.duration, mark, || {
+        Ok(counts(recorder.status()?))
+    });
     let recorded = interrupt::with_grace(|| recorder.stop())?;
     group.close();
     writing::tell_layout(&target);
@@ -135,75 +141,6 @@ pub(super) fn report(path: &Path, recorded: Recorded) {
         path.display(),
         counts(recorded)
     ));
-}
-
-/// Waits for the end of the recording. A sensor that failed is an error only then, so that the
-/// others are recorded in full.
-fn follow(group: &Group, recorder: &Recorder, duration: Option<Duration>) -> Result<()> {
-    let (start, deadline) = (Instant::now(), Deadline::after(duration));
-    let (typed, mut markers) = (listen_for_lines()?, 0);
-    let line = StatusLine::start();
-    let mut running: Vec<_> = group.sensors().iter().collect();
-    let mut failure: Option<Error> = None;
-    while let (Some(first), Some(wait)) = (running.first(), deadline.next_wait()) {
-        interrupt::check()?;
-        first.wait(usize::MAX, wait);
-        // The recorder has its own copy. A sensor tells why it ended to whoever empties its queue.
-        running.retain(|sensor| {
-            let drained = sensor.read_with(usize::MAX, Duration::ZERO, |_| {});
-            let Err(reason) = drained else { return true };
-            if reason.kind() != ErrorKind::EndOfData {
-                failure.get_or_insert(reason);
-            }
-            false
-        });
-        events::report(group);
-        for text in typed.try_iter() {
-            markers += 1;
-            let text = Some(text).filter(|text| !text.trim().is_empty());
-            let text = text.unwrap_or_else(|| format!("marker {markers}"));
-            match recorder.mark(&text) {
-                Ok(()) => messages::say(format_args!("Marked: {text}")),
-                Err(error) => messages::warn(error),
-            }
-        }
-        let recorded = recorder.status()?;
-        line.show(|| status(start.elapsed(), recorded, group));
-    }
-    failure.map_or(Ok(()), |error| Err(error.into()))
-}
-
-/// The lines that are typed on a terminal. A script's input is left alone.
-fn listen_for_lines() -> Result<Receiver<String>> {
-    let (sender, lines) = mpsc::channel();
-    if io::stdin().is_terminal() {
-        let listen = move || {
-            signals::never_stop_for_input();
-            io::stdin()
-                .lines()
-                .map_while(io::Result::ok)
-                .try_for_each(|line| sender.send(line))
-        };
-        let thread = thread::Builder::new().name("lpms-markers".to_owned());
-        thread
-            .spawn(listen)
-            .map_err(|cause| Error::io("start a thread", cause))?;
-    }
-    Ok(lines)
-}
-
-fn status(elapsed: Duration, recorded: Recorded, group: &Group) -> String {
-    let seconds = elapsed.as_secs();
-    let (hours, minutes, seconds) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
-    let mut parts = vec![
-        format!("{hours}:{minutes:02}:{seconds:02}"),
-        counts(recorded),
-    ];
-    let sensors = group.sensors().iter();
-    parts.extend(
-        sensors.map(|sensor| format!("{} {}", events::title(sensor), sensor.state().name())),
-    );
-    parts.join("   ")
 }
 
 fn counts(Recorded { samples, lost, .. }: Recorded) -> String {

@@ -2,7 +2,7 @@
 
 use super::{Operation, Sensor, safekeeping};
 use crate::settings::{Effect, Setting, Value};
-use crate::{Offset, Result, State};
+use crate::{EventKind, Offset, Result, State};
 
 /// Most commands stop the stream for some milliseconds, which shows in the next sample's `lost`.
 /// A change lasts until the power is cut, unless it is [saved](Self::save).
@@ -80,6 +80,17 @@ impl Sensor {
         self.change_offset(None)
     }
 
+    /// Makes the present heading the zero of yaw, from the next sample on and until the sensor is
+    /// closed. Unlike an offset this is done on the host, so it costs no sample and suits every address.
+    pub fn recentre(&self) -> Result<()> {
+        self.hub.connected()?;
+        self.check_alive()?;
+        self.hub.transform(|transforms| transforms.recentre());
+        self.hub
+            .announce(EventKind::SettingsChanged, "recentred".into());
+        Ok(())
+    }
+
     fn change_offset(&self, offset: Option<Offset>) -> Result<()> {
         self.hub.process.check()?;
         let frames = self.info().frames;
@@ -87,7 +98,7 @@ impl Sensor {
             return Err(crate::Error::new(
                 crate::ErrorKind::Unsupported,
                 format!(
-                    "an offset would zero the sensor's own angles, and not those under `{frames}`; change `mount` or `declination` instead"
+                    "an offset would zero the sensor's own angles, and not those under `{frames}`; recentre, or change `mount` or `declination` instead"
                 ),
             ));
         }

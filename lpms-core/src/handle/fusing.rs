@@ -16,7 +16,8 @@ impl Sensor {
         attached
             .as_ref()
             .map_or(Ok(()), |attached| attached.check(self.info().fields))?;
-        self.hub.transforms.lock().fusion = attached;
+        self.hub
+            .transform(|transforms| transforms.fusion = attached);
         self.hub.note_filter(options.is_some());
         Ok(())
     }

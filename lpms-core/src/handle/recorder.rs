@@ -14,7 +14,7 @@ use crate::formats::recording::writer::{self, Writer};
 use crate::os::Deadline;
 use crate::os::threads::{self, Worker};
 use crate::source::{Demand, Observer};
-use crate::types::record::{Origin, Record, free_id};
+use crate::types::record::{Origin, Record, check_marker, free_id};
 use crate::{Error, ErrorKind, Group, Marker, Result, Sample, Sensor};
 
 /// How often the file is brought up to date. A killed process loses two of these at most.
@@ -149,13 +149,10 @@ impl Recorder {
         let now = crate::now();
         self.status()?;
         self.format.check_text("a marker", text)?;
+        check_marker(text)?;
         let inbox = &mut *self.shared.inbox.lock();
-        let (kind, refusal) = match inbox.stopped {
-            true => (ErrorKind::Closed, "the recording has stopped"),
-            false => (ErrorKind::InvalidArgument, "a marker needs some text"),
-        };
-        if inbox.stopped || text.trim().is_empty() {
-            return Err(Error::new(kind, refusal));
+        if inbox.stopped {
+            return Err(Error::new(ErrorKind::Closed, "the recording has stopped"));
         }
         let is_replayed = inbox.members.iter().all(|member| member.is_replay);
         let host_time = inbox.latest_moment.filter(|_| is_replayed).unwrap_or(now);

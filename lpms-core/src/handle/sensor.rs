@@ -10,7 +10,7 @@ use crate::os::reply;
 use crate::os::threads::Worker;
 use crate::protocol::can::Broadcast;
 use crate::source::address::{Address, Source};
-use crate::source::{self, Hub, Replayed, lending, listening};
+use crate::source::{self, Hub, Replayed, lending, listening, remote};
 use crate::{Error, ErrorKind, Event, Info, Result, Sample, State, Stats, Status};
 
 /// An open sensor, simulator or replay.
@@ -22,6 +22,8 @@ pub struct Sensor {
     replayed_file: Option<PathBuf>,
     /// The broadcast that it listens to, if that is all it does.
     pub(super) broadcast: Option<Broadcast>,
+    /// Why it takes no command, if it only listens.
+    refusal: Option<Error>,
     worker: Worker,
     callbacks: Callbacks,
 }
@@ -34,6 +36,7 @@ impl Sensor {
     /// | empty | the one attached LPMS |
     /// | `/dev/ttyUSB0`, `COM3` | a serial port; `?baud=115200` skips the search |
     /// | `usb:LPMSCU2000573` | by USB serial number |
+    /// | `lsl:left_shank` | a sensor that another program [publishes](Self::publish) |
     /// | `replay:walk.csv` | a recording |
     /// | `sim:`, `sim:lpms-b2` | a simulated sensor |
     pub fn open(address: &str, timeout: Duration) -> Result<Self> {
@@ -55,6 +58,11 @@ impl Sensor {
             Source::Listen(listen) => Some(listen.broadcast.clone()),
             _ => None,
         };
+        let refusal = match &address.source {
+            Source::Listen(_) => Some(listening::refusal()),
+            Source::Remote(_) => Some(remote::refusal()),
+            _ => None,
+        };
         let hub = Arc::new(Hub::new(&address)?);
         let worker = Worker::start("lpms-sensor", {
             let hub = Arc::clone(&hub);
@@ -64,6 +72,7 @@ impl Sensor {
             hub,
             replayed_file,
             broadcast,
+            refusal,
             worker,
             callbacks: Callbacks::default(),
         })
@@ -155,7 +164,7 @@ impl Sensor {
         if self.is_replay() {
             return self.hub.hold_replay(true);
         }
-        if self.broadcast.is_some() {
+        if self.refusal.is_some() {
             return listening::set_paused(&self.hub, true);
         }
         self.ask(async |session| session.pause().await)
@@ -166,7 +175,7 @@ impl Sensor {
         if self.is_replay() {
             return self.hub.hold_replay(false);
         }
-        if self.broadcast.is_some() {
+        if self.refusal.is_some() {
             return listening::set_paused(&self.hub, false);
         }
         self.ask(async |session| session.resume().await)
@@ -267,8 +276,10 @@ impl Sensor {
                 "a replay has no sensor to ask; use read",
             ));
         }
-        if self.broadcast.is_some() && self.state() != State::Closed {
-            return Err(listening::refusal());
+        if let Some(refusal) = &self.refusal
+            && self.state() != State::Closed
+        {
+            return Err(refusal.clone());
         }
         self.hub.connected()?;
         match self.state() {

@@ -5,6 +5,7 @@ mod bus;
 pub(crate) mod can;
 #[cfg(unix)]
 mod flow;
+pub(crate) mod lsl;
 mod multidrop;
 pub(crate) mod port;
 mod serial;
@@ -29,7 +30,7 @@ use crate::{Error, ErrorKind, Result};
 pub(crate) use multidrop::Multidrop;
 pub(crate) use serial::{SerialPort, refusal, serial_ports};
 pub(crate) use socket::{ConnectLimit, Stream};
-pub(crate) use tcp::TcpPeer;
+pub(crate) use tcp::Peer;
 
 /// The USB vendor id of the bridge in generation 1 sensors.
 pub(crate) const FTDI: u16 = 0x0403;

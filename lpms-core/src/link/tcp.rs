@@ -8,14 +8,15 @@ use socket2::{Domain, Socket, Type};
 use super::{ConnectLimit, Endpoint, Link, Stream};
 use crate::{Error, ErrorKind, Result};
 
+/// A host and a port. As an [`Endpoint`], it is reached by TCP.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct TcpPeer {
+pub(crate) struct Peer {
     /// A name or a number, with an IPv6 number in brackets.
     host: String,
     port: u16,
 }
 
-impl TcpPeer {
+impl Peer {
     /// Reads `HOST:PORT`.
     pub(crate) fn parse(text: &str) -> Option<Self> {
         let (host, port) = text.strip_prefix("//").unwrap_or(text).rsplit_once(':')?;
@@ -26,9 +27,13 @@ impl TcpPeer {
             port,
         })
     }
+
+    pub(crate) fn resolve(&self) -> io::Result<std::vec::IntoIter<SocketAddr>> {
+        (self.host.trim_matches(['[', ']']), self.port).to_socket_addrs()
+    }
 }
 
-impl Endpoint for TcpPeer {
+impl Endpoint for Peer {
     fn bus_name(&self) -> Option<String> {
         Some(self.to_string())
     }
@@ -38,8 +43,8 @@ impl Endpoint for TcpPeer {
             let message = format!("cannot connect to {self} ({cause}); {advice}");
             Error::new(ErrorKind::NotFound, message).caused_by(cause)
         };
-        let addresses = (self.host.trim_matches(['[', ']']), self.port)
-            .to_socket_addrs()
+        let addresses = self
+            .resolve()
             .map_err(|cause| failed("check the host's name", cause))?;
         let time = limit.time / addresses.len().max(1) as u32;
         let mut last_error = io::ErrorKind::AddrNotAvailable.into();
@@ -65,7 +70,7 @@ fn connect(address: SocketAddr, limit: ConnectLimit) -> io::Result<Stream> {
     Stream::connect(socket, &address.into(), limit)
 }
 
-impl fmt::Display for TcpPeer {
+impl fmt::Display for Peer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "tcp:{}:{}", self.host, self.port)
     }
@@ -79,7 +84,7 @@ mod tests {
     fn a_peer_needs_a_host_and_a_port() {
         for text in ["192.0.2.7:4001", "imu.example:23", "[2001:db8::1]:4001"] {
             assert_eq!(
-                TcpPeer::parse(text).unwrap().to_string(),
+                Peer::parse(text).unwrap().to_string(),
                 format!("tcp:{text}")
             );
         }
@@ -91,7 +96,7 @@ mod tests {
             "imu:65536",
             "2001:db8::1",
         ] {
-            assert_eq!(TcpPeer::parse(text), None, "{text}");
+            assert_eq!(Peer::parse(text), None, "{text}");
         }
     }
 }

@@ -7,5 +7,6 @@ pub(crate) mod flagger;
 pub mod fusion;
 pub(crate) mod inspection;
 pub(crate) mod interpolate;
+pub(crate) mod prediction;
 pub(crate) mod resample;
 pub(crate) mod timing;

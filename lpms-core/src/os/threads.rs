@@ -34,7 +34,7 @@ pub(crate) fn spawn<T: Send + 'static>(
 /// program has blocked in order to wait for them.
 #[cfg(unix)]
 #[allow(unsafe_code)]
-fn with_signals_blocked<T>(start: impl FnOnce() -> T) -> T {
+pub(crate) fn with_signals_blocked<T>(start: impl FnOnce() -> T) -> T {
     use libc::{SIGBUS, SIGFPE, SIGILL, SIGPROF, SIGSEGV, SIGSYS, SIGTRAP};
 
     // SAFETY: a `sigset_t` is plain numbers, and each call gets valid pointers to one.
@@ -61,7 +61,7 @@ fn with_signals_blocked<T>(start: impl FnOnce() -> T) -> T {
 }
 
 #[cfg(not(unix))]
-fn with_signals_blocked<T>(start: impl FnOnce() -> T) -> T {
+pub(crate) fn with_signals_blocked<T>(start: impl FnOnce() -> T) -> T {
     start()
 }
 

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::remote::Remote;
 use super::schemes::{self, Place};
 use crate::driver;
 use crate::formats::recording;
@@ -22,7 +23,7 @@ pub(crate) struct Address {
     pub(crate) source: Source,
     /// What the user calls the sensor.
     pub(crate) given_name: Option<String>,
-    /// Those of a replay are among its own options.
+    /// Those of a replay are among its own options, and a remote sensor keeps its sender's.
     pub(crate) frames: Frames,
     /// The whole address, if it is to be tried again until the sensor is there.
     pub(crate) awaited: Option<String>,
@@ -34,6 +35,8 @@ pub(crate) struct Address {
     pub(crate) priority: Option<u8>,
     /// The host's filter, if it is to run from the first sample.
     pub(crate) fusion: Option<fusion::Options>,
+    /// The seconds by which the orientation is carried forward.
+    pub(crate) predict: Option<f64>,
 }
 
 /// Where samples come from.
@@ -41,6 +44,7 @@ pub(crate) enum Source {
     Live(Box<dyn Endpoint>, driver::Options),
     Listen(Box<Listen>),
     Replay(Box<Replay>),
+    Remote(Remote),
 }
 
 /// A broadcast to listen to.
@@ -69,6 +73,7 @@ impl Address {
         let mut query = Query::parse(options)?;
         let source = match schemes::resolve(name, &mut query)? {
             Place::Recording(path) => Source::Replay(Box::new(replay(path, &mut query)?)),
+            Place::Remote(remote) => Source::Remote(remote),
             place if Broadcast::is_asked_for(&query) => Source::Listen(listen(place, &mut query)?),
             Place::Can(adapter) => {
                 let mut options = driver::Options::from_query(adapter.medium(), &mut query)?;
@@ -86,6 +91,7 @@ impl Address {
         let given_name = query.take("name", NAME, |text| is_name(text).then(|| text.to_owned()))?;
         let (frames, waits) = match source {
             Source::Replay(_) => Default::default(),
+            Source::Remote(_) => (FrameWishes::default(), query.flag("wait")?),
             _ => (FrameWishes::from_query(&mut query)?, query.flag("wait")?),
         };
         let stale_after = query.number("stale", 0.001..=3600.0)?;
@@ -95,6 +101,9 @@ impl Address {
         let fusion = fusion
             .transpose()
             .map_err(|error| invalid(error.to_string()))?;
+        let predict = query
+            .number("predict", 0.0..=0.2)?
+            .filter(|&seconds| seconds > 0.0);
         query.finish()?;
         Ok(Self {
             name: name.to_owned(),
@@ -106,6 +115,7 @@ impl Address {
             stale_after,
             priority,
             fusion,
+            predict,
         })
     }
 }
@@ -120,7 +130,7 @@ pub(crate) fn parse_can_adapter(text: &str) -> Result<Option<(&str, Adapter)>> {
     }
 }
 
-fn split_options(text: &str) -> (&str, &str) {
+pub(crate) fn split_options(text: &str) -> (&str, &str) {
     match text.rsplit_once('?') {
         // A question mark followed by more of a path belongs to the path, as in `\\?\C:\walk.csv`.
         Some((name, options)) if options.contains('=') || !options.contains(['/', '\\', '.']) => {
@@ -239,6 +249,11 @@ mod tests {
             ("replay:a.csv?baud=9600", "unknown option `baud`"),
             ("replay:", "needs a file"),
             ("usb:", "needs a serial number"),
+            ("lsl:it's", "without quotes"),
+            (
+                "COM3?predict=20",
+                "`predict` must be a number from 0 to 0.2",
+            ),
             ("tcp:192.0.2.7", "needs a host and a port"),
             ("bt:LPMSB2-4B3141", "needs an address"),
             ("can:?id=1", "needs an interface"),

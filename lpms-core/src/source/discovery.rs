@@ -29,7 +29,8 @@ pub fn list(probe: bool) -> Result<Vec<Port>> {
 
 /// Looks for about `timeout`, up to an hour, for sensors that [`list`] cannot know of.
 ///
-/// `place` is `bt:`, for a Bluetooth inquiry; `probe` is then as in [`list`].
+/// `place` is `bt:`, for a Bluetooth inquiry, or `lsl:`, for the sensors that are published on the
+/// network; `probe` is then as in [`list`].
 ///
 /// Or it is a CAN adapter, such as `can:can0` or `slcan:COM4?bitrate=500`, which is only listened to.
 /// `probe` then also calls the lpCAN ids, which **ends the broadcast** of each sensor that answers.
@@ -49,7 +50,7 @@ pub fn scan(place: &str, probe: bool, timeout: Duration) -> Result<Vec<Port>> {
     }
     Err(Error::new(
         ErrorKind::InvalidAddress,
-        format!("cannot scan `{place}`; give bt: or a CAN adapter, such as can:can0"),
+        format!("cannot scan `{place}`; give bt:, lsl: or a CAN adapter, such as can:can0"),
     ))
 }
 
@@ -105,9 +106,12 @@ pub(super) fn probe_likely(ports: &mut [Port]) {
 }
 
 fn probe(port: Port) -> Result<Info> {
-    let info = run_on(&port, async |transport, options| {
-        driver::probe(transport, options, DEFAULT_OPEN_TIMEOUT).await
-    })?;
+    let info = match Address::parse(&port.address)?.source {
+        Source::Remote(remote) => remote.describe(DEFAULT_OPEN_TIMEOUT),
+        _ => run_on(&port, async |transport, options| {
+            driver::probe(transport, options, DEFAULT_OPEN_TIMEOUT).await
+        }),
+    }?;
     Ok(Info {
         address: port.address,
         ..info

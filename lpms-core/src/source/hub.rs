@@ -69,6 +69,8 @@ struct Facts {
     info: Info,
     /// As they were last read, since asking the sensor would stop its stream.
     settings: Vec<Setting>,
+    /// What the transforms do.
+    host_settings: Vec<Setting>,
     stats: Stats,
     latest: Option<Sample>,
     /// The Unix time at which that grows stale, if it does.
@@ -99,7 +101,12 @@ impl Facts {
 
     fn description(&self) -> Record {
         let origin = Origin::alone(self.info.sensor_id);
-        let settings = [self.settings.clone(), self.offsets.settings()].concat();
+        let settings = [
+            &self.settings[..],
+            &self.offsets.settings(),
+            &self.host_settings,
+        ]
+        .concat();
         Record::Sensor(origin, Box::new(self.info.clone()), settings)
     }
 
@@ -138,6 +145,7 @@ impl Facts {
 
 impl Hub {
     pub(crate) fn new(address: &Address) -> Result<Self> {
+        let transforms = Transforms::new(address)?;
         let facts = Facts {
             state: State::Connecting,
             was_connected: false,
@@ -151,6 +159,7 @@ impl Hub {
                 ..Info::default()
             },
             settings: Vec::new(),
+            host_settings: transforms.settings(),
             stats: Stats::default(),
             latest: None,
             stale_at: None,
@@ -168,7 +177,7 @@ impl Hub {
             sizing,
             lender: Lender::default(),
             mailbox: Mailbox::default(),
-            transforms: Mutex::new(Transforms::new(address)?),
+            transforms: Mutex::new(transforms),
             listening: Mutex::default(),
             replayed: OnceLock::new(),
             recorded_sensors: OnceLock::new(),
@@ -264,9 +273,14 @@ impl Hub {
     /// Fills the share `place` of `queue` for as long as the result lives.
     pub(crate) fn subscribe(&self, queue: &Arc<Queue>, place: usize) -> Arc<dyn Observer> {
         let feed: Arc<dyn Observer> = Arc::new(Feed::new(queue, place, self.sizing));
-        self.observe(&feed);
-        self.queue.bypass();
+        self.serve(&feed);
         feed
+    }
+
+    /// Like [`observe`](Self::observe), for one who may stand in for the default queue's reader.
+    pub(crate) fn serve(&self, observer: &Arc<dyn Observer>) {
+        self.observe(observer);
+        self.queue.bypass();
     }
 
     pub(crate) fn check_alive(&self) -> Result<()> {
@@ -482,13 +496,19 @@ impl Hub {
             .set_ranges(facts.info.generation, &facts.settings);
     }
 
-    /// Keeps what the address has said.
-    pub(crate) fn set_info(&self, mut info: Info) {
+    /// Keeps the name and the frames that the address has given.
+    pub(crate) fn set_info(&self, info: Info) {
+        let Info { name, frames, .. } = self.info();
+        self.set_whole_info(Info {
+            name,
+            frames,
+            ..info
+        });
+    }
+
+    pub(super) fn set_whole_info(&self, mut info: Info) {
         let mut facts = self.facts.lock();
         info.address = std::mem::take(&mut facts.info.address);
-        if !self.is_replay {
-            (info.name, info.frames) = (facts.info.name.clone(), facts.info.frames);
-        }
         facts.info = info;
         facts.is_described = true;
         let record = facts.description();
@@ -510,6 +530,14 @@ impl Hub {
             facts.tell_offset();
             self.state_changed.notify_all();
         }
+    }
+
+    /// Changes the transforms, and describes the sensor anew.
+    pub(crate) fn transform(&self, change: impl FnOnce(&mut Transforms)) {
+        let (mut transforms, mut facts) = (self.transforms.lock(), self.facts.lock());
+        change(&mut transforms);
+        facts.host_settings = transforms.settings();
+        facts.observers.tell(&facts.description());
     }
 
     pub(crate) fn note_filter(&self, is_attached: bool) {

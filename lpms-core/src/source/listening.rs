@@ -10,7 +10,7 @@ use crate::link::can::Tap;
 use crate::os::{Clock, threads};
 use crate::protocol::can::Encoding;
 use crate::source::address::Listen;
-use crate::{Conventions, Error, ErrorKind, EventKind, Result, State};
+use crate::{Conventions, Error, ErrorKind, EventKind, Result, Sample, State};
 
 /// What a listener's handle and thread share. It is locked while a sample is published, so that
 /// none follows a pause.
@@ -18,6 +18,8 @@ use crate::{Conventions, Error, ErrorKind, EventKind, Result, State};
 pub(crate) struct Listening {
     pub(crate) encoding: Option<Encoding>,
     paused: bool,
+    /// The samples thrown away during a pause, with the losses among them.
+    owed: u32,
 }
 
 /// The sensor goes on sending; its samples are thrown away, and counted once it resumes.
@@ -30,6 +32,28 @@ pub(crate) fn set_paused(hub: &Hub, paused: bool) -> Result<()> {
     listening.paused = paused;
     hub.set_state(connected(paused));
     Ok(())
+}
+
+/// Publishes a sample that nobody asked for, and which shows that the sensor is there.
+pub(super) fn pass_on(hub: &Hub, mut sample: Sample) {
+    let mut listening = hub.listening.lock();
+    sample.lost = sample
+        .lost
+        .saturating_add(std::mem::take(&mut listening.owed));
+    if listening.paused {
+        listening.owed = sample.lost.saturating_add(1);
+    } else {
+        hub.publish(sample);
+    }
+    if matches!(hub.state(), State::Connecting | State::Reconnecting) {
+        hub.set_state(connected(listening.paused));
+    }
+}
+
+pub(super) fn note_absence(hub: &Hub, cause: &Error) {
+    let _no_pause_meanwhile = hub.listening.lock();
+    hub.set_state(State::Reconnecting);
+    hub.announce(EventKind::Disconnected, cause.to_string());
 }
 
 /// The error for a call that needs the sensor's answer.
@@ -60,7 +84,6 @@ pub(crate) fn run(hub: &Hub, listen: &Listen, timeout: Duration) -> Result<()> {
         clock,
         rate: 0.0,
         conventions: None,
-        owed: 0,
         has_met_stranger: false,
     };
     reception
@@ -77,8 +100,6 @@ struct Reception<'a> {
     deadline: Option<Duration>,
     rate: f64,
     conventions: Option<Conventions>,
-    /// The samples thrown away during a pause, with the losses among them.
-    owed: u32,
     has_met_stranger: bool,
 }
 
@@ -164,19 +185,10 @@ impl Reception<'_> {
         while let Some(finding) = self.listener.take_finding() {
             hub.announce(EventKind::Implausible, finding);
         }
-        for mut sample in self.listener.samples() {
-            let listening = hub.listening.lock();
+        for sample in self.listener.samples() {
             self.deadline = now.checked_add(driver::silence_limit(self.rate));
             self.has_met_stranger = false;
-            sample.lost = sample.lost.saturating_add(std::mem::take(&mut self.owed));
-            if listening.paused {
-                self.owed = sample.lost.saturating_add(1);
-            } else {
-                hub.publish(sample);
-            }
-            if matches!(hub.state(), State::Connecting | State::Reconnecting) {
-                hub.set_state(connected(listening.paused));
-            }
+            pass_on(hub, sample);
         }
     }
 
@@ -209,10 +221,7 @@ impl Reception<'_> {
             return Err(cause);
         }
         self.deadline = None;
-        let _no_pause_meanwhile = self.hub.listening.lock();
-        self.hub.set_state(State::Reconnecting);
-        self.hub
-            .announce(EventKind::Disconnected, cause.to_string());
+        note_absence(self.hub, &cause);
         Ok(())
     }
 }

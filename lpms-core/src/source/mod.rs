@@ -1,5 +1,5 @@
-//! Whatever yields records: a live sensor, a broadcast or a replay, each on a thread that feeds a
-//! [`Hub`]. Also the addresses that name them, and the search for them.
+//! Whatever yields records: a live sensor, a broadcast, a replay or another machine's sensor, each on a
+//! thread that feeds a [`Hub`]. Also the addresses that name them, and the search for them.
 
 pub(crate) mod address;
 mod can_discovery;
@@ -18,6 +18,7 @@ mod offset;
 pub(crate) mod port_choice;
 mod queue;
 mod rate_meter;
+pub(crate) mod remote;
 mod replay;
 mod schemes;
 mod transform;
@@ -66,5 +67,6 @@ fn serve(hub: &Hub, source: Source, timeout: Duration) -> Result<()> {
         Source::Live(endpoint, options) => live::run(hub, endpoint, options, timeout),
         Source::Listen(listen) => listening::run(hub, &listen, timeout),
         Source::Replay(replay) => replay::run(hub, &replay, timeout),
+        Source::Remote(remote) => remote::run(hub, &remote, timeout),
     }
 }

@@ -63,7 +63,7 @@ pub(super) fn run(hub: &Hub, replay: &Replay, timeout: Duration) -> Result<()> {
     }
     hub.transforms.lock().frames = played.iter().map(|it| (it.sensor_id, it.frames)).collect();
     hub.recorded_sensors.get_or_init(|| played);
-    hub.set_info(info);
+    hub.set_whole_info(info);
     hub.set_state(State::Streaming);
 
     let mut player = Player::new(hub, replay.speed);

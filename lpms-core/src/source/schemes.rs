@@ -6,10 +6,11 @@ use std::time::Duration;
 use super::address::invalid;
 use super::can_discovery;
 use super::port_choice::Serial;
+use super::remote::{self, Remote};
 use crate::formats::names::path_of;
 use crate::link::bluetooth::{self, BluetoothAddress, Rfcomm};
 use crate::link::can::Adapter;
-use crate::link::{Endpoint, TcpPeer};
+use crate::link::{Endpoint, Peer};
 use crate::simulator::Config;
 use crate::types::query::Query;
 use crate::{Port, Result};
@@ -20,6 +21,7 @@ pub(super) enum Place {
     /// Which may be spoken on or only listened to.
     Can(Adapter),
     Recording(PathBuf),
+    Remote(Remote),
 }
 
 type Parse = fn(&str, &mut Query) -> Result<Option<Place>>;
@@ -70,7 +72,7 @@ pub(super) static SCHEMES: &[Scheme] =
         scheme(
             "tcp",
             "a host and a port, as in tcp:192.0.2.7:4001 or tcp:[2001:db8::7]:4001",
-            |rest, _| Ok(TcpPeer::parse(rest).map(stream)),
+            |rest, _| Ok(Peer::parse(rest).map(stream)),
         ),
         Scheme {
             list: can_discovery::interfaces,
@@ -86,6 +88,14 @@ pub(super) static SCHEMES: &[Scheme] =
             "a channel: usb, pci or lan and a number from 1 to 16, as in pcan:usb1",
             |rest, query| Ok(Adapter::pcan(rest, query)?.map(Place::Can)),
         ),
+        Scheme {
+            scan: Some(remote::scan),
+            ..scheme(
+                "lsl",
+                "a stream's name, without quotes; `lpms list --scan lsl:` shows them",
+                |rest, query| Ok(Remote::parse(rest, query)?.map(Place::Remote)),
+            )
+        },
         scheme("replay", "a file, as in replay:walk.csv", |rest, _| {
             Ok(given(rest).map(|path| Place::Recording(path_of(&path))))
         }),
@@ -124,7 +134,7 @@ pub(super) fn guess(name: &str) -> Option<String> {
         _ if find(name).is_some() => format!("{lower}:"),
         _ if is_recording => format!("replay:{name}"),
         _ if BluetoothAddress::parse(name).is_some() => format!("bt:{name}"),
-        _ if !name.contains(['/', '\\']) && TcpPeer::parse(name).is_some() => format!("tcp:{name}"),
+        _ if !name.contains(['/', '\\']) && Peer::parse(name).is_some() => format!("tcp:{name}"),
         _ if !name.is_empty() && Config::parse(name).is_ok() => format!("sim:{name}"),
         _ if lower.starts_with("lpms") => format!("usb:{name}"),
         _ => return None,

@@ -73,6 +73,17 @@ impl Frames {
         self.convert(&usual, sample);
     }
 
+    /// Like [`restore_usual_axes`](Self::restore_usual_axes), for other programs, to whom all outputs
+    /// have one frame. `offset` is the turn by which an offset has moved that of `quat`.
+    pub(crate) fn standardise(&self, offset: Option<[f32; 4]>, sample: &mut Sample) {
+        self.restore_usual_axes(sample);
+        if let Some(turn) = offset {
+            for vector in sample.vectors_mut() {
+                *vector = super::rotation::rotate(turn, *vector).into();
+            }
+        }
+    }
+
     /// Turns a sample in the sensor's own frames into these.
     #[inline]
     pub(crate) fn apply(&self, sample: &mut Sample) {
@@ -116,6 +127,12 @@ impl Frames {
         let wishes = FrameWishes::from_query(&mut query)?;
         query.finish().map(|()| wishes.over(Self::default()))
     }
+}
+
+/// Turns the world about its vertical, so that `yaw` in rad becomes zero.
+pub(crate) fn subtract_yaw(sample: &mut Sample, yaw: f32) {
+    let world = UnitQuaternion::from_euler_angles(0.0, 0.0, -f64::from(yaw));
+    turn(sample, UnitQuaternion::identity(), world);
 }
 
 fn turn(sample: &mut Sample, body: UnitQuaternion<f64>, world: UnitQuaternion<f64>) {

@@ -1,7 +1,7 @@
 //! What a source yields and a recording is made of.
 
 use super::value::Value;
-use crate::{Event, Info, Sample};
+use crate::{Error, ErrorKind, Event, Info, Result, Sample};
 
 /// A setting's name and value.
 pub(crate) type Setting = (String, Value);
@@ -10,17 +10,50 @@ pub(crate) type Setting = (String, Value);
 /// quaternion that turns the sensor's vectors into the frame that `quat` then describes.
 pub(crate) const OFFSET: &str = "offset";
 pub(crate) const OFFSET_QUAT: &str = "offset_quat";
+/// Among them while the host changes the orientation: the mode of its filter, the seconds by which
+/// it predicts, and whether it has recentred.
+pub(crate) const FUSION: &str = "fusion";
+pub(crate) const PREDICT: &str = "predict";
+pub(crate) const RECENTRED: &str = "recentred";
 
 /// That quaternion, if `settings` have one.
 pub(crate) fn offset_quat(settings: &[Setting]) -> Option<[f32; 4]> {
-    let (_, value) = settings.iter().find(|(name, _)| name == OFFSET_QUAT)?;
-    let numbers: [f64; 4] = value.as_numbers()?.try_into().ok()?;
+    let numbers: [f64; 4] = value(settings, OFFSET_QUAT)?
+        .as_numbers()?
+        .try_into()
+        .ok()?;
     Some(numbers.map(|number| number as f32))
 }
 
 /// The number that `settings` have under `name`.
 pub(crate) fn number(settings: &[Setting], name: &str) -> Option<f64> {
-    settings.iter().find(|it| it.0 == name)?.1.as_number()
+    value(settings, name)?.as_number()
+}
+
+pub(crate) fn value<'a>(settings: &'a [Setting], name: &str) -> Option<&'a Value> {
+    Some(&settings.iter().find(|it| it.0 == name)?.1)
+}
+
+/// Fails unless the user's `text` is fit to be stored and shown.
+pub(crate) fn check_line(what: &str, text: &str) -> Result<()> {
+    const MAX_BYTES: usize = 1000;
+
+    if text.len() > MAX_BYTES || text.contains(char::is_control) {
+        let message = format!("{what} must be one line of at most {MAX_BYTES} bytes");
+        return Err(Error::new(ErrorKind::InvalidArgument, message));
+    }
+    Ok(())
+}
+
+/// Fails unless `text` can be a marker.
+pub(crate) fn check_marker(text: &str) -> Result<()> {
+    if text.trim().is_empty() {
+        return Err(Error::new(
+            ErrorKind::InvalidArgument,
+            "a marker needs some text",
+        ));
+    }
+    check_line("a marker", text)
 }
 
 /// A note on the timeline of a recording.

@@ -20,6 +20,12 @@ pub(crate) fn product(a: [f32; 4], b: [f32; 4]) -> [f32; 4] {
     [quat.w, quat.i, quat.j, quat.k].map(|part| part as f32)
 }
 
+/// `quat` after the rotation vector `turn`, which is in rad and in the sensor's frame.
+pub(crate) fn turned(quat: [f32; 4], turn: Vector3<f64>) -> [f32; 4] {
+    let quat = unit(quat) * UnitQuaternion::from_scaled_axis(turn);
+    [quat.w, quat.i, quat.j, quat.k].map(|part| part as f32)
+}
+
 /// The opposite rotation.
 pub(crate) fn conjugate([w, x, y, z]: [f32; 4]) -> [f32; 4] {
     [w, -x, -y, -z]

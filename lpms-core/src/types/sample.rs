@@ -280,6 +280,13 @@ impl Sample {
         row
     }
 
+    /// The columns of [`outputs`](Self::outputs).
+    pub(crate) fn output_columns() -> impl Iterator<Item = &'static Column> {
+        Self::COLUMNS
+            .iter()
+            .filter(|column| !column.field.is_empty())
+    }
+
     /// The outputs, in the order of their bits in [`Fields`].
     #[inline]
     pub(crate) fn outputs(&self) -> [&[f32]; 14] {

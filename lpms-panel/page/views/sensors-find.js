@@ -1,4 +1,4 @@
-/** Listing ports, identifying their sensors, and scanning Bluetooth or a CAN bus. */
+/** Listing ports, identifying their sensors, and scanning Bluetooth, the network or a CAN bus. */
 
 import { call } from "../api.js";
 import { el, keyedList, messageOf, setText, showText } from "../dom.js";
@@ -9,6 +9,7 @@ import { connectButton } from "./sensors-connect.js";
 /** @import { Port } from "../types.js" */
 
 const CAN_ADAPTER = /^(can|slcan|pcan):[^?]+$/;
+const fixedPlaces = () => [new Option("Bluetooth", "bt:"), new Option("Other machines", "lsl:")];
 
 /** @param {(ports: Port[]) => void} onFound Told of each result. */
 export function findCard(onFound) {
@@ -18,7 +19,7 @@ export function findCard(onFound) {
   const status = el("p", { role: "status" });
   const list = el("ul", { class: "rows ports" });
   const show = keyedList(list, (/** @type {Port} */ port) => port.address, portRow);
-  const places = el("datalist", { id: "places" }, new Option("Bluetooth", "bt:"));
+  const places = el("datalist", { id: "places" }, ...fixedPlaces());
 
   /**
    * @param {{probe?: boolean, scan?: string}} query
@@ -43,10 +44,7 @@ export function findCard(onFound) {
     }
     const adapters = ports.filter(({ address }) => CAN_ADAPTER.test(address));
     if (!query.scan)
-      places.replaceChildren(
-        new Option("Bluetooth", "bt:"),
-        ...adapters.map(({ address }) => new Option("CAN", address)),
-      );
+      places.replaceChildren(...fixedPlaces(), ...adapters.map(({ address }) => new Option("CAN", address)));
     show(ports);
     onFound(ports);
   }
@@ -78,7 +76,7 @@ export function findCard(onFound) {
     list,
     actionForm(
       scan,
-      [field("Scan Bluetooth (bt:) or a CAN adapter (can:can0)", place, "grow"), places],
+      [field("Scan Bluetooth (bt:), the network (lsl:) or a CAN adapter (can:can0)", place, "grow"), places],
       el("button", null, "Scan"),
     ),
   );

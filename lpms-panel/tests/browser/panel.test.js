@@ -300,3 +300,21 @@ inPanel("a lost offset and another sensor on the port are named", [], async (pag
   await press(page, "Use this sensor");
   await rail(page).getByText("Streaming").waitFor();
 });
+
+inPanel("the head view follows a turn to the left, and recentres", ["sim:?motion=spin"], async (page) => {
+  const turned = (least, most) =>
+    page.waitForFunction(
+      ([least, most]) => {
+        const degrees = parseFloat(document.querySelector("[data-reading=turn]").textContent);
+        return degrees >= least && degrees <= most;
+      },
+      [least, most],
+    );
+  await show(page, "Head");
+  await turned(60, 180);
+  const picture = () => page.getByRole("img", { name: "The scene as the sensor sees it" }).screenshot();
+  const before = await picture();
+  await press(page, "Recentre");
+  await turned(0, 55);
+  assert.notDeepEqual(await picture(), before);
+});

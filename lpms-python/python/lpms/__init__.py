@@ -96,6 +96,7 @@ from ._fusion import Estimate, Estimates, Filter, FusionOptions, fuse, fuse_file
 from ._group import Group, open_group
 from ._lpms import sample_dtype
 from ._operation import Operation
+from ._publisher import Publisher
 from ._recorder import Recorder
 from ._records import (
     Conventions,
@@ -104,6 +105,7 @@ from ._records import (
     Info,
     Port,
     Progress,
+    Published,
     Recorded,
     Setting,
     SimModel,
@@ -168,6 +170,8 @@ __all__ = [
     "Procedure",
     "Progress",
     "ProtocolError",
+    "Published",
+    "Publisher",
     "RecordOptions",
     "Recorded",
     "RecordedEvent",

@@ -61,6 +61,13 @@ class Control(SettingAccess):
         """Remove the offset. Generation 1 brings a saved heading offset back at its next boot."""
         self._native.clear_offset()
 
+    def recentre(self) -> None:
+        """Make the present heading the zero of yaw, from the next sample on.
+
+        Unlike an offset this is done on the host, so it costs no sample and suits every address.
+        """
+        self._native.recentre()
+
     def reset_time(self) -> None:
         """Set the sensor's clock, and so `time`, to zero."""
         self._native.reset_time()

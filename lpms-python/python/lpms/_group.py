@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from . import _asyncio, _lpms
 from ._arguments import RecordOptions, to_target
+from ._publisher import Publisher
 from ._recorder import Recorder
 from ._sensor import Sensor
 from ._subscription import Subscription
@@ -131,6 +132,10 @@ class Group(Sequence[Sensor]):
         Where two share a bus id, the later one is recorded under the next that is free.
         """
         return Recorder(self._native.record(to_target(path, options), overwrite), self)
+
+    def publish(self, url: str) -> Publisher:
+        """Like `Sensor.publish`, for all sensors, or for the one that "?sensor=NAME" picks."""
+        return Publisher(self._native.publish(url), self)
 
     def close(self) -> None:
         """Close every sensor, side by side."""

@@ -124,6 +124,16 @@ class Recorded:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Published:
+    """What a `Publisher` has done so far. Whether anyone listens is not known."""
+
+    samples: int
+    """Samples that were passed on, or left out to keep to a rate."""
+    dropped: int
+    """Samples that could not be sent, as while the network is down."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Port:
     """A place where a sensor may be attached. What the system does not report is empty or 0."""
 

@@ -16,6 +16,7 @@ from ._control import Control
 from ._errors import ClosedError
 from ._flags import Status
 from ._fusion import Estimate, FusionOptions, make_estimate
+from ._publisher import Publisher
 from ._recorder import Recorder
 from ._records import Event, Info, Port, SimModel, Stats, make_info, make_port
 from ._subscription import Subscription, each_sample
@@ -150,6 +151,15 @@ class Sensor(Control):
             **options: See `RecordOptions`.
         """
         return Recorder(self._native.record(to_target(path, options), overwrite), self)
+
+    def publish(self, url: str) -> Publisher:
+        """Start sending every sample to other programs, until the result is stopped or dropped.
+
+        Args:
+            url: "lsl:", "lsl:NAME", "osc:HOST:PORT", "opentrack:HOST:PORT" or "nmea:HOST:PORT".
+                Anyone who can reach it can read the samples.
+        """
+        return Publisher(self._native.publish(url), self)
 
     def latest(self) -> np.void | None:
         """Return the newest sample, or None if none has come. The queue is untouched.

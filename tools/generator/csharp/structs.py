@@ -28,7 +28,7 @@ MEMBER_TYPES = {
     r"lpms_fit\.undetermined": "string[]",
     r"lpms_(fit|calibration_status)\.(points|outliers)": "long",
     r"lpms_event\.kind": "EventKind",
-    r"lpms_(recorded|timing)\.(samples|lost|dropped|restarts|gap_count)": "long",
+    r"lpms_(published|recorded|timing)\.(samples|lost|dropped|restarts|gap_count)": "long",
 }
 TO_STRING = [
     *summary("The members that have a value, for people to read."),

@@ -36,6 +36,11 @@ namespace Lpms
         protected override bool ReleaseHandle() => Native.lpms_port_list_free(handle) == Native.LPMS_OK;
     }
 
+    internal sealed unsafe class PublisherHandle : LibraryHandle
+    {
+        protected override bool ReleaseHandle() => Native.lpms_publisher_stop(handle) == Native.LPMS_OK;
+    }
+
     internal sealed unsafe class RecorderHandle : LibraryHandle
     {
         protected override bool ReleaseHandle() => Native.lpms_recorder_stop(handle, null) == Native.LPMS_OK;
@@ -91,6 +96,8 @@ namespace Lpms
         internal static extern int lpms_sensor_set_offset(SensorHandle @sensor, int @offset);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sensor_clear_offset(SensorHandle @sensor);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_recentre(SensorHandle @sensor);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sensor_reset_time(SensorHandle @sensor);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
@@ -271,6 +278,16 @@ namespace Lpms
         internal static extern int lpms_port_list_free(IntPtr @list);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_doctor(out TextHandle @text);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_publish(SensorHandle @sensor, byte[] @url, out PublisherHandle @publisher);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_group_publish(GroupHandle @group, byte[] @url, out PublisherHandle @publisher);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_publisher_mark(PublisherHandle @publisher, byte[] @text);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_publisher_status(PublisherHandle @publisher, lpms_published* @published);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_publisher_stop(IntPtr @publisher);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sensor_record(SensorHandle @sensor, byte[] @path, int @overwrite, out RecorderHandle @recorder);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]

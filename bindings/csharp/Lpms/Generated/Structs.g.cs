@@ -442,6 +442,31 @@ namespace Lpms
     }
 
     [StructLayout(LayoutKind.Sequential)]
+    internal unsafe struct lpms_published
+    {
+        public double @samples;
+        public double @dropped;
+        public fixed double @reserved[14];
+    }
+
+    /// <summary>What a publisher has done so far, in whole numbers.</summary>
+    public sealed partial class Published
+    {
+        internal unsafe Published(lpms_published* raw)
+        {
+            Samples = (long)raw->@samples;
+            Dropped = (long)raw->@dropped;
+        }
+
+        /// <summary>Samples that were passed on, or left out to keep to a rate.</summary>
+        public long Samples { get; }
+        /// <summary>Samples that could not be sent, as while the network is down.</summary>
+        public long Dropped { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
     internal unsafe struct lpms_recorded
     {
         public double @samples;

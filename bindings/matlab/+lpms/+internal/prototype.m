@@ -5,6 +5,7 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
                  'lpms_sensor_save', 'int32voidPtrThunk', 'int32', {'lpms_sensorPtr'}
                  'lpms_sensor_set_offset', 'int32voidPtrint32Thunk', 'int32', {'lpms_sensorPtr', 'int32'}
                  'lpms_sensor_clear_offset', 'int32voidPtrThunk', 'int32', {'lpms_sensorPtr'}
+                 'lpms_sensor_recentre', 'int32voidPtrThunk', 'int32', {'lpms_sensorPtr'}
                  'lpms_sensor_reset_time', 'int32voidPtrThunk', 'int32', {'lpms_sensorPtr'}
                  'lpms_sensor_arm_trigger', 'int32voidPtrint32Thunk', 'int32', {'lpms_sensorPtr', 'int32'}
                  'lpms_sensor_self_test', 'int32voidPtrint32Thunk', 'int32', {'lpms_sensorPtr', 'int32'}
@@ -93,6 +94,11 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
                  'lpms_port_list_info', 'int32voidPtruint32voidPtrThunk', 'int32', {'lpms_port_listPtr', 'uint32', 'lpms_infoPtr'}
                  'lpms_port_list_free', 'int32voidPtrThunk', 'int32', {'lpms_port_listPtr'}
                  'lpms_doctor', 'int32voidPtrThunk', 'int32', {'lpms_textPtrPtr'}
+                 'lpms_sensor_publish', 'int32voidPtrvoidPtrvoidPtrThunk', 'int32', {'lpms_sensorPtr', 'uint8Ptr', 'lpms_publisherPtrPtr'}
+                 'lpms_group_publish', 'int32voidPtrvoidPtrvoidPtrThunk', 'int32', {'lpms_groupPtr', 'uint8Ptr', 'lpms_publisherPtrPtr'}
+                 'lpms_publisher_mark', 'int32voidPtrvoidPtrThunk', 'int32', {'lpms_publisherPtr', 'uint8Ptr'}
+                 'lpms_publisher_status', 'int32voidPtrvoidPtrThunk', 'int32', {'lpms_publisherPtr', 'lpms_publishedPtr'}
+                 'lpms_publisher_stop', 'int32voidPtrThunk', 'int32', {'lpms_publisherPtr'}
                  'lpms_sensor_record', 'int32voidPtrvoidPtrint32voidPtrThunk', 'int32', {'lpms_sensorPtr', 'uint8Ptr', 'int32', 'lpms_recorderPtrPtr'}
                  'lpms_group_record', 'int32voidPtrvoidPtrint32voidPtrThunk', 'int32', {'lpms_groupPtr', 'uint8Ptr', 'int32', 'lpms_recorderPtrPtr'}
                  'lpms_recorder_mark', 'int32voidPtrvoidPtrThunk', 'int32', {'lpms_recorderPtr', 'uint8Ptr'}
@@ -165,6 +171,7 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
     structs.lpms_group.members = struct([]);
     structs.lpms_operation.members = struct([]);
     structs.lpms_port_list.members = struct([]);
+    structs.lpms_publisher.members = struct([]);
     structs.lpms_recorder.members = struct([]);
     structs.lpms_sample_array.members = struct([]);
     structs.lpms_sensor.members = struct([]);
@@ -181,6 +188,7 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
     structs.lpms_progress.members = struct('stage', 'uint8#128', 'fraction', 'double', 'reserved', 'double#15');
     structs.lpms_port.members = struct('address', 'uint8#512', 'serial_number', 'uint8#128', 'manufacturer', 'uint8#128', 'product', 'uint8#128', 'vendor_id', 'uint32', 'product_id', 'uint32', 'likelihood', 'int32', 'probed', 'int32', 'reserved', 'uint32#28');
     structs.lpms_info.members = struct('address', 'uint8#512', 'model', 'uint8#64', 'firmware', 'uint8#64', 'serial_number', 'uint8#64', 'rate', 'double', 'generation', 'uint32', 'sensor_id', 'uint32', 'baud', 'uint32', 'fields', 'uint32', 'outputs', 'uint32', 'bits', 'uint32', 'calibrated', 'int32', 'negate_acc', 'int32', 'negate_acc_basis', 'int32', 'conjugate_quat', 'int32', 'conjugate_quat_basis', 'int32', 'negate_lin_acc', 'int32', 'negate_lin_acc_basis', 'int32', 'rotate_lin_acc', 'int32', 'rotate_lin_acc_basis', 'int32', 'turn_heading', 'int32', 'turn_heading_basis', 'int32', 'name', 'uint8#64', 'mount', 'single#3', 'frame', 'uint8#4', 'body', 'uint8#4', 'declination', 'single', 'reserved', 'uint32#39');
+    structs.lpms_published.members = struct('samples', 'double', 'dropped', 'double', 'reserved', 'double#14');
     structs.lpms_recorded.members = struct('samples', 'double', 'lost', 'double', 'dropped', 'double', 'reserved', 'double#13');
     structs.lpms_column.members = struct('name', 'uint8#32', 'unit', 'uint8#32', 'elements', 'uint8#64', 'first', 'uint32', 'width', 'uint32', 'offset', 'uint32', 'scalar', 'int32', 'field', 'uint32', 'reserved', 'uint32#7');
     structs.lpms_stats.members = struct('received', 'double', 'lost', 'double', 'bad_frames', 'double', 'overflowed', 'double', 'reconnects', 'double', 'queued', 'double', 'rate', 'double', 'reserved', 'double#25');

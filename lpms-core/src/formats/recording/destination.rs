@@ -11,11 +11,9 @@ use crate::formats::broadcast::as_argument;
 use crate::formats::names::{address_of, path_of};
 use crate::formats::target::Claim;
 use crate::types::query::{NAME, Query, is_name};
-use crate::types::record::{Record, Setting};
+use crate::types::record::{Record, Setting, check_line};
 use crate::{Error, ErrorKind, Result};
 
-/// For a marker, or a value of metadata.
-const MAX_TEXT_BYTES: usize = 1000;
 /// Stands in a name for the time at which the file begins.
 pub(super) const DATE: &str = "{date}";
 
@@ -173,12 +171,7 @@ impl Format {
                 format!("the vendor's layout has no place for {what}; use .mcap, or the layout si");
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
-        if text.len() > MAX_TEXT_BYTES || text.contains(char::is_control) {
-            return Err(invalid(format!(
-                "{what} must be one line of at most {MAX_TEXT_BYTES} bytes"
-            )));
-        }
-        Ok(())
+        check_line(what, text)
     }
 }
 

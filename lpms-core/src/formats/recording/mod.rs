@@ -8,7 +8,7 @@ pub(crate) mod destination;
 mod excerpt;
 mod finish;
 mod mat;
-mod mcap;
+pub(crate) mod mcap;
 mod memory;
 mod notes;
 mod options;

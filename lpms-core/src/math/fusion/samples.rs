@@ -86,6 +86,10 @@ impl Attached {
         fill(sample, self.latest.insert(estimate));
     }
 
+    pub(crate) fn mode_name(&self) -> &'static str {
+        Mode::NAMES[self.mode as usize]
+    }
+
     pub(crate) fn latest(&self) -> Option<Estimate> {
         self.latest
     }

@@ -5,16 +5,18 @@ const LITTLE_ENDIAN: [u8; 4] = [0, 1, 0, 0];
 
 /// Builds one message after another in the same buffer.
 #[derive(Default)]
-pub(super) struct Encoder(Vec<u8>);
+pub struct Encoder(Vec<u8>);
 
 impl Encoder {
-    pub(super) fn begin(&mut self) -> &mut Self {
+    /// Starts a message.
+    pub fn begin(&mut self) -> &mut Self {
         self.0.clear();
         self.0.extend(LITTLE_ENDIAN);
         self
     }
 
-    pub(super) fn bytes(&self) -> &[u8] {
+    /// The message so far.
+    pub fn bytes(&self) -> &[u8] {
         &self.0
     }
 
@@ -25,28 +27,34 @@ impl Encoder {
         self
     }
 
-    pub(super) fn u8(&mut self, value: u8) -> &mut Self {
+    /// Appends a number.
+    pub fn u8(&mut self, value: u8) -> &mut Self {
         self.number([value])
     }
 
-    pub(super) fn u32(&mut self, value: u32) -> &mut Self {
+    /// Appends a number.
+    pub fn u32(&mut self, value: u32) -> &mut Self {
         self.number(value.to_le_bytes())
     }
 
-    pub(super) fn f32(&mut self, value: f32) -> &mut Self {
+    /// Appends a number.
+    pub fn f32(&mut self, value: f32) -> &mut Self {
         self.number(value.to_le_bytes())
     }
 
-    pub(super) fn f64(&mut self, value: f64) -> &mut Self {
+    /// Appends a number.
+    pub fn f64(&mut self, value: f64) -> &mut Self {
         self.number(value.to_le_bytes())
     }
 
-    pub(super) fn text(&mut self, text: &str) -> &mut Self {
+    /// Appends a string.
+    pub fn text(&mut self, text: &str) -> &mut Self {
         self.u32(text.len() as u32 + 1).0.extend(text.as_bytes());
         self.u8(0)
     }
 
-    pub(super) fn list<T>(
+    /// Appends a sequence, whose items `put` writes.
+    pub fn list<T>(
         &mut self,
         items: &[T],
         put: impl for<'a> Fn(&'a mut Self, &T) -> &'a mut Self,

@@ -139,6 +139,20 @@ pub(super) fn put_info(out: &mut Encoder, origin: Origin, info: &Info, settings:
         .text(&info.frames.to_string());
 }
 
+/// A description by itself, as one message.
+pub(crate) fn encode_info(info: &Info) -> Vec<u8> {
+    let mut out = Encoder::default();
+    put_info(out.begin(), Origin::alone(info.sensor_id), info, &[]);
+    out.bytes().to_vec()
+}
+
+pub(crate) fn decode_info(message: &[u8]) -> Option<Info> {
+    match info(&mut Decoder::message(message)?)?? {
+        Record::Sensor(_, info, _) => Some(*info),
+        _ => None,
+    }
+}
+
 fn put_setting<'a>(out: &'a mut Encoder, (name, value): &Setting) -> &'a mut Encoder {
     let (kind, words) = match value {
         Value::Switch(_) => ("switch", &[][..]),

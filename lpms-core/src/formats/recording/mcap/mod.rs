@@ -3,17 +3,18 @@
 //! The library's own [`messages`] hold everything. The standard ones of [`ros`] repeat each sample for
 //! other tools, and are read only from [`foreign`] files.
 
-mod cdr;
+pub(crate) mod cdr;
 mod container;
 mod foreign;
 mod messages;
 mod order;
 mod reader;
-mod ros;
+pub(crate) mod ros;
 #[cfg(test)]
 mod tests;
 mod writer;
 
+pub(crate) use self::messages::{decode_info, encode_info};
 pub(super) use self::reader::McapReader;
 pub(super) use self::writer::McapWriter;
 pub(super) use mcap::MAGIC;

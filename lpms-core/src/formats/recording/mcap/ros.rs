@@ -4,7 +4,8 @@ use super::cdr::Encoder;
 use crate::Sample;
 
 pub(super) const NANOSECONDS: u64 = 1_000_000_000;
-pub(super) const TESLA_PER_MICROTESLA: f64 = 1e-6;
+/// From the unit of `mag` to that of ROS.
+pub const TESLA_PER_MICROTESLA: f64 = 1e-6;
 
 /// A message type: its name, its fields, and the types that they use.
 pub(super) struct Schema {
@@ -66,24 +67,33 @@ float64[9] magnetic_field_covariance
     uses: &[HEADER, TIME, VECTOR],
 };
 
+/// Nanoseconds. The fraction is scaled apart, as the product would not fit the digits of an `f64`.
+pub fn to_stamp(seconds: f64) -> u64 {
+    let fraction = (seconds.fract() * NANOSECONDS as f64).round() as u64;
+    (seconds as u64)
+        .saturating_mul(NANOSECONDS)
+        .saturating_add(fraction)
+}
+
 /// `stamp` is in nanoseconds.
-pub(super) fn put_header<'a>(out: &'a mut Encoder, stamp: u64, frame: &str) -> &'a mut Encoder {
+pub fn put_header<'a>(out: &'a mut Encoder, stamp: u64, frame: &str) -> &'a mut Encoder {
     let seconds = (stamp / NANOSECONDS).min(i32::MAX as u64);
     out.u32(seconds as u32)
         .u32((stamp % NANOSECONDS) as u32)
         .text(frame)
 }
 
-/// `variances` are those of `gyr` and `acc`, or 0.
-pub(super) fn put_imu(out: &mut Encoder, sample: &Sample, variances: [f64; 2]) {
+/// `variances` are those of `quat`, `gyr` and `acc` in SI units, or 0.
+pub fn put_imu(out: &mut Encoder, sample: &Sample, variances: [f64; 3]) {
     let [w, x, y, z] = sample.quat;
-    put_estimate(out, [x, y, z, w], [0.0, 0.0, 0.0, 1.0], 1.0, 0.0);
-    put_estimate(out, sample.gyr, [0.0; 3], 1.0, variances[0]);
-    put_estimate(out, sample.acc, [0.0; 3], 1.0, variances[1]);
+    put_estimate(out, [x, y, z, w], [0.0, 0.0, 0.0, 1.0], 1.0, variances[0]);
+    put_estimate(out, sample.gyr, [0.0; 3], 1.0, variances[1]);
+    put_estimate(out, sample.acc, [0.0; 3], 1.0, variances[2]);
 }
 
-pub(super) fn put_magnetic_field(out: &mut Encoder, sample: &Sample) {
-    put_estimate(out, sample.mag, [0.0; 3], TESLA_PER_MICROTESLA, 0.0);
+/// `variance` is in T², or 0.
+pub fn put_magnetic_field(out: &mut Encoder, sample: &Sample, variance: f64) {
+    put_estimate(out, sample.mag, [0.0; 3], TESLA_PER_MICROTESLA, variance);
 }
 
 /// An output and its covariance, in which zeros mean "unknown" and a leading -1 "absent".

@@ -5,11 +5,10 @@ use std::io::{self, Write};
 
 use super::cdr::Encoder;
 use super::container::{Container, Pairs};
-use super::ros::{self, NANOSECONDS, Schema};
+use super::ros::{self, Schema, to_stamp};
 use super::{NOISE_DENSITIES, USERS_METADATA, messages};
 use crate::formats::recording::writer::Writer;
 use crate::types::record::{Record, Setting, number, offset_quat};
-use crate::types::rotation;
 use crate::{Frames, Sample};
 
 /// How many messages may wait for a sensor's first sample, whose stamp they take.
@@ -94,24 +93,22 @@ impl<W: Write> McapWriter<W> {
         messages::put_sample(out.begin(), sample);
         sensor.write(file, Topic::Sample, stamp, out.bytes())?;
 
-        sensor.frames.restore_usual_axes(&mut sample);
-        // A standard message has one frame, and an offset has moved that of `quat`.
-        if let Some(turn) = sensor.offset {
-            for vector in [&mut sample.gyr, &mut sample.acc, &mut sample.mag] {
-                *vector = rotation::rotate(turn, *vector).into();
-            }
-        }
-        let variances = sensor
+        sensor.frames.standardise(sensor.offset, &mut sample);
+        let [gyr, acc] = sensor
             .noise
             .map(|density| density * density / sensor.period);
         ros::put_imu(
             ros::put_header(out.begin(), stamp, &sensor.name),
             &sample,
-            variances,
+            [0.0, gyr, acc],
         );
         sensor.write(file, Topic::Imu, stamp, out.bytes())?;
         if !sample.mag[0].is_nan() {
-            ros::put_magnetic_field(ros::put_header(out.begin(), stamp, &sensor.name), &sample);
+            ros::put_magnetic_field(
+                ros::put_header(out.begin(), stamp, &sensor.name),
+                &sample,
+                0.0,
+            );
             sensor.write(file, Topic::MagneticField, stamp, out.bytes())?;
         }
         Ok(())
@@ -274,12 +271,4 @@ impl Sensor {
             message,
         )
     }
-}
-
-/// Nanoseconds. The fraction is scaled apart, as the product would not fit the digits of an `f64`.
-fn to_stamp(seconds: f64) -> u64 {
-    let fraction = (seconds.fract() * NANOSECONDS as f64).round() as u64;
-    (seconds as u64)
-        .saturating_mul(NANOSECONDS)
-        .saturating_add(fraction)
 }

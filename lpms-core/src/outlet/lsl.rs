@@ -1,0 +1,159 @@
+//! Lab Streaming Layer: a stream for each sensor, and one for the markers and events of all.
+
+use std::io;
+use std::sync::OnceLock;
+
+use parking_lot::Mutex;
+
+use super::{Note, Outlet, Sink, Subject, Url};
+use crate::link::lsl::{self, Channels, ClockLead, Element, Lsl, layout};
+use crate::{Error, ErrorKind, Fields, Result, Sample};
+
+pub(super) struct Streams {
+    lsl: &'static Lsl,
+    name: Option<String>,
+    /// Named after the first sensor, unless the URL has a name.
+    notes: OnceLock<Mutex<Timed>>,
+}
+
+/// A stream that takes its times as `host_time`.
+struct Timed {
+    outlet: lsl::Outlet,
+    lead: ClockLead,
+}
+
+impl Streams {
+    pub(super) fn new(url: &mut Url) -> Result<Self> {
+        let name = Some(url.place.clone()).filter(|name| !name.is_empty());
+        if name.as_deref().is_some_and(|name| !lsl::is_name(name)) {
+            return Err(Error::new(
+                ErrorKind::InvalidAddress,
+                format!("it needs {}", lsl::NAME),
+            ));
+        }
+        url.finish()?;
+        Ok(Self {
+            lsl: Lsl::load()?,
+            name,
+            notes: OnceLock::new(),
+        })
+    }
+
+    fn offer(
+        &self,
+        names: [&str; 3],
+        channels: Channels,
+        rate: f64,
+        description: &[Element],
+    ) -> Result<Timed> {
+        Ok(Timed {
+            outlet: self.lsl.offer(names, channels, rate, description)?,
+            lead: ClockLead::new(self.lsl),
+        })
+    }
+
+    fn offer_notes(&self, first: &Subject) -> Result<()> {
+        if self.notes.get().is_none() {
+            let name = format!("{}-markers", self.name.as_ref().unwrap_or(&first.title));
+            let source = format!("markers-of-{}", layout::source_id(&name, &first.info));
+            let stream = self.offer([&name, "Markers", &source], Channels::OneText, 0.0, &[])?;
+            self.notes.get_or_init(|| Mutex::new(stream));
+        }
+        Ok(())
+    }
+}
+
+impl Outlet for Streams {
+    fn open(&self, sensor: &Subject) -> Result<Box<dyn Sink>> {
+        let Subject { title, info, .. } = sensor;
+        let name = match &self.name {
+            None => title.clone(),
+            Some(name) if sensor.is_alone => name.clone(),
+            Some(name) => format!("{name}-{title}"),
+        };
+        let outputs = Sample::output_columns().filter(|column| info.fields.contains(column.field));
+        let outputs = outputs.flat_map(|column| column.titles().map(|label| (label, column.unit)));
+        let tail = layout::TAIL.map(|(label, unit)| (label.to_owned(), unit));
+        let channels = Vec::from_iter(
+            outputs
+                .chain(tail)
+                .map(|(label, unit)| channel(label, unit)),
+        );
+        let count = Channels::Numbers(channels.len());
+        let acquisition = [
+            ("manufacturer", "LP-RESEARCH"),
+            ("model", &info.model),
+            ("serial_number", &info.serial_number),
+            ("frames", &info.frames.to_string()),
+        ];
+        let description = [
+            Element::Parent("channels", channels),
+            Element::Parent(
+                "acquisition",
+                acquisition
+                    .map(|(key, text)| Element::Value(key, text.into()))
+                    .into(),
+            ),
+            layout::describe(info),
+        ];
+        self.offer_notes(sensor)?;
+        Ok(Box::new(Samples {
+            stream: self.offer(
+                [&name, "MoCap", &layout::source_id(&name, info)],
+                count,
+                info.rate,
+                &description,
+            )?,
+            fields: info.fields,
+            next_index: 0,
+            row: Vec::new(),
+        }))
+    }
+
+    fn announce(&self, note: Note<'_>) -> bool {
+        let (text, host_time) = match note {
+            Note::Marker(marker) => (marker.text.clone(), marker.host_time),
+            Note::Event(title, event) => {
+                let text = format!("{title}: {}: {}", event.kind.name(), event.message);
+                (
+                    text.trim_end_matches([':', ' ']).to_owned(),
+                    event.host_time,
+                )
+            }
+        };
+        self.notes.get().is_some_and(|stream| {
+            let Timed { outlet, lead } = &mut *stream.lock();
+            outlet.push_text(&text, host_time - lead.seconds())
+        })
+    }
+}
+
+fn channel(label: String, unit: &str) -> Element {
+    Element::Parent(
+        "channel",
+        vec![
+            Element::Value("label", label),
+            Element::Value("unit", unit.into()),
+        ],
+    )
+}
+
+struct Samples {
+    stream: Timed,
+    fields: Fields,
+    next_index: u64,
+    row: Vec<f64>,
+}
+
+impl Sink for Samples {
+    fn send(&mut self, sample: &Sample, _: &Subject) -> io::Result<()> {
+        let index = self.next_index + u64::from(sample.lost);
+        self.next_index = index + 1;
+        layout::put(&mut self.row, self.fields, sample, index);
+        let Timed { outlet, lead } = &mut self.stream;
+        match outlet.push(&self.row, sample.host_time - lead.seconds()) {
+            true => Ok(()),
+            false => Err(io::Error::other("liblsl refused it")),
+        }
+    }
+}
