@@ -14,11 +14,10 @@ import trials
 import vqf
 from report import Row
 from situations import SITUATIONS
-from trials import Array, Trial, rms
+from trials import SHARED, Array, Trial, rms
 
 import lpms
 
-SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 BROAD = Path(os.environ.get("LPMS_BROAD", SHARED / "broad"))
 WALKING = Path(os.environ.get("LPMS_WALKING", SHARED / "walking"))
 RECORDINGS = Path(os.environ.get("LPMS_RECORDINGS", SHARED / "recordings"))

@@ -26,6 +26,8 @@ BENCHMARKS: dict[str, Callable[[], Iterable[Row]]] = {
     "fusion": lambda: import_module("fusion").accuracy_and_speed(),
     "agreement": lambda: import_module("fusion").agreement(),
     "prediction": lambda: import_module("fusion").prediction(),
+    "joint": lambda: import_module("body").joint(),
+    "body": lambda: import_module("body").person(),
     "publish": lambda: import_module("network").delay(),
     "crowd": lambda: import_module("network").crowd(),
 }

@@ -12,6 +12,7 @@ from scipy.spatial.transform import Rotation, Slerp
 import lpms
 
 Array = NDArray[np.float64]
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 @dataclass(frozen=True)

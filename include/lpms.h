@@ -710,6 +710,16 @@ typedef struct lpms_filter lpms_filter;
 typedef struct lpms_group lpms_group;
 
 /**
+ * The filter for one joint.
+ */
+typedef struct lpms_joint lpms_joint;
+
+/**
+ * The poses of a body, from a recording or from live sensors.
+ */
+typedef struct lpms_mocap lpms_mocap;
+
+/**
  * A procedure that runs on a sensor's thread, such as a firmware upload. Meanwhile the sensor can
  * be read, but other commands fail with LPMS_ERROR_BUSY.
  */
@@ -1032,6 +1042,41 @@ typedef struct lpms_estimate {
      */
     double reserved[15];
 } lpms_estimate;
+
+/**
+ * A joint at one sample. It is all doubles, so that lpms_fuse_joint() can write it as a row.
+ */
+typedef struct lpms_joint_estimate {
+    /**
+     * w, x, y, z: turns vectors of the second sensor's frame into the first's.
+     */
+    double quat[4];
+    /**
+     * The expected angle of its error in rad. It is above 1 until the joint's centre has accelerated,
+     * and pi while the sensors do not move as two segments of one joint.
+     */
+    double uncertainty;
+    /**
+     * From the first sensor to the joint's centre, in m and in its frame.
+     */
+    double arm1[3];
+    /**
+     * The same for the second.
+     */
+    double arm2[3];
+    /**
+     * The axis in the first sensor's frame, or NaN unless the joint has moved as a hinge.
+     */
+    double axis1[3];
+    /**
+     * The same axis in the second's.
+     */
+    double axis2[3];
+    /**
+     * Room for later members.
+     */
+    double reserved[15];
+} lpms_joint_estimate;
 
 /**
  * How far an operation has come.
@@ -2101,6 +2146,113 @@ int32_t lpms_group_reset_time(struct lpms_group *group);
  * common origin. `host_time` needs neither.
  */
 int32_t lpms_group_sync_time(struct lpms_group *group);
+
+/**
+ * Makes a joint's filter. The caller owns the new handle and ends it with lpms_joint_free().
+ */
+int32_t lpms_joint_new(struct lpms_joint **joint);
+
+/**
+ * Takes what both sensors measured at `time` in s, as three doubles each and in the units of
+ * lpms_filter_update(). `mag1` and `mag2` may be NULL. While an input has a NaN, `quat` is held.
+ */
+int32_t lpms_joint_update(struct lpms_joint *joint,
+                          double time,
+                          const double *gyr1,
+                          const double *acc1,
+                          const double *gyr2,
+                          const double *acc2,
+                          const double *mag1,
+                          const double *mag2,
+                          struct lpms_joint_estimate *estimate);
+
+/**
+ * Frees the filter and ends its handle.
+ */
+int32_t lpms_joint_free(struct lpms_joint *joint);
+
+/**
+ * Runs a joint's filter over `count` samples that both sensors measured at the same times. The
+ * arguments are those of lpms_fuse().
+ *
+ * Each result is the first `width` doubles of an lpms_joint_estimate, of which 17 have a meaning.
+ * With a width of 32, `rows` is an array of lpms_joint_estimate.
+ */
+int32_t lpms_fuse_joint(const double *gyr1,
+                        const double *acc1,
+                        const double *gyr2,
+                        const double *acc2,
+                        const double *mag1,
+                        const double *mag2,
+                        const double *time,
+                        uint32_t count,
+                        double rate,
+                        int32_t offline,
+                        double *rows,
+                        uint32_t width);
+
+/**
+ * Captures a whole recording, in which a person stands still for 2 s and then takes a few steps. Each
+ * sensor's name is its segment, such as left_thigh. The caller ends the new handle with
+ * lpms_mocap_close().
+ *
+ * `options` is NULL, empty or "key=value&key=value", as in "height=1.8&length.thigh=0.43&left_shank=3".
+ * The further keys are body, calibration and magnetometer.
+ */
+int32_t lpms_mocap_load(const char *path,
+                        const char *options,
+                        struct lpms_mocap **mocap);
+
+/**
+ * Like lpms_mocap_load(), live and on a thread of its own. The group can be read and recorded
+ * meanwhile. Follow the instruction in lpms_mocap_report() until poses come.
+ */
+int32_t lpms_mocap_start(struct lpms_group *group, const char *options, struct lpms_mocap **mocap);
+
+/**
+ * Gives the title of each number of a pose, one to a line, such as time, left_shank_quat_w,
+ * left_shank_position_x in m, and left_knee_flexion in rad. The caller ends the new handle with
+ * lpms_text_free().
+ */
+int32_t lpms_mocap_columns(struct lpms_text **text);
+
+/**
+ * Waits until `capacity` poses have come or the time is up, writes the first `width` numbers of each
+ * to `rows`, and sets `count`. Once all poses of a recording have been read, this gives
+ * LPMS_ERROR_END_OF_DATA. Live, the last 10 s are kept.
+ */
+int32_t lpms_mocap_read(struct lpms_mocap *mocap,
+                        double *rows,
+                        uint32_t width,
+                        uint32_t capacity,
+                        int32_t timeout_ms,
+                        uint32_t *count);
+
+/**
+ * Gives the `stage`, `instruction`, `verdict`, `findings`, `segments`, `rate`, `mounts` and `strides`
+ * as a JSON object. The caller ends the new handle with lpms_text_free().
+ */
+int32_t lpms_mocap_report(const struct lpms_mocap *mocap,
+                          struct lpms_text **text);
+
+/**
+ * Writes ".bvh", ".sto" or ".csv": all poses of a recording at once, or live ones from now until
+ * lpms_mocap_close(). An existing file is kept, with LPMS_ERROR_ALREADY_EXISTS, unless `overwrite` is yes.
+ */
+int32_t lpms_mocap_save(struct lpms_mocap *mocap,
+                        const char *path,
+                        int32_t overwrite);
+
+/**
+ * Sends each live pose to "lsl:", "lsl:NAME" or "osc:HOST:PORT", until lpms_mocap_close().
+ */
+int32_t lpms_mocap_publish(struct lpms_mocap *mocap, const char *url);
+
+/**
+ * Ends the capture and its handle, and completes its files. The sensors stream on. The handle ends
+ * even if this reports that writing failed.
+ */
+int32_t lpms_mocap_close(struct lpms_mocap *mocap);
 
 /**
  * The library's version, such as "0.1.0". The text is static.

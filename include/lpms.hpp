@@ -7,6 +7,7 @@
 #define LPMS_HPP
 
 #include "lpms/analysis.hpp"
+#include "lpms/body.hpp"
 #include "lpms/calibration.hpp"
 #include "lpms/dbc.hpp"
 #include "lpms/error.hpp"

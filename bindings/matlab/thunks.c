@@ -64,6 +64,11 @@ EXPORT int32 int32voidPtrdoublevoidPtrvoidPtrvoidPtrvoidPtrThunk(void (*function
     return ((int32 (*)(voidPtr, double, voidPtr, voidPtr, voidPtr, voidPtr))function)(row[0].as_voidPtr, row[1].as_double, row[2].as_voidPtr, row[3].as_voidPtr, row[4].as_voidPtr, row[5].as_voidPtr);
 }
 
+EXPORT int32 int32voidPtrdoublevoidPtrvoidPtrvoidPtrvoidPtrvoidPtrvoidPtrvoidPtrThunk(void (*function)(void), const slot *row, int size) {
+    (void)row, (void)size;
+    return ((int32 (*)(voidPtr, double, voidPtr, voidPtr, voidPtr, voidPtr, voidPtr, voidPtr, voidPtr))function)(row[0].as_voidPtr, row[1].as_double, row[2].as_voidPtr, row[3].as_voidPtr, row[4].as_voidPtr, row[5].as_voidPtr, row[6].as_voidPtr, row[7].as_voidPtr, row[8].as_voidPtr);
+}
+
 EXPORT int32 int32voidPtrint32Thunk(void (*function)(void), const slot *row, int size) {
     (void)row, (void)size;
     return ((int32 (*)(voidPtr, int32))function)(row[0].as_voidPtr, row[1].as_int32);
@@ -192,6 +197,11 @@ EXPORT int32 int32voidPtrvoidPtrvoidPtrvoidPtrThunk(void (*function)(void), cons
 EXPORT int32 int32voidPtrvoidPtrvoidPtrvoidPtruint32doublevoidPtrint32voidPtruint32Thunk(void (*function)(void), const slot *row, int size) {
     (void)row, (void)size;
     return ((int32 (*)(voidPtr, voidPtr, voidPtr, voidPtr, uint32, double, voidPtr, int32, voidPtr, uint32))function)(row[0].as_voidPtr, row[1].as_voidPtr, row[2].as_voidPtr, row[3].as_voidPtr, row[4].as_uint32, row[5].as_double, row[6].as_voidPtr, row[7].as_int32, row[8].as_voidPtr, row[9].as_uint32);
+}
+
+EXPORT int32 int32voidPtrvoidPtrvoidPtrvoidPtrvoidPtrvoidPtrvoidPtruint32doubleint32voidPtruint32Thunk(void (*function)(void), const slot *row, int size) {
+    (void)row, (void)size;
+    return ((int32 (*)(voidPtr, voidPtr, voidPtr, voidPtr, voidPtr, voidPtr, voidPtr, uint32, double, int32, voidPtr, uint32))function)(row[0].as_voidPtr, row[1].as_voidPtr, row[2].as_voidPtr, row[3].as_voidPtr, row[4].as_voidPtr, row[5].as_voidPtr, row[6].as_voidPtr, row[7].as_uint32, row[8].as_double, row[9].as_int32, row[10].as_voidPtr, row[11].as_uint32);
 }
 
 EXPORT uint32 uint32Thunk(void (*function)(void), const slot *row, int size) {

@@ -7,7 +7,7 @@ use lpms_core::{Offset, Result};
 use parking_lot::Mutex;
 
 use crate::actions::choose;
-use crate::error::{guard, invalid};
+use crate::error::guard;
 use crate::handle::Handle;
 use crate::pointer::{self, Buffer, Out};
 use crate::sensor::lpms_sensor;
@@ -112,6 +112,19 @@ pub(crate) unsafe fn vectors<'a>(
     unsafe { pointer::slice(start.cast(), count, name) }
 }
 
+/// `count` seconds, or else `rate` Hz.
+///
+/// # Safety
+///
+/// The crate's contract.
+pub(crate) unsafe fn times<'a>(time: *const f64, count: u32, rate: f64) -> Result<Times<'a>> {
+    match time.is_null() {
+        true => Ok(Times::Rate(rate)),
+        // SAFETY: the crate's contract.
+        false => unsafe { pointer::slice(time, count, "time") }.map(Times::Each),
+    }
+}
+
 /// Makes a filter. The caller owns the new handle and ends it with lpms_filter_free().
 ///
 /// `options` is NULL, empty or "key=value&key=value", with the keys mode, mag_correction,
@@ -207,23 +220,15 @@ pub unsafe extern "C" fn lpms_fuse(
     width: u32,
 ) -> i32 {
     guard(|| {
-        let room = (count as usize)
-            .checked_mul(width as usize)
-            .filter(|_| width > 0)
-            .ok_or_else(|| invalid("`width` must not be 0 or enormous"))?;
         // SAFETY: the crate's contract.
         let (gyr, acc, mag, times, options, mut rows) = unsafe {
             (
                 vectors(gyr, count, "gyr")?,
                 vectors(acc, count, "acc")?,
                 vectors(mag, if mag.is_null() { 0 } else { count }, "mag")?,
-                if time.is_null() {
-                    Times::Rate(rate)
-                } else {
-                    Times::Each(pointer::slice(time, count, "time")?)
-                },
+                times(time, count, rate)?,
                 parse(options)?,
-                Buffer::new(rows, room, "rows")?,
+                Buffer::of_rows(rows, count, width)?,
             )
         };
         fusion::fuse_with(gyr, acc, mag, times, options, offline != 0, |estimate| {

@@ -29,6 +29,8 @@ pub mod fusion;
 pub mod group;
 mod handle;
 pub mod info;
+pub mod joint;
+pub mod mocap;
 pub mod names;
 pub mod operation;
 mod pointer;

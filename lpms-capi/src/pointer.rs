@@ -77,6 +77,33 @@ impl<T> Buffer<T> {
     }
 }
 
+impl Buffer<f64> {
+    /// # Safety
+    ///
+    /// As for `new`, with room for `count` rows of `width`.
+    pub(crate) unsafe fn of_rows(start: *mut f64, count: u32, width: u32) -> Result<Self> {
+        let room = (count as usize)
+            .checked_mul(width as usize)
+            .filter(|_| width > 0);
+        // SAFETY: the contract is the same.
+        unsafe {
+            Self::new(
+                start,
+                room.ok_or_else(|| invalid("`width` must not be 0 or enormous"))?,
+                "rows",
+            )
+        }
+    }
+
+    /// Cut to `width`, or filled up with zeros.
+    pub(crate) fn push_row(&mut self, row: &[f64], width: u32) {
+        let numbers = row.iter().copied().chain(std::iter::repeat(0.0));
+        numbers
+            .take(width as usize)
+            .for_each(|number| self.push(number));
+    }
+}
+
 /// # Safety
 ///
 /// `pointer` is null, or points to text that ends in a NUL and outlives the result.

@@ -95,8 +95,17 @@ impl NamedConnection {
 }
 
 impl Connections {
+    /// The recording that stands in place of the addresses, if one does.
+    pub(crate) fn recording(&self) -> Option<std::path::PathBuf> {
+        let [only] = &self.addresses[..] else {
+            return None;
+        };
+        lpms_core::recording::is_recording(only).then(|| lpms_core::names::path_of(only))
+    }
+
     pub(crate) fn are_several(&self) -> bool {
-        self.addresses.len() > 1
+        let is_several = |address: &String| Group::expand(address).is_ok_and(|all| all.len() > 1);
+        self.addresses.len() > 1 || self.addresses.iter().any(is_several)
     }
 
     pub(crate) fn open_or_await(&self, waits: bool) -> Result<Group> {
@@ -130,7 +139,8 @@ impl Connections {
         if !self.are_several() {
             // Opened alone, its errors name no place in a group.
             let address = self.addresses.first().map_or("", String::as_str);
-            return Ok(Group::new(vec![Arc::new(self.timeout.open(address)?)])?);
+            let sensor = self.timeout.open(&Group::expand(address)?[0])?;
+            return Ok(Group::new(vec![Arc::new(sensor)])?);
         }
         let group = Group::start(&self.addresses, self.timeout.limit())?;
         self.timeout.wait(|tick| group.wait_connected(tick))?;

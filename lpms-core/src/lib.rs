@@ -83,6 +83,15 @@ pub use types::record::Marker;
 pub use types::rotation::{quat_to_euler, quat_to_matrix};
 pub use types::sample::{Column, Fields, Flags, STANDARD_GRAVITY, Sample, Scalar};
 
+/// What the project's other crates share with this one. It may change in any release.
+#[doc(hidden)]
+pub mod support {
+    pub use crate::formats::target::Claim;
+    pub use crate::os::Deadline;
+    pub use crate::os::threads::{Worker, guarded};
+    pub use crate::types::query::Query;
+}
+
 /// Recordings on disk, read into the one convention of [`Sample`].
 pub mod recording {
     pub use crate::formats::recording::{

@@ -7,6 +7,7 @@ const PATHS = {
   live: "M8 1.5 14 4.7v6.6L8 14.5 2 11.3V4.7zM2 4.7 8 8l6-3.3M8 8v6.5",
   plots: "M1 8.5h2.5l2.3-6 4 11 2.2-5h3",
   head: "M1.5 5h13v6.5h-4L8 9l-2.5 2.5h-4z",
+  body: "M8 1.5v7m-4-2 4-2.5 4 2.5m-7 8 3-6 3 6",
   settings: "M2 4.5h6m4 0h2m-12 7h2m4 0h6M8 4.5a2 2 0 1 0 4 0 2 2 0 1 0-4 0m-4 7a2 2 0 1 0 4 0 2 2 0 1 0-4 0",
   calibrate: "M3 8a5 5 0 1 0 10 0A5 5 0 1 0 3 8m5-7v4m0 6v4M1 8h4m6 0h4",
   recordings: "M2 3h12v10H2zm4.5 3v4L10 8z",

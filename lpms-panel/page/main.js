@@ -4,6 +4,7 @@ import { byId, el } from "./dom.js";
 import { titleOf } from "./format.js";
 import { icon } from "./icons.js";
 import { connectToServer, getState } from "./store.js";
+import * as body from "./views/body.js";
 import * as calibrate from "./views/calibrate.js";
 import * as head from "./views/head.js";
 import * as live from "./views/live.js";
@@ -17,7 +18,7 @@ import * as sensors from "./views/sensors.js";
 import * as settings from "./views/settings.js";
 import * as transport from "./views/transport.js";
 
-const VIEWS = { sensors, live, plots, head, settings, calibrate, recordings, maintenance };
+const VIEWS = { sensors, live, plots, head, body, settings, calibrate, recordings, maintenance };
 const NAMES = /** @type {(keyof typeof VIEWS)[]} */ (Object.keys(VIEWS));
 
 const tabs = NAMES.map((name) => el("a", { href: `#${name}` }, icon(name), titleOf(name)));

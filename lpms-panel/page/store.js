@@ -24,6 +24,7 @@ export const about = {
   rowWidth: 0,
   models: [],
   procedures: [],
+  segments: [],
   limits: { recording: 0, backup: 0, firmware: 0 },
 };
 

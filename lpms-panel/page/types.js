@@ -14,6 +14,7 @@
  * @property {number} rowWidth
  * @property {Model[]} models What the simulator can be.
  * @property {string[]} procedures
+ * @property {{name: string, joint: string, parent: number | null, angles: string[]}[]} segments Of a body.
  * @property {Record<FileKind, number>} limits The largest uploads, in bytes.
  */
 
@@ -74,6 +75,7 @@
  * @property {string} address
  * @property {string} label The remembered label, or else the model, or else the address.
  * @property {"live" | "playback"} kind
+ * @property {string | null} [segment] The part of a body that it is named after.
  * @property {string} state
  * @property {Failure | null} error
  * @property {Info | null} info
@@ -136,6 +138,24 @@
  * @property {string} likelihood
  * @property {Info | null} info
  * @property {Failure | null} error
+ */
+
+/**
+ * @typedef {object} SegmentPose
+ * @property {number[]} quat
+ * @property {number[]} position In m.
+ * @property {boolean | null} missing Null without a sensor.
+ * @property {(number | null)[]} angles Of its joint, in rad.
+ * @property {number | null} uncertainty In rad.
+ */
+
+/**
+ * @typedef {object} Capture The motion capture, now or at the playback's position.
+ * @property {boolean} live
+ * @property {{stage: string, instruction: string, verdict: string | null, findings: string[]}} report
+ * @property {{side: string, length: number, cadence: number | null} | null} stride The last.
+ * @property {{segments: SegmentPose[]} | null} pose
+ * @property {number[][]} tips The far end of each segment in its own frame.
  */
 
 /** @typedef {boolean | number | string | string[] | number[] | null} Value */

@@ -11,7 +11,7 @@ use serde_json::{Map, Value, json};
 use crate::folder::{self, Folder, Kind};
 use crate::playback::Controls;
 use crate::station::Station;
-use crate::{addresses, invalid, json, not_found, recording};
+use crate::{addresses, body, invalid, json, not_found, recording};
 
 const SCAN_TIME: Duration = Duration::from_secs(6);
 
@@ -123,6 +123,11 @@ enum Command {
         file: String,
     },
     Playback(Controls),
+    Body {},
+    BodyStart {
+        live: bool,
+        height: f64,
+    },
 }
 
 #[derive(Deserialize)]
@@ -145,8 +150,12 @@ pub(crate) fn run(station: &Station, name: &str, arguments: &[u8]) -> Result<Val
     let command = serde_json::from_slice::<Map<_, _>>(arguments)
         .and_then(|arguments| Command::deserialize(json!({ name: arguments })))
         .map_err(|error| invalid(format!("the request is not understood: {error}")))?;
+    // That is asked for at each frame, and changes nothing.
+    let is_poll = matches!(command, Command::Body {});
     let outcome = execute(station, command);
-    station.publish();
+    if !is_poll {
+        station.publish();
+    }
     outcome
 }
 
@@ -267,6 +276,8 @@ fn execute(station: &Station, command: Command) -> Result<Value> {
         Command::Delete { file } => folder.delete(&idle_recording(&file)?).map(done),
         Command::Open { file } => station.open(&folder.existing(&file)?),
         Command::Playback(controls) => station.control_playback(&controls).map(done),
+        Command::Body {} => station.describe_body(),
+        Command::BodyStart { live, height } => station.start_body(live, height).map(done),
     }
 }
 
@@ -291,6 +302,7 @@ fn about(folder: &Folder) -> Value {
         "rowWidth": Sample::ROW_WIDTH,
         "models": models.collect::<Value>(),
         "procedures": procedures.map(|procedure| procedure.name()).collect::<Value>(),
+        "segments": body::segments(),
         "limits": {
             "recording": Kind::Recording.limit(),
             "backup": Kind::Backup.limit(),

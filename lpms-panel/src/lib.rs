@@ -14,6 +14,7 @@
 #![deny(unsafe_code)]
 
 mod addresses;
+mod body;
 mod commands;
 mod device;
 mod feed;

@@ -42,11 +42,24 @@ impl Drop for Undisturbed {
 }
 
 impl Recording {
-    pub(crate) fn start(path: PathBuf, devices: Vec<Arc<Device>>) -> Result<Self> {
+    /// Only an MCAP file has a place for `metadata`, which is an option of its name.
+    pub(crate) fn start(
+        path: PathBuf,
+        metadata: Option<String>,
+        devices: Vec<Arc<Device>>,
+    ) -> Result<Self> {
+        let mut target = path.clone().into_os_string();
+        let is_mcap = path.extension().is_some_and(|it| it == "mcap");
+        target.push(
+            metadata
+                .filter(|_| is_mcap)
+                .map(|it| format!("?{it}"))
+                .unwrap_or_default(),
+        );
         let devices = Undisturbed::new(devices);
         let sensors = devices.0.iter().map(|device| Arc::clone(&device.sensor));
         Ok(Self {
-            recorder: Group::new(sensors.collect())?.record(&path, false)?,
+            recorder: Group::new(sensors.collect())?.record(target, false)?,
             path,
             started: Instant::now(),
             recorded: Recorded::default(),

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use lpms_core::{Error, ErrorKind, Recorded, Result, State};
+use lpms_core::{Error, ErrorKind, Group, Recorded, Result, State};
 use parking_lot::Mutex;
 use serde_json::{Value, json};
 use tokio::sync::watch;
 
+use crate::body::Body;
 use crate::device::{Departed, Device};
 use crate::feed::Feed;
 use crate::folder::Folder;
@@ -19,7 +20,7 @@ use crate::remembered::Remembered;
 use crate::{addresses, busy, not_found, too_large};
 
 /// Of live sensors, and again of those in a recording.
-pub(crate) const MAX_SENSORS: usize = 16;
+pub(crate) const MAX_SENSORS: usize = 20;
 const MAX_EVENTS: usize = 50;
 
 pub(crate) struct Station {
@@ -33,6 +34,7 @@ pub(crate) struct Station {
     events: Mutex<VecDeque<Value>>,
     recording: Mutex<Option<Recording>>,
     playback: Mutex<Option<Playback>>,
+    body: Mutex<Option<Body>>,
     /// The page's state as JSON.
     state: watch::Sender<String>,
     is_closed: AtomicBool,
@@ -56,6 +58,7 @@ impl Station {
             events: Mutex::default(),
             recording: Mutex::default(),
             playback: Mutex::default(),
+            body: Mutex::default(),
             state: watch::Sender::default(),
             is_closed: AtomicBool::new(false),
             recording_turn: Mutex::default(),
@@ -81,8 +84,15 @@ impl Station {
         addresses::check(address)
     }
 
-    /// Gives the new source's id. It takes the place of an ended one with the same address.
+    /// Gives the new source's id, or the last one's if the address stands for several.
     pub(crate) fn connect(&self, address: &str) -> Result<u32> {
+        Group::expand(address)?
+            .iter()
+            .try_fold(0, |_, address| self.connect_one(address))
+    }
+
+    /// It takes the place of an ended one with the same address.
+    fn connect_one(&self, address: &str) -> Result<u32> {
         let mut devices = self.devices.lock();
         self.check_open()?;
         let is_replaced = |device: &mut Arc<Device>| {
@@ -110,10 +120,13 @@ impl Station {
             .take_if(|playback| playback.has_source(id))
             .is_some()
         {
+            self.end_body(false);
             return Ok(());
         }
         let device = self.device(id)?;
         device.check_not_uploading()?;
+        // Another sensor may take its segment, and the calibration would not hold for that.
+        self.end_body(true);
         device.close();
         device.depart();
         self.devices.lock().retain(|other| other.id() != id);
@@ -142,7 +155,8 @@ impl Station {
                 "there is nothing to record; connect a sensor first",
             ));
         }
-        let recording = Recording::start(path, devices)?;
+        let option = self.body.lock().as_ref().and_then(Body::recording_option);
+        let recording = Recording::start(path, option, devices)?;
         *self.recording.lock() = Some(recording);
         Ok(())
     }
@@ -165,10 +179,14 @@ impl Station {
         let turn = self.opening_turn.try_lock();
         let _turn = turn.ok_or_else(|| busy("another recording is being opened; wait for it"))?;
         let playback = Playback::open(path, &self.feed, || self.check_open())?;
+        self.end_body(false);
         Ok(self.playback.lock().insert(playback).describe())
     }
 
     pub(crate) fn control_playback(&self, controls: &Controls) -> Result<()> {
+        if controls.close {
+            self.end_body(false);
+        }
         let mut playback = self.playback.lock();
         playback.take_if(|_| controls.close);
         match &mut *playback {
@@ -176,6 +194,42 @@ impl Station {
             None if controls.close => Ok(()),
             None => Err(not_found("no recording is open")),
         }
+    }
+
+    /// Captures the connected sensors, or else the open recording, in place of any earlier capture.
+    pub(crate) fn start_body(&self, is_live: bool, height: f64) -> Result<()> {
+        let played = self
+            .playback
+            .lock()
+            .as_ref()
+            .map(|playback| playback.path.clone());
+        let body = match is_live {
+            true => Body::live(&self.devices(), height),
+            false => Body::recorded(
+                &played.ok_or_else(|| not_found("no recording is open"))?,
+                height,
+            ),
+        }?;
+        *self.body.lock() = Some(body);
+        Ok(())
+    }
+
+    fn end_body(&self, is_live: bool) {
+        self.body.lock().take_if(|body| body.is_live() == is_live);
+    }
+
+    pub(crate) fn describe_body(&self) -> Result<Value> {
+        let position = self
+            .playback
+            .lock()
+            .as_ref()
+            .map_or(0.0, |playback| playback.position);
+        let body = self
+            .body
+            .lock()
+            .as_ref()
+            .map(|body| body.describe(position));
+        Ok(json!({ "body": body.transpose()? }))
     }
 
     /// Moves every source's new samples to the feed.
@@ -252,6 +306,7 @@ impl Station {
     pub(crate) fn close(&self) -> Result<Option<(PathBuf, Recorded)>> {
         self.is_closed.store(true, Ordering::Relaxed);
         let recorded = self.stop_recording();
+        self.end_body(true);
         let devices = self.devices();
         // All at once, so that no upload gets past cancelling while another is waited for.
         devices.iter().for_each(|device| device.cancel_upload());

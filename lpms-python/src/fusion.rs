@@ -77,6 +77,15 @@ pub enum RateOrTimes<'py> {
     Times(Numbers<'py>),
 }
 
+impl RateOrTimes<'_> {
+    pub fn times(&self) -> Times<'_> {
+        match self {
+            Self::Rate(rate) => Times::Rate(rate.value()),
+            Self::Times(times) => Times::Each(times.flat()),
+        }
+    }
+}
+
 /// The two halves of each [`Row`], as arrays of shape (n, 11) and (n, 3).
 #[pyfunction]
 pub fn fuse<'py>(
@@ -89,10 +98,7 @@ pub fn fuse<'py>(
     offline: bool,
 ) -> PyResult<(Bound<'py, PyAny>, Bound<'py, PyAny>)> {
     let (gyr, acc, mag) = (gyr.rows(), acc.rows(), mag.rows());
-    let times = match &times {
-        RateOrTimes::Rate(rate) => Times::Rate(rate.value()),
-        RateOrTimes::Times(times) => Times::Each(times.flat()),
-    };
+    let times = times.times();
     let mut columns = (Vec::new(), Vec::new());
     released(py, || {
         memory::reserve(&mut columns.0, gyr.len())?;

@@ -18,7 +18,7 @@ use crate::{arguments, released, samples, waits};
 
 #[pyclass(frozen, module = "lpms._lpms")]
 pub struct Group {
-    core: Owned<lpms_core::Group>,
+    pub core: Owned<lpms_core::Group>,
     sensors: Vec<Py<Sensor>>,
     /// Always whole moments.
     unread: Unread<Sample>,

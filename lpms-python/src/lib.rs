@@ -6,6 +6,7 @@
 mod analysis;
 mod arguments;
 mod arrays;
+mod body;
 mod calibration;
 mod decoder;
 mod errors;
@@ -52,6 +53,7 @@ mod _lpms {
     #[pymodule_export]
     use crate::{
         analysis::{check, describe, measure_noise, resample, save},
+        body::{Joint, Mocap, fuse_joint, pose_quantities},
         calibration::{Calibration, fit},
         decoder::Decoder,
         fusion::{Filter, fuse, fuse_file, fuse_samples, fusion_warnings},

@@ -39,15 +39,17 @@ impl Options {
         }
         let mut options = Self {
             namespace: parts.iter().map(|part| format!("/{part}")).collect(),
-            frame_id: url.option("frame_id", "a name such as imu_link", |text| {
-                text.split('/').all(is_token).then(|| text.to_owned())
-            })?,
+            frame_id: url
+                .query
+                .take("frame_id", "a name such as imu_link", |text| {
+                    text.split('/').all(is_token).then(|| text.to_owned())
+                })?,
             variances: [None; 4],
         };
         for (variance, name) in options.variances.iter_mut().zip(DEVIATIONS) {
-            let parse = |text: &str| text.parse().ok().filter(|it| (0.0..1e6).contains(it));
             *variance = url
-                .option(name, "a number from 0", parse)?
+                .query
+                .number(name, 0.0..=1e6)?
                 .map(|deviation: f64| deviation * deviation);
         }
         url.finish().map(|()| options)
@@ -160,13 +162,13 @@ impl Sink for Writers {
         };
         let outcomes = [
             write(&mut self.data, sample.quat[0], &|out| {
-                ros::put_imu(out, &sample, [quat, gyr, acc])
+                ros::put_imu(out, &sample, [quat, gyr, acc]);
             }),
             write(&mut self.data_raw, raw.gyr[0].max(raw.acc[0]), &|out| {
-                ros::put_imu(out, &raw, [0.0, gyr, acc])
+                ros::put_imu(out, &raw, [0.0, gyr, acc]);
             }),
             write(&mut self.mag, sample.mag[0], &|out| {
-                ros::put_magnetic_field(out, &sample, mag)
+                ros::put_magnetic_field(out, &sample, mag);
             }),
             write(&mut self.temperature, sample.temperature, &|out| {
                 out.f64(sample.temperature.into()).f64(0.0);

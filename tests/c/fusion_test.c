@@ -70,10 +70,41 @@ static void null_and_freed_calibrations_are_refused(void) {
     FAILS(lpms_sensor_set_fusion(sensor, NULL), CLOSED);
 }
 
+static void a_joint_levels_its_sensors_and_knows_no_heading(void) {
+    const double still[3] = {0, 0, 0}, z_up[3] = {0, 0, 9.81}, x_up[3] = {9.81, 0, 0};
+    double row[3] = {0, 0, 7};
+    lpms_joint *joint;
+    lpms_joint_estimate estimate;
+    OK(lpms_joint_new(&joint));
+    OK(lpms_joint_update(joint, 0, still, z_up, still, x_up, NULL, NULL, &estimate));
+    CHECK(estimate.quat[2] < -0.7 && estimate.quat[2] > -0.71 && estimate.uncertainty > 1);
+    FAILS(lpms_joint_update(joint, 0, still, NULL, still, x_up, NULL, NULL, &estimate),
+          INVALID_ARGUMENT);
+    OK(lpms_joint_free(joint));
+    FAILS(lpms_joint_free(joint), CLOSED);
+    OK(lpms_fuse_joint(still, z_up, still, x_up, NULL, NULL, NULL, 1, 100, 0, row, 2));
+    CHECK(row[0] == estimate.quat[0] && row[2] == 7);
+}
+
+static void a_capture_gives_its_poses_once(void) {
+    lpms_mocap *mocap;
+    double times[3] = {0, 0, 7};
+    uint32_t count;
+    FAILS(lpms_mocap_load("../fixtures/knee.mcap", "height=tall", &mocap), INVALID_ARGUMENT);
+    OK(lpms_mocap_load("../fixtures/knee.mcap", NULL, &mocap));
+    OK(lpms_mocap_read(mocap, times, 1, 2, 0, &count));
+    CHECK(count == 2 && times[1] > times[0] && times[2] == 7);
+    FAILS(lpms_mocap_save(mocap, "knee.fbx", 0), INVALID_ARGUMENT);
+    OK(lpms_mocap_close(mocap));
+    FAILS(lpms_mocap_read(mocap, times, 1, 2, 0, &count), CLOSED);
+}
+
 int main(void) {
     RUN(a_narrow_row_is_not_overrun);
     RUN(null_and_freed_filters_are_refused);
     RUN(a_fit_checks_its_arguments);
     RUN(null_and_freed_calibrations_are_refused);
+    RUN(a_joint_levels_its_sensors_and_knows_no_heading);
+    RUN(a_capture_gives_its_poses_once);
     return any_failed;
 }

@@ -101,6 +101,34 @@ void a_guided_calibration_ends_or_is_cancelled() {
     bias.apply();
 }
 
+void a_joint_levels_its_sensors() {
+    const lpms::Rows still(101), upright(101, {9.81, 0, 0});
+    const auto last = lpms::fuse_joint({still, level}, {still, upright}, 100).back();
+    CHECK(near(last.quat[2], -0.707) && last.uncertainty > 1);
+    CHECK(near(lpms::Joint().update(0, {still[0], level[0]}, {still[0], upright[0]}).quat[2],
+               -0.707));
+    FAILS(invalid_argument, lpms::fuse_joint({still, level}, {still, {}}, 100));
+}
+
+void a_knee_is_captured() {
+    lpms::Mocap mocap(std::filesystem::path(walk).replace_filename("knee.mcap"));
+    const std::size_t knee = lpms::Mocap::column("left_knee_flexion");
+    double most = 0;
+    for (const auto &pose : mocap.read(1000)) {
+        most = std::max(most, pose[knee]);
+    }
+    CHECK(most > 0.8 && most < 1 && mocap.report().find("good") != std::string::npos);
+    FAILS(end_of_data, mocap.read(1));
+    mocap.save("knee.bvh");
+    FAILS(already_exists, mocap.save("knee.bvh"));
+
+    lpms::Group group({"sim:body?segments=left_thigh,left_shank"});
+    lpms::Mocap live(group, "height=1.8");
+    CHECK(live.report().find("left_shank") != std::string::npos);
+    FAILS(invalid_address, live.publish("nonsense:"));
+    live.close();
+}
+
 } // namespace
 
 int main(int, char **argv) {
@@ -111,5 +139,7 @@ int main(int, char **argv) {
     RUN(sensors_and_files_are_fused);
     RUN(a_fit_finds_hard_iron);
     RUN(a_guided_calibration_ends_or_is_cancelled);
+    RUN(a_joint_levels_its_sensors);
+    RUN(a_knee_is_captured);
     return failures != 0;
 }

@@ -79,6 +79,35 @@ internal static class FusionTests
         File.Delete(target);
     }
 
+    public static void AJointLevelsItsSensors()
+    {
+        Vec3d still = new Vec3d(0, 0, 0), upright = new Vec3d(9.81, 0, 0);
+        JointEstimate last = Joint.Fuse(Rows(still), Rows(Up), Rows(still), Rows(upright), 100)[100];
+        That(Math.Abs(last.quat.y + 0.707) < 0.01 && last.uncertainty > 1, "a quarter turn, and no heading");
+        using (var joint = new Joint())
+        {
+            That(Math.Abs(joint.Update(0, still, Up, still, upright).quat.y + 0.707) < 0.01, "the same");
+        }
+    }
+
+    public static void CapturesAKnee()
+    {
+        using (var mocap = new Mocap("tests/fixtures/knee.mcap"))
+        {
+            double[,] poses = mocap.Read(1000);
+            int knee = Mocap.Column("left_knee_flexion");
+            double most = Enumerable.Range(0, poses.GetLength(0)).Max(row => poses[row, knee]);
+            That(most > 0.8 && most < 1 && mocap.Report.Contains("good"), "a knee that bends by about 50°");
+            Fails(ErrorCode.InvalidArgument, () => mocap.Save("knee.fbx"));
+        }
+        using (SensorGroup group = SensorGroup.Open(new[] { "sim:body?segments=left_thigh,left_shank" }, Patience))
+        using (var live = new Mocap(group, "height=1.8"))
+        {
+            Equal(2, group.Sensors.Count);
+            Fails(ErrorCode.InvalidAddress, () => live.Publish("nonsense:"));
+        }
+    }
+
     public static void FitsGiveTheMatrixRowByRow()
     {
         Vec3d[] fields = Enumerable.Range(0, 270)

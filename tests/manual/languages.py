@@ -17,9 +17,10 @@ SHELL = """
 set -euo pipefail
 candump() { cat candump.log; }
 lpms() {
-    case $1 in
-    stream | record | sim | timing) "$LPMS" "$@" --duration 2 ;;
-    panel)
+    case $* in
+    record*sim:body*) "$LPMS" "$@" --duration 45 ;;
+    stream* | record* | sim* | timing*) "$LPMS" "$@" --duration 2 ;;
+    panel*)
         read -r address < <(exec "$LPMS" "$@" --no-browser)
         kill $! && wait $! && [[ $address == http://127.0.0.1:* ]] ;;
     *) "$LPMS" "$@" ;;

@@ -79,3 +79,26 @@ function test_guides_applies_and_cancels_a_calibration()
     calibration.cancel();
     throws('lpms:cancelled', @() calibration.wait());
 end
+
+function test_a_joint_levels_its_sensors()
+    still = zeros(20, 3);
+    found = lpms.fuse_joint(still, still + [0 0 9.81], still, still + [9.81 0 0], 'rate', 100);
+    assert(found.quat(20, :), [1 0 -1 0] / sqrt(2), 1e-6);
+    joint = lpms.Joint();
+    found = joint.update(0, [0 0 0], [0 0 9.81], [0 0 0], [9.81 0 0]);
+    assert(found.quat, [1 0 -1 0] / sqrt(2), 1e-6);
+    assert(found.uncertainty > 1);
+end
+
+function test_captures_a_knee()
+    mocap = lpms.Mocap(strrep(getenv('LPMS_RECORDING'), 'walk.csv', 'knee.mcap'));
+    poses = mocap.read();
+    assert(max(poses.left_knee_flexion), 0.9, 0.1);
+    assert(mocap.report().verdict, 'good');
+    mocap.save(fullfile(getenv('LPMS_SCRATCH'), 'knee.sto'), 'overwrite', true);
+    throws('lpms:end_of_data', @() mocap.read());
+    live = lpms.Mocap(lpms.Group({'sim:body?segments=left_thigh,left_shank'}), 'height=1.8');
+    assert(live.report().segments{2}, 'left_shank');
+    throws('lpms:invalid_address', @() live.publish('nonsense:'));
+    live.close();
+end

@@ -2,7 +2,9 @@ import contextlib
 import os
 import socket
 import subprocess
+from pathlib import Path
 
+import pylsl
 import pytest
 
 
@@ -42,3 +44,8 @@ def listener():
         udp.bind(("127.0.0.1", 0))
         udp.settimeout(30)
         yield udp, f"127.0.0.1:{udp.getsockname()[1]}"
+
+
+@pytest.fixture(autouse=True)
+def _liblsl(monkeypatch):
+    monkeypatch.setenv("PYLSL_LIB", str(Path(pylsl.__file__).with_name("lib") / "liblsl.so"))

@@ -2,7 +2,6 @@ import os
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pylsl
@@ -11,11 +10,6 @@ import pytest
 import lpms
 
 OUTPUTS = "time", "sensor_id", "fields", "flags", "gyr", "acc", "mag", "quat", "euler", "lin_acc"
-
-
-@pytest.fixture(autouse=True)
-def _liblsl(monkeypatch):
-    monkeypatch.setenv("PYLSL_LIB", str(Path(pylsl.__file__).with_name("lib") / "liblsl.so"))
 
 
 def inlet(name):

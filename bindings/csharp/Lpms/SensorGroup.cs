@@ -161,6 +161,8 @@ namespace Lpms
             return new Recorder(recorder, this);
         }
 
+        internal GroupHandle Handle => handle;
+
         /// <summary>Like <see cref="Sensor.Publish"/>, for all sensors, or for the one that "?sensor=NAME" picks.</summary>
         public Publisher Publish(string url)
         {

@@ -36,6 +36,11 @@
 %   fuse_file       - Write a recording again with a filter's orientation.
 %   Filter          - A filter that is fed sample by sample.
 %
+% Motion capture
+%   Joint           - The rotation between two sensors, sample by sample.
+%   fuse_joint      - The same from arrays.
+%   Mocap           - The poses of a body.
+%
 % Calibration
 %   Calibration        - A guided calibration on a sensor.
 %   fit_magnetometer   - Fit hard and soft iron, despite wild points.

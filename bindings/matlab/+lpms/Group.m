@@ -14,8 +14,11 @@ classdef Group < handle
         sensors = {}
     end
 
-    properties (Access = private, Transient)
+    properties (Hidden, SetAccess = private, Transient)
         pointer
+    end
+
+    properties (Access = private, Transient)
         % Closes the group once it and every sensor have dropped it.
         owner
         backlog

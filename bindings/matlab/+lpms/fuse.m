@@ -20,7 +20,7 @@ function estimates = fuse(gyr, acc, varargin)
     end
     defaults = struct('rate', [], 'time', [], 'offline', false);
     [query, options] = lpms.internal.filter_options(defaults, varargin);
-    [time, rate] = timing(options.time, options.rate, count);
+    [time, rate] = lpms.internal.timing(options.time, options.rate, count);
     width = 17;
     lpms.internal.require_library();
     % An empty array would make a NULL pointer, which has no Value.
@@ -31,17 +31,4 @@ function estimates = fuse(gyr, acc, varargin)
     rows = reshape(output.Value, width, []);
     estimates = lpms.internal.to_estimates(rows(:, 1:count));
     lpms.internal.warn_of_input(estimates.warning, []);
-end
-
-function [time, rate] = timing(time, rate, count)
-    if isempty(time) && ~isempty(rate)
-        time = [];
-        rate = lpms.internal.scalar(rate, 'rate');
-    elseif isempty(rate) && isnumeric(time) && isreal(time) && numel(time) == count
-        time = full(double(time(:)));
-        % An empty time is passed as NULL, so the rate must still be a valid one.
-        rate = 1;
-    else
-        lpms.internal.refuse('fuse needs either a rate in Hz, or a time in s for each row');
-    end
 end

@@ -16,6 +16,7 @@ mod get;
 mod info;
 mod list;
 mod man;
+mod mocap;
 mod noise;
 mod offset;
 mod panel;
@@ -46,6 +47,7 @@ pub(crate) enum Command {
     Serve(serve::Args),
     Convert(convert::Args),
     Fuse(fuse::Args),
+    Mocap(mocap::Args),
     Check(check::Args),
     Timing(timing::Args),
     Noise(noise::Args),
@@ -81,6 +83,7 @@ impl Command {
             Self::Serve(args) => serve::run(&args),
             Self::Convert(args) => convert::run(args),
             Self::Fuse(args) => fuse::run(args),
+            Self::Mocap(args) => mocap::run(&args),
             Self::Check(args) => check::run(args),
             Self::Noise(args) => noise::run(args),
             Self::Timing(args) => timing::run(&args),

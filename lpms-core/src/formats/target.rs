@@ -1,12 +1,12 @@
 //! Files that are being written, in ways that destroy nothing else.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
 
 /// A file that this library's other writers, in any process, leave alone. Readers may read it.
-pub(crate) struct Claim(File);
+pub struct Claim(File);
 
 impl Claim {
     /// Leaves the content as it is. Fails with [`io::ErrorKind::ResourceBusy`] if it is claimed.
@@ -45,7 +45,7 @@ impl Claim {
     }
 
     /// An empty file at `path`.
-    pub(super) fn create(path: &Path, overwrite: bool) -> io::Result<Self> {
+    pub fn create(path: &Path, overwrite: bool) -> io::Result<Self> {
         let claim = Self::open(path, !overwrite)?;
         if claim
             .0
@@ -78,6 +78,12 @@ impl Write for Claim {
             ));
         }
         Ok(())
+    }
+}
+
+impl Seek for Claim {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.0.seek(position)
     }
 }
 

@@ -21,9 +21,11 @@ struct Simulated {
 
 impl Endpoint for Config {
     fn connect(&self, _: Option<u16>, _: ConnectLimit) -> Result<Box<dyn Link>> {
+        let mut config = self.clone();
+        let head_start = config.catch_up(crate::now());
         Ok(Box::new(Simulated {
-            device: Device::new(self.clone()),
-            powered_on: Instant::now(),
+            powered_on: Instant::now() - head_start,
+            device: Device::new(config),
             unread: VecDeque::new(),
             scratch: Vec::new(),
         }))

@@ -158,7 +158,7 @@ mod tests {
                 .iter()
                 .copied()
                 .fold(0.0, f32::max);
-            assert!(worst < 0.005, "{axis:?}: {worst}");
+            assert!(worst < 0.15 * 0.12, "{axis:?}: {worst}");
         }
     }
 

@@ -62,10 +62,11 @@ pub fn now() -> f64 {
 
 /// When a wait ends; never, for a timeout too long to represent.
 #[derive(Clone, Copy)]
-pub(crate) struct Deadline(Option<Instant>);
+pub struct Deadline(Option<Instant>);
 
 impl Deadline {
-    pub(crate) fn after(timeout: Duration) -> Self {
+    /// From now.
+    pub fn after(timeout: Duration) -> Self {
         Self(Instant::now().checked_add(timeout))
     }
 
@@ -82,7 +83,7 @@ impl Deadline {
 
     /// Sleeps until `condition` is notified, or for less. False, without sleeping, if the time is up
     /// or the wait is cancelled.
-    pub(crate) fn sleep<T>(self, condition: &Condvar, guard: &mut MutexGuard<'_, T>) -> bool {
+    pub fn sleep<T>(self, condition: &Condvar, guard: &mut MutexGuard<'_, T>) -> bool {
         match self.or_next_check().0 {
             None => condition.wait(guard),
             Some(end) if Instant::now() < end => drop(condition.wait_until(guard, end)),

@@ -17,8 +17,8 @@ pub(crate) mod tty;
 mod wait;
 mod watch;
 
-pub use clock::now;
-pub(crate) use clock::{Clock, Deadline};
+pub(crate) use clock::Clock;
+pub use clock::{Deadline, now};
 pub(crate) use flag::Flag;
 pub(crate) use memory::advise_huge_pages;
 pub(crate) use pool::Pool;

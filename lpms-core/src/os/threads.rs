@@ -66,7 +66,7 @@ pub(crate) fn with_signals_blocked<T>(start: impl FnOnce() -> T) -> T {
 }
 
 /// Runs the body of the thread of `owner`, so that a panic reaches its users as an error.
-pub(crate) fn guarded<T>(owner: &str, body: impl FnOnce() -> Result<T>) -> Result<T> {
+pub fn guarded<T>(owner: &str, body: impl FnOnce() -> Result<T>) -> Result<T> {
     panic::catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|_| {
         let message = format!("the thread of {owner} panicked; please report this");
         Err(Error::new(ErrorKind::Internal, message))
@@ -75,19 +75,25 @@ pub(crate) fn guarded<T>(owner: &str, body: impl FnOnce() -> Result<T>) -> Resul
 
 /// A thread that any number of others may wait for.
 #[derive(Debug)]
-pub(crate) struct Worker {
+pub struct Worker {
     id: ThreadId,
     pub(crate) process: Process,
     thread: Mutex<Option<JoinHandle<()>>>,
 }
 
 impl Worker {
-    pub(crate) fn start(name: &str, body: impl FnOnce() + Send + 'static) -> Result<Self> {
+    /// Runs `body` on a thread that takes none of the program's signals.
+    pub fn start(name: &str, body: impl FnOnce() + Send + 'static) -> Result<Self> {
         spawn(name, body).map(|thread| Self {
             id: thread.thread().id(),
             process: Process::current(),
             thread: Mutex::new(Some(thread)),
         })
+    }
+
+    /// Fails in a forked child, which has the handle without the thread.
+    pub fn check_process(&self) -> Result<()> {
+        self.process.check()
     }
 
     pub(crate) fn is_current(&self) -> bool {
@@ -96,7 +102,7 @@ impl Worker {
 
     /// Waits for its end. False at once if that would never come, because it is this thread or
     /// waits for it, as when two callbacks close each other's sensor.
-    pub(crate) fn join(&self) -> bool {
+    pub fn join(&self) -> bool {
         /// Each of the library's threads that is in here, with the one that it waits for.
         static WAITING: Mutex<Vec<(ThreadId, ThreadId)>> = Mutex::new(Vec::new());
 

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use parking_lot::Mutex;
 
-use super::{Note, Outlet, Sink, Subject, Url};
+use super::{Note, Outlet, Rows, Sink, Subject, Table, Url};
 use crate::link::lsl::{self, Channels, ClockLead, Element, Lsl, layout};
 use crate::{Error, ErrorKind, Fields, Result, Sample};
 
@@ -110,6 +110,26 @@ impl Outlet for Streams {
         }))
     }
 
+    fn open_table(&self, table: &Table) -> Result<Box<dyn Rows>> {
+        let name = self.name.as_deref().unwrap_or(table.title);
+        let labelled = table
+            .quantities
+            .iter()
+            .flat_map(|it| it.titles().map(|label| channel(label, it.unit)));
+        let channels = Vec::from_iter(labelled);
+        let (count, source) = (
+            Channels::Numbers(channels.len()),
+            format!("lpms-{}/{name}", table.title),
+        );
+        let description = [Element::Parent("channels", channels)];
+        Ok(Box::new(self.offer(
+            [name, "MoCap", &source],
+            count,
+            table.rate,
+            &description,
+        )?))
+    }
+
     fn announce(&self, note: Note<'_>) -> bool {
         let (text, host_time) = match note {
             Note::Marker(marker) => (marker.text.clone(), marker.host_time),
@@ -150,8 +170,13 @@ impl Sink for Samples {
         let index = self.next_index + u64::from(sample.lost);
         self.next_index = index + 1;
         layout::put(&mut self.row, self.fields, sample, index);
-        let Timed { outlet, lead } = &mut self.stream;
-        match outlet.push(&self.row, sample.host_time - lead.seconds()) {
+        self.stream.send(sample.host_time, &self.row)
+    }
+}
+
+impl Rows for Timed {
+    fn send(&mut self, host_time: f64, row: &[f64]) -> io::Result<()> {
+        match self.outlet.push(row, host_time - self.lead.seconds()) {
             true => Ok(()),
             false => Err(io::Error::other("liblsl refused it")),
         }

@@ -36,12 +36,58 @@ pub trait Outlet: Send + Sync {
     fn announce(&self, _note: Note<'_>) -> bool {
         false
     }
+
+    /// Makes the way for numbers that are no sensor's, such as a skeleton's.
+    fn open_table(&self, _table: &Table) -> Result<Box<dyn Rows>> {
+        Err(Error::new(
+            ErrorKind::Unsupported,
+            "only lsl: and osc: carry this",
+        ))
+    }
 }
 
 /// Where one sensor's samples go.
 pub trait Sink: Send {
     /// Fails if the sample had to be dropped.
     fn send(&mut self, sample: &Sample, sensor: &Subject) -> io::Result<()>;
+}
+
+/// The form of some rows of numbers.
+#[derive(Clone, Debug)]
+pub struct Table {
+    /// Stands where a sensor's title would.
+    pub title: &'static str,
+    /// In Hz.
+    pub rate: f64,
+    /// What each row is made of.
+    pub quantities: Vec<Quantity>,
+}
+
+/// One or more neighbouring numbers of a [`Table`].
+#[derive(Clone, Debug)]
+pub struct Quantity {
+    /// What it belongs to, and its own name, such as `left_foot` and `position`.
+    pub path: [&'static str; 2],
+    /// The name of each number; empty for a single one.
+    pub elements: &'static [&'static str],
+    /// In ASCII; empty if there is none.
+    pub unit: &'static str,
+}
+
+impl Quantity {
+    /// The title of each of its numbers, such as `left_foot_position_x`.
+    pub fn titles(&self) -> impl Iterator<Item = String> {
+        (0..self.elements.len().max(1)).map(|index| {
+            let parts = self.path.iter().chain(self.elements.get(index));
+            Vec::from_iter(parts.copied().filter(|part| !part.is_empty())).join("_")
+        })
+    }
+}
+
+/// Where a [`Table`]'s rows go.
+pub trait Rows: Send {
+    /// `host_time` is in Unix seconds. Fails if the row had to be dropped.
+    fn send(&mut self, host_time: f64, row: &[f64]) -> io::Result<()>;
 }
 
 /// What happens between samples.
@@ -99,7 +145,9 @@ pub struct Url {
     pub place: String,
     /// The title of the only sensor to publish.
     pub(crate) sensor: Option<String>,
-    query: Query,
+    /// The options that have not been taken.
+    #[doc(hidden)]
+    pub query: Query,
 }
 
 impl Url {
@@ -116,23 +164,13 @@ impl Url {
         })
     }
 
-    /// Takes the option `key`, if it is given. `expected` completes "must be …" if `parse` refuses it.
-    pub fn option<T>(
-        &mut self,
-        key: &'static str,
-        expected: &str,
-        parse: impl FnOnce(&str) -> Option<T>,
-    ) -> Result<Option<T>> {
-        self.query.take(key, expected, parse)
-    }
-
     /// Fails if an option was not taken. An outlet asks this before it touches the network.
     pub fn finish(&mut self) -> Result<()> {
         std::mem::take(&mut self.query).finish()
     }
 
     /// The library's own outlet that it names.
-    pub(crate) fn open(&mut self) -> Result<Box<dyn Outlet>> {
+    pub fn open(&mut self) -> Result<Box<dyn Outlet>> {
         Ok(match self.scheme.as_str() {
             "lsl" => Box::new(lsl::Streams::new(self)?),
             "osc" => Box::new(osc::Osc::new(self)?),

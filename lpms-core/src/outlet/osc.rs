@@ -3,11 +3,13 @@
 use std::io;
 
 use super::udp::Udp;
-use super::{Note, Outlet, Sink, Subject, Url};
+use super::{Note, Outlet, Rows, Sink, Subject, Table, Url};
 use crate::{Result, Sample};
 
 /// Its time tag means "at once". A real time would make a listener with a slower clock hold it back.
 const BUNDLE: &[u8] = b"#bundle\0\0\0\0\0\0\0\0\x01";
+/// A bundle of these bytes still fits an Ethernet frame after one more message.
+const FULL: usize = 1300;
 
 #[derive(Clone)]
 pub(super) struct Osc {
@@ -30,6 +32,10 @@ impl Osc {
 impl Outlet for Osc {
     fn open(&self, _: &Subject) -> Result<Box<dyn Sink>> {
         Ok(Box::new(self.clone()))
+    }
+
+    fn open_table(&self, table: &Table) -> Result<Box<dyn Rows>> {
+        Ok(Box::new((self.clone(), table.clone())))
     }
 
     fn announce(&self, note: Note<'_>) -> bool {
@@ -65,6 +71,28 @@ impl Sink for Osc {
     }
 }
 
+impl Rows for (Osc, Table) {
+    fn send(&mut self, host_time: f64, row: &[f64]) -> io::Result<()> {
+        let (Osc { udp, bundle, .. }, table) = self;
+        if !udp.is_due(host_time) {
+            return Ok(());
+        }
+        let mut numbers = row.iter().map(|&number| number as f32);
+        bundle.begin();
+        for quantity in &table.quantities {
+            if bundle.0.len() > FULL {
+                udp.send(&bundle.0)?;
+                bundle.begin();
+            }
+            let values = Vec::from_iter(numbers.by_ref().take(quantity.elements.len().max(1)));
+            if !values.iter().all(|value| value.is_nan()) {
+                bundle.add(&[table.title, quantity.path[0], quantity.path[1]], &values);
+            }
+        }
+        udp.send(&bundle.0)
+    }
+}
+
 #[derive(Clone, Default)]
 struct Bundle(Vec<u8>);
 
@@ -79,7 +107,7 @@ impl Bundle {
     fn add<T: Argument>(&mut self, path: &[&str], arguments: &[T]) -> &mut Self {
         let (start, body) = (self.0.len(), self.0.len() + 4);
         self.0.extend(b"\0\0\0\0/lpms");
-        for part in path {
+        for part in path.iter().filter(|part| !part.is_empty()) {
             self.0.push(b'/');
             self.0.extend(part.as_bytes());
         }

@@ -1,10 +1,13 @@
 //! Which sensor to simulate, read from `model?key=value&…`.
 
+use std::time::Duration;
+
 use super::broadcast;
 use super::firmware;
 use super::frame::Checksum;
 use super::models::{self, Model, Parts, Port, Signs, Version};
 use super::motion::Motion;
+use super::person::{self, Worn};
 use crate::types::query::Query;
 use crate::{Error, ErrorKind, Result};
 
@@ -52,6 +55,8 @@ pub(super) struct World {
     pub wild: f64,
     pub seed: u64,
     pub uptime: f64,
+    /// The Unix time at which the clock was zero, for sensors that share one motion.
+    pub born: Option<f64>,
     pub drift_ppm: f64,
 }
 
@@ -123,12 +128,14 @@ impl Config {
 
     /// Takes the simulator's options from `query` and leaves the others.
     pub(crate) fn from_query(model: &str, query: &mut Query) -> Result<Self> {
-        let mut model = models::find(model)?;
+        let is_worn = model.eq_ignore_ascii_case(person::MODEL);
+        let worn = is_worn.then(|| Worn::take(query)).transpose()?;
+        let mut model = models::find(if is_worn { "" } else { model })?;
         if let Some(fitted) = query.flag("barometer")? {
             model.parts.set(Parts::BAROMETER, fitted);
         }
         let firmware = take_firmware(&model, query)?;
-        let world = World::take(query)?;
+        let world = World::take(query, worn)?;
         let config = Self {
             model,
             firmware,
@@ -172,6 +179,17 @@ impl Config {
     /// The rate in Hz with which the sensor starts.
     pub(crate) fn rate(&self) -> impl std::fmt::Display {
         self.settings.hertz
+    }
+
+    /// Sets its clock for being switched on at the Unix time `now`, and gives how long ago that must
+    /// count as having been.
+    pub(crate) fn catch_up(&mut self, now: f64) -> Duration {
+        let Some(age) = self.world.born.map(|born| (now - born).clamp(0.0, 1e8)) else {
+            return Duration::ZERO;
+        };
+        // A whole number of any model's ticks.
+        self.world.uptime = (age * 100.0).floor() / 100.0;
+        Duration::from_secs_f64((age - self.world.uptime).max(0.0))
     }
 
     /// Makes `sensors` behave as they would on one RS-485 line.
@@ -223,7 +241,7 @@ impl Settings {
 }
 
 impl World {
-    fn take(query: &mut Query) -> Result<Self> {
+    fn take(query: &mut Query, worn: Option<Worn>) -> Result<Self> {
         let motions = [
             ("tumble", Motion::Tumble),
             ("still", Motion::Still),
@@ -237,7 +255,11 @@ impl World {
             ("drive", Motion::Drive),
         ];
         Ok(Self {
-            motion: choose(query, "motion", &motions)?.unwrap_or(Motion::Tumble),
+            motion: match worn {
+                Some(sensor) => Motion::Worn(sensor),
+                None => choose(query, "motion", &motions)?.unwrap_or(Motion::Tumble),
+            },
+            born: query.number("born", 0.0..=1e10)?,
             placed: query
                 .vector("placed", "three angles in degrees, such as 0,0,90", 360.0)?
                 .unwrap_or_default(),

@@ -17,6 +17,7 @@ mod models;
 mod motion;
 mod offset;
 mod packet;
+mod person;
 #[cfg(test)]
 mod tests;
 
@@ -26,3 +27,4 @@ pub(crate) use device::LPCAN_BASE;
 pub use device::{CanNode, Device};
 pub use models::{Model, models};
 pub use motion::Truth;
+pub(crate) use person::expand;

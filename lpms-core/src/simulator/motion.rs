@@ -5,6 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use nalgebra::{UnitQuaternion, Vector3};
 
 use super::config::World;
+use super::person::Worn;
 
 pub(super) const GRAVITY: f64 = 9.80665;
 /// East, north and up, in µT.
@@ -50,6 +51,7 @@ pub(super) enum Motion {
     Table,
     Nod,
     Drive,
+    Worn(Worn),
 }
 
 /// The physical state at one instant, in the units of [`Truth`].
@@ -150,7 +152,7 @@ impl Motion {
                 let [roll, pitch] = visit(&[FACES[0], [0.0, -0.7]], 4.0, time);
                 [roll, pitch, ZERO]
             }
-            Self::Drive => [ZERO; 3],
+            Self::Drive | Self::Worn(_) => [ZERO; 3],
             Self::Level => [ZERO, ZERO, Curve::fixed(30f64.to_radians())],
             Self::Spin => [ZERO, ZERO, Curve::line(0.0, 0.5)],
             Self::Shake => [ZERO, ZERO, ZERO.swaying(0.5, 12.0)],
@@ -195,22 +197,38 @@ impl Motion {
         }
     }
 
-    pub fn state(self, time: f64) -> State {
+    /// The attitude, the rate of turn, the acceleration in the world, and the heave.
+    fn kinematics(self, time: f64) -> (UnitQuaternion<f64>, Vector3<f64>, Vector3<f64>, f64) {
+        if let Self::Worn(sensor) = self {
+            const STEP: f64 = 1e-3;
+            let poses = [-STEP, 0.0, STEP].map(|offset| sensor.pose(time + offset));
+            let [before, now, after] = poses.map(|pose| pose.translation.vector);
+            let turn = (poses[0].rotation.inverse() * poses[2].rotation).scaled_axis();
+            let acceleration = (before - 2.0 * now + after) / (STEP * STEP);
+            return (poses[1].rotation, turn / (2.0 * STEP), acceleration, 0.0);
+        }
         let (angles, position) = (self.angles(time), self.position(time));
         let [roll, pitch, yaw] = angles.map(|angle| angle.value(time));
         let [roll_rate, pitch_rate, yaw_rate] = angles.map(|angle| angle.rate(time));
-        let attitude = self.frame() * UnitQuaternion::from_euler_angles(roll, pitch, yaw);
-        let to_sensor = attitude.inverse();
-        let acceleration = Vector3::from(position.map(|axis| axis.acceleration(time)));
-        let heave = position[2].value(time);
-        let altitude = SITE_ALTITUDE + heave;
-        State {
-            attitude,
-            gyr: Vector3::new(
+        (
+            self.frame() * UnitQuaternion::from_euler_angles(roll, pitch, yaw),
+            Vector3::new(
                 roll_rate - yaw_rate * pitch.sin(),
                 pitch_rate * roll.cos() + yaw_rate * pitch.cos() * roll.sin(),
                 yaw_rate * pitch.cos() * roll.cos() - pitch_rate * roll.sin(),
             ),
+            position.map(|axis| axis.acceleration(time)).into(),
+            position[2].value(time),
+        )
+    }
+
+    pub fn state(self, time: f64) -> State {
+        let (attitude, gyr, acceleration, heave) = self.kinematics(time);
+        let to_sensor = attitude.inverse();
+        let altitude = SITE_ALTITUDE + heave;
+        State {
+            attitude,
+            gyr,
             acc: to_sensor * (acceleration + GRAVITY * Vector3::z()),
             mag: to_sensor * EARTH_FIELD,
             lin_acc: to_sensor * acceleration,

@@ -301,7 +301,7 @@ impl Reception<'_> {
         match self.hub.state() {
             State::Reconnecting => {}
             State::Streaming | State::Paused if !self.remote.gives_up => {
-                listening::note_absence(self.hub, &cause)
+                listening::note_absence(self.hub, &cause);
             }
             _ => return Err(cause),
         }

@@ -159,7 +159,8 @@ impl Error {
     }
 
     /// Puts the port or file that the error is about in front of the message.
-    pub(crate) fn about(mut self, subject: impl std::fmt::Display) -> Self {
+    #[must_use]
+    pub fn about(mut self, subject: impl std::fmt::Display) -> Self {
         self.message = format!("{subject}: {}", self.message);
         self
     }

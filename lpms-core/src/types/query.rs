@@ -8,14 +8,14 @@ use crate::{Error, ErrorKind, Result};
 
 /// Options not yet claimed. Each part of the library takes its own, and any left over are an error.
 #[derive(Debug, Default)]
-pub(crate) struct Query {
+pub struct Query {
     pairs: Vec<(String, String)>,
     offered: Vec<&'static str>,
 }
 
 impl Query {
     /// Reads the text after an address's `?`.
-    pub(crate) fn parse(text: &str) -> Result<Self> {
+    pub fn parse(text: &str) -> Result<Self> {
         let mut query = Self::default();
         for option in text.split('&').filter(|option| !option.is_empty()) {
             let Some((key, value)) = option.split_once('=') else {
@@ -32,7 +32,7 @@ impl Query {
     }
 
     /// Takes `key` if present. `expected` completes "must be …" when `parse` refuses the value.
-    pub(crate) fn take<T>(
+    pub fn take<T>(
         &mut self,
         key: &'static str,
         expected: impl Display,
@@ -52,23 +52,19 @@ impl Query {
     }
 
     /// Whether `key` is there to be taken.
-    pub(crate) fn has(&self, key: &str) -> bool {
+    pub fn has(&self, key: &str) -> bool {
         self.pairs.iter().any(|(name, _)| name == key)
     }
 
     /// Gives `key` this `value` unless it has one.
-    pub(crate) fn fall_back(&mut self, key: &str, value: String) {
+    pub fn fall_back(&mut self, key: &str, value: String) {
         if !self.has(key) {
             self.pairs.push((key.to_owned(), value));
         }
     }
 
     /// Takes a number that must lie in `range`.
-    pub(crate) fn number<T>(
-        &mut self,
-        key: &'static str,
-        range: RangeInclusive<T>,
-    ) -> Result<Option<T>>
+    pub fn number<T>(&mut self, key: &'static str, range: RangeInclusive<T>) -> Result<Option<T>>
     where
         T: FromStr + PartialOrd + Display,
     {
@@ -79,7 +75,7 @@ impl Query {
     }
 
     /// Takes three numbers between commas, none beyond `limit` in size.
-    pub(crate) fn vector(
+    pub fn vector(
         &mut self,
         key: &'static str,
         expected: &str,
@@ -98,7 +94,7 @@ impl Query {
     }
 
     /// Takes every option whose key begins with `prefix`, and gives the rest of each key.
-    pub(crate) fn family(&mut self, prefix: &'static str) -> Vec<(String, String)> {
+    pub fn family(&mut self, prefix: &'static str) -> Vec<(String, String)> {
         self.offered.push(prefix);
         let members = self
             .pairs
@@ -108,7 +104,7 @@ impl Query {
     }
 
     /// Takes a switch.
-    pub(crate) fn flag(&mut self, key: &'static str) -> Result<Option<bool>> {
+    pub fn flag(&mut self, key: &'static str) -> Result<Option<bool>> {
         self.take(key, "0 or 1", |text| match text {
             "0" | "false" => Some(false),
             "1" | "true" => Some(true),
@@ -117,7 +113,7 @@ impl Query {
     }
 
     /// Fails if an option was not taken, and lists those that would have been.
-    pub(crate) fn finish(self) -> Result<()> {
+    pub fn finish(self) -> Result<()> {
         match self.pairs.first() {
             None => Ok(()),
             Some((key, _)) => Err(invalid(format!(

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use lpms_body::{SEGMENTS, Segment};
 use lpms_core::calibration::Procedure;
 use lpms_core::{DEFAULT_OPEN_TIMEOUT, Error, Event, EventKind, Result, Sensor, State};
 use parking_lot::Mutex;
@@ -161,6 +162,7 @@ impl Device {
             "id": self.id(),
             "address": self.address,
             "label": names.into_iter().flatten().find(|name| !name.is_empty()).map_or("LPMS", String::as_str),
+            "segment": Segment::find(&info.name).map(|at| SEGMENTS[at].name),
             "kind": "live",
             "state": state.name(),
             "error": error,

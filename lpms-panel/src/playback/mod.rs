@@ -4,7 +4,7 @@ mod tape;
 
 use std::io;
 use std::ops::RangeInclusive;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -30,11 +30,12 @@ pub(crate) struct Controls {
 }
 
 pub(crate) struct Playback {
+    pub(crate) path: PathBuf,
     name: String,
     outline: Outline,
     tracks: Vec<Track>,
     /// Seconds from the start.
-    position: f64,
+    pub(crate) position: f64,
     speed: f64,
     /// When `position` was reached, if it is playing.
     playing_since: Option<Instant>,
@@ -83,6 +84,7 @@ impl Playback {
             newest: None,
         };
         let mut playback = Self {
+            path: path.to_owned(),
             name: folder::name_of(path),
             outline,
             tracks: tapes.into_iter().map(track).collect(),

@@ -318,3 +318,44 @@ inPanel("the head view follows a turn to the left, and recentres", ["sim:?motion
   await turned(0, 55);
   assert.notDeepEqual(await picture(), before);
 });
+
+inPanel("a leg is assigned, calibrated, recorded and played back", [], async (page) => {
+  const knee = (least, most) =>
+    page.waitForFunction(
+      ([least, most]) => {
+        const degrees = parseFloat(document.querySelector("[data-angle=left_knee_flexion]")?.textContent);
+        return degrees >= least && degrees <= most;
+      },
+      [least, most],
+    );
+  // The person stands for the first 6 s of each half minute.
+  const born = Date.now() / 1000 - 22;
+  for (const segment of ["left_thigh", "left_shank"])
+    await connectTo(page, `sim:body?segment=${segment}&born=${born}`);
+  await show(page, "Body");
+  await press(page, "Calibrate");
+  await page.getByText("No connected sensor is on a segment").waitFor();
+  for (const segment of ["left_thigh", "left_shank"]) {
+    await page.getByRole("combobox", { name: `segment=${segment}` }).selectOption(segment);
+    await rail(page)
+      .getByRole("button", { name: new RegExp(`name=${segment}.*Streaming`) })
+      .waitFor();
+  }
+  await press(page, "Calibrate");
+  await page.getByText("Now take a few brisk steps").waitFor({ timeout: 90_000 });
+  await page.getByText("Calibration: good").waitFor({ timeout: 90_000 });
+  await press(page, "Record");
+  for (let stride = 0; stride < 2; stride++) {
+    await knee(45, 80);
+    await knee(0, 30);
+  }
+  await press(page, "Stop recording");
+
+  await show(page, "Recordings");
+  await page.getByRole("button", { name: /^Open recording/ }).click();
+  await show(page, "Body");
+  await press(page, "Capture the recording");
+  await page.getByText("Calibration from the recording: good").waitFor();
+  await page.getByRole("region", { name: "Playback" }).getByRole("slider", { name: "Position" }).fill("0.5");
+  await knee(-5, 80);
+});

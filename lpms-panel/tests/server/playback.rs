@@ -147,7 +147,7 @@ fn a_file_that_cannot_be_played_leaves_the_open_one() {
     for (content, kind) in [
         ("<html>".to_owned(), "bad_file"),
         (csv([]), "bad_file"),
-        (csv((0..17).map(|id| (id, 0.0))), "too_large"),
+        (csv((0..21).map(|id| (id, 0.0))), "too_large"),
     ] {
         bench.refuses(
             "open",

@@ -81,12 +81,12 @@ fn a_failure_shows_in_the_state_and_a_new_attempt_replaces_it() {
 fn sensors_are_limited() {
     let bench = Bench::new(&[]);
     let slow = json!({ "address": "sim:?rate=5" });
-    for _ in 0..16 {
+    for _ in 0..20 {
         bench.call("connect", slow.clone());
     }
     bench.refuses("connect", slow.clone(), "too_large");
     bench.order("disconnect");
-    assert_eq!(bench.call("connect", slow)["sensor"], 17);
+    assert_eq!(bench.call("connect", slow)["sensor"], 21);
 }
 
 #[test]

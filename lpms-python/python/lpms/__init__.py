@@ -94,7 +94,9 @@ from ._fits import (
 from ._flags import Fields, Flags, Status
 from ._fusion import Estimate, Estimates, Filter, FusionOptions, fuse, fuse_file, fuse_samples
 from ._group import Group, open_group
+from ._joint import Joint, JointEstimate, fuse_joint
 from ._lpms import sample_dtype
+from ._mocap import Mocap, MocapReport, Stride, pose_dtype
 from ._operation import Operation
 from ._publisher import Publisher
 from ._recorder import Recorder
@@ -159,7 +161,11 @@ __all__ = [
     "InvalidAddressError",
     "InvalidArgumentError",
     "IoError",
+    "Joint",
+    "JointEstimate",
     "Marker",
+    "Mocap",
+    "MocapReport",
     "Noise",
     "NotConfirmedError",
     "NotFoundError",
@@ -187,6 +193,7 @@ __all__ = [
     "SimModel",
     "Stats",
     "Status",
+    "Stride",
     "Subscription",
     "TimeoutError",
     "Timing",
@@ -214,6 +221,7 @@ __all__ = [
     "fit_mount_drive",
     "fuse",
     "fuse_file",
+    "fuse_joint",
     "fuse_samples",
     "list_ports",
     "load",
@@ -223,6 +231,7 @@ __all__ = [
     "open",
     "open_async",
     "open_group",
+    "pose_dtype",
     "quat_to_euler",
     "quat_to_matrix",
     "resample",

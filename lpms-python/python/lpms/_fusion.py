@@ -180,13 +180,14 @@ def fuse(
             other units. What is only likely to be wrong gives a `RuntimeWarning`.
     """
     rows = to_rows("gyr", gyr), to_rows("acc", acc), to_rows("mag", () if mag is None else mag)
-    fused = Estimates(*_lpms.fuse(*rows, _rate_or_times(rate, time), to_query(options), offline))
+    fused = Estimates(*_lpms.fuse(*rows, rate_or_times(rate, time), to_query(options), offline))
     for warning in fused.warnings:
         warnings.warn(warning, RuntimeWarning, stacklevel=2)
     return fused
 
 
-def _rate_or_times(rate: float | None, time: ArrayLike | None) -> float | NDArray[np.float64]:
+def rate_or_times(rate: float | None, time: ArrayLike | None) -> float | NDArray[np.float64]:
+    """Give whichever the caller has given."""
     if rate is not None and time is None:
         return float(rate)
     if rate is not None or time is None:

@@ -1,4 +1,5 @@
 import os
+from collections.abc import Sequence
 from typing import Any, SupportsFloat, SupportsIndex, final
 
 import numpy as np
@@ -14,6 +15,8 @@ __all__ = [
     "Decoder",
     "Filter",
     "Group",
+    "Joint",
+    "Mocap",
     "Operation",
     "Publisher",
     "Recorder",
@@ -28,6 +31,7 @@ __all__ = [
     "fit",
     "fuse",
     "fuse_file",
+    "fuse_joint",
     "fuse_samples",
     "fusion_warnings",
     "list_ports",
@@ -37,6 +41,7 @@ __all__ = [
     "measure_noise",
     "measure_timing",
     "now",
+    "pose_quantities",
     "resample",
     "run_command",
     "sample_dtype",
@@ -137,6 +142,30 @@ class Subscription:
     def lost(self) -> int: ...
     def queued(self) -> int: ...
     def close(self) -> None: ...
+
+@final
+class Joint:
+    def __new__(cls) -> Joint: ...
+    def update(
+        self, time: SupportsFloat, vectors: Sequence[Sequence[ArrayLike | None]]
+    ) -> list[float]: ...
+
+@final
+class Mocap:
+    @staticmethod
+    def load(path: str | os.PathLike[str], options: str) -> Mocap: ...
+    @staticmethod
+    def start(group: Group, options: str) -> Mocap: ...
+    def read(self, count: int, timeout: float | None) -> NDArray[np.float64]: ...
+    def report(self) -> str: ...
+    def save(self, path: str | os.PathLike[str], overwrite: bool) -> None: ...
+    def publish(self, url: str) -> None: ...
+    def close(self) -> None: ...
+
+def fuse_joint(
+    arrays: Sequence[Sequence[ArrayLike]], times: float | NDArray[np.float64], offline: bool
+) -> NDArray[np.float64]: ...
+def pose_quantities() -> list[tuple[list[str], list[str]]]: ...
 
 @final
 class Publisher:

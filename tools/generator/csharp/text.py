@@ -16,7 +16,11 @@ SCALARS = {
     "double": "double",
 }
 # The structs that the library writes into directly, so that taking one allocates nothing.
-BLITTABLE = {"lpms_sample": "Sample", "lpms_estimate": "Estimate"}
+BLITTABLE = {
+    "lpms_sample": "Sample",
+    "lpms_estimate": "Estimate",
+    "lpms_joint_estimate": "JointEstimate",
+}
 # The enums that are not named after their word.
 ENUMS = {
     "flag": "SampleFlags",

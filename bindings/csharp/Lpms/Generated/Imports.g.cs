@@ -26,6 +26,16 @@ namespace Lpms
         protected override bool ReleaseHandle() => Native.lpms_group_free(handle) == Native.LPMS_OK;
     }
 
+    internal sealed unsafe class JointHandle : LibraryHandle
+    {
+        protected override bool ReleaseHandle() => Native.lpms_joint_free(handle) == Native.LPMS_OK;
+    }
+
+    internal sealed unsafe class MocapHandle : LibraryHandle
+    {
+        protected override bool ReleaseHandle() => Native.lpms_mocap_close(handle) == Native.LPMS_OK;
+    }
+
     internal sealed unsafe class OperationHandle : LibraryHandle
     {
         protected override bool ReleaseHandle() => Native.lpms_operation_free(handle) == Native.LPMS_OK;
@@ -228,6 +238,30 @@ namespace Lpms
         internal static extern int lpms_group_reset_time(GroupHandle @group);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_group_sync_time(GroupHandle @group);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_joint_new(out JointHandle @joint);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_joint_update(JointHandle @joint, double @time, double* @gyr1, double* @acc1, double* @gyr2, double* @acc2, double* @mag1, double* @mag2, JointEstimate* @estimate);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_joint_free(IntPtr @joint);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_fuse_joint(double* @gyr1, double* @acc1, double* @gyr2, double* @acc2, double* @mag1, double* @mag2, double* @time, uint @count, double @rate, int @offline, double* @rows, uint @width);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_mocap_load(byte[] @path, byte[] @options, out MocapHandle @mocap);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_mocap_start(GroupHandle @group, byte[] @options, out MocapHandle @mocap);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_mocap_columns(out TextHandle @text);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_mocap_read(MocapHandle @mocap, double* @rows, uint @width, uint @capacity, int @timeout_ms, uint* @count);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_mocap_report(MocapHandle @mocap, out TextHandle @text);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_mocap_save(MocapHandle @mocap, byte[] @path, int @overwrite);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_mocap_publish(MocapHandle @mocap, byte[] @url);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_mocap_close(IntPtr @mocap);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern byte* lpms_version();
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]

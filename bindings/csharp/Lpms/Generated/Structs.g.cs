@@ -229,6 +229,32 @@ namespace Lpms
         public override string ToString() => global::Lpms.Description.Of(this);
     }
 
+    /// <summary>A joint at one sample. It is all doubles, so that lpms_fuse_joint() can write
+    /// it as a row.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct JointEstimate
+    {
+        /// <summary>w, x, y, z: turns vectors of the second sensor's frame into the
+        /// first's.</summary>
+        public Quatd quat;
+        /// <summary>The expected angle of its error in rad. It is above 1 until the joint's centre
+        /// has accelerated, and pi while the sensors do not move as two segments of one
+        /// joint.</summary>
+        public double uncertainty;
+        /// <summary>From the first sensor to the joint's centre, in m and in its frame.</summary>
+        public Vec3d arm1;
+        /// <summary>The same for the second.</summary>
+        public Vec3d arm2;
+        /// <summary>The axis in the first sensor's frame, or NaN unless the joint has moved as a
+        /// hinge.</summary>
+        public Vec3d axis1;
+        /// <summary>The same axis in the second's.</summary>
+        public Vec3d axis2;
+        private fixed double reserved[15];
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
+    }
+
     [StructLayout(LayoutKind.Sequential)]
     internal unsafe struct lpms_progress
     {

@@ -69,6 +69,18 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
                  'lpms_group_flush', 'int32voidPtrThunk', 'int32', {'lpms_groupPtr'}
                  'lpms_group_reset_time', 'int32voidPtrThunk', 'int32', {'lpms_groupPtr'}
                  'lpms_group_sync_time', 'int32voidPtrThunk', 'int32', {'lpms_groupPtr'}
+                 'lpms_joint_new', 'int32voidPtrThunk', 'int32', {'lpms_jointPtrPtr'}
+                 'lpms_joint_update', 'int32voidPtrdoublevoidPtrvoidPtrvoidPtrvoidPtrvoidPtrvoidPtrvoidPtrThunk', 'int32', {'lpms_jointPtr', 'double', 'doublePtr', 'doublePtr', 'doublePtr', 'doublePtr', 'doublePtr', 'doublePtr', 'lpms_joint_estimatePtr'}
+                 'lpms_joint_free', 'int32voidPtrThunk', 'int32', {'lpms_jointPtr'}
+                 'lpms_fuse_joint', 'int32voidPtrvoidPtrvoidPtrvoidPtrvoidPtrvoidPtrvoidPtruint32doubleint32voidPtruint32Thunk', 'int32', {'doublePtr', 'doublePtr', 'doublePtr', 'doublePtr', 'doublePtr', 'doublePtr', 'doublePtr', 'uint32', 'double', 'int32', 'doublePtr', 'uint32'}
+                 'lpms_mocap_load', 'int32voidPtrvoidPtrvoidPtrThunk', 'int32', {'uint8Ptr', 'uint8Ptr', 'lpms_mocapPtrPtr'}
+                 'lpms_mocap_start', 'int32voidPtrvoidPtrvoidPtrThunk', 'int32', {'lpms_groupPtr', 'uint8Ptr', 'lpms_mocapPtrPtr'}
+                 'lpms_mocap_columns', 'int32voidPtrThunk', 'int32', {'lpms_textPtrPtr'}
+                 'lpms_mocap_read', 'int32voidPtrvoidPtruint32uint32int32voidPtrThunk', 'int32', {'lpms_mocapPtr', 'doublePtr', 'uint32', 'uint32', 'int32', 'uint32Ptr'}
+                 'lpms_mocap_report', 'int32voidPtrvoidPtrThunk', 'int32', {'lpms_mocapPtr', 'lpms_textPtrPtr'}
+                 'lpms_mocap_save', 'int32voidPtrvoidPtrint32Thunk', 'int32', {'lpms_mocapPtr', 'uint8Ptr', 'int32'}
+                 'lpms_mocap_publish', 'int32voidPtrvoidPtrThunk', 'int32', {'lpms_mocapPtr', 'uint8Ptr'}
+                 'lpms_mocap_close', 'int32voidPtrThunk', 'int32', {'lpms_mocapPtr'}
                  'lpms_version', 'voidPtrThunk', 'uint8Ptr', {}
                  'lpms_string_length', 'uint32voidPtrThunk', 'uint32', {'uint8Ptr'}
                  'lpms_error_name', 'voidPtrint32Thunk', 'uint8Ptr', {'int32'}
@@ -169,6 +181,8 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
     structs.lpms_calibration.members = struct([]);
     structs.lpms_filter.members = struct([]);
     structs.lpms_group.members = struct([]);
+    structs.lpms_joint.members = struct([]);
+    structs.lpms_mocap.members = struct([]);
     structs.lpms_operation.members = struct([]);
     structs.lpms_port_list.members = struct([]);
     structs.lpms_publisher.members = struct([]);
@@ -185,6 +199,7 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
     structs.lpms_calibration_status.members = struct('instruction', 'uint8#256', 'fraction', 'double', 'coverage', 'double', 'points', 'double', 'reserved', 'double#13');
     structs.lpms_event.members = struct('message', 'uint8#1024', 'host_time', 'double', 'kind', 'int32', 'reserved', 'uint32#29');
     structs.lpms_estimate.members = struct('quat', 'double#4', 'euler', 'double#3', 'lin_acc', 'double#3', 'bias', 'double#3', 'uncertainty', 'double', 'at_rest', 'double', 'mag_disturbed', 'double', 'warning', 'double', 'reserved', 'double#15');
+    structs.lpms_joint_estimate.members = struct('quat', 'double#4', 'uncertainty', 'double', 'arm1', 'double#3', 'arm2', 'double#3', 'axis1', 'double#3', 'axis2', 'double#3', 'reserved', 'double#15');
     structs.lpms_progress.members = struct('stage', 'uint8#128', 'fraction', 'double', 'reserved', 'double#15');
     structs.lpms_port.members = struct('address', 'uint8#512', 'serial_number', 'uint8#128', 'manufacturer', 'uint8#128', 'product', 'uint8#128', 'vendor_id', 'uint32', 'product_id', 'uint32', 'likelihood', 'int32', 'probed', 'int32', 'reserved', 'uint32#28');
     structs.lpms_info.members = struct('address', 'uint8#512', 'model', 'uint8#64', 'firmware', 'uint8#64', 'serial_number', 'uint8#64', 'rate', 'double', 'generation', 'uint32', 'sensor_id', 'uint32', 'baud', 'uint32', 'fields', 'uint32', 'outputs', 'uint32', 'bits', 'uint32', 'calibrated', 'int32', 'negate_acc', 'int32', 'negate_acc_basis', 'int32', 'conjugate_quat', 'int32', 'conjugate_quat_basis', 'int32', 'negate_lin_acc', 'int32', 'negate_lin_acc_basis', 'int32', 'rotate_lin_acc', 'int32', 'rotate_lin_acc_basis', 'int32', 'turn_heading', 'int32', 'turn_heading_basis', 'int32', 'name', 'uint8#64', 'mount', 'single#3', 'frame', 'uint8#4', 'body', 'uint8#4', 'declination', 'single', 'reserved', 'uint32#39');

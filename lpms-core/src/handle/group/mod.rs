@@ -13,7 +13,7 @@ use crate::os::{Clock, Deadline, cancel};
 use crate::source::{Observer, Replayed, TimeBase};
 use crate::types::memory;
 use crate::types::record::Record;
-use crate::{Error, ErrorKind, Result, Sample, Sensor, State};
+use crate::{Error, ErrorKind, Result, Sample, Sensor, State, Subscription};
 
 /// The most sensors in a group.
 const MAX_SENSORS: usize = 1024;
@@ -36,6 +36,8 @@ const SYNC_HOLD: Duration = Duration::from_secs(3);
 /// ```
 pub struct Group {
     sensors: Vec<Arc<Sensor>>,
+    /// What is read in place of the sensors' own queues, if anything.
+    subscriptions: Vec<Subscription>,
     notifier: Arc<Notifier>,
     aligner: Mutex<Aligner>,
     /// Where [`wait`](Self::wait) starts looking, so that a busy sensor cannot starve the others.
@@ -61,14 +63,36 @@ impl Group {
         addresses: impl IntoIterator<Item = A>,
         timeout: Duration,
     ) -> Result<Self> {
-        let addresses: Vec<A> = addresses.into_iter().take(MAX_SENSORS + 1).collect();
+        let given = addresses.into_iter().take(MAX_SENSORS + 1);
+        let addresses = given
+            .map(|address| Self::expand(address.as_ref()))
+            .collect::<Result<Vec<_>>>()?
+            .concat();
         check_size(addresses.len())?;
         Self::new(
             addresses
                 .iter()
-                .map(|address| Sensor::start(address.as_ref(), timeout).map(Arc::new))
+                .map(|address| Sensor::start(address, timeout).map(Arc::new))
                 .collect::<Result<_>>()?,
         )
+    }
+
+    /// The addresses that `address` stands for in a group. That is itself, except for `sim:body`.
+    pub fn expand(address: &str) -> Result<Vec<String>> {
+        crate::simulator::expand(address, crate::now())
+    }
+
+    /// The same sensors, for a second reader: its [`read`](Self::read) takes from subscriptions, and
+    /// leaves the sensors' own queues alone.
+    #[doc(hidden)]
+    pub fn aside(&self) -> Result<Self> {
+        let mut group = Self::new(self.sensors.clone())?;
+        group.subscriptions = self
+            .sensors
+            .iter()
+            .map(|it| it.subscribe())
+            .collect::<Result<_>>()?;
+        Ok(group)
     }
 
     /// A group of 1 to 1024 sensors that are already open or opening.
@@ -100,6 +124,7 @@ impl Group {
             aligner: Mutex::new(Aligner::new(sensors.len())),
             sensors,
             notifier,
+            subscriptions: Vec::new(),
             turn: Mutex::new(0),
             clock: Clock::shared(),
         })
@@ -182,7 +207,7 @@ impl Group {
             let next = self.aligner.lock().next(
                 rate,
                 now,
-                |index| input(&self.sensors[index]),
+                |index| input(&self.sensors[index], self.subscriptions.get(index)),
                 &mut samples,
             );
             self.check_alignable()?;
@@ -302,11 +327,15 @@ impl std::fmt::Debug for Group {
     }
 }
 
-fn input(sensor: &Sensor) -> Input {
-    let state = sensor.state();
-    let mut sample = [Sample::EMPTY];
-    match sensor.read_into(&mut sample, Duration::ZERO) {
-        Ok(1) => Input::Sample(sample[0]),
+fn input(sensor: &Sensor, subscription: Option<&Subscription>) -> Input {
+    let (state, mut sample) = (sensor.state(), Sample::EMPTY);
+    let keep = |taken: &Sample| sample = *taken;
+    let count = match subscription {
+        Some(subscription) => subscription.read_with(1, Duration::ZERO, keep),
+        None => sensor.read_with(1, Duration::ZERO, keep),
+    };
+    match count {
+        Ok(1) => Input::Sample(sample),
         Ok(_) if state == State::Connecting => Input::Connecting,
         Ok(_) if sensor.is_replay() && state == State::Streaming => Input::Coming,
         Ok(_) => Input::Nothing(sensor.hub.rate()),

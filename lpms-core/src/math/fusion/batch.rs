@@ -25,6 +25,16 @@ pub enum Times<'a> {
     Each(&'a [f64]),
 }
 
+impl Times<'_> {
+    /// The seconds of the sample with this index.
+    pub fn at(self, index: usize) -> f64 {
+        match self {
+            Self::Rate(rate) => index as f64 / rate,
+            Self::Each(times) => times[index],
+        }
+    }
+}
+
 /// Runs a [`Filter`] over arrays of equal length; `mag` may be empty.
 ///
 /// With `offline`, each estimate also uses the samples after it, which makes it better and removes
@@ -71,19 +81,10 @@ fn run(
     offline: bool,
     sink: &mut dyn FnMut(&Estimate),
 ) -> Result<()> {
-    check(gyr.len(), acc.len(), mag.len(), times)?;
-    if options.mode.has_kalman_filter()
-        && let Some(fault) = certain_fault(gyr, acc, times, &options)
-    {
-        return Err(Error::new(ErrorKind::InvalidArgument, fault.text()));
-    }
+    check_input(gyr, acc, mag, times, &options)?;
     let update = |filter: &mut Filter, index: usize| {
-        let time = match times {
-            Times::Rate(rate) => index as f64 / rate,
-            Times::Each(times) => times[index],
-        };
         filter.update(
-            time,
+            times.at(index),
             gyr[index],
             acc[index],
             mag.get(index).copied().unwrap_or([f64::NAN; 3]),
@@ -96,6 +97,25 @@ fn run(
     let mut filter = Filter::new(options)?;
     (0..gyr.len()).for_each(|index| sink(&update(&mut filter, index)));
     Ok(())
+}
+
+/// Fails as [`fuse`] does for input that cannot be right.
+#[doc(hidden)]
+pub fn check_input(
+    gyr: &[[f64; 3]],
+    acc: &[[f64; 3]],
+    mag: &[[f64; 3]],
+    times: Times<'_>,
+    options: &Options,
+) -> Result<()> {
+    check(gyr.len(), acc.len(), mag.len(), times)?;
+    let fault = options
+        .mode
+        .has_kalman_filter()
+        .then(|| certain_fault(gyr, acc, times, options));
+    fault.flatten().map_or(Ok(()), |fault| {
+        Err(Error::new(ErrorKind::InvalidArgument, fault.text()))
+    })
 }
 
 fn check(count: usize, acc: usize, mag: usize, times: Times<'_>) -> Result<()> {

@@ -36,7 +36,7 @@ mod window;
 
 use nalgebra::Vector3;
 
-pub use batch::{Times, fuse, fuse_with};
+pub use batch::{Times, check_input, fuse, fuse_with};
 pub use filter::Filter;
 pub use options::{Compensation, MagCorrection, Mode, Options};
 pub use output::Estimate;
