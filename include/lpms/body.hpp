@@ -21,13 +21,13 @@ namespace lpms {
 using JointEstimate = lpms_joint_estimate;
 
 /// What one sensor measured, in the units of Filter::update(). `mag` may be left out.
-struct Reading {
+struct JointInput {
     Vector gyr, acc;
     std::optional<Vector> mag = std::nullopt;
 };
 
 /// The same for many samples. `mag` may be empty.
-struct Readings {
+struct JointInputs {
     Rows gyr, acc, mag = {};
 };
 
@@ -37,7 +37,7 @@ public:
     Joint() : handle_(detail::get<lpms_joint *>(lpms_joint_new)) {}
 
     /// Takes what both sensors measured at `time` in s.
-    JointEstimate update(double time, const Reading &first, const Reading &second) {
+    JointEstimate update(double time, const JointInput &first, const JointInput &second) {
         return detail::get<JointEstimate>(
             lpms_joint_update, detail::held(handle_, "joint"), time, first.gyr.data(),
             first.acc.data(), second.gyr.data(), second.acc.data(),
@@ -50,10 +50,10 @@ private:
 
 namespace detail {
 
-inline std::vector<JointEstimate> fuse_joint(const Readings &first, const Readings &second,
+inline std::vector<JointEstimate> fuse_joint(const JointInputs &first, const JointInputs &second,
                                              const double *time, double rate, Offline offline) {
     const std::uint32_t count = row_count(first.gyr);
-    for (const Readings *sensor : {&first, &second}) {
+    for (const JointInputs *sensor : {&first, &second}) {
         require_rows("gyr", sensor->gyr.size(), count);
         require_rows("acc", sensor->acc.size(), count);
         require_rows("mag", sensor->mag.size(), sensor->mag.empty() ? 0 : count);
@@ -69,13 +69,13 @@ inline std::vector<JointEstimate> fuse_joint(const Readings &first, const Readin
 } // namespace detail
 
 /// Runs a Joint over rows that both sensors measured at the same times, evenly at `rate` Hz.
-inline std::vector<JointEstimate> fuse_joint(const Readings &first, const Readings &second,
+inline std::vector<JointEstimate> fuse_joint(const JointInputs &first, const JointInputs &second,
                                              double rate, Offline offline = Offline::no) {
     return detail::fuse_joint(first, second, nullptr, rate, offline);
 }
 
 /// The same with each row's `time` in s.
-inline std::vector<JointEstimate> fuse_joint(const Readings &first, const Readings &second,
+inline std::vector<JointEstimate> fuse_joint(const JointInputs &first, const JointInputs &second,
                                              const std::vector<double> &time,
                                              Offline offline = Offline::no) {
     detail::require_rows("time", time.size(), first.gyr.size());

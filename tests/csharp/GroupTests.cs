@@ -155,7 +155,9 @@ internal static class GroupTests
             publisher.Mark("go");
             sensor.Recentre();
             sensor.Flush();
-            Near(0, 0, 0, sensor.Read(3).Last().euler);
+            var samples = new Sample[3];
+            sensor.Read(samples);
+            Near(0, 0, 0, samples[2].euler);
             That(publisher.Status.Samples > 0, "some samples");
             publisher.Dispose();
             Fails(ErrorCode.Closed, () => publisher.Mark("late"));

@@ -19,7 +19,7 @@ candump() { cat candump.log; }
 lpms() {
     case $* in
     record*sim:body*) "$LPMS" "$@" --duration 45 ;;
-    stream* | record* | sim* | timing*) "$LPMS" "$@" --duration 2 ;;
+    stream* | record* | serve* | sim* | timing*) "$LPMS" "$@" --duration 2 ;;
     panel*)
         read -r address < <(exec "$LPMS" "$@" --no-browser)
         kill $! && wait $! && [[ $address == http://127.0.0.1:* ]] ;;

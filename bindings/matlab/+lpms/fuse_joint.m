@@ -1,4 +1,4 @@
-function estimates = fuse_joint(gyr1, varargin)
+function estimates = fuse_joint(first, varargin)
     % FUSE_JOINT  Find the rotation between two sensors on neighbouring segments.
     %   ESTIMATES = lpms.fuse_joint(GYR1, ACC1, GYR2, ACC2, 'rate', HZ) takes N-by-3 arrays of the
     %   same times, in rad/s and m/s^2. MAG1 and MAG2 may follow them. 'time' and 'offline' are as
@@ -6,11 +6,11 @@ function estimates = fuse_joint(gyr1, varargin)
     %
     %   See also lpms.Joint, lpms.Mocap, lpms.resample.
     if nargin < 1
-        gyr1 = [];
+        first = [];
     end
     arrays = sum(cumprod(cellfun(@isnumeric, varargin)));
-    count = size(gyr1, 1);
-    inputs = lpms.internal.joint_inputs([{gyr1}, varargin(1:arrays)], count);
+    count = size(first, 1);
+    inputs = lpms.internal.joint_inputs([{first}, varargin(1:arrays)], count);
     defaults = struct('rate', [], 'time', [], 'offline', false);
     options = lpms.internal.options(defaults, varargin(arrays + 1:end));
     [time, rate] = lpms.internal.timing(options.time, options.rate, count);

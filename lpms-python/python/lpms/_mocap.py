@@ -6,7 +6,7 @@ import os
 import sys
 import weakref
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -128,7 +128,7 @@ class Mocap:
     def report(self) -> MocapReport:
         """The calibration and the strides so far."""
         found = json.loads(self._native.report())
-        strides = [
+        strides: list[dict[str, Any]] = [
             {key: math.nan if value is None else value for key, value in stride.items()}
             for stride in found.pop("strides")
         ]
