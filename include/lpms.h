@@ -693,6 +693,11 @@
 #define LPMS_EVENT_BACKED_UP 11
 
 /**
+ * Its battery has fallen to 15 % or less.
+ */
+#define LPMS_EVENT_BATTERY_LOW 12
+
+/**
  * A guided calibration. Until it ends the sensor can be read, but other commands fail with
  * LPMS_ERROR_BUSY.
  */
@@ -724,6 +729,11 @@ typedef struct lpms_mocap lpms_mocap;
  * be read, but other commands fail with LPMS_ERROR_BUSY.
  */
 typedef struct lpms_operation lpms_operation;
+
+/**
+ * A link for a program that already owns the way to a sensor, such as a socket or a USB library.
+ */
+typedef struct lpms_pipe lpms_pipe;
 
 /**
  * The ports that lpms_list() or lpms_scan() found. It never changes.
@@ -998,6 +1008,73 @@ typedef struct lpms_event {
      */
     uint32_t reserved[29];
 } lpms_event;
+
+/**
+ * One GNSS fix. A number that the sensor did not send is NaN, and so are the position and the velocity
+ * while the receiver has none.
+ */
+typedef struct lpms_fix {
+    /**
+     * In s, on the clock of the samples' time.
+     */
+    double time;
+    /**
+     * In s, on the clock of their host time.
+     */
+    double host_time;
+    /**
+     * The satellites' time, in Unix seconds.
+     */
+    double utc;
+    /**
+     * In degrees north.
+     */
+    double latitude;
+    /**
+     * In degrees east.
+     */
+    double longitude;
+    /**
+     * In m above the ellipsoid.
+     */
+    double height;
+    /**
+     * In m above sea level.
+     */
+    double altitude;
+    /**
+     * East, north and up in m/s, whatever the address says of frames.
+     */
+    double velocity[3];
+    /**
+     * The receiver's estimate, in m.
+     */
+    double horizontal_accuracy;
+    /**
+     * The same for `height`.
+     */
+    double vertical_accuracy;
+    /**
+     * The same for `velocity`, in m/s.
+     */
+    double speed_accuracy;
+    /**
+     * How many were used.
+     */
+    double satellites;
+    /**
+     * 0 none, 1 dead reckoning, 2 in two dimensions, 3 in three, 4 with dead reckoning, 5 only the time.
+     */
+    double fix_type;
+    /**
+     * The carrier-phase solution: 0 none, 1 float, 2 fixed.
+     */
+    double rtk;
+    /**
+     * Room for later members.
+     */
+    double reserved[16];
+} lpms_fix;
 
 /**
  * The filter's result for one sample. Before the first usable `acc`, its numbers are NaN.
@@ -1676,10 +1753,11 @@ int32_t lpms_sensor_upload(struct lpms_sensor *sensor,
                            struct lpms_operation **operation);
 
 /**
- * Gives a recording's `start`, `duration`, `sensors`, `events`, `markers` and `metadata` as a JSON
+ * Gives a recording's `start`, `duration`, `sensors`, `events`, `fixes`, `markers` and `metadata` as a JSON
  * object, without keeping its samples. The caller ends the new handle with lpms_text_free().
  */
-int32_t lpms_describe(const char *path, struct lpms_text **json);
+int32_t lpms_describe(const char *path,
+                      struct lpms_text **json);
 
 /**
  * Says whether recordings can be trusted, as a JSON array with each file's `path`, `verdict`,
@@ -1948,6 +2026,41 @@ int32_t lpms_sensor_next_event(struct lpms_sensor *sensor,
                                int32_t timeout_ms,
                                struct lpms_event *event,
                                uint32_t *count);
+
+/**
+ * Takes the oldest GNSS fix of an LPMS-IG1P, or of its replay, and sets `count` to 1, or to 0 if the time
+ * is up. The last 3600 are kept.
+ */
+int32_t lpms_sensor_next_fix(struct lpms_sensor *sensor,
+                             int32_t timeout_ms,
+                             struct lpms_fix *fix,
+                             uint32_t *count);
+
+/**
+ * Gives the number of `samples` in an LPMS-B2's log, and its `state`, as a JSON object. The state is
+ * logging, stopped, full, faulty or unknown. The caller ends the new handle with lpms_text_free().
+ */
+int32_t lpms_sensor_log_status(struct lpms_sensor *sensor,
+                               struct lpms_text **text);
+
+/**
+ * Starts or stops adding samples to an LPMS-B2's log.
+ */
+int32_t lpms_sensor_set_logging(struct lpms_sensor *sensor, int32_t on);
+
+/**
+ * Starts copying an LPMS-B2's log into a file, as lpms_convert() writes them. The log stays on the
+ * sensor. The caller owns the new handle and ends it with lpms_operation_free().
+ */
+int32_t lpms_sensor_download_log(struct lpms_sensor *sensor,
+                                 const char *path,
+                                 int32_t overwrite,
+                                 struct lpms_operation **operation);
+
+/**
+ * Stops an LPMS-B2's log and erases it. It is refused unless `confirm` is yes.
+ */
+int32_t lpms_sensor_erase_log(struct lpms_sensor *sensor, int32_t confirm);
 
 /**
  * Makes a filter. The caller owns the new handle and ends it with lpms_filter_free().
@@ -2359,6 +2472,46 @@ int32_t lpms_operation_cancel(struct lpms_operation *operation);
  * Ends the handle. An operation that still runs is left to finish.
  */
 int32_t lpms_operation_free(struct lpms_operation *operation);
+
+/**
+ * Makes a pipe. Open its address like any other, while another thread feeds it and takes from it. The
+ * caller owns the new handle and ends it with lpms_pipe_close().
+ *
+ * With "?link=can" after the address, both directions carry CAN frames of 16 bytes each: the id as 4
+ * bytes with the lowest first, the length, 3 zeros, and 8 bytes of data.
+ */
+int32_t lpms_pipe_new(struct lpms_pipe **pipe);
+
+/**
+ * Gives its address, such as "pipe:1". The caller ends the new handle with lpms_text_free().
+ */
+int32_t lpms_pipe_address(const struct lpms_pipe *pipe, struct lpms_text **text);
+
+/**
+ * Passes on `length` bytes from the sensor, as soon as they have come. Never waits.
+ */
+int32_t lpms_pipe_feed(struct lpms_pipe *pipe, const uint8_t *bytes, uint32_t length);
+
+/**
+ * Waits for up to `capacity` bytes that are to be sent to the sensor, and sets `count`: to 0 if the
+ * time is up.
+ */
+int32_t lpms_pipe_take(struct lpms_pipe *pipe,
+                       uint8_t *bytes,
+                       uint32_t capacity,
+                       int32_t timeout_ms,
+                       uint32_t *count);
+
+/**
+ * Says that the caller's own link has broken, and drops what was not taken. The library reconnects
+ * over the same pipe, once bytes flow again.
+ */
+int32_t lpms_pipe_interrupt(struct lpms_pipe *pipe);
+
+/**
+ * Ends the pipe, its handle, and a waiting lpms_pipe_take(). Close the sensor first.
+ */
+int32_t lpms_pipe_close(struct lpms_pipe *pipe);
 
 /**
  * Lists the serial ports, known Bluetooth devices and CAN interfaces, the likeliest first. The

@@ -20,6 +20,7 @@
 #include "lpms/keys.hpp"
 #include "lpms/log.hpp"
 #include "lpms/operation.hpp"
+#include "lpms/pipe.hpp"
 #include "lpms/ports.hpp"
 #include "lpms/publisher.hpp"
 #include "lpms/recorder.hpp"

@@ -239,6 +239,7 @@ enum class EventKind : std::int32_t {
     ended = LPMS_EVENT_ENDED,
     implausible = LPMS_EVENT_IMPLAUSIBLE,
     backed_up = LPMS_EVENT_BACKED_UP,
+    battery_low = LPMS_EVENT_BATTERY_LOW,
 };
 /// The name that every language shares, such as "connected".
 inline std::string_view name(EventKind value) noexcept {

@@ -9,6 +9,9 @@
 
 namespace lpms {
 
+/// One GNSS fix; lpms.h gives each member's unit.
+using Fix = lpms_fix;
+
 /// One thing that happened to a sensor.
 struct Event {
     EventKind kind{};

@@ -154,6 +154,14 @@ public:
         return Event{static_cast<EventKind>(raw.kind), raw.host_time, raw.message};
     }
 
+    /// The same for the GNSS fixes of an IG1P. The last 3600 are kept.
+    [[nodiscard]] std::optional<Fix> next_fix(Timeout timeout = forever) {
+        Fix fix{};
+        return query<std::uint32_t>(lpms_sensor_next_fix, timeout.native(), &fix)
+                   ? std::optional(fix)
+                   : std::nullopt;
+    }
+
     /// Starts recording to `path`: ".csv" in the vendor's layout, or ".mcap", which loses nothing.
     Recorder record(const std::filesystem::path &path, Overwrite overwrite = Overwrite::no) {
         return Recorder(query<lpms_recorder *>(lpms_sensor_record, detail::utf8(path).c_str(),
@@ -344,6 +352,23 @@ public:
         return Operation(query<lpms_operation *>(
             lpms_sensor_upload, detail::utf8(image).c_str(), static_cast<std::int32_t>(target),
             detail::utf8(backup_path).c_str(), confirm == Confirm::yes));
+    }
+
+    /// The number of `samples` in the log in an LPMS-B2's flash, and its `state`, as JSON.
+    std::string log_status() { return detail::take(query<lpms_text *>(lpms_sensor_log_status)); }
+
+    /// Starts or stops adding samples to that log.
+    void set_logging(bool on) { command(lpms_sensor_set_logging, on); }
+
+    /// Starts copying that log into a file. It stays on the sensor.
+    Operation download_log(const std::filesystem::path &path, Overwrite overwrite = Overwrite::no) {
+        return Operation(query<lpms_operation *>(
+            lpms_sensor_download_log, detail::utf8(path).c_str(), overwrite == Overwrite::yes));
+    }
+
+    /// Stops that log and erases it.
+    void erase_log(Confirm confirm = Confirm::no) {
+        command(lpms_sensor_erase_log, confirm == Confirm::yes);
     }
 
     /// The handle, for calls into lpms.h. The Sensor still owns it. Null once moved from.

@@ -149,6 +149,8 @@ impl Headings {
                 uncertainty = uncertainty.hypot(2.0 * worlds.i.hypot(worlds.j)).min(PI);
                 let angle = twist(worlds, Vector3::z());
                 self.0[segment] += (angle - self.0[segment] + PI).rem_euclid(TAU) - PI;
+            } else {
+                uncertainty = PI;
             }
             (turns[segment], uncertainties[segment]) = (turns[link] + self.0[segment], uncertainty);
         }

@@ -27,7 +27,7 @@ unsafe fn answer(
     })
 }
 
-/// Gives a recording's `start`, `duration`, `sensors`, `events`, `markers` and `metadata` as a JSON
+/// Gives a recording's `start`, `duration`, `sensors`, `events`, `fixes`, `markers` and `metadata` as a JSON
 /// object, without keeping its samples. The caller ends the new handle with lpms_text_free().
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpms_describe(path: *const c_char, json: *mut *mut lpms_text) -> i32 {

@@ -286,3 +286,5 @@ pub const LPMS_EVENT_ENDED: i32 = 9;
 pub const LPMS_EVENT_IMPLAUSIBLE: i32 = 10;
 /// Its calibration was about to change, so the earlier one was written to a file.
 pub const LPMS_EVENT_BACKED_UP: i32 = 11;
+/// Its battery has fallen to 15 % or less.
+pub const LPMS_EVENT_BATTERY_LOW: i32 = 12;

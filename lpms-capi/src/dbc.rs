@@ -92,3 +92,22 @@ pub unsafe extern "C" fn lpms_text_copy(
 pub extern "C" fn lpms_text_free(text: *mut lpms_text) -> i32 {
     guard(|| lpms_text::release(text).map(drop))
 }
+
+impl lpms_text {
+    /// The body of an export that gives a text.
+    ///
+    /// # Safety
+    ///
+    /// The crate's contract.
+    pub(crate) unsafe fn give(
+        text: *mut *mut Self,
+        work: impl FnOnce() -> lpms_core::Result<String>,
+    ) -> i32 {
+        guard(|| {
+            // SAFETY: the crate's contract.
+            let out = unsafe { Out::cleared(text, "text") }?;
+            out.set(Self::register(crate::text::to_c_string(&work()?))?);
+            Ok(())
+        })
+    }
+}

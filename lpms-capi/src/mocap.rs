@@ -12,7 +12,6 @@ use crate::group::lpms_group;
 use crate::handle::Handle;
 use crate::pointer::{self, Buffer, Out};
 use crate::sensor::timeout;
-use crate::text::to_c_string;
 
 /// The poses of a body, from a recording or from live sensors.
 pub struct lpms_mocap;
@@ -37,18 +36,6 @@ unsafe fn make(
     };
     // SAFETY: the crate's contract.
     unsafe { lpms_mocap::make((options, "options"), (mocap, "mocap"), make) }
-}
-
-/// # Safety
-///
-/// The crate's contract.
-unsafe fn give(text: *mut *mut lpms_text, work: impl FnOnce() -> Result<String>) -> i32 {
-    guard(|| {
-        // SAFETY: the crate's contract.
-        let out = unsafe { Out::cleared(text, "text") }?;
-        out.set(lpms_text::register(to_c_string(&work()?))?);
-        Ok(())
-    })
 }
 
 /// Captures a whole recording, in which a person stands still for 2 s and then takes a few steps. Each
@@ -93,7 +80,7 @@ pub unsafe extern "C" fn lpms_mocap_start(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lpms_mocap_columns(text: *mut *mut lpms_text) -> i32 {
     // SAFETY: the crate's contract.
-    unsafe { give(text, || Ok(Pose::titles().join("\n"))) }
+    unsafe { lpms_text::give(text, || Ok(Pose::titles().join("\n"))) }
 }
 
 /// Waits until `capacity` poses have come or the time is up, writes the first `width` numbers of each
@@ -133,7 +120,7 @@ pub unsafe extern "C" fn lpms_mocap_report(
     text: *mut *mut lpms_text,
 ) -> i32 {
     // SAFETY: the crate's contract.
-    unsafe { give(text, || Ok(to_json(&lpms_mocap::get(mocap)?.report()?))) }
+    unsafe { lpms_text::give(text, || Ok(to_json(&lpms_mocap::get(mocap)?.report()?))) }
 }
 
 /// Writes ".bvh", ".sto" or ".csv": all poses of a recording at once, or live ones from now until

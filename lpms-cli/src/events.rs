@@ -27,7 +27,8 @@ pub(crate) fn report(group: &Group) {
                 | EventKind::DifferentSensor
                 | EventKind::Rebooted
                 | EventKind::Implausible
-                | EventKind::BackedUp => {}
+                | EventKind::BackedUp
+                | EventKind::BatteryLow => {}
                 // The command ends with it.
                 EventKind::Ended if group.sensors().len() == 1 => {}
                 kind => {

@@ -69,8 +69,16 @@ fn status(elapsed: Duration, summary: String, group: &Group) -> String {
     let (hours, minutes, seconds) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
     let mut parts = vec![format!("{hours}:{minutes:02}:{seconds:02}"), summary];
     let sensors = group.sensors().iter();
-    parts.extend(
-        sensors.map(|sensor| format!("{} {}", events::title(sensor), sensor.state().name())),
-    );
+    parts.extend(sensors.map(|sensor| {
+        let battery = sensor
+            .battery()
+            .map(|level| format!(", battery {level:.0} %"));
+        format!(
+            "{} {}{}",
+            events::title(sensor),
+            sensor.state().name(),
+            battery.unwrap_or_default()
+        )
+    }));
     parts.join("   ")
 }

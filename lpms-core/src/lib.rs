@@ -53,7 +53,7 @@ mod serve;
 #[cfg(test)]
 mod testing;
 
-pub use driver::{DEFAULT_OPEN_TIMEOUT, Progress};
+pub use driver::{DEFAULT_OPEN_TIMEOUT, LogStatus, Progress};
 pub use formats::broadcast::dbc;
 pub use formats::capture::{Decoded, Decoder, decode};
 #[doc(hidden)]
@@ -63,6 +63,7 @@ pub use handle::{
     Calibration, Group, Operation, Published, Publisher, Recorded, Recorder, Restore, Sensor,
     Subscription,
 };
+pub use link::pipe::Pipe;
 pub use link::port::{Likelihood, Port};
 pub use math::resample::{Moments, Timeline, resample};
 pub use math::{calibration, fusion};
@@ -74,6 +75,7 @@ pub use source::{doctor, list, scan};
 pub use types::conventions::{Basis, Conventions, Correction};
 pub use types::error::{Error, ErrorKind, Result};
 pub use types::event::{Event, EventKind};
+pub use types::fix::Fix;
 pub use types::frames::{BodyAxes, Frames, WorldFrame};
 pub use types::info::{Info, State, Stats, Status};
 #[doc(hidden)]

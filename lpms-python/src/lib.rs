@@ -15,6 +15,7 @@ mod group;
 mod logs;
 mod operation;
 mod owned;
+mod pipe;
 mod publisher;
 mod recorder;
 mod records;
@@ -59,6 +60,7 @@ mod _lpms {
         fusion::{Filter, fuse, fuse_file, fuse_samples, fusion_warnings},
         group::Group,
         operation::Operation,
+        pipe::Pipe,
         publisher::{Publisher, suggest_liblsl},
         recorder::Recorder,
         rotation::{euler, matrix},

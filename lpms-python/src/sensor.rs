@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use lpms_core::analysis::to_json;
 use lpms_core::names::address_of;
 use lpms_core::{Event, Restore, Sample};
 use pyo3::prelude::*;
@@ -203,6 +204,27 @@ impl Sensor {
 
     fn arm_trigger(&self, py: Python<'_>, armed: bool) -> PyResult<()> {
         released(py, || self.core.arm_trigger(armed))
+    }
+
+    fn next_fix(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<String> {
+        let timeout = arguments::timeout(py, timeout)?;
+        waits::interruptible(py, || Ok(to_json(&self.core.next_fix(timeout)?)))
+    }
+
+    fn log_status(&self, py: Python<'_>) -> PyResult<String> {
+        released(py, || Ok(to_json(&self.core.log_status()?)))
+    }
+
+    fn set_logging(&self, py: Python<'_>, on: bool) -> PyResult<()> {
+        released(py, || self.core.set_logging(on))
+    }
+
+    fn download_log(&self, py: Python<'_>, path: PathBuf, overwrite: bool) -> PyResult<Operation> {
+        released(py, || self.core.download_log(path, overwrite)).map(Operation)
+    }
+
+    fn erase_log(&self, py: Python<'_>, confirm: bool) -> PyResult<()> {
+        released(py, || self.core.erase_log(confirm))
     }
 
     fn self_test(&self, py: Python<'_>, on: bool) -> PyResult<()> {

@@ -45,7 +45,7 @@ fn put_status(out: &mut Encoder, sensor: &Sensor, lost: &mut u64) {
         (state @ State::Streaming, None) => (OK, state.name().to_owned()),
         (state, _) => (ERROR, state.name().to_owned()),
     };
-    let values = [
+    let mut values = vec![
         ("address", info.address.clone()),
         ("rate", format!("{:.1}", stats.rate)),
         ("received", stats.received.to_string()),
@@ -53,6 +53,11 @@ fn put_status(out: &mut Encoder, sensor: &Sensor, lost: &mut u64) {
         ("bad_frames", stats.bad_frames.to_string()),
         ("reconnects", stats.reconnects.to_string()),
     ];
+    values.extend(
+        sensor
+            .battery()
+            .map(|level| ("battery", format!("{level:.0}"))),
+    );
     out.u8(level)
         .text(&format!("lpms: {}", info.title()))
         .text(&message)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use lpms_core::outlet::ros::{self, Encoder, TESLA_PER_MICROTESLA};
 use lpms_core::outlet::{Outlet, Sink, Subject, Url};
-use lpms_core::{Error, ErrorKind, Fields, Result, Sample, fusion};
+use lpms_core::{Error, ErrorKind, Fields, Fix, Result, Sample, fusion};
 use parking_lot::Mutex;
 
 use crate::dds::{Domain, Writer};
@@ -103,6 +103,14 @@ impl Outlet for Topics {
             data_raw: advertise("data_raw", "Imu", inertial)?,
             mag: advertise("mag", "MagneticField", Fields::MAG)?,
             temperature: advertise("temperature", "Temperature", Fields::TEMPERATURE)?,
+            fixes: sensor
+                .info
+                .has_gnss()
+                .then(|| {
+                    self.domain
+                        .advertise(&format!("{prefix}/gnss/fix"), "sensor_msgs", "NavSatFix")
+                })
+                .transpose()?,
             frame: frame.to_owned(),
             stated: *variances,
             floors: Default::default(),
@@ -117,6 +125,7 @@ struct Writers {
     data_raw: Option<Writer>,
     mag: Option<Writer>,
     temperature: Option<Writer>,
+    fixes: Option<Writer>,
     frame: String,
     stated: [Option<f64>; 4],
     /// Of `gyr`, `acc` and `mag`.
@@ -175,5 +184,19 @@ impl Sink for Writers {
             }),
         ];
         outcomes.into_iter().collect()
+    }
+
+    fn send_fix(&mut self, fix: &Fix, _: &Subject) -> io::Result<()> {
+        ros::put_nav_sat_fix(
+            ros::put_header(
+                self.message.begin(),
+                ros::to_stamp(fix.host_time),
+                &self.frame,
+            ),
+            fix,
+        );
+        self.fixes
+            .as_mut()
+            .map_or(Ok(()), |writer| writer.write(&self.message))
     }
 }

@@ -165,6 +165,23 @@ void an_upload_needs_confirmation() {
     CHECK(upload.progress().stage == "done" && upload.progress().fraction == 1);
 }
 
+void the_log_the_fixes_and_a_pipe_are_reached() {
+    lpms::Sensor b2("sim:lpms-b2?logged=9");
+    CHECK(b2.download_log("log.mcap").wait() && lpms::load("log.mcap").size() == 9);
+    FAILS(not_confirmed, b2.erase_log());
+    b2.set_logging(true);
+    CHECK(b2.log_status().find("logging") != std::string::npos);
+    CHECK(lpms::Sensor("sim:lpms-ig1p?uptime=9").next_fix().value().height == 40.25);
+
+    lpms::Pipe pipe;
+    const lpms::Sensor waiting = lpms::Sensor::start(pipe.address());
+    pipe.feed("abc", 3);
+    CHECK(pipe.take().at(3) == 6);
+    pipe.interrupt();
+    pipe.close();
+    FAILS(closed, (void)pipe.take());
+}
+
 } // namespace
 
 int main() {
@@ -176,5 +193,6 @@ int main() {
     RUN(actions_reach_the_sensor);
     RUN(an_operation_moves_and_cancels);
     RUN(an_upload_needs_confirmation);
+    RUN(the_log_the_fixes_and_a_pipe_are_reached);
     return failures != 0;
 }

@@ -134,4 +134,31 @@ internal static class ControlTests
             folder.Delete(recursive: true);
         }
     }
+
+    public static void UsesTheLogTheFixesAndAPipe()
+    {
+        using (Sensor sensor = Sensor.Open("sim:lpms-b2?logged=9", Patience))
+        {
+            string file = Path.Combine(Path.GetTempPath(), Guid.NewGuid() + ".mcap");
+            sensor.DownloadLog(file).Wait();
+            Equal(9, Library.Load(file).Length);
+            File.Delete(file);
+            Fails(ErrorCode.NotConfirmed, () => sensor.EraseLog());
+            sensor.SetLogging(true);
+            That(sensor.GetLogStatus().Contains("logging"), "a log that runs");
+        }
+        using (Sensor sensor = Sensor.Open("sim:lpms-ig1p?uptime=9", Patience))
+        {
+            Equal(35.65, Math.Round(sensor.NextFix(Patience).Latitude, 2));
+        }
+        using (var pipe = new Pipe())
+        using (Sensor.Start(pipe.Address))
+        {
+            var bytes = new byte[4];
+            pipe.Feed(bytes, 4);
+            Equal(4, pipe.Take(bytes, Patience));
+            Equal("3A-06", BitConverter.ToString(new[] { bytes[0], bytes[3] }));
+            pipe.Interrupt();
+        }
+    }
 }

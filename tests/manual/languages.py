@@ -87,6 +87,11 @@ def csharp(desk, code):
     sh(desk, 'mcs -langversion:7.2 "-r:$MONO_PATH/Lpms.Net.dll" example.cs\nmono example.exe')
 
 
+def java(desk, code):
+    desk.write("First.java", code)
+    desk.run("java", "-cp", os.environ["LPMS_CLASSPATH"], "First.java")
+
+
 def matlab(desk, code):
     if function := re.match(r"function .*= (\w+)\(\)", code):
         desk.write(f"{function[1]}.m", code)
@@ -122,5 +127,5 @@ def toml(desk, code):
 
 RUNNERS = {
     runner.__name__: runner
-    for runner in (sh, console, python, c, cpp, cmake, csharp, matlab, rust, toml)
+    for runner in (sh, console, python, c, cpp, cmake, csharp, java, matlab, rust, toml)
 }

@@ -93,3 +93,27 @@ function test_an_operation_can_be_cancelled()
     calibration.cancel();
     throws('lpms:cancelled', @() calibration.wait());
 end
+
+function test_uses_the_log_the_fixes_and_a_pipe()
+    sensor = lpms.open('sim:lpms-b2?logged=9');
+    file = fullfile(getenv('LPMS_SCRATCH'), 'log.mcap');
+    download = sensor.download_log(file, 'overwrite', true);
+    download.wait();
+    batch = lpms.load(file);
+    assert(numel(batch.time), 9);
+    throws('lpms:not_confirmed', @() sensor.erase_log());
+    sensor.set_logging(true);
+    assert(sensor.log_status().state, 'logging');
+    sensor = lpms.open('sim:lpms-ig1p?uptime=9');
+    assert(sensor.next_fix().latitude, 35.65, 1e-3);
+
+    link = lpms.Pipe();
+    sensor = lpms.open(link.address, 'wait', false, 'timeout', 60);
+    link.feed(uint8(1:3));
+    bytes = [];
+    while isempty(bytes) && strcmp(sensor.state, 'connecting')
+        bytes = link.take();
+    end
+    assert(bytes([1 4]), uint8([58 6]));
+    link.interrupt();
+end

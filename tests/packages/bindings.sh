@@ -70,9 +70,16 @@ the_toolbox_needs_no_compiler() {
     has_licences lpms-matlab
 }
 
+the_jar_carries_its_library() {
+    cp "$ROOT/tests/java/Dump.java" .
+    java -cp "$dist/lpms-$version.jar:/usr/share/java/jna.jar" Dump.java "replay:$ROOT/tests/fixtures/walk.csv?speed=0" >samples
+    (($(wc -c <samples) == 40 * 208))
+}
+
 need_apt mono-devel unzip octave
 need_dotnet
 check "NuGet: the C# tests on .NET 8" the_tests_pass_on_dotnet
 check "NuGet: .NET Framework" dotnet_framework_gets_its_library
 check "Unity: compiled against stubs" the_unity_package_compiles_against_stubs
 check "MATLAB: the toolbox in Octave" the_toolbox_needs_no_compiler
+check "Java: the JAR" the_jar_carries_its_library

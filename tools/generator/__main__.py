@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from . import cpp, csharp, matlab, python
+from . import cpp, csharp, java, matlab, python
 from .description import NOTICE, Description
 
 SETTINGS_PAGE = f"""\
@@ -29,7 +29,7 @@ def main() -> None:
         "include/lpms.h": api["header"],
         "docs/reference/settings.md": SETTINGS_PAGE + api["settings_reference"],
     }
-    for language in (cpp, csharp, matlab, python):
+    for language in (cpp, csharp, java, matlab, python):
         files |= language.files(api)
     stale = [
         name

@@ -94,5 +94,26 @@ namespace Lpms
                 handle, imagePath, (int)target, backupPath, confirm ? 1 : 0, out OperationHandle operation));
             return new Operation(operation, this);
         }
+
+        /// <summary>Gives the number of samples in the log in an LPMS-B2's flash, and its state, as JSON.</summary>
+        public string GetLogStatus()
+        {
+            Native.Check(Native.lpms_sensor_log_status(handle, out TextHandle json));
+            return Library.Take(json);
+        }
+
+        /// <summary>Starts or stops adding samples to that log.</summary>
+        public void SetLogging(bool on) => Native.Check(Native.lpms_sensor_set_logging(handle, on ? 1 : 0));
+
+        /// <summary>Starts copying that log into a file. It stays on the sensor.</summary>
+        public Operation DownloadLog(string path, bool overwrite = false)
+        {
+            Native.Check(Native.lpms_sensor_download_log(
+                handle, Utf8.Encode(path, nameof(path)), overwrite ? 1 : 0, out OperationHandle operation));
+            return new Operation(operation, this);
+        }
+
+        /// <summary>Stops that log and erases it. It is refused unless <paramref name="confirm"/> is true.</summary>
+        public void EraseLog(bool confirm = false) => Native.Check(Native.lpms_sensor_erase_log(handle, confirm ? 1 : 0));
     }
 }

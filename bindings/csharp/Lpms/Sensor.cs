@@ -190,6 +190,15 @@ namespace Lpms
             return count == 0 ? null : new SensorEvent(&next);
         }
 
+        /// <summary>Like <see cref="NextEvent"/>, for the GNSS fixes of an IG1P. The last 3600 are kept.</summary>
+        public Fix NextFix(TimeSpan? timeout = null)
+        {
+            lpms_fix next;
+            uint count;
+            Native.Check(Native.lpms_sensor_next_fix(handle, Native.Milliseconds(timeout), &next, &count));
+            return count == 0 ? null : new Fix(&next);
+        }
+
         /// <summary>Starts recording. The sensor can be read as before.</summary>
         /// <param name="path">Ends in ".csv" for the vendor's layout, or in ".mcap", which loses nothing.</param>
         /// <param name="overwrite">Whether an existing file is replaced.</param>

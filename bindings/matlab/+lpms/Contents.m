@@ -11,6 +11,7 @@
 %   list_ports      - List serial ports, known Bluetooth devices and CAN interfaces.
 %   doctor          - Say why a sensor does not open.
 %   scan            - Search for sensors in Bluetooth range or on a CAN bus.
+%   Pipe            - A link whose bytes you carry.
 %   sim_models      - List the sensors that can be simulated.
 %
 % Samples

@@ -133,6 +133,21 @@ classdef Sensor < handle
             end
         end
 
+        function fix = next_fix(obj, timeout)
+            % NEXT_FIX  Like next_event, for the GNSS fixes of an IG1P. The last 3600 are kept.
+            if nargin < 2
+                timeout = Inf;
+            end
+            sensor = obj.pointer;
+            raw = lpms.internal.new_struct('lpms_fix');
+            attempt = @(slice) lpms.internal.number('uint32', 'lpms_sensor_next_fix', ...
+                                                    sensor, slice, raw);
+            fix = [];
+            if lpms.internal.slices(timeout, attempt)
+                fix = lpms.internal.from_struct(raw);
+            end
+        end
+
         function publisher = publish(obj, varargin)
             % PUBLISH  Start sending every sample to other programs, as an lpms.Publisher.
             %   PUBLISHER = sensor.publish(URL), with 'lsl:', 'lsl:NAME', 'osc:HOST:PORT',
@@ -341,6 +356,33 @@ classdef Sensor < handle
                                        lpms.internal.to_utf8(image, 'image'), target, ...
                                        lpms.internal.to_utf8(backup, 'backup'), ...
                                        lpms.internal.whole(options.confirm, 'confirm', 1));
+        end
+
+        function status = log_status(obj)
+            % LOG_STATUS  Give the samples in the log in an LPMS-B2's flash, and its state.
+            status = jsondecode(lpms.internal.long_text('lpms_sensor_log_status', obj.pointer));
+        end
+
+        function set_logging(obj, on)
+            % SET_LOGGING  Start or stop adding samples to that log.
+            lpms.internal.check('lpms_sensor_set_logging', obj.pointer, ...
+                                lpms.internal.whole(on, 'on', 1));
+        end
+
+        function operation = download_log(obj, file, varargin)
+            % DOWNLOAD_LOG  Start copying that log into FILE. It stays on the sensor.
+            %   OPERATION = sensor.download_log(FILE, 'overwrite', false)
+            options = lpms.internal.options(struct('overwrite', false), varargin);
+            operation = lpms.Operation(obj, 'lpms_sensor_download_log', obj.pointer, ...
+                                       lpms.internal.to_utf8(file, 'file'), ...
+                                       lpms.internal.whole(options.overwrite, 'overwrite', 1));
+        end
+
+        function erase_log(obj, varargin)
+            % ERASE_LOG  Stop that log and erase it, if you add 'confirm', true.
+            options = lpms.internal.options(struct('confirm', false), varargin);
+            lpms.internal.check('lpms_sensor_erase_log', obj.pointer, ...
+                                lpms.internal.whole(options.confirm, 'confirm', 1));
         end
 
         function close(obj)

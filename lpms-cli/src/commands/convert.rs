@@ -28,7 +28,7 @@ pub(crate) struct Args {
     /// The recording to read; a quoted * in its name joins several
     source: PathBuf,
 
-    /// The file to write: .csv, .mcap or .mat
+    /// The file to write: .csv, .mcap, .mat, or .gpx for the GNSS track
     target: Option<PathBuf>,
 
     /// Another way to give the target
@@ -80,6 +80,10 @@ pub(super) fn write(
     writing: &Writing,
     job: impl FnOnce(PathBuf) -> lpms_core::Result<u64> + Send + 'static,
 ) -> Result<()> {
+    let is_track = target
+        .extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case("gpx"));
+    let noun = if is_track { "position" } else { "sample" };
     let (name, target) = (target.display(), writing.target(target));
     let written = target.clone();
     let count = match Background::start()?
@@ -93,6 +97,6 @@ pub(super) fn write(
     }
     .map_err(|error| failure::suggest(error, ErrorKind::AlreadyExists, "--force"))?;
     writing::tell_layout(&written);
-    messages::say(format_args!("Wrote {name}: {}", counted(count, "sample")));
+    messages::say(format_args!("Wrote {name}: {}", counted(count, noun)));
     Ok(())
 }

@@ -59,6 +59,13 @@ fn recording(found: &Description) -> String {
             "duration",
             duration.map_or("unknown".into(), |it| format!("{it:.3} s")),
         ),
+        (
+            "GNSS fixes",
+            Some(found.fixes.len())
+                .filter(|&it| it > 0)
+                .map(|it| it.to_string())
+                .unwrap_or_default(),
+        ),
     ];
     let metadata = found
         .metadata

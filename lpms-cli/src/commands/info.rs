@@ -32,7 +32,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     }
     let sensor = args.connection.open()?;
     let status = status(&sensor);
-    let info = sensor.info();
+    let (info, battery) = (sensor.info(), sensor.battery());
     sensor.close();
     let in_file = |recorded: &Info| {
         let mut recorded = recorded.clone();
@@ -42,6 +42,9 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let recorded: Vec<_> = sensor.recorded_sensors().iter().map(in_file).collect();
     if args.json {
         let mut object = to_json(&info, status);
+        if let Some(level) = battery {
+            object["battery"] = level.into();
+        }
         if recorded.len() > 1 {
             object["sensors"] = recorded.iter().map(|info| to_json(info, None)).collect();
         }
@@ -52,7 +55,9 @@ pub(super) fn run(args: &Args) -> Result<()> {
     } else {
         vec![info]
     };
-    output::print(&Vec::from_iter(shown.iter().map(|info| to_text(info, status))).join("\n"))
+    output::print(
+        &Vec::from_iter(shown.iter().map(|info| to_text(info, status, battery))).join("\n"),
+    )
 }
 
 /// A replay has no status, and the rest is worth showing even if a sensor withholds its own.
@@ -78,7 +83,7 @@ fn to_json(info: &Info, status: Option<Status>) -> Value {
     object
 }
 
-fn to_text(info: &Info, status: Option<Status>) -> String {
+fn to_text(info: &Info, status: Option<Status>, battery: Option<f64>) -> String {
     let when = |known: bool, value: String| if known { value } else { String::new() };
     let is_live = info.bits != 0;
     let sensor = [
@@ -93,6 +98,12 @@ fn to_text(info: &Info, status: Option<Status>) -> String {
         ("serial number", info.serial_number.clone()),
         ("sensor id", info.sensor_id.to_string()),
         ("status", status.map(describe_status).unwrap_or_default()),
+        (
+            "battery",
+            battery
+                .map(|level| format!("{level:.0} %"))
+                .unwrap_or_default(),
+        ),
     ];
     let calibration = if info.calibrated {
         "applied"

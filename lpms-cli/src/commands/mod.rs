@@ -15,6 +15,7 @@ mod fuse;
 mod get;
 mod info;
 mod list;
+mod log;
 mod man;
 mod mocap;
 mod noise;
@@ -59,6 +60,7 @@ pub(crate) enum Command {
     ResetTime(reset_time::Args),
     Trigger(trigger::Args),
     SelfTest(self_test::Args),
+    Log(log::Args),
     Calibrate(calibrate::Args),
     Backup(backup::Args),
     Restore(restore::Args),
@@ -95,6 +97,7 @@ impl Command {
             Self::ResetTime(args) => reset_time::run(&args),
             Self::Trigger(args) => trigger::run(&args),
             Self::SelfTest(args) => self_test::run(&args),
+            Self::Log(args) => log::run(&args),
             Self::Calibrate(args) => calibrate::run(&args),
             Self::Backup(args) => backup::run(&args),
             Self::Restore(args) => restore::run(&args),

@@ -41,6 +41,8 @@ pub(super) struct Scene {
     pub(super) activity: Activity,
     pub(super) tally: Tally,
     pub(super) reconnects: u64,
+    /// In %.
+    pub(super) battery: Option<f64>,
     pub(super) sample: Sample,
 }
 
@@ -143,6 +145,7 @@ impl Scene {
             fault(lost, format!("{lost} lost")),
             fault(bad_frames, counted(bad_frames, "bad frame")),
         ];
+        items.extend(self.battery.map(|level| format!("battery {level:.0} %")));
         if self.reconnects > 0 {
             items.push(fault(
                 self.reconnects,

@@ -83,6 +83,7 @@ impl LiveDisplay {
         self.scene.info = sensor.info();
         let (stats, silence) = (sensor.stats(), now - self.last_arrival);
         self.scene.reconnects = stats.reconnects;
+        self.scene.battery = sensor.battery();
         self.scene.activity = match sensor.state() {
             State::Reconnecting => Activity::Reconnecting(silence),
             _ => activity(silence, self.scene.info.rate, stats.rate),

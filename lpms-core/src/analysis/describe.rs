@@ -9,7 +9,7 @@ use crate::formats::recording::Reader;
 use crate::math::timing::Analyser;
 use crate::settings::Value;
 use crate::types::record::Record;
-use crate::{Event, Info, Marker, Result};
+use crate::{Event, Fix, Info, Marker, Result};
 
 /// What [`describe`] finds.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -23,6 +23,8 @@ pub struct Description {
     pub sensors: Vec<Described>,
     /// What happened to them.
     pub events: Vec<RecordedEvent>,
+    /// Those of their GNSS receivers.
+    pub fixes: Vec<RecordedFix>,
     /// In the order of their times.
     pub markers: Vec<Marker>,
     /// What the user has said of the whole recording.
@@ -57,6 +59,17 @@ pub struct RecordedEvent {
     pub event: Event,
 }
 
+/// A GNSS fix of one of a recording's sensors.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct RecordedFix {
+    /// As in the samples.
+    pub sensor_id: u32,
+    /// Where it was.
+    #[serde(flatten)]
+    pub fix: Fix,
+}
+
 /// Reads through a recording, and keeps none of its samples.
 pub fn describe(path: impl AsRef<Path>) -> Result<Description> {
     let mut reader = Reader::open(path)?;
@@ -74,6 +87,10 @@ pub fn describe(path: impl AsRef<Path>) -> Result<Description> {
             Record::Event(origin, event) => found.events.push(RecordedEvent {
                 sensor_id: origin.sensor_id,
                 event,
+            }),
+            Record::Fix(origin, fix) => found.fixes.push(RecordedFix {
+                sensor_id: origin.sensor_id,
+                fix,
             }),
             Record::Marker(marker) => found.markers.push(marker),
             Record::Metadata(key, value) => drop(found.metadata.insert(key, value)),

@@ -10,7 +10,7 @@ mod noise;
 mod tally;
 
 pub use check::{FileCheck, Heading, SensorCheck, Verdict, check};
-pub use describe::{Described, Description, RecordedEvent, describe};
+pub use describe::{Described, Description, RecordedEvent, RecordedFix, describe};
 pub use html::write_report;
 pub use noise::{Noise, measure_noise};
 

@@ -20,6 +20,8 @@ const OPTIONAL_WAIT: Duration = Duration::from_millis(80);
 const OPTIONAL_ATTEMPTS: usize = 3;
 /// How many times over those attempts are made at a read that has been answered before.
 const ROUNDS_IF_KNOWN: usize = 4;
+/// One of the thousands of reads of a download will be unlucky several times.
+const FETCH_ATTEMPTS: usize = 10;
 /// Enough zeros to finish the longest frame that a sensor accepts.
 const FLUSH_LEN: usize = 270;
 
@@ -230,6 +232,27 @@ impl<G> Channel<G> {
         Ok(reply
             .filter(|reply| !reply.is_refusal())
             .and_then(|reply| T::read(&reply.payload)))
+    }
+
+    /// Reads `len` bytes with a request whose reply does not say which bytes they are.
+    pub(super) async fn fetch(
+        &self,
+        request: &Request<G>,
+        len: usize,
+        subject: &str,
+    ) -> Result<Vec<u8>> {
+        let wait = self.usual_wait() + self.transport.state().sending_time(len);
+        for _ in 0..FETCH_ATTEMPTS {
+            match self.ask(request, [wait]).await? {
+                Some(reply) if reply.payload.len() == len => return Ok(reply.payload),
+                // Requests are answered in order, so behind this no late reply can pass for a later one.
+                _ => drop(self.read::<Common, _>(common::IDENTITY).await?),
+            }
+        }
+        Err(Error::new(
+            ErrorKind::Timeout,
+            format!("the sensor did not give its {subject}; check the link"),
+        ))
     }
 
     /// Sends a write or an action exactly once. `wait` counts from when it has left.

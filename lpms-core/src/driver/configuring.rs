@@ -9,6 +9,7 @@ use super::session::Session;
 use crate::protocol::lpcan::Route;
 use crate::protocol::{Payload, common};
 use crate::settings::{self, Change, Effect, Facts, Generation, Role, Row, Setting, Source, Value};
+use crate::types::record::BATTERY;
 use crate::{Error, ErrorKind, EventKind, Result};
 
 /// A write is repeated until it reads back, because requests and ACKs get lost.
@@ -77,6 +78,15 @@ impl Session {
             .filter_map(|it| Some((it.name, state.known.get(it.name)?.clone()?)));
         let is_whole = settings.iter().all(|it| state.known.contains_key(it.name));
         (values.collect(), is_whole)
+    }
+
+    /// Costs no sample, so a sensor that does not answer while it streams keeps its last level.
+    pub(super) async fn read_battery(&self) -> Result<()> {
+        let row = settings::find(BATTERY)?;
+        if self.facts.info.is_b2() && self.read_row(row, Attempts::Once).await?.is_ok() {
+            self.tell_settings();
+        }
+        Ok(())
     }
 
     /// All that a restore can write back.

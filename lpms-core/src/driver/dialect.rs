@@ -6,6 +6,7 @@ use super::channel::Channel;
 use crate::protocol::legacy::{self, StoredCalibration};
 use crate::protocol::{
     Affine, Format, Gen1, Gen2, Gen3, Getter, Legacy, Precision, Speaks, Version, gen1, gen2, gen3,
+    gnss,
 };
 use crate::settings::Facts;
 use crate::types::conventions::Overrides;
@@ -104,6 +105,15 @@ impl Dialect {
                     .read_optional(gen3::RATE)
                     .await?
                     .filter(|rate| (1..=10_000).contains(rate));
+                if facts.info.has_gnss() {
+                    let outputs = channel.read_optional(gnss::OUTPUTS).await?;
+                    if outputs.is_none() {
+                        log::warn!(
+                            "the sensor does not say what its GNSS packets hold, so they are left out"
+                        );
+                    }
+                    channel.transport.state().gnss_outputs = outputs;
+                }
                 Ok((
                     gen3::format(*model, outputs, precision, radians, rate.map(f64::from)),
                     true,

@@ -12,6 +12,7 @@ mod channel;
 mod configuring;
 pub(crate) mod convention_check;
 mod dialect;
+mod flash_log;
 mod host_clock;
 mod identify;
 mod listener;
@@ -38,6 +39,7 @@ use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
 pub(crate) use calibrating::{Guide, Measured};
+pub use flash_log::LogStatus;
 pub(crate) use identify::probe;
 pub(crate) use listener::Listener;
 pub(crate) use pipeline::{HeldPacket, Packet, Pipeline, Verdict};
@@ -53,7 +55,7 @@ use crate::protocol::Version;
 use crate::protocol::lpcan::Route;
 use crate::types::conventions::Overrides;
 use crate::types::query::Query;
-use crate::{Conventions, Error, EventKind, Info, Offset, Result, Sample, State};
+use crate::{Conventions, Error, EventKind, Fix, Info, Offset, Result, Sample, State};
 
 /// A time limit for [`Sensor::open`](crate::Sensor::open) that covers the search of every baud rate.
 pub const DEFAULT_OPEN_TIMEOUT: Duration = Duration::from_secs(10);
@@ -115,6 +117,8 @@ pub(crate) enum Output {
     Deaf,
     Event(EventKind, String),
     Sample(Sample),
+    /// With the bus id.
+    Fix(u32, Fix),
     BadFrames(u64),
     Info(Box<Info>),
     /// As they were last read, perhaps unchanged.

@@ -117,6 +117,8 @@ pub(crate) struct Pipeline {
     fields: Fields,
     previous_quat: [f32; 4],
     pub(crate) inspector: Inspector,
+    /// The last streamed sample's timestamp, `time` and `host_time`.
+    pub(super) last_times: (u32, f64, f64),
     /// A packet whose timestamp is a surprise, until the next shows whether it is true.
     suspect: Option<HeldPacket>,
 }
@@ -167,6 +169,7 @@ impl Pipeline {
             fields: Fields::empty(),
             previous_quat: Sample::EMPTY.quat,
             inspector: Inspector::default(),
+            last_times: (0, f64::NAN, f64::NAN),
             suspect: None,
         };
         pipeline.timeline.first_due = survey::first_due(stamp, &stamps);
@@ -314,6 +317,7 @@ impl Pipeline {
         sample.host_time = self
             .host_clock
             .host_time(place.time, packet.arrival.min(due));
+        self.last_times = (reading.stamp, sample.time, sample.host_time);
         sample
     }
 

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::{HeldPacket, Offset, Options, Output, Packet, Pipeline, Verdict};
-use crate::protocol::Format;
+use crate::protocol::{Format, gnss};
 use crate::{EventKind, Info, Result, Sample};
 
 /// Covers seconds of the fastest stream; later packets are dropped and show as lost.
@@ -15,6 +15,8 @@ const MISFITS_FOR_DOUBT: u32 = 3;
 
 /// Seconds between the packets of the slowest stream, with some slack.
 const LONGEST_PERIOD: f64 = 0.25;
+/// Seconds between a GNSS packet's timestamp and its arrival.
+const MAX_FIX_DELAY: f64 = 10.0;
 
 /// How packets come, and where their samples go.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -66,6 +68,31 @@ impl PacketReceiver {
             return;
         }
         self.admit(packet, outputs);
+    }
+
+    /// Takes a GNSS packet, and places it in time by the last sample.
+    pub(super) fn take_fix(
+        &mut self,
+        packet: Packet<'_>,
+        selected: [u32; 2],
+        outputs: &mut VecDeque<Output>,
+    ) {
+        let is_wanted = self.held.is_none() && self.id == Some(packet.id);
+        let Some(pipeline) = self.pipeline.as_ref().filter(|_| is_wanted) else {
+            return;
+        };
+        let Some((stamp, mut fix)) = gnss::read(selected, packet.payload) else {
+            return outputs.push_back(Output::BadFrames(1));
+        };
+        let (last, time, host_time) = pipeline.last_times;
+        let later = f64::from(stamp.wrapping_sub(last).cast_signed()) * gnss::TICK;
+        // Otherwise the clock has restarted in between.
+        (fix.time, fix.host_time) = match (host_time + later - packet.arrival).abs() < MAX_FIX_DELAY
+        {
+            true => (time + later, host_time + later),
+            false => (f64::NAN, packet.arrival),
+        };
+        outputs.push_back(Output::Fix(packet.id.into(), fix));
     }
 
     /// Lets a packet through once its timestamp is believed.

@@ -12,7 +12,8 @@ use super::recovery::Memory;
 use super::transport::TransportState;
 use super::{Job, Medium, Options, Output, Transport};
 use crate::protocol::{Cadence, Common, Format};
-use crate::settings::Facts;
+use crate::settings::{Facts, check_load};
+use crate::types::record::BATTERY;
 use crate::{Error, ErrorKind, Result, Sample, State, Status};
 
 /// The first packets are held back until there are this many, or for this long, because they
@@ -25,6 +26,7 @@ pub(super) const SILENCE: Duration = Duration::from_secs(1);
 const MAX_REBOOTS_IN_A_ROW: u32 = 8;
 const POLL_WAIT: Duration = Duration::from_millis(300);
 const POLL_ATTEMPTS: usize = 3;
+const BATTERY_PERIOD: Duration = Duration::from_secs(60);
 
 /// How long a sensor that streams at `rate` Hz may give no sample before it counts as gone.
 pub(crate) fn silence_limit(rate: f64) -> Duration {
@@ -108,6 +110,14 @@ impl Session {
         };
         session.take_stock().await?;
         session.configure().await?;
+        // Refusing would leave no way to change it.
+        if let (Medium::Stream, true, Err(error)) = (
+            session.options.medium,
+            session.streams(),
+            check_load(&session.facts),
+        ) {
+            log::warn!("samples may be lost: {error}");
+        }
         transport.output(Output::State(State::Streaming));
         Ok(session)
     }
@@ -127,7 +137,13 @@ impl Session {
     async fn work(&mut self) -> Result<Infallible> {
         let mut alive_at = self.transport.now();
         let (mut reboots, mut recovered_at) = (0, Duration::ZERO);
+        let is_known = self.transport.state().known.contains_key(BATTERY);
+        let mut battery_due = alive_at + BATTERY_PERIOD * u32::from(is_known);
         loop {
+            if self.transport.now() >= battery_due {
+                battery_due = self.transport.now() + BATTERY_PERIOD;
+                self.read_battery().await?;
+            }
             let now = self.transport.now();
             let last_sample = self.transport.state().receiver.last_arrival();
             alive_at = alive_at.max(last_sample);
@@ -178,7 +194,7 @@ impl Session {
         }
     }
 
-    fn tell_settings(&self) {
+    pub(super) fn tell_settings(&self) {
         let known = self.last_known().0.into_iter();
         let known = known.map(|(name, value)| (name.to_owned(), value));
         self.transport.output(Output::Settings(known.collect()));

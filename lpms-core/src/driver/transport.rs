@@ -11,7 +11,7 @@ use super::receiver::PacketReceiver;
 use super::{Job, Output, Packet};
 use crate::protocol::ascii::{self, Records};
 use crate::protocol::lpcan::{self, Route};
-use crate::protocol::{DATA, Deframer, Frame, NACK, Nav2};
+use crate::protocol::{DATA, Deframer, Frame, NACK, Nav2, gnss};
 use crate::settings::Value;
 use crate::{Error, ErrorKind, Offset, Result};
 
@@ -101,6 +101,8 @@ pub(super) struct TransportState {
     pub(super) link_error: Option<Error>,
     /// Whether bytes travel, and get lost, in CAN frames.
     pub(super) is_on_can: bool,
+    /// What its GNSS packets hold, if it sends any.
+    pub(super) gnss_outputs: Option<[u32; 2]>,
     deframer: Deframer,
     records: Records,
     pub(super) bad_frames_seen: u64,
@@ -178,6 +180,9 @@ impl TransportState {
             self.heard.id = frame.id;
             let packet = Packet::new(frame, self.now.as_secs_f64(), 0);
             self.receiver.take(packet, &mut self.outputs);
+        } else if let (gnss::DATA, Some(selected)) = (frame.command, self.gnss_outputs) {
+            let packet = Packet::new(frame, self.now.as_secs_f64(), 0);
+            self.receiver.take_fix(packet, selected, &mut self.outputs);
         } else {
             if self.replies.len() == MAX_REPLIES {
                 self.replies.pop_front();

@@ -4,6 +4,7 @@ mod calibrating;
 mod callback;
 mod control;
 mod dbc;
+mod flash_log;
 mod fusing;
 mod group;
 mod maintenance;

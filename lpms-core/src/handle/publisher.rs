@@ -331,6 +331,17 @@ impl Observer for Tap {
                 }
                 state.subject.settings.clone_from(settings);
             }
+            Record::Fix(origin, fix) if is_own(origin.sensor_id) => {
+                let mut fix = *fix;
+                if self.is_replay {
+                    fix.host_time = crate::now();
+                }
+                if let Some(Way { sink: Ok(sink), .. }) = &mut state.way
+                    && let Err(cause) = sink.send_fix(&fix, &state.subject)
+                {
+                    log::debug!("{}: a fix was dropped: {cause}", self.url);
+                }
+            }
             Record::Event(_, event) => {
                 if let Some(way) = &state.way {
                     way.outlet

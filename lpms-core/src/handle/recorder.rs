@@ -409,6 +409,13 @@ impl Observer for Tap {
                         .push(Record::Event(self.origin(id), event.clone()));
                 }
             }
+            Record::Fix(origin, fix)
+                if inbox.records.len() < inbox.capacity()
+                    || inbox.members[self.index].is_replay =>
+            {
+                let origin = self.origin(inbox.id_of(self.index, origin.sensor_id));
+                inbox.records.push(Record::Fix(origin, *fix));
+            }
             Record::Sensor(_, info, settings) => {
                 if inbox.members.len() == 1 && !inbox.members[0].is_replay {
                     inbox.members[0].id = None;
@@ -418,7 +425,7 @@ impl Observer for Tap {
                     .records
                     .push(Record::Sensor(origin, info.clone(), settings.clone()));
             }
-            Record::Marker(_) | Record::Metadata(..) => {}
+            Record::Fix(..) | Record::Marker(_) | Record::Metadata(..) => {}
         }
     }
 

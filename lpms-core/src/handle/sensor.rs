@@ -220,6 +220,29 @@ impl Sensor {
         self.hub.next_event(timeout)
     }
 
+    /// Like [`next_event`](Self::next_event), for the GNSS fixes of an IG1P, or of its replay. The last
+    /// 3600 are kept.
+    pub fn next_fix(&self, timeout: Duration) -> Result<Option<crate::Fix>> {
+        self.hub.connected()?;
+        if !self
+            .recorded_sensors()
+            .iter()
+            .chain([&self.info()])
+            .any(Info::has_gnss)
+        {
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                "only an LPMS-IG1P has a GNSS receiver",
+            ));
+        }
+        self.hub.next_fix(timeout)
+    }
+
+    /// A B2's charge in %, as it was last read. That is done once a minute, and costs no sample.
+    pub fn battery(&self) -> Option<f64> {
+        self.hub.battery()
+    }
+
     /// Calls `callback` with every sample, oldest first, in place of any earlier callback.
     ///
     /// It runs on a thread of its own, which takes the samples off the queue as [`read`](Self::read)

@@ -5,8 +5,10 @@ mod bus;
 pub(crate) mod can;
 #[cfg(unix)]
 mod flow;
+pub(crate) mod low_energy;
 pub(crate) mod lsl;
 mod multidrop;
+pub(crate) mod pipe;
 pub(crate) mod port;
 mod serial;
 #[cfg(unix)]

@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 
 use super::{Note, Outlet, Rows, Sink, Subject, Table, Url};
 use crate::link::lsl::{self, Channels, ClockLead, Element, Lsl, layout};
-use crate::{Error, ErrorKind, Fields, Result, Sample};
+use crate::{Error, ErrorKind, Fields, Fix, Result, Sample};
 
 pub(super) struct Streams {
     lsl: &'static Lsl,
@@ -97,7 +97,25 @@ impl Outlet for Streams {
             layout::describe(info),
         ];
         self.offer_notes(sensor)?;
+        let offer_fixes = || {
+            let (name, channels) = (format!("{name}-gnss"), &Fix::COLUMNS[2..]);
+            let labelled = channels
+                .iter()
+                .map(|&(label, unit)| channel(label.into(), unit));
+            let names = [
+                &name,
+                "GPS",
+                &format!("fixes-of-{}", layout::source_id(&name, info)),
+            ];
+            self.offer(
+                names,
+                Channels::Numbers(channels.len()),
+                0.0,
+                &[Element::Parent("channels", labelled.collect())],
+            )
+        };
         Ok(Box::new(Samples {
+            fixes: info.has_gnss().then(offer_fixes).transpose()?,
             stream: self.offer(
                 [&name, "MoCap", &layout::source_id(&name, info)],
                 count,
@@ -160,6 +178,7 @@ fn channel(label: String, unit: &str) -> Element {
 
 struct Samples {
     stream: Timed,
+    fixes: Option<Timed>,
     fields: Fields,
     next_index: u64,
     row: Vec<f64>,
@@ -171,6 +190,12 @@ impl Sink for Samples {
         self.next_index = index + 1;
         layout::put(&mut self.row, self.fields, sample, index);
         self.stream.send(sample.host_time, &self.row)
+    }
+
+    fn send_fix(&mut self, fix: &Fix, _: &Subject) -> io::Result<()> {
+        self.fixes
+            .as_mut()
+            .map_or(Ok(()), |it| it.send(fix.host_time, &fix.to_row()[2..]))
     }
 }
 

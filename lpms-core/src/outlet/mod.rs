@@ -16,14 +16,14 @@ pub use crate::link::lsl::suggest_liblsl;
 use crate::source::address::split_options;
 use crate::types::query::Query;
 use crate::types::record::{Setting, offset_quat};
-use crate::{Error, ErrorKind, Event, Fields, Info, Marker, Result, Sample};
+use crate::{Error, ErrorKind, Event, Fields, Fix, Info, Marker, Result, Sample};
 
 /// The messages of ROS 2, as MCAP files hold them too.
 #[doc(hidden)]
 pub mod ros {
     pub use crate::formats::recording::mcap::cdr::Encoder;
     pub use crate::formats::recording::mcap::ros::{
-        TESLA_PER_MICROTESLA, put_header, put_imu, put_magnetic_field, to_stamp,
+        TESLA_PER_MICROTESLA, put_header, put_imu, put_magnetic_field, put_nav_sat_fix, to_stamp,
     };
 }
 
@@ -50,6 +50,11 @@ pub trait Outlet: Send + Sync {
 pub trait Sink: Send {
     /// Fails if the sample had to be dropped.
     fn send(&mut self, sample: &Sample, sensor: &Subject) -> io::Result<()>;
+
+    /// The same for a GNSS fix, which is left out where there is no place for it.
+    fn send_fix(&mut self, _fix: &Fix, _sensor: &Subject) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// The form of some rows of numbers.

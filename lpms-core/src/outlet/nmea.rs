@@ -1,4 +1,4 @@
-//! A vessel's heading, rate of turn, pitch and roll as NMEA 0183 sentences.
+//! A vessel's heading, rate of turn, pitch, roll and position as NMEA 0183 sentences.
 
 use std::io;
 
@@ -9,7 +9,7 @@ use super::{Outlet, Sink, Subject, Url};
 use crate::settings::Value;
 use crate::types::record::{FUSION, OFFSET, RECENTRED, value};
 use crate::types::rotation;
-use crate::{Flags, Offset, Result, Sample};
+use crate::{Fix, Flags, Offset, Result, Sample};
 
 /// In s. An engine's vibration is no turn, nor is one odd reading of the field a wrong north.
 const SMOOTHING: f32 = 0.5;
@@ -128,6 +128,66 @@ impl Sink for Nmea {
             .iter()
             .try_for_each(|body| self.udp.send(framed(body).as_bytes()))
     }
+
+    fn send_fix(&mut self, fix: &Fix, _: &Subject) -> io::Result<()> {
+        positions(fix)
+            .iter()
+            .try_for_each(|body| self.udp.send(framed(body).as_bytes()))
+    }
+}
+
+fn positions(fix: &Fix) -> [String; 2] {
+    const KNOTS: f64 = 3600.0 / 1852.0;
+
+    let cell = |number: f64, decimals: usize| {
+        if number.is_finite() {
+            format!("{number:.decimals$}")
+        } else {
+            String::new()
+        }
+    };
+    let (time, date) = fix.date().map_or_else(Default::default, |it| {
+        (
+            it[11..22].replace(':', ""),
+            [&it[8..10], &it[5..7], &it[2..4]].concat(),
+        )
+    });
+    let angle = |degrees: f64, width: usize, [positive, negative]: [char; 2]| {
+        let steps = (degrees.abs() * 60e5).round() as u64;
+        let side = if degrees < 0.0 { negative } else { positive };
+        format!(
+            "{:0width$}{:08.5},{side}",
+            steps / 6_000_000,
+            (steps % 6_000_000) as f64 / 1e5
+        )
+    };
+    let place = format!(
+        "{},{}",
+        angle(fix.latitude, 2, ['N', 'S']),
+        angle(fix.longitude, 3, ['E', 'W'])
+    );
+    let (place, status, quality, mode) =
+        match (fix.has_position(), fix.fix_type as u8, fix.rtk as u8) {
+            (false, ..) => (",,,", 'V', 0, 'N'),
+            (_, 1, _) => (&*place, 'A', 6, 'E'),
+            (.., 1) => (&*place, 'A', 5, 'D'),
+            (.., 2) => (&*place, 'A', 4, 'D'),
+            _ => (&*place, 'A', 1, 'A'),
+        };
+    let [east, north, _] = fix.velocity;
+    let [speed, course] = [
+        east.hypot(north) * KNOTS,
+        east.atan2(north).to_degrees().rem_euclid(360.0),
+    ]
+    .map(|it| cell(it, 2));
+    let [altitude, geoid] = [fix.altitude, fix.height - fix.altitude].map(|it| cell(it, 2));
+    [
+        format!("GPRMC,{time},{status},{place},{speed},{course},{date},,,{mode}"),
+        format!(
+            "GPGGA,{time},{place},{quality},{:0>2},,{altitude},M,{geoid},M,,",
+            cell(fix.satellites, 0)
+        ),
+    ]
 }
 
 /// In degrees. The true heading is known only where the address gives a declination.

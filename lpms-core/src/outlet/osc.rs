@@ -4,7 +4,7 @@ use std::io;
 
 use super::udp::Udp;
 use super::{Note, Outlet, Rows, Sink, Subject, Table, Url};
-use crate::{Result, Sample};
+use crate::{Fix, Result, Sample};
 
 /// Its time tag means "at once". A real time would make a listener with a slower clock hold it back.
 const BUNDLE: &[u8] = b"#bundle\0\0\0\0\0\0\0\0\x01";
@@ -69,6 +69,18 @@ impl Sink for Osc {
         }
         self.udp.send(&bundle.0)
     }
+
+    fn send_fix(&mut self, fix: &Fix, sensor: &Subject) -> io::Result<()> {
+        let bundle = self.bundle.begin();
+        for ((name, _), number) in Fix::COLUMNS
+            .into_iter()
+            .zip(fix.to_row())
+            .filter(|it| !it.1.is_nan())
+        {
+            bundle.add(&[&sensor.title, "gnss", name], &[number]);
+        }
+        self.udp.send(&bundle.0)
+    }
 }
 
 impl Rows for (Osc, Table) {
@@ -126,7 +138,6 @@ fn end_text(out: &mut Vec<u8>) {
     out.resize((out.len() + 1).next_multiple_of(4), 0);
 }
 
-/// The types that every listener knows.
 trait Argument {
     const TAG: u8;
     fn put(&self, out: &mut Vec<u8>);
@@ -134,6 +145,14 @@ trait Argument {
 
 impl Argument for f32 {
     const TAG: u8 = b'f';
+    fn put(&self, out: &mut Vec<u8>) {
+        out.extend(self.to_be_bytes());
+    }
+}
+
+/// Not every listener knows it, but a float holds a position only to a metre.
+impl Argument for f64 {
+    const TAG: u8 = b'd';
     fn put(&self, out: &mut Vec<u8>) {
         out.extend(self.to_be_bytes());
     }

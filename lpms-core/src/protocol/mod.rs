@@ -16,9 +16,11 @@ mod version;
 pub(crate) mod ascii;
 pub(crate) mod can;
 pub mod common;
+pub(crate) mod flash_log;
 pub(crate) mod gen1;
 pub(crate) mod gen2;
 pub mod gen3;
+pub(crate) mod gnss;
 pub mod legacy;
 pub(crate) mod lpcan;
 

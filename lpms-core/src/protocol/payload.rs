@@ -34,6 +34,12 @@ impl Payload for u32 {
     }
 }
 
+impl Payload for [u32; 2] {
+    fn read(bytes: &[u8]) -> Option<Self> {
+        array(bytes)
+    }
+}
+
 impl Payload for Vector3<f32> {
     fn read(bytes: &[u8]) -> Option<Self> {
         Some(array::<3>(bytes)?.map(f32::from_bits).into())

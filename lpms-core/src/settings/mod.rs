@@ -18,7 +18,7 @@ pub use crate::types::value::Value;
 pub use reference::reference;
 
 pub(crate) use domain::Domain;
-pub(crate) use plan::{Change, plan};
+pub(crate) use plan::{Change, check_load, plan};
 pub(crate) use row::{Facts, Generation, Row, Source, Wiring, find};
 
 /// The shape of a setting's [`Value`]. Numbers and names never change.

@@ -94,7 +94,7 @@ fn foresee(change: &Change, facts: &mut Facts) {
 }
 
 /// A sensor accepts a stream that its link cannot carry, and then drops packets without a word.
-fn check_load(facts: &Facts) -> Result<()> {
+pub(crate) fn check_load(facts: &Facts) -> Result<()> {
     /// Start bit, eight data bits, stop bit.
     const BITS_PER_BYTE: f64 = 10.0;
 

@@ -58,6 +58,10 @@ pub(super) struct World {
     /// The Unix time at which the clock was zero, for sensors that share one motion.
     pub born: Option<f64>,
     pub drift_ppm: f64,
+    /// In %.
+    pub battery: f64,
+    /// The records in the log of its flash.
+    pub logged: u32,
 }
 
 /// Points on which real firmware varies, or is not known.
@@ -283,6 +287,8 @@ impl World {
             seed: query.number("seed", 0..=u64::MAX)?.unwrap_or(0),
             uptime: query.number("uptime", 0.0..=1e8)?.unwrap_or(0.0),
             drift_ppm: query.number("drift", -1e5..=1e5)?.unwrap_or(0.0),
+            battery: query.number("battery", 0.0..=100.0)?.unwrap_or(87.5),
+            logged: query.number("logged", 0..=400_000)?.unwrap_or(0),
         })
     }
 }

@@ -260,8 +260,15 @@ const GNSS_SIZES: [&[usize]; 2] = [
     &[4, 1, 4, 4, 4, 4, 4, 4, 4, 1, 1, 1, 1, 1, 28, 4],
 ];
 
-/// A receiver that stands still with a 3D fix, and knows nothing else.
+/// A receiver that finds a 3D fix after 1.5 s, and drives clockwise round a circle of 50 m at 5 m/s. It
+/// heads north from 35.65° N, 139.7° E at 2 s. Its clock starts with the year 2025.
 pub(super) fn gnss(masks: &[u32], count: u32) -> Vec<u8> {
+    /// Of 1e-7 degrees in a metre there.
+    const STEPS: [f64; 2] = [110.43, 90.13];
+
+    let (seconds, milliseconds) = (count / 500, count % 500 * 2);
+    let (sine, cosine) = ((f64::from(count) / 500.0 - 2.0) / 10.0).sin_cos();
+    let round = |number: f64| (number.round() as i32).cast_unsigned();
     let mut payload = count.to_le_bytes().to_vec();
     for (word, (mask, sizes)) in masks.iter().zip(GNSS_SIZES).enumerate() {
         for (bit, size) in sizes
@@ -270,11 +277,26 @@ pub(super) fn gnss(masks: &[u32], count: u32) -> Vec<u8> {
             .filter(|(bit, _)| mask >> bit & 1 == 1)
         {
             let value: u32 = match (word, bit) {
-                (0, 10) => 3,             // fix type
-                (0, 13) => 11,            // satellites
-                (0, 14) => 1_397_000_000, // longitude in 1e-7 degrees
-                (0, 15) => 356_500_000,   // latitude
-                (0, 16 | 17) => 40_250,   // heights in mm
+                _ if count < 750 => 0,
+                (0, 1) => 2025,
+                (0, 2) => 1,
+                (0, 3) => 1 + seconds / 86_400 % 31,
+                (0, 4) => seconds / 3600 % 24,
+                (0, 5) => seconds / 60 % 60,
+                (0, 6) => seconds % 60,
+                (0, 7 | 10) => 3, // the validity, and the fix type
+                (0, 9) => milliseconds * 1_000_000,
+                (0, 13) => 11, // satellites
+                (0, 14) => round(1.397e9 + STEPS[0] * 50.0 * (1.0 - cosine)),
+                (0, 15) => round(3.565e8 + STEPS[1] * 50.0 * sine),
+                (0, 16) => 40_250, // heights and accuracies in mm
+                (0, 17) => 3500,
+                (0, 18) => 1500,
+                (0, 19) => 2500,
+                (0, 20) => round(5000.0 * cosine), // speeds in mm/s
+                (0, 21) => round(5000.0 * sine),
+                (0, 23) => 5000,
+                (0, 25) => 100,
                 _ => 0,
             };
             let end = payload.len() + size;

@@ -29,7 +29,7 @@ pub fn list(probe: bool) -> Result<Vec<Port>> {
 
 /// Looks for about `timeout`, up to an hour, for sensors that [`list`] cannot know of.
 ///
-/// `place` is `bt:`, for a Bluetooth inquiry, or `lsl:`, for the sensors that are published on the
+/// `place` is `bt:` or `ble:`, for Bluetooth devices, or `lsl:`, for the sensors that are published on the
 /// network; `probe` is then as in [`list`].
 ///
 /// Or it is a CAN adapter, such as `can:can0` or `slcan:COM4?bitrate=500`, which is only listened to.
@@ -50,7 +50,7 @@ pub fn scan(place: &str, probe: bool, timeout: Duration) -> Result<Vec<Port>> {
     }
     Err(Error::new(
         ErrorKind::InvalidAddress,
-        format!("cannot scan `{place}`; give bt:, lsl: or a CAN adapter, such as can:can0"),
+        format!("cannot scan `{place}`; give bt:, ble:, lsl: or a CAN adapter, such as can:can0"),
     ))
 }
 

@@ -20,13 +20,18 @@ use super::transform::Transforms;
 use crate::driver::Job;
 use crate::os::{Clock, Deadline, Process};
 use crate::source::address::{Address, Source};
-use crate::types::record::{Origin, Record, Setting};
+use crate::types::record::{BATTERY, Origin, Record, Setting, number};
 use crate::{
-    Conventions, Error, ErrorKind, Event, EventKind, Info, Offset, Result, Sample, State, Stats,
+    Conventions, Error, ErrorKind, Event, EventKind, Fix, Info, Offset, Result, Sample, State,
+    Stats,
 };
 
 /// Older events that nobody has taken are dropped.
 const MAX_EVENTS: usize = 256;
+/// The same for fixes: an hour of them.
+const MAX_FIXES: usize = 3600;
+/// In %.
+const LOW_BATTERY: f64 = 15.0;
 
 pub(crate) struct Hub {
     /// The default queue, which the sensor's own `read` takes from.
@@ -80,6 +85,7 @@ struct Facts {
     /// The operation that has the sensor to itself.
     reserved_by: Option<&'static str>,
     events: VecDeque<Event>,
+    fixes: VecDeque<Fix>,
     observers: Observers,
     clock: Arc<Clock>,
 }
@@ -167,6 +173,7 @@ impl Hub {
             meter: RateMeter::new(),
             reserved_by: None,
             events: VecDeque::new(),
+            fixes: VecDeque::new(),
             observers: Observers::default(),
             clock: Clock::shared(),
         };
@@ -222,16 +229,27 @@ impl Hub {
     }
 
     pub(crate) fn next_event(&self, timeout: Duration) -> Result<Option<Event>> {
+        self.next(timeout, |facts| &mut facts.events)
+    }
+
+    pub(crate) fn next_fix(&self, timeout: Duration) -> Result<Option<Fix>> {
+        self.next(timeout, |facts| &mut facts.fixes)
+    }
+
+    fn next<T>(
+        &self,
+        timeout: Duration,
+        queue: fn(&mut Facts) -> &mut VecDeque<T>,
+    ) -> Result<Option<T>> {
         self.process.check()?;
         let deadline = Deadline::after(timeout);
         let mut facts = self.facts.lock();
         loop {
-            if let Some(event) = facts
-                .events
+            if let Some(oldest) = queue(&mut facts)
                 .pop_front()
                 .filter(|_| facts.state != State::Closed)
             {
-                return Ok(Some(event));
+                return Ok(Some(oldest));
             }
             facts.check_alive()?;
             if !deadline.sleep(&self.state_changed, &mut facts) {
@@ -297,6 +315,10 @@ impl Hub {
 
     pub(crate) fn info(&self) -> Info {
         self.facts.lock().info.clone()
+    }
+
+    pub(crate) fn battery(&self) -> Option<f64> {
+        number(&self.facts.lock().settings, BATTERY)
     }
 
     /// The nominal rate in Hz, or 0.
@@ -447,6 +469,7 @@ impl Hub {
                 | EventKind::Rebooted
                 | EventKind::Implausible
                 | EventKind::BackedUp
+                | EventKind::BatteryLow
         );
         let level = if is_notable {
             log::Level::Warn
@@ -480,12 +503,20 @@ impl Hub {
     pub(crate) fn set_settings(&self, settings: Vec<Setting>) {
         let mut facts = self.facts.lock();
         if facts.settings != settings {
+            let is_low = |settings| number(settings, BATTERY).filter(|&level| level <= LOW_BATTERY);
+            let fallen_to = is_low(&settings).filter(|_| is_low(&facts.settings).is_none());
             facts.settings = settings;
             if facts.is_described {
                 facts.observers.tell(&facts.description());
             }
             drop(facts);
             self.tell_ranges();
+            if let Some(level) = fallen_to {
+                self.announce(
+                    EventKind::BatteryLow,
+                    format!("the battery is at {level:.0} %"),
+                );
+            }
         }
     }
 
@@ -554,6 +585,18 @@ impl Hub {
 
     pub(crate) fn count_bad_frames(&self, count: u64) {
         self.facts.lock().stats.bad_frames += count;
+    }
+
+    pub(crate) fn publish_fix(&self, sensor_id: u32, fix: Fix) {
+        let mut facts = self.facts.lock();
+        facts
+            .observers
+            .tell(&Record::Fix(Origin::alone(sensor_id), fix));
+        if facts.fixes.len() == MAX_FIXES {
+            facts.fixes.pop_front();
+        }
+        facts.fixes.push_back(fix);
+        self.state_changed.notify_all();
     }
 
     pub(crate) fn publish(&self, mut sample: Sample) {

@@ -106,6 +106,7 @@ impl<T: 'static> Pump<'_, T> {
             }
             (Output::Reply(reply), _) => reply(),
             (Output::Sample(sample), Some(hub)) => hub.publish(sample),
+            (Output::Fix(id, fix), Some(hub)) => hub.publish_fix(id, fix),
             (Output::BadFrames(count), Some(hub)) => hub.count_bad_frames(count),
             (Output::Info(info), Some(hub)) => hub.set_info(*info),
             (Output::Settings(settings), Some(hub)) => hub.set_settings(settings),

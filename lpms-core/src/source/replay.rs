@@ -10,6 +10,7 @@ use crate::formats::recording::{Reader, Summary};
 use crate::math::continuity::LEAP;
 use crate::os::{Clock, Deadline, threads};
 use crate::source::address::Replay;
+use crate::types::record::Record;
 use crate::{Error, ErrorKind, Info, Result, Sample, State};
 
 /// What a group must know of a replay, from its first sample on.
@@ -71,9 +72,16 @@ pub(super) fn run(hub: &Hub, replay: &Replay, timeout: Duration) -> Result<()> {
     let mut shift = 0.0;
     loop {
         let (mut earliest, mut latest) = (f64::INFINITY, f64::NEG_INFINITY);
-        for sample in reader {
-            let mut sample = sample?;
-            if sensor_ids.binary_search(&sample.sensor_id).is_ok() {
+        while let Some(record) = reader.next_record() {
+            let (record, is_played) = (record?, |id| sensor_ids.binary_search(&id).is_ok());
+            if let Record::Fix(origin, mut fix) = record
+                && is_played(origin.sensor_id)
+            {
+                (fix.time, fix.host_time) = (fix.time + shift, fix.host_time + shift);
+                hub.publish_fix(origin.sensor_id, fix);
+            } else if let Record::Sample(mut sample) = record
+                && is_played(sample.sensor_id)
+            {
                 hub.replayed.get_or_init(|| Replayed {
                     sensor_ids: sensor_ids.clone(),
                     time_base: TimeBase::of(&sample, replay),

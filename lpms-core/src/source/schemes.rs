@@ -10,6 +10,8 @@ use super::remote::{self, Remote};
 use crate::formats::names::path_of;
 use crate::link::bluetooth::{self, BluetoothAddress, Rfcomm};
 use crate::link::can::Adapter;
+use crate::link::low_energy::{self, LowEnergy};
+use crate::link::pipe::Supplied;
 use crate::link::{Endpoint, Peer};
 use crate::simulator::Config;
 use crate::types::query::Query;
@@ -69,6 +71,17 @@ pub(super) static SCHEMES: &[Scheme] =
                 },
             )
         },
+        Scheme {
+            scan: Some(low_energy::scan),
+            ..scheme(
+                "ble",
+                "an address or a name; `lpms list --scan ble:` shows them",
+                |rest, query| {
+                    query.fall_back("baud", low_energy::CAPACITY.to_string());
+                    Ok(given(rest).map(LowEnergy).map(stream))
+                },
+            )
+        },
         scheme(
             "tcp",
             "a host and a port, as in tcp:192.0.2.7:4001 or tcp:[2001:db8::7]:4001",
@@ -96,19 +109,36 @@ pub(super) static SCHEMES: &[Scheme] =
                 |rest, query| Ok(Remote::parse(rest, query)?.map(Place::Remote)),
             )
         },
+        scheme(
+            "pipe",
+            "the number that a Pipe of this program has in its address",
+            |rest, query| {
+                let Ok(pipe) = rest.parse().map(Supplied) else {
+                    return Ok(None);
+                };
+                Ok(Some(match is_can(query)? {
+                    true => Place::Can(Adapter::supplied(pipe, query)?),
+                    false => stream(pipe),
+                }))
+            },
+        ),
         scheme("replay", "a file, as in replay:walk.csv", |rest, _| {
             Ok(given(rest).map(|path| Place::Recording(path_of(&path))))
         }),
         scheme("sim", "a model, or nothing", |rest, query| {
             let config = Config::from_query(rest, query)?;
-            Ok(Some(
-                match query.take("link", "can", |link| (link == "can").then_some(()))? {
-                    Some(()) => Place::Can(Adapter::simulated(config)?),
-                    None => stream(config),
-                },
-            ))
+            Ok(Some(match is_can(query)? {
+                true => Place::Can(Adapter::simulated(config)?),
+                false => stream(config),
+            }))
         }),
     ];
+
+fn is_can(query: &mut Query) -> Result<bool> {
+    Ok(query
+        .take("link", "can", |link| (link == "can").then_some(()))?
+        .is_some())
+}
 
 fn given(text: &str) -> Option<String> {
     (!text.is_empty()).then(|| text.to_owned())

@@ -29,6 +29,8 @@ pub enum EventKind {
     Implausible = 10,
     /// Its calibration was about to change, so the earlier one was written to a file.
     BackedUp = 11,
+    /// Its battery has fallen to 15 % or less.
+    BatteryLow = 12,
 }
 
 impl EventKind {
@@ -46,6 +48,7 @@ impl EventKind {
         Self::Ended,
         Self::Implausible,
         Self::BackedUp,
+        Self::BatteryLow,
     ];
 
     /// The name in `snake_case`.
@@ -63,6 +66,7 @@ impl EventKind {
             Self::Ended => "ended",
             Self::Implausible => "implausible",
             Self::BackedUp => "backed_up",
+            Self::BatteryLow => "battery_low",
         }
     }
 }

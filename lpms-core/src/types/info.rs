@@ -52,6 +52,15 @@ impl Info {
         }
     }
 
+    /// Whether its model has a GNSS receiver, and so may give [fixes](crate::Fix).
+    pub fn has_gnss(&self) -> bool {
+        self.model.contains("IG1P")
+    }
+
+    pub(crate) fn is_b2(&self) -> bool {
+        self.generation == 2 && self.model == "LPMS-B2"
+    }
+
     /// Whether a [guided calibration](crate::Sensor::calibrate) runs on the sensor, which then
     /// applies the result without being asked.
     pub const fn calibrates_itself(&self) -> bool {

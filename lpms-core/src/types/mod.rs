@@ -3,6 +3,7 @@
 pub(crate) mod conventions;
 pub(crate) mod error;
 pub(crate) mod event;
+pub(crate) mod fix;
 pub(crate) mod frames;
 pub(crate) mod info;
 pub mod memory;

@@ -1,7 +1,7 @@
 //! What a source yields and a recording is made of.
 
 use super::value::Value;
-use crate::{Error, ErrorKind, Event, Info, Result, Sample};
+use crate::{Error, ErrorKind, Event, Fix, Info, Result, Sample};
 
 /// A setting's name and value.
 pub(crate) type Setting = (String, Value);
@@ -15,6 +15,8 @@ pub(crate) const OFFSET_QUAT: &str = "offset_quat";
 pub(crate) const FUSION: &str = "fusion";
 pub(crate) const PREDICT: &str = "predict";
 pub(crate) const RECENTRED: &str = "recentred";
+/// In %.
+pub(crate) const BATTERY: &str = "battery_level";
 
 /// That quaternion, if `settings` have one.
 pub(crate) fn offset_quat(settings: &[Setting]) -> Option<[f32; 4]> {
@@ -74,6 +76,7 @@ pub struct Marker {
 pub(crate) enum Record {
     Sample(Sample),
     Event(Origin, Event),
+    Fix(Origin, Fix),
     /// A description, before the first sample and after each change. It lacks the settings where
     /// they were not read.
     Sensor(Origin, Box<Info>, Vec<Setting>),

@@ -11,6 +11,7 @@ mod group;
 mod guided;
 mod layers;
 mod links;
+mod pipe;
 mod recorder;
 mod recordings;
 mod same_motion;

@@ -12,7 +12,7 @@ function news() {
   return sensors.flatMap((source) => {
     const { id, operation } = source;
     const told = events.filter(
-      ({ sensor, kind }) => sensor === id && ["implausible", "backed_up"].includes(kind),
+      ({ sensor, kind }) => sensor === id && ["implausible", "backed_up", "battery_low"].includes(kind),
     );
     /** @type {[string | false | undefined, Tone][]} */
     const all = [

@@ -30,9 +30,11 @@ from ._analysis import (
     Allan,
     Description,
     FileCheck,
+    Fix,
     Marker,
     Noise,
     RecordedEvent,
+    RecordedFix,
     RecordedSensor,
     SensorCheck,
     Verdict,
@@ -98,6 +100,7 @@ from ._joint import Joint, JointEstimate, fuse_joint
 from ._lpms import sample_dtype
 from ._mocap import Mocap, MocapReport, Stride, pose_dtype
 from ._operation import Operation
+from ._pipe import Pipe
 from ._publisher import Publisher
 from ._recorder import Recorder
 from ._records import (
@@ -105,6 +108,7 @@ from ._records import (
     Correction,
     Event,
     Info,
+    LogStatus,
     Port,
     Progress,
     Published,
@@ -151,6 +155,7 @@ __all__ = [
     "FileOptions",
     "Filter",
     "Fit",
+    "Fix",
     "Flags",
     "FusionOptions",
     "Gap",
@@ -163,6 +168,7 @@ __all__ = [
     "IoError",
     "Joint",
     "JointEstimate",
+    "LogStatus",
     "Marker",
     "Mocap",
     "MocapReport",
@@ -172,6 +178,7 @@ __all__ = [
     "NotLpmsError",
     "Operation",
     "PermissionDeniedError",
+    "Pipe",
     "Port",
     "Procedure",
     "Progress",
@@ -181,6 +188,7 @@ __all__ = [
     "RecordOptions",
     "Recorded",
     "RecordedEvent",
+    "RecordedFix",
     "RecordedSensor",
     "Recorder",
     "RefusedError",

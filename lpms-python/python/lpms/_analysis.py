@@ -44,6 +44,47 @@ class RecordedEvent:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Fix:
+    """One GNSS fix. What the sensor did not send is NaN, and so is a position that it lacks."""
+
+    time: float
+    """In s, on the clock of the samples' `time`."""
+    host_time: float
+    """In s, on the clock of their `host_time`."""
+    utc: float
+    """The satellites' time, in Unix seconds."""
+    latitude: float
+    """In degrees north."""
+    longitude: float
+    """In degrees east."""
+    height: float
+    """In m above the ellipsoid."""
+    altitude: float
+    """In m above sea level."""
+    velocity: list[float]
+    """East, north and up in m/s, whatever the address says of frames."""
+    horizontal_accuracy: float
+    """The receiver's estimate, in m."""
+    vertical_accuracy: float
+    """The same for `height`."""
+    speed_accuracy: float
+    """The same for `velocity`, in m/s."""
+    satellites: float
+    """How many were used."""
+    fix_type: float
+    """0 none, 1 dead reckoning, 2 2D, 3 3D, 4 with dead reckoning, 5 only the time."""
+    rtk: float
+    """The carrier-phase solution: 0 none, 1 float, 2 fixed."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecordedFix(Fix):
+    """A `Fix` of one of a recording's sensors."""
+
+    sensor_id: int
+
+
+@dataclass(frozen=True, kw_only=True)
 class RecordedSensor:
     """One sensor of a recording, as it was at the start. `Info` explains the shared members."""
 
@@ -77,6 +118,7 @@ class Description:
     sensors: list[RecordedSensor]
     """In the order of the columns of `resample`."""
     events: list[RecordedEvent]
+    fixes: list[RecordedFix]
     markers: list[Marker]
     metadata: dict[str, str]
 
@@ -165,18 +207,21 @@ class Noise:
     """The text of Kalibr's imu.yaml."""
 
 
-def _make(
+def from_json(
     kind: type[_Record], found: dict[str, Any], **parts: type["DataclassInstance"]
 ) -> _Record:
     """Build a record from JSON, in which NaN is null. `parts` are its members that are records."""
 
+    def known(value: Any) -> Any:
+        return math.nan if value is None else value
+
     def member(name: str) -> Any:
         value = found[name]
         if name not in parts:
-            return math.nan if value is None else value
+            return [known(each) for each in value] if isinstance(value, list) else known(value)
         if isinstance(value, list):
-            return [_make(parts[name], each) for each in value]
-        return _make(parts[name], value)
+            return [from_json(parts[name], each) for each in value]
+        return from_json(parts[name], value)
 
     return kind(**{field.name: member(field.name) for field in fields(kind)})
 
@@ -184,7 +229,14 @@ def _make(
 def describe(path: str | os.PathLike[str]) -> Description:
     """Read through a recording, and keep none of its samples."""
     found = json.loads(_lpms.describe(path))
-    return _make(Description, found, sensors=RecordedSensor, events=RecordedEvent, markers=Marker)
+    return from_json(
+        Description,
+        found,
+        sensors=RecordedSensor,
+        events=RecordedEvent,
+        fixes=RecordedFix,
+        markers=Marker,
+    )
 
 
 def check(
@@ -200,7 +252,8 @@ def check(
     """
     listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     return [
-        _make(FileCheck, it, sensors=SensorCheck) for it in json.loads(_lpms.check(listed, report))
+        from_json(FileCheck, it, sensors=SensorCheck)
+        for it in json.loads(_lpms.check(listed, report))
     ]
 
 
@@ -210,7 +263,9 @@ def measure_noise(path: str | os.PathLike[str]) -> list[Noise]:
     Raises:
         BadMeasurementError: A sensor moved, lost many samples, or has less than 20 s.
     """
-    return [_make(Noise, it, gyr=Allan, acc=Allan) for it in json.loads(_lpms.measure_noise(path))]
+    return [
+        from_json(Noise, it, gyr=Allan, acc=Allan) for it in json.loads(_lpms.measure_noise(path))
+    ]
 
 
 def _to_bytes(samples: NDArray[np.void]) -> bytes:

@@ -1,13 +1,15 @@
 """The methods of `Sensor` that configure and maintain it."""
 
+import json
 import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _lpms
+from ._arguments import FileOptions, to_target
 from ._calibration import Calibration
 from ._operation import Operation
-from ._records import Setting
+from ._records import LogStatus, Setting
 from ._settings import SettingAccess, SettingName, Settings
 from ._values import to_changes
 from ._words import Effect, Offset, Procedure, Target
@@ -169,6 +171,28 @@ class Control(SettingAccess):
             confirm: Unless it is true, `NotConfirmedError` is raised and nothing happens.
         """
         return Operation(self._native.upload(image, target, backup, confirm), self)
+
+    def log_status(self) -> LogStatus:
+        """Ask an LPMS-B2 for the size and the state of the log in its flash."""
+        return LogStatus(**json.loads(self._native.log_status()))
+
+    def set_logging(self, on: bool) -> None:
+        """Start or stop adding samples to that log."""
+        self._native.set_logging(on)
+
+    def download_log(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        overwrite: bool = False,
+        **options: "Unpack[FileOptions]",
+    ) -> Operation:
+        """Start copying that log into a file, as `convert` writes them. It stays on the sensor."""
+        return Operation(self._native.download_log(to_target(path, options), overwrite), self)
+
+    def erase_log(self, *, confirm: bool = False) -> None:
+        """Stop that log and **erase it**. Without `confirm`, this raises `NotConfirmedError`."""
+        self._native.erase_log(confirm)
 
 
 def settings() -> list[Setting]:

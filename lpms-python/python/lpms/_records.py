@@ -100,6 +100,14 @@ class Stats:
 
 
 @dataclass(frozen=True, kw_only=True)
+class LogStatus:
+    """What the log in a sensor's flash holds, and what it is doing."""
+
+    samples: int
+    state: Literal["logging", "stopped", "full", "faulty", "unknown"]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Event:
     """Something that happened to a sensor between its samples."""
 

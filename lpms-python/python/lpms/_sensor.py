@@ -1,6 +1,7 @@
 """Finding, opening and reading sensors."""
 
 import asyncio
+import json
 import os
 import weakref
 from collections.abc import AsyncIterator, Callable, Iterator
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _asyncio, _lpms
+from ._analysis import Fix, from_json
 from ._arguments import RecordOptions, to_query, to_target
 from ._callback import CallbackSlot
 from ._control import Control
@@ -135,6 +137,11 @@ class Sensor(Control):
 
         await _asyncio.until(has_come, asyncio.sleep, timeout)
         return event
+
+    def next_fix(self, timeout: float | None = None) -> Fix | None:
+        """Like `next_event`, for the GNSS fixes of an IG1P. The last 3600 are kept."""
+        found = json.loads(self._native.next_fix(timeout))
+        return None if found is None else from_json(Fix, found)
 
     def record(
         self,

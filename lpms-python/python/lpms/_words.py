@@ -47,6 +47,7 @@ EventKind = Literal[
     "ended",
     "implausible",
     "backed_up",
+    "battery_low",
 ]
 """What happened. Later releases may add kinds."""
 Mode = Literal["gyr", "gyr_acc", "gyr_acc_mag", "acc_mag", "complementary"]

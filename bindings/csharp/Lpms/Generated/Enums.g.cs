@@ -363,6 +363,8 @@ namespace Lpms
         /// <summary>Its calibration was about to change, so the earlier one was written to a
         /// file.</summary>
         BackedUp = 11,
+        /// <summary>Its battery has fallen to 15 % or less.</summary>
+        BatteryLow = 12,
     }
 
     /// <summary>Which instruments are used, and how.</summary>

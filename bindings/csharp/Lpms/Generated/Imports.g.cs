@@ -41,6 +41,11 @@ namespace Lpms
         protected override bool ReleaseHandle() => Native.lpms_operation_free(handle) == Native.LPMS_OK;
     }
 
+    internal sealed unsafe class PipeHandle : LibraryHandle
+    {
+        protected override bool ReleaseHandle() => Native.lpms_pipe_close(handle) == Native.LPMS_OK;
+    }
+
     internal sealed unsafe class PortListHandle : LibraryHandle
     {
         protected override bool ReleaseHandle() => Native.lpms_port_list_free(handle) == Native.LPMS_OK;
@@ -189,6 +194,16 @@ namespace Lpms
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_sensor_next_event(SensorHandle @sensor, int @timeout_ms, lpms_event* @event, uint* @count);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_next_fix(SensorHandle @sensor, int @timeout_ms, lpms_fix* @fix, uint* @count);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_log_status(SensorHandle @sensor, out TextHandle @text);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_set_logging(SensorHandle @sensor, int @on);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_download_log(SensorHandle @sensor, byte[] @path, int @overwrite, out OperationHandle @operation);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_sensor_erase_log(SensorHandle @sensor, int @confirm);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_filter_new(byte[] @options, out FilterHandle @filter);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_filter_update(FilterHandle @filter, double @time, double* @gyr, double* @acc, double* @mag, Estimate* @estimate);
@@ -298,6 +313,18 @@ namespace Lpms
         internal static extern int lpms_operation_cancel(OperationHandle @operation);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_operation_free(IntPtr @operation);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_pipe_new(out PipeHandle @pipe);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_pipe_address(PipeHandle @pipe, out TextHandle @text);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_pipe_feed(PipeHandle @pipe, byte* @bytes, uint @length);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_pipe_take(PipeHandle @pipe, byte* @bytes, uint @capacity, int @timeout_ms, uint* @count);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_pipe_interrupt(PipeHandle @pipe);
+        [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        internal static extern int lpms_pipe_close(IntPtr @pipe);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         internal static extern int lpms_list(int @probe, out PortListHandle @list);
         [DllImport(Name, CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]

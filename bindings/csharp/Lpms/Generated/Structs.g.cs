@@ -197,6 +197,81 @@ namespace Lpms
         public override string ToString() => global::Lpms.Description.Of(this);
     }
 
+    [StructLayout(LayoutKind.Sequential)]
+    internal unsafe struct lpms_fix
+    {
+        public double @time;
+        public double @host_time;
+        public double @utc;
+        public double @latitude;
+        public double @longitude;
+        public double @height;
+        public double @altitude;
+        public fixed double @velocity[3];
+        public double @horizontal_accuracy;
+        public double @vertical_accuracy;
+        public double @speed_accuracy;
+        public double @satellites;
+        public double @fix_type;
+        public double @rtk;
+        public fixed double @reserved[16];
+    }
+
+    /// <summary>One GNSS fix. A number that the sensor did not send is NaN, and so are the
+    /// position and the velocity while the receiver has none.</summary>
+    public sealed partial class Fix
+    {
+        internal unsafe Fix(lpms_fix* raw)
+        {
+            Time = raw->@time;
+            HostTime = raw->@host_time;
+            Utc = raw->@utc;
+            Latitude = raw->@latitude;
+            Longitude = raw->@longitude;
+            Height = raw->@height;
+            Altitude = raw->@altitude;
+            Velocity = new[] { raw->@velocity[0], raw->@velocity[1], raw->@velocity[2] };
+            HorizontalAccuracy = raw->@horizontal_accuracy;
+            VerticalAccuracy = raw->@vertical_accuracy;
+            SpeedAccuracy = raw->@speed_accuracy;
+            Satellites = raw->@satellites;
+            FixType = raw->@fix_type;
+            Rtk = raw->@rtk;
+        }
+
+        /// <summary>In s, on the clock of the samples' time.</summary>
+        public double Time { get; }
+        /// <summary>In s, on the clock of their host time.</summary>
+        public double HostTime { get; }
+        /// <summary>The satellites' time, in Unix seconds.</summary>
+        public double Utc { get; }
+        /// <summary>In degrees north.</summary>
+        public double Latitude { get; }
+        /// <summary>In degrees east.</summary>
+        public double Longitude { get; }
+        /// <summary>In m above the ellipsoid.</summary>
+        public double Height { get; }
+        /// <summary>In m above sea level.</summary>
+        public double Altitude { get; }
+        /// <summary>East, north and up in m/s, whatever the address says of frames.</summary>
+        public double[] Velocity { get; }
+        /// <summary>The receiver's estimate, in m.</summary>
+        public double HorizontalAccuracy { get; }
+        /// <summary>The same for <c>height</c>.</summary>
+        public double VerticalAccuracy { get; }
+        /// <summary>The same for <c>velocity</c>, in m/s.</summary>
+        public double SpeedAccuracy { get; }
+        /// <summary>How many were used.</summary>
+        public double Satellites { get; }
+        /// <summary>0 none, 1 dead reckoning, 2 in two dimensions, 3 in three, 4 with dead
+        /// reckoning, 5 only the time.</summary>
+        public double FixType { get; }
+        /// <summary>The carrier-phase solution: 0 none, 1 float, 2 fixed.</summary>
+        public double Rtk { get; }
+        /// <summary>The members that have a value, for people to read.</summary>
+        public override string ToString() => global::Lpms.Description.Of(this);
+    }
+
     /// <summary>The filter's result for one sample. Before the first usable <c>acc</c>, its
     /// numbers are NaN.</summary>
     [StructLayout(LayoutKind.Sequential)]

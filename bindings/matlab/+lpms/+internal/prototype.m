@@ -44,6 +44,11 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
                  'lpms_text_free', 'int32voidPtrThunk', 'int32', {'lpms_textPtr'}
                  'lpms_last_error', 'voidPtrThunk', 'uint8Ptr', {}
                  'lpms_sensor_next_event', 'int32voidPtrint32voidPtrvoidPtrThunk', 'int32', {'lpms_sensorPtr', 'int32', 'lpms_eventPtr', 'uint32Ptr'}
+                 'lpms_sensor_next_fix', 'int32voidPtrint32voidPtrvoidPtrThunk', 'int32', {'lpms_sensorPtr', 'int32', 'lpms_fixPtr', 'uint32Ptr'}
+                 'lpms_sensor_log_status', 'int32voidPtrvoidPtrThunk', 'int32', {'lpms_sensorPtr', 'lpms_textPtrPtr'}
+                 'lpms_sensor_set_logging', 'int32voidPtrint32Thunk', 'int32', {'lpms_sensorPtr', 'int32'}
+                 'lpms_sensor_download_log', 'int32voidPtrvoidPtrint32voidPtrThunk', 'int32', {'lpms_sensorPtr', 'uint8Ptr', 'int32', 'lpms_operationPtrPtr'}
+                 'lpms_sensor_erase_log', 'int32voidPtrint32Thunk', 'int32', {'lpms_sensorPtr', 'int32'}
                  'lpms_filter_new', 'int32voidPtrvoidPtrThunk', 'int32', {'uint8Ptr', 'lpms_filterPtrPtr'}
                  'lpms_filter_update', 'int32voidPtrdoublevoidPtrvoidPtrvoidPtrvoidPtrThunk', 'int32', {'lpms_filterPtr', 'double', 'doublePtr', 'doublePtr', 'doublePtr', 'lpms_estimatePtr'}
                  'lpms_filter_set_offset', 'int32voidPtrint32Thunk', 'int32', {'lpms_filterPtr', 'int32'}
@@ -99,6 +104,12 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
                  'lpms_operation_wait', 'int32voidPtrint32voidPtrThunk', 'int32', {'lpms_operationPtr', 'int32', 'int32Ptr'}
                  'lpms_operation_cancel', 'int32voidPtrThunk', 'int32', {'lpms_operationPtr'}
                  'lpms_operation_free', 'int32voidPtrThunk', 'int32', {'lpms_operationPtr'}
+                 'lpms_pipe_new', 'int32voidPtrThunk', 'int32', {'lpms_pipePtrPtr'}
+                 'lpms_pipe_address', 'int32voidPtrvoidPtrThunk', 'int32', {'lpms_pipePtr', 'lpms_textPtrPtr'}
+                 'lpms_pipe_feed', 'int32voidPtrvoidPtruint32Thunk', 'int32', {'lpms_pipePtr', 'uint8Ptr', 'uint32'}
+                 'lpms_pipe_take', 'int32voidPtrvoidPtruint32int32voidPtrThunk', 'int32', {'lpms_pipePtr', 'uint8Ptr', 'uint32', 'int32', 'uint32Ptr'}
+                 'lpms_pipe_interrupt', 'int32voidPtrThunk', 'int32', {'lpms_pipePtr'}
+                 'lpms_pipe_close', 'int32voidPtrThunk', 'int32', {'lpms_pipePtr'}
                  'lpms_list', 'int32int32voidPtrThunk', 'int32', {'int32', 'lpms_port_listPtrPtr'}
                  'lpms_scan', 'int32voidPtrint32int32voidPtrThunk', 'int32', {'uint8Ptr', 'int32', 'int32', 'lpms_port_listPtrPtr'}
                  'lpms_port_list_count', 'int32voidPtrvoidPtrThunk', 'int32', {'lpms_port_listPtr', 'uint32Ptr'}
@@ -184,6 +195,7 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
     structs.lpms_joint.members = struct([]);
     structs.lpms_mocap.members = struct([]);
     structs.lpms_operation.members = struct([]);
+    structs.lpms_pipe.members = struct([]);
     structs.lpms_port_list.members = struct([]);
     structs.lpms_publisher.members = struct([]);
     structs.lpms_recorder.members = struct([]);
@@ -198,6 +210,7 @@ function [methodinfo, structs, enuminfo, thunks] = prototype()
     structs.lpms_fit.members = struct('matrix', 'double#9', 'offset', 'double#3', 'strength', 'double', 'reference', 'double#3', 'residual_before', 'double', 'residual_after', 'double', 'coverage', 'double', 'points', 'double', 'outliers', 'double', 'undetermined', 'uint8#64', 'mount', 'single#3', 'reserved', 'uint32#3');
     structs.lpms_calibration_status.members = struct('instruction', 'uint8#256', 'fraction', 'double', 'coverage', 'double', 'points', 'double', 'reserved', 'double#13');
     structs.lpms_event.members = struct('message', 'uint8#1024', 'host_time', 'double', 'kind', 'int32', 'reserved', 'uint32#29');
+    structs.lpms_fix.members = struct('time', 'double', 'host_time', 'double', 'utc', 'double', 'latitude', 'double', 'longitude', 'double', 'height', 'double', 'altitude', 'double', 'velocity', 'double#3', 'horizontal_accuracy', 'double', 'vertical_accuracy', 'double', 'speed_accuracy', 'double', 'satellites', 'double', 'fix_type', 'double', 'rtk', 'double', 'reserved', 'double#16');
     structs.lpms_estimate.members = struct('quat', 'double#4', 'euler', 'double#3', 'lin_acc', 'double#3', 'bias', 'double#3', 'uncertainty', 'double', 'at_rest', 'double', 'mag_disturbed', 'double', 'warning', 'double', 'reserved', 'double#15');
     structs.lpms_joint_estimate.members = struct('quat', 'double#4', 'uncertainty', 'double', 'arm1', 'double#3', 'arm2', 'double#3', 'axis1', 'double#3', 'axis2', 'double#3', 'reserved', 'double#15');
     structs.lpms_progress.members = struct('stage', 'uint8#128', 'fraction', 'double', 'reserved', 'double#15');

@@ -11,7 +11,7 @@ use crate::settings::Value;
 use crate::{EventKind, Offset, Result, State};
 
 /// Gives `check` each outcome, once the sensor streams again.
-fn cut_everywhere(
+pub(super) fn cut_everywhere(
     spec: &str,
     start: impl Fn(&mut Rig) -> Receiver<Result<()>>,
     check: impl Fn(&mut Rig, &Result<()>),

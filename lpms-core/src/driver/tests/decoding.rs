@@ -158,10 +158,3 @@ fn a_missing_magnetometer_is_not_taken_for_a_missing_gyro() {
     );
     assert_eq!(rig.info.fields & (Fields::GYR | Fields::MAG), Fields::GYR);
 }
-
-#[test]
-fn gnss_frames_are_skipped_without_counting_as_damage() {
-    let mut rig = Rig::connected("lpms-ig1p");
-    rig.run_for(3.0);
-    assert_eq!((rig.lost(), rig.bad_frames), (0, 0));
-}

@@ -9,10 +9,10 @@ use super::rig::{EPOCH, ONE_OF_EACH, Port, Rig};
 use crate::protocol::{DATA, Deframer, Frame};
 use crate::{EventKind, Fields, Sample, State};
 
-const UPTIME: f64 = 100.0;
+pub(super) const UPTIME: f64 = 100.0;
 
 /// Loses, cuts short or flips a bit in one piece of five.
-fn damage(mut random: Rng) -> impl FnMut(&mut Vec<u8>) {
+pub(super) fn damage(mut random: Rng) -> impl FnMut(&mut Vec<u8>) {
     move |bytes| {
         if bytes.is_empty() {
             return;
@@ -59,7 +59,7 @@ fn babble(mut random: Rng) -> impl FnMut(&mut Vec<u8>) {
 }
 
 /// Strikes four times. Gives the moments at which the sensor's clock was zero.
-fn strike(rig: &mut Rig, random: &mut Rng) -> Vec<f64> {
+pub(super) fn strike(rig: &mut Rig, random: &mut Rng) -> Vec<f64> {
     let mut boots = vec![-UPTIME];
     let has_rebooted = Cell::new(false);
     let mut reboot = |rig: &mut Rig| {

@@ -8,6 +8,8 @@ mod conventions;
 mod cuts;
 mod decoding;
 mod faults;
+mod flash_log;
+mod gnss;
 mod host_time;
 mod lpcan;
 mod nonsense;

@@ -52,6 +52,7 @@ pub(super) struct Rig {
     pub(super) cut_after: Option<usize>,
     backlog: Vec<u8>,
     pub(super) samples: Vec<Sample>,
+    pub(super) fixes: Vec<crate::Fix>,
     pub(super) events: Vec<EventKind>,
     pub(super) bad_frames: u64,
     pub(super) info: Info,
@@ -90,6 +91,7 @@ impl Rig {
             cut_after: None,
             backlog: Vec::new(),
             samples: Vec::new(),
+            fixes: Vec::new(),
             events: Vec::new(),
             bad_frames: 0,
             info: Info::default(),
@@ -249,6 +251,7 @@ impl Rig {
                 }
                 Output::SetRoute(_) => unreachable!("a serial line has no routes"),
                 Output::Sample(sample) => self.samples.push(sample),
+                Output::Fix(_, fix) => self.fixes.push(fix),
                 Output::BadFrames(count) => self.bad_frames += count,
                 Output::Info(info) => self.info = *info,
                 Output::Settings(_) => {}

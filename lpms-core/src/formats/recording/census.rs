@@ -32,7 +32,9 @@ impl Census {
                     .info
                     .get_or_insert_with(|| *info.clone());
             }
-            Record::Event(origin, _) => _ = self.sensor(origin.sensor_id)?,
+            Record::Event(origin, _) | Record::Fix(origin, _) => {
+                _ = self.sensor(origin.sensor_id)?;
+            }
             Record::Marker(_) | Record::Metadata(..) => {}
         }
         Ok(())

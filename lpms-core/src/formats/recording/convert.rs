@@ -4,18 +4,19 @@ use std::collections::BTreeMap;
 use std::iter;
 use std::path::Path;
 
-use super::destination::{Destination, Purpose};
+use super::destination::{Destination, Format, Purpose};
 use super::writer::write_failed;
 use super::{Contents, Options, Reader, load_all};
 use crate::formats::target::write_whole;
 use crate::math::fusion;
 use crate::os::cancel;
 use crate::types::memory;
-use crate::types::record::{Record, free_id};
-use crate::{Error, ErrorKind, Frames, Result, Sample};
+use crate::types::record::{Origin, Record, free_id};
+use crate::{Error, ErrorKind, Frames, Info, Result, Sample};
 
 /// Writes the recording at `source` again as `.csv`, `.mcap` or `.mat`, and gives the number of samples.
 /// That takes constant memory, except for `.mat` and when resampling.
+/// A `.gpx` file gets the GNSS positions alone, and the number is theirs.
 ///
 /// The name of `source` may have the options of [`load`](super::load), and that of `target` its own,
 /// as in `trial.csv?layout=si&meta.subject=07`. An existing file is kept, with
@@ -115,7 +116,9 @@ pub fn save(samples: &[Sample], target: impl AsRef<Path>, overwrite: bool) -> Re
         .transpose()?
         .unwrap_or_default();
     like.others.retain_mut(|(_, record)| {
-        let (Record::Sensor(origin, ..) | Record::Event(origin, _)) = record else {
+        let (Record::Sensor(origin, ..) | Record::Event(origin, _) | Record::Fix(origin, _)) =
+            record
+        else {
             return true;
         };
         let is_saved = ids.values().any(|&id| id == Some(origin.sensor_id));
@@ -126,6 +129,25 @@ pub fn save(samples: &[Sample], target: impl AsRef<Path>, overwrite: bool) -> Re
         is_saved
     });
     write(like.around(own).into_records().map(Ok), &to, overwrite)
+}
+
+/// Writes the samples of the one sensor that `info` describes.
+pub(crate) fn save_described(
+    mut info: Info,
+    samples: Vec<Sample>,
+    to: &Destination,
+    overwrite: bool,
+) -> Result<()> {
+    info.fields = samples.iter().map(|sample| sample.fields).collect();
+    let sensor = Record::Sensor(Origin::alone(info.sensor_id), Box::new(info), Vec::new());
+    write(
+        iter::once(sensor)
+            .chain(samples.into_iter().map(Record::Sample))
+            .map(Ok),
+        to,
+        overwrite,
+    )
+    .map(drop)
 }
 
 fn prepare(source: &Path, target: &Path, overwrite: bool) -> Result<Destination> {
@@ -146,7 +168,10 @@ fn write(
         let mut count = 0;
         for record in records {
             let record = record?;
-            count += u64::from(matches!(record, Record::Sample(_)));
+            count += u64::from(match &record {
+                Record::Fix(_, fix) => to.format == Format::Gpx && fix.has_position(),
+                other => to.format != Format::Gpx && matches!(other, Record::Sample(_)),
+            });
             if !to.replaces(&record) {
                 writer.record(&record).map_err(failed)?;
             }

@@ -6,7 +6,7 @@ use std::{fs, io};
 use percent_encoding::percent_decode_str;
 
 use super::writer::Writer;
-use super::{bad_file, csv, files_named, mat, mcap};
+use super::{bad_file, csv, files_named, gpx, mat, mcap};
 use crate::formats::broadcast::as_argument;
 use crate::formats::names::{address_of, path_of};
 use crate::formats::target::Claim;
@@ -23,6 +23,7 @@ pub(crate) enum Format {
     SiCsv,
     Mcap,
     Mat,
+    Gpx,
 }
 
 /// Who writes, which decides the options.
@@ -62,10 +63,10 @@ impl Destination {
 
     fn new(path: &Path, mut query: Query, purpose: Purpose) -> Result<Self> {
         let format = match (format_of(path), purpose) {
-            (Some(Format::Mat) | None, Purpose::Record) => {
+            (Some(Format::Mat | Format::Gpx) | None, Purpose::Record) => {
                 Err("the name of a recording must end in .csv or .mcap")
             }
-            (format, _) => format.ok_or("the name must end in .csv or .mcap, or in .mat"),
+            (format, _) => format.ok_or("the name must end in .csv or .mcap, or in .mat or .gpx"),
         };
         let mut to = Self {
             path: path.to_owned(),
@@ -130,6 +131,14 @@ impl Destination {
         Ok(())
     }
 
+    /// Fails if its folder is missing, for a caller that would otherwise find that out late.
+    pub(crate) fn check_folder(&self) -> Result<()> {
+        let folder = Path::new(".").join(&self.path).with_file_name("");
+        fs::read_dir(folder)
+            .map(drop)
+            .map_err(|cause| super::writer::write_failed(&self.path, cause))
+    }
+
     /// Fails if writing would destroy `source`.
     pub(crate) fn check_distinct(&self, source: &Path) -> Result<()> {
         let written = identity(&self.path).ok();
@@ -155,6 +164,7 @@ impl Destination {
             Format::SiCsv => Box::new(csv::SiWriter::new(file)),
             Format::Mcap => Box::new(mcap::McapWriter::new(file, self.noise.clone())?),
             Format::Mat => Box::new(mat::MatWriter::new(file)),
+            Format::Gpx => Box::new(gpx::GpxWriter::new(file)),
         };
         for (key, value) in self.metadata.iter().cloned() {
             writer.record(&Record::Metadata(key, value))?;
@@ -180,6 +190,7 @@ fn format_of(path: &Path) -> Option<Format> {
         "csv" => Some(Format::VendorCsv),
         "mcap" => Some(Format::Mcap),
         "mat" => Some(Format::Mat),
+        "gpx" => Some(Format::Gpx),
         _ => None,
     }
 }

@@ -69,6 +69,7 @@ impl Excerpt {
                 (Some(sample.sensor_id), Some(sample.moment()))
             }
             Record::Event(origin, event) => (Some(origin.sensor_id), Some(event.host_time)),
+            Record::Fix(origin, fix) => (Some(origin.sensor_id), Some(fix.host_time)),
             Record::Sensor(origin, ..) => (Some(origin.sensor_id), None),
             Record::Marker(marker) => (None, Some(marker.host_time)),
             Record::Metadata(..) => (None, None),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::keep;
-use super::writer::Writer;
+use super::writer::{Writer, leave_out_fixes};
 use crate::types::record::Record;
 use crate::{Fields, Info, Marker, Sample};
 
@@ -28,6 +28,7 @@ pub(super) struct MatWriter<W> {
     file: W,
     sensors: BTreeMap<u32, (Info, Vec<Sample>)>,
     markers: Vec<Marker>,
+    has_warned_of_fixes: bool,
     metadata: BTreeMap<String, String>,
 }
 
@@ -37,6 +38,7 @@ impl<W> MatWriter<W> {
             file,
             sensors: BTreeMap::new(),
             markers: Vec::new(),
+            has_warned_of_fixes: false,
             metadata: BTreeMap::new(),
         }
     }
@@ -86,6 +88,7 @@ impl<W: Write + Send> Writer for MatWriter<W> {
             Record::Sensor(origin, info, _) => {
                 self.sensors.entry(origin.sensor_id).or_default().0 = *info.clone();
             }
+            Record::Fix(..) => leave_out_fixes(&mut self.has_warned_of_fixes),
             Record::Marker(marker) => self.markers.push(marker.clone()),
             Record::Metadata(key, value) => drop(self.metadata.insert(key.clone(), value.clone())),
             Record::Event(..) => {}

@@ -7,6 +7,7 @@ mod csv;
 pub(crate) mod destination;
 mod excerpt;
 mod finish;
+mod gpx;
 mod mat;
 pub(crate) mod mcap;
 mod memory;
@@ -24,6 +25,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::{fmt, vec};
 
+pub(crate) use self::convert::save_described;
 pub(crate) use self::memory::Contents;
 use self::memory::keep;
 pub(crate) use self::notes::Notes;
@@ -227,7 +229,7 @@ impl Reader {
         &self.summary
     }
 
-    fn next_record(&mut self) -> Option<Result<Record>> {
+    pub(crate) fn next_record(&mut self) -> Option<Result<Record>> {
         loop {
             let outcome = match self.source.as_mut()?.read() {
                 Ok(Some(mut record)) => match self.options.excerpt.admit(&mut record) {

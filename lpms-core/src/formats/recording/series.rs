@@ -156,6 +156,7 @@ impl Series {
                 sample.arrival_time += shift;
             }
             Record::Event(_, event) => event.host_time += shift,
+            Record::Fix(_, fix) => fix.host_time += shift,
             Record::Marker(marker) => marker.host_time += shift,
             Record::Sensor(..) | Record::Metadata(..) => {}
         }

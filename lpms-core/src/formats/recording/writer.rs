@@ -25,3 +25,10 @@ pub(crate) trait Writer: Send {
 pub(crate) fn write_failed(path: &Path, cause: io::Error) -> Error {
     Error::io(format_args!("write {}", path.display()), cause)
 }
+
+/// For a format that has no place for them. `has_warned` makes that once for each file.
+pub(super) fn leave_out_fixes(has_warned: &mut bool) {
+    if !std::mem::replace(has_warned, true) {
+        log::warn!("this format holds no GNSS fixes; .mcap keeps them");
+    }
+}

@@ -43,9 +43,9 @@ impl<T> Inbox<T> {
         }
     }
 
-    pub(super) fn fail(&self, error: Error) {
+    pub fn fail(&self, error: Error) {
         self.state.lock().failure = Some(error);
-        self.changed.notify_one();
+        self.changed.notify_all();
     }
 
     /// Waits for anything to be queued, and lets `take` have it. `None` if `timeout` is up or the

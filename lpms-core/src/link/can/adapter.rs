@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::Controller;
 use super::simulated::Simulated;
 use super::slcan::Slcan;
+use super::supplied::Frames;
 use crate::Result;
+use crate::link::pipe::Supplied;
 use crate::simulator;
 use crate::types::query::Query;
 #[cfg(not(target_os = "linux"))]
@@ -42,6 +44,11 @@ pub(crate) enum Adapter {
         channel: u16,
         bitrate: u32,
     },
+    Supplied {
+        pipe: Supplied,
+        /// As the address states it; the caller sets it.
+        bitrate: Option<u32>,
+    },
     /// A bus of its own, which only clones of this value share.
     Simulated(Arc<simulator::Config>),
 }
@@ -77,6 +84,10 @@ impl Adapter {
         }))
     }
 
+    pub(crate) fn supplied(pipe: Supplied, query: &mut Query) -> Result<Self> {
+        take_bitrate(query).map(|bitrate| Self::Supplied { pipe, bitrate })
+    }
+
     /// A bus with one simulated sensor. Fails for a model without CAN.
     pub(crate) fn simulated(config: simulator::Config) -> Result<Self> {
         simulator::CanNode::new(config.clone())?;
@@ -86,7 +97,7 @@ impl Adapter {
     /// In kbit/s, if it is known.
     pub(crate) fn bitrate(&self) -> Option<u32> {
         match *self {
-            Self::SocketCan { bitrate, .. } => bitrate,
+            Self::SocketCan { bitrate, .. } | Self::Supplied { bitrate, .. } => bitrate,
             Self::Slcan { bitrate, .. } | Self::Pcan { bitrate, .. } => Some(bitrate),
             Self::Simulated(_) => None,
         }
@@ -96,7 +107,7 @@ impl Adapter {
     pub(crate) fn options(&self) -> String {
         let bitrate = self.bitrate().map(|rate| format!("bitrate={rate}&"));
         let other = match self {
-            Self::Simulated(_) => Some("link=can&".into()),
+            Self::Simulated(_) | Self::Supplied { .. } => Some("link=can&".into()),
             Self::Slcan { baud, .. } if *baud != DEFAULT_BAUD => Some(format!("baud={baud}&")),
             _ => None,
         };
@@ -115,12 +126,14 @@ impl Adapter {
                 format!("slcan:{}", device.display())
             }
             Self::Pcan { channel, .. } => format!("pcan:{channel}"),
+            Self::Supplied { pipe, .. } => pipe.to_string(),
             Self::Simulated(config) => format!("sim:{:p}", Arc::as_ptr(config)),
         }
     }
 
     pub(super) fn open(&self) -> Result<Box<dyn Controller>> {
         Ok(match self {
+            Self::Supplied { pipe, .. } => Box::new(Frames::open(*pipe)?),
             Self::Simulated(config) => Box::new(Simulated::new(config)?),
             Self::Slcan {
                 port,

@@ -9,6 +9,7 @@ mod simulated;
 mod slcan;
 #[cfg(target_os = "linux")]
 mod socketcan;
+mod supplied;
 mod tap;
 #[cfg(test)]
 mod tests;

@@ -76,6 +76,7 @@ impl Device {
             Action::SetOffset => return self.set_offset(step, self.argument(1)[0]),
             Action::SelfTest => return self.switch_self_test(step, self.argument(1)[0]),
             Action::Upload(program) => return self.upload(step, program, payload),
+            Action::UseLog(command) => return self.use_log(step, command),
             Action::Refuse => return Reply::Nack,
             Action::Save => self.save(step),
             Action::FactoryReset => {
@@ -174,7 +175,7 @@ impl Device {
     }
 
     /// The first `count` words of the receive buffer, whichever request put them there.
-    fn argument(&self, count: usize) -> Vec<u32> {
+    pub(super) fn argument(&self, count: usize) -> Vec<u32> {
         let (words, _) = self.run.receive_buffer.as_chunks();
         words[..count]
             .iter()

@@ -2,6 +2,7 @@
 
 mod can;
 mod execute;
+mod log;
 mod measuring;
 mod sending;
 mod upload;
@@ -11,6 +12,7 @@ use std::time::Duration;
 
 pub use self::can::CanNode;
 pub(crate) use self::can::LPCAN_BASE;
+use self::log::Log;
 use self::measuring::{GyroCalibration, SelfTest};
 use self::upload::{Programs, Upload};
 use super::audit::{Audit, HarmfulRequest, Request};
@@ -43,6 +45,7 @@ pub struct Device {
     shipped: Bank,
     flash: Bank,
     programs: Programs,
+    log: Log,
     run: Run,
     audit: Audit,
     packets_sent: u64,
@@ -152,6 +155,7 @@ impl Device {
             flash: shipped.clone(),
             shipped,
             programs: Programs::shipped(config.variant.has_bootloader),
+            log: Log::of(config.world.logged),
             audit: Audit::default(),
             packets_sent: 0,
             broadcast_frames: Vec::new(),

@@ -21,7 +21,7 @@ pub static FIRMWARE: Firmware = Firmware {
     rates: RATES,
     output_bits: legacy::OUTPUT_BITS,
     flash_time: Duration::from_millis(500),
-    implements: |config, command| !matches!((config.firmware, command), ((2, 0, 1..=4), 90..=92)),
+    implements,
     hazard,
     adapt_factory: |_, _| {},
     ship: |bank, config| legacy::ship(bank, config, BAUD_RATES),
@@ -53,7 +53,7 @@ const ACTIONS: &[(u16, Action)] = &[
     (2, Action::Refuse),
     (3, Action::Refuse),
     (22, Action::CalibrateGyro { seconds: 6.0 }),
-    (87, Action::Read(|_| bytes_of(&[87.5f32.to_bits()]))), // battery level in %
+    (87, Action::Read(battery_level)),
     (88, Action::Read(|_| bytes_of(&[4.05f32.to_bits()]))), // battery voltage
     (89, Action::Read(|_| bytes_of(&[0]))),                 // not charging
     (90, Action::Read(|status| padded(&status.config.serial, 24))),
@@ -63,6 +63,14 @@ const ACTIONS: &[(u16, Action)] = &[
     (97, Action::ZeroClock),
     (98, Action::Read(|status| bytes_of(&[status.stamp.count]))),
     (99, Action::Read(temperature)),
+    (110, Action::UseLog(110)),
+    (111, Action::UseLog(111)),
+    (112, Action::UseLog(112)),
+    (113, Action::UseLog(113)),
+    (114, Action::UseLog(114)),
+    (117, Action::UseLog(117)),
+    (118, Action::UseLog(118)),
+    (119, Action::UseLog(119)),
     (901, Action::FactoryReset),
 ];
 
@@ -82,8 +90,26 @@ fn temperature(status: &Status) -> Vec<u8> {
     bytes_of(&[truth.temperature.to_bits()])
 }
 
-fn hazard(_: &Config, command: u16, value: u32) -> Option<&'static str> {
+/// In %. It lasts for six hours after each boot.
+fn battery_level(status: &Status) -> Vec<u8> {
+    let used = ((status.stamp.seconds - status.config.world.uptime).max(0.0) / 108.0).floor() / 2.0;
+    bytes_of(&[((status.config.world.battery - used).max(0.0) as f32).to_bits()])
+}
+
+fn implements(config: &Config, command: u16) -> bool {
     match command {
+        90..=92 => !matches!(config.firmware, (2, 0, 1..=4)),
+        110..=119 => config.model.label == "B2",
+        _ => true,
+    }
+}
+
+fn hazard(config: &Config, command: u16, value: u32) -> Option<&'static str> {
+    // The firmware that lacks 117 erases at 110 and 111.
+    let has_these_numbers = !config.habits.omit.contains(&117);
+    match command {
+        114..=118 if implements(config, command) => None,
+        110 | 111 if implements(config, command) && has_these_numbers => None,
         108..=118 => Some("may erase the log in flash"),
         _ => legacy::hazard(command, value),
     }

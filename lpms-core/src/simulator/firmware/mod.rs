@@ -59,6 +59,8 @@ pub(super) enum Action {
     },
     StartMagCalibration,
     StopMagCalibration,
+    /// With its own number.
+    UseLog(u16),
     /// Answers ACK, and has no effect that is simulated.
     Acknowledge,
     /// Answers NACK.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::io::{self, BufWriter, Write};
 
 use super::lines::decode;
-use crate::formats::recording::writer::Writer;
+use crate::formats::recording::writer::{Writer, leave_out_fixes};
 use crate::types::record::Record;
 use crate::{Marker, Sample, Scalar};
 
@@ -30,6 +30,7 @@ pub(in crate::formats::recording) struct SiWriter<W: Write> {
     /// The latest sample, whose row can still take a marker.
     held: Option<Sample>,
     markers: VecDeque<Marker>,
+    has_warned_of_fixes: bool,
 }
 
 impl<W: Write> SiWriter<W> {
@@ -41,6 +42,7 @@ impl<W: Write> SiWriter<W> {
             metadata_cells: None,
             held: None,
             markers: VecDeque::new(),
+            has_warned_of_fixes: false,
         }
     }
 
@@ -110,6 +112,7 @@ impl<W: Write + Send> Writer for SiWriter<W> {
                 let cells = format!("{},{}", info.name, to_cell(&info.frames.to_string()));
                 self.sensors.insert(origin.sensor_id, cells);
             }
+            Record::Fix(..) => leave_out_fixes(&mut self.has_warned_of_fixes),
             Record::Marker(marker) => self.markers.push_back(marker.clone()),
             Record::Metadata(key, value) if self.metadata_cells.is_none() => {
                 self.metadata.insert(key.clone(), value.clone());

@@ -50,8 +50,8 @@ impl<W: Write> VendorWriter<W> {
     fn warn_if(&mut self, is_left_out: bool) {
         if is_left_out && !std::mem::replace(&mut self.has_warned, true) {
             log::warn!(
-                "the vendor's layout holds no names, markers or metadata, does not state a mount, and \
-                 is always east-north-up; the layout si and .mcap keep all of that"
+                "the vendor's layout holds no names, markers, metadata or GNSS fixes, does not state a mount, and \
+                 is always east-north-up; .mcap keeps all of that, and the layout si all but the fixes"
             );
         }
     }

@@ -33,6 +33,11 @@ impl Encoder {
     }
 
     /// Appends a number.
+    pub fn u16(&mut self, value: u16) -> &mut Self {
+        self.number(value.to_le_bytes())
+    }
+
+    /// Appends a number.
     pub fn u32(&mut self, value: u32) -> &mut Self {
         self.number(value.to_le_bytes())
     }

@@ -7,7 +7,8 @@ use crate::settings::Value;
 use crate::types::query::is_name;
 use crate::types::record::{Origin, Record, Setting};
 use crate::{
-    Basis, Conventions, Correction, Event, EventKind, Fields, Flags, Frames, Info, Marker, Sample,
+    Basis, Conventions, Correction, Event, EventKind, Fields, Fix, Flags, Frames, Info, Marker,
+    Sample,
 };
 
 pub(super) const SAMPLE: Schema = Schema {
@@ -42,6 +43,29 @@ uint32 flags  # 1: acc is clipped, 2: gyr is clipped, 4: mag is disturbed
 pub(super) const EVENT: Schema = Schema {
     name: "lpms_msgs/msg/Event",
     fields: "uint32 sensor_id\nstring kind\nfloat64 host_time\nstring message\nuint32 source\n",
+    uses: &[],
+};
+
+pub(super) const FIX: Schema = Schema {
+    name: "lpms_msgs/msg/Fix",
+    fields: "\
+uint32 sensor_id
+uint32 source
+float64 time  # s on the sensor's clock
+float64 host_time  # Unix s
+float64 utc  # Unix s; this and the others are NaN where they are not known
+float64 latitude  # deg
+float64 longitude  # deg
+float64 height  # m above the ellipsoid
+float64 altitude  # m above sea level
+float64[3] velocity  # east, north, up in m/s
+float64 horizontal_accuracy  # m
+float64 vertical_accuracy  # m
+float64 speed_accuracy  # m/s
+float64 satellites
+float64 fix_type  # 0 none, 1 dead reckoning, 2 2D, 3 3D, 4 combined, 5 time only
+float64 rtk  # 0 none, 1 float, 2 fixed
+",
     uses: &[],
 };
 
@@ -113,6 +137,12 @@ pub(super) fn put_event(out: &mut Encoder, origin: Origin, event: &Event) {
         .u32(origin.source);
 }
 
+pub(super) fn put_fix(out: &mut Encoder, origin: Origin, fix: &Fix) {
+    fix.to_row()
+        .into_iter()
+        .fold(out.u32(origin.sensor_id).u32(origin.source), Encoder::f64);
+}
+
 pub(super) fn put_info(out: &mut Encoder, origin: Origin, info: &Info, settings: &[Setting]) {
     let conventions: Vec<_> = info.conventions.named().collect();
     out.u32(origin.sensor_id)
@@ -175,6 +205,7 @@ pub(super) fn parser_for(schema_name: &[u8]) -> Option<Parser> {
     let parsers: [(_, Parser); _] = [
         (SAMPLE, sample),
         (EVENT, event),
+        (FIX, fix),
         (INFO, info),
         (MARKER, marker),
     ];
@@ -198,6 +229,17 @@ fn sample(fields: &mut Decoder) -> Option<Option<Record>> {
     let flags = fields.added(|fields| fields.u32().map(Some))?;
     sample.flags = flags.map_or(Flags::UNJUDGED, Flags::from_bits_truncate);
     Some(Some(Record::Sample(sample)))
+}
+
+fn fix(fields: &mut Decoder) -> Option<Option<Record>> {
+    let (sensor_id, source, mut row) = (fields.u32()?, fields.u32()?, [0.0; _]);
+    for number in &mut row {
+        *number = fields.f64()?;
+    }
+    Some(Some(Record::Fix(
+        Origin { source, sensor_id },
+        Fix::from_row(row),
+    )))
 }
 
 fn marker(fields: &mut Decoder) -> Option<Option<Record>> {

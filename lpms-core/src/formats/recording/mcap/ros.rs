@@ -1,7 +1,7 @@
 //! A sample as the standard ROS 2 messages. The library's usual signs and frames are those of REP 145.
 
 use super::cdr::Encoder;
-use crate::Sample;
+use crate::{Fix, Sample};
 
 pub(super) const NANOSECONDS: u64 = 1_000_000_000;
 /// From the unit of `mag` to that of ROS.
@@ -66,6 +66,27 @@ float64[9] magnetic_field_covariance
 ",
     uses: &[HEADER, TIME, VECTOR],
 };
+pub(super) const NAV_SAT_FIX: Schema = Schema {
+    name: "sensor_msgs/msg/NavSatFix",
+    fields: "\
+std_msgs/Header header
+sensor_msgs/NavSatStatus status
+float64 latitude
+float64 longitude
+float64 altitude
+float64[9] position_covariance
+uint8 position_covariance_type
+",
+    uses: &[
+        HEADER,
+        TIME,
+        Schema {
+            name: "sensor_msgs/msg/NavSatStatus",
+            fields: "int8 status\nuint16 service\n",
+            uses: &[],
+        },
+    ],
+};
 
 /// Nanoseconds. The fraction is scaled apart, as the product would not fit the digits of an `f64`.
 pub fn to_stamp(seconds: f64) -> u64 {
@@ -94,6 +115,41 @@ pub fn put_imu(out: &mut Encoder, sample: &Sample, variances: [f64; 3]) {
 /// `variance` is in T², or 0.
 pub fn put_magnetic_field(out: &mut Encoder, sample: &Sample, variance: f64) {
     put_estimate(out, sample.mag, [0.0; 3], TESLA_PER_MICROTESLA, variance);
+}
+
+/// What follows the header of a `NavSatFix`.
+pub fn put_nav_sat_fix(out: &mut Encoder, fix: &Fix) {
+    // No fix, one with corrections from the ground, or a plain one. The systems in use are not known.
+    let status: i8 = if !fix.has_position() {
+        -1
+    } else if fix.rtk >= 1.0 {
+        2
+    } else {
+        0
+    };
+    out.u8(status.cast_unsigned()).u16(0);
+    let variances = [fix.horizontal_accuracy, fix.vertical_accuracy].map(|it| it * it);
+    let is_known = variances.iter().all(|it| it.is_finite());
+    let [level, up] = if is_known { variances } else { [0.0; 2] };
+    let numbers = [
+        fix.latitude,
+        fix.longitude,
+        fix.height,
+        level,
+        0.0,
+        0.0,
+        0.0,
+        level,
+        0.0,
+        0.0,
+        0.0,
+        up,
+    ];
+    // The covariance is approximated, or unknown.
+    numbers
+        .into_iter()
+        .fold(out, Encoder::f64)
+        .u8(is_known.into());
 }
 
 /// An output and its covariance, in which zeros mean "unknown" and a leading -1 "absent".

@@ -23,6 +23,8 @@ enum Topic {
     Event,
     Imu,
     MagneticField,
+    Fix,
+    NavSatFix,
 }
 
 impl Topic {
@@ -33,6 +35,8 @@ impl Topic {
             Self::Event => ("event", messages::EVENT),
             Self::Imu => ("imu/data", ros::IMU),
             Self::MagneticField => ("imu/mag", ros::MAGNETIC_FIELD),
+            Self::Fix => ("gnss", messages::FIX),
+            Self::NavSatFix => ("gnss/fix", ros::NAV_SAT_FIX),
         }
     }
 }
@@ -125,6 +129,16 @@ impl<W: Write + Send> Writer for McapWriter<W> {
             Record::Event(origin, event) => {
                 messages::put_event(self.message.begin(), *origin, event);
                 self.note(origin.sensor_id, Topic::Event, event.host_time)
+            }
+            Record::Fix(origin, fix) => {
+                messages::put_fix(self.message.begin(), *origin, fix);
+                self.note(origin.sensor_id, Topic::Fix, fix.host_time)?;
+                let frame = &Sensor::of(&mut self.sensors, origin.sensor_id).name;
+                ros::put_nav_sat_fix(
+                    ros::put_header(self.message.begin(), to_stamp(fix.host_time), frame),
+                    fix,
+                );
+                self.note(origin.sensor_id, Topic::NavSatFix, fix.host_time)
             }
             Record::Sensor(origin, info, settings) => {
                 let mut settings = settings.clone();
