@@ -48,7 +48,7 @@ pub(crate) fn check(address: &str) -> Result<()> {
     let is_allowed = match split_scheme(name) {
         None => name.is_empty() || is_serial_port(name),
         Some((scheme, rest)) => match scheme.as_str() {
-            "bt" | "lsl" | "pcan" | "sim" | "tcp" | "usb" => true,
+            "ble" | "bt" | "lsl" | "pcan" | "sim" | "tcp" | "usb" => true,
             "can" => !rest.contains('/'),
             "slcan" => is_serial_port(rest),
             "replay" => return refuse("upload the file, and open it from the recordings"),
@@ -59,7 +59,7 @@ pub(crate) fn check(address: &str) -> Result<()> {
         return Ok(());
     }
     refuse(&format!(
-        "`{name}` is no serial port, nor does it begin with usb:, bt:, tcp:, lsl:, can:, slcan:, pcan: or sim:. Give any other device on the command line"
+        "`{name}` is no serial port, nor does it begin with usb:, bt:, ble:, tcp:, lsl:, can:, slcan:, pcan: or sim:. Give any other device on the command line"
     ))
 }
 

@@ -9,7 +9,11 @@ import { connectButton } from "./sensors-connect.js";
 /** @import { Port } from "../types.js" */
 
 const CAN_ADAPTER = /^(can|slcan|pcan):[^?]+$/;
-const fixedPlaces = () => [new Option("Bluetooth", "bt:"), new Option("Other machines", "lsl:")];
+const fixedPlaces = () => [
+  new Option("Bluetooth", "bt:"),
+  new Option("Bluetooth LE", "ble:"),
+  new Option("Other machines", "lsl:"),
+];
 
 /** @param {(ports: Port[]) => void} onFound Told of each result. */
 export function findCard(onFound) {
@@ -76,7 +80,10 @@ export function findCard(onFound) {
     list,
     actionForm(
       scan,
-      [field("Scan Bluetooth (bt:), the network (lsl:) or a CAN adapter (can:can0)", place, "grow"), places],
+      [
+        field("Scan Bluetooth (bt:, ble:), the network (lsl:) or a CAN adapter (can:can0)", place, "grow"),
+        places,
+      ],
       el("button", null, "Scan"),
     ),
   );

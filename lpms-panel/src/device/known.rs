@@ -1,14 +1,11 @@
 //! The panel's copy of a sensor's settings, and what of the sensor's state is unsaved.
 
 use std::collections::BTreeMap;
-use std::time::Instant;
 
 use lpms_core::calibration::Procedure;
 use lpms_core::settings::{Role, Setting, Value};
 
 use crate::json;
-
-pub(super) const BATTERY: &str = "battery_level";
 
 #[derive(Default)]
 pub(crate) struct Known {
@@ -24,9 +21,6 @@ pub(crate) struct Known {
     own_results: BTreeMap<&'static str, OwnResult>,
     /// What was unsaved when the sensor restarted, and is gone.
     pub(super) forgotten: Vec<String>,
-    /// In percent.
-    pub(super) battery: Option<f64>,
-    pub(super) battery_checked: Option<Instant>,
 }
 
 /// What is known of a calibration that the sensor applies by itself.
@@ -137,9 +131,6 @@ impl Known {
         }
         (self.settings, self.values) = (settings, values.into_iter().collect());
         self.is_current = true;
-        if let Some(level) = self.values.get(BATTERY) {
-            (self.battery, self.battery_checked) = (level.as_number(), Some(Instant::now()));
-        }
     }
 
     /// Takes a value that the library has confirmed, until the sensor can be read again.

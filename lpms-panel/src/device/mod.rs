@@ -169,7 +169,7 @@ impl Device {
             "info": json::info(&info),
             "stats": json::stats(&stats),
             "recorded": self.is_recorded.load(Ordering::Relaxed),
-            "battery": known.battery,
+            "battery": self.sensor.battery(),
             "unsaved": known.unsaved(),
             "forgotten": known.forgotten,
             "identity": self.identity(),

@@ -5,17 +5,14 @@
 
 use std::path::Path;
 use std::sync::atomic::Ordering;
-use std::time::{Duration, Instant};
 
 use lpms_core::settings::{Effect, Value};
 use lpms_core::{Error, ErrorKind, Offset, Restore, Result, State};
 
 use super::Device;
-use super::known::{BATTERY, Known};
+use super::known::Known;
 use crate::busy;
 use crate::feed::HostFilter;
-
-const BATTERY_PERIOD: Duration = Duration::from_secs(300);
 
 impl Device {
     /// Each setting with its value. A sensor that is busy or away gives those it last had.
@@ -96,7 +93,7 @@ impl Device {
         Ok(())
     }
 
-    /// Brings the settings and the charge up to date if that is due, and disturbs no recording or task.
+    /// Brings the settings up to date if that is due, and disturbs no recording or task.
     pub(crate) fn catch_up(&self) {
         let Some(_turn) = self.turn.try_lock() else {
             return;
@@ -106,18 +103,6 @@ impl Device {
             return;
         }
         self.try_to_refresh();
-        let checked = self.known.lock().battery_checked;
-        if checked.is_some_and(|time| time.elapsed() < BATTERY_PERIOD) {
-            return;
-        }
-        // For a model without a battery this fails before anything is sent.
-        let level = self.sensor.get(BATTERY);
-        let mut known = self.known.lock();
-        known.battery_checked = Some(Instant::now());
-        if let Ok(level) = level {
-            known.battery = level.as_number();
-            known.assume(BATTERY, level);
-        }
     }
 
     /// Reads the settings while that costs the recording nothing.
@@ -193,14 +178,12 @@ mod tests {
         let read_what_is_due = || {
             device.catch_up();
             assert!(device.settings().unwrap()[0]["value"].is_string());
-            let known = device.known.lock();
-            [known.battery_checked.is_some(), known.is_current]
+            device.known.lock().is_current
         };
         device.begin_recording();
-        device.known.lock().battery_checked = None;
         device.known.lock().note_reboot();
-        assert_eq!(read_what_is_due(), [false, false]);
+        assert!(!read_what_is_due());
         device.end_recording();
-        assert_eq!(read_what_is_due(), [true, true]);
+        assert!(read_what_is_due());
     }
 }
