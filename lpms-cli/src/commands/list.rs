@@ -26,7 +26,7 @@ pub(crate) struct Args {
     #[arg(long)]
     probe: bool,
 
-    /// Search here instead: bt:, lsl: or a CAN adapter. On CAN, --probe silences broadcasts until a reboot
+    /// Search here instead: bt:, ble:, lsl: or a CAN adapter. On CAN, --probe silences broadcasts until a reboot
     #[arg(long, value_name = "PLACE")]
     scan: Option<String>,
 

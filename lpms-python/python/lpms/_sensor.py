@@ -340,7 +340,7 @@ def scan(place: str, *, probe: bool = False, timeout: float = 6.0) -> list[Port]
     """Search for sensors in Bluetooth range or on a CAN bus.
 
     Args:
-        place: "bt:", or a CAN adapter such as "can:can0" or "slcan:COM4?bitrate=500".
+        place: "bt:", "ble:", "lsl:", or a CAN adapter such as "slcan:COM4?bitrate=500".
         probe: Call and identify the sensors, which **silences their CAN broadcasts** until they
             reboot. Without it, a CAN bus is only listened to.
         timeout: Seconds to listen, before any probe. Ctrl-C cannot cut them short.
