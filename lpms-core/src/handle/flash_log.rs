@@ -6,7 +6,7 @@ use super::{Operation, Sensor};
 use crate::formats::recording::destination::{Destination, Purpose};
 use crate::formats::recording::save_described;
 use crate::protocol::flash_log::OUTPUTS;
-use crate::{Error, ErrorKind, Info, LogStatus, Result};
+use crate::{Decoded, Error, ErrorKind, Info, LogStatus, Result};
 
 /// Each of these pauses the stream. Any other sensor gives [`ErrorKind::Unsupported`], and is sent
 /// nothing that could change it.
@@ -37,7 +37,13 @@ impl Sensor {
             ..self.info()
         };
         let keep = move |frames: &[u8]| {
-            let mut samples = crate::decode(frames, 2, OUTPUTS, "bits=32")?.samples;
+            let Decoded {
+                mut samples,
+                bad_frames,
+            } = crate::decode(frames, 2, OUTPUTS, "bits=32")?;
+            if bad_frames > 0 {
+                log::warn!("{bad_frames} records of the log make no sense, and are left out");
+            }
             samples
                 .iter_mut()
                 .for_each(|sample| info.frames.apply(sample));
