@@ -1,4 +1,4 @@
-/* CAN, as far as it shows in this interface. */
+/* CAN and pipes, as far as they show in this interface. */
 
 #include <stdlib.h>
 
@@ -74,11 +74,38 @@ static void the_bus_errors_have_names(void) {
     SAME_TEXT(lpms_error_name(LPMS_ERROR_INTERFACE_DOWN), "interface_down");
 }
 
+/* A real pipe's far end is tested in the other languages. This one never answers. */
+static void a_pipe_gives_the_requests_until_it_is_closed(void) {
+    lpms_pipe *pipe;
+    lpms_text *text;
+    lpms_sensor *sensor;
+    char address[32];
+    uint8_t bytes[4];
+    uint32_t count;
+
+    OK(lpms_pipe_new(&pipe));
+    OK(lpms_pipe_address(pipe, &text));
+    OK(lpms_text_copy(text, address, sizeof address));
+    OK(lpms_text_free(text));
+    OK(lpms_pipe_take(pipe, bytes, sizeof bytes, 0, &count));
+    CHECK(count == 0);
+    OK(lpms_sensor_start(address, PATIENCE_MS, &sensor));
+    OK(lpms_pipe_take(pipe, bytes, sizeof bytes, PATIENCE_MS, &count));
+    CHECK(count == sizeof bytes && bytes[0] == ':');
+    OK(lpms_pipe_feed(pipe, bytes, count));
+    FAILS(lpms_pipe_feed(pipe, NULL, 1), INVALID_ARGUMENT);
+    OK(lpms_pipe_interrupt(pipe));
+    OK(lpms_sensor_close(sensor));
+    OK(lpms_pipe_close(pipe));
+    FAILS(lpms_pipe_take(pipe, bytes, sizeof bytes, 0, &count), CLOSED);
+}
+
 int main(void) {
     RUN(a_scan_hears_a_broadcast);
     RUN(a_sensor_streams_and_describes_itself);
     RUN(a_failed_scan_gives_null);
     RUN(text_is_copied_whole_or_not_at_all);
     RUN(the_bus_errors_have_names);
+    RUN(a_pipe_gives_the_requests_until_it_is_closed);
     return any_failed;
 }

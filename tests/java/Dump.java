@@ -22,7 +22,7 @@ final class Dump {
         }
     }
 
-    private static void print(Sample it) {
+    static void print(Sample it) {
         ByteBuffer out = ByteBuffer.allocate(208).order(ByteOrder.nativeOrder());
         out.putDouble(it.time).putDouble(it.hostTime).putDouble(it.arrivalTime);
         out.putInt(it.sensorId).putInt(it.fields).putInt(it.lost);

@@ -1,6 +1,7 @@
 """A fake BlueZ on a private bus, with a mouse, and a B2 whose radio leads to a TCP address."""
 
 import asyncio
+import contextlib
 import threading
 
 from dbus_fast import Message, MessageType, Variant
@@ -88,7 +89,9 @@ class Bluez:
                 self.change(call.path, Connected=True)
                 self.loop.call_later(0.2, self.resolve, call.path)
             case "Disconnect":
-                self.leaving = self.loop.create_task(self.disconnect(call.path))
+                reply = Message.new_method_return(call)
+                self.leave(call.path).add_done_callback(lambda _: self.bus.send(reply))
+                return True
             case "StartNotify":
                 self.change(call.path, Notifying=True)
                 self.radio = self.loop.create_task(self.notify())
@@ -118,11 +121,17 @@ class Bluez:
 
         writing = asyncio.create_task(write())
         try:
-            while piece := await reader.read(20):
-                self.change(CHANNEL, Value=piece)
+            with contextlib.suppress(ConnectionError):
+                while piece := await reader.read(20):
+                    self.change(CHANNEL, Value=piece)
+            self.leave(B2)
         finally:
             writing.cancel()
             writer.close()
+
+    def leave(self, path):
+        self.leaving = self.loop.create_task(self.disconnect(path))
+        return self.leaving
 
     async def disconnect(self, path):
         if path == B2 and (radio := self.radio):

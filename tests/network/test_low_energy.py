@@ -1,3 +1,4 @@
+import contextlib
 import json
 import subprocess
 import sys
@@ -6,17 +7,23 @@ from pathlib import Path
 import numpy as np
 import pytest
 from bluez import ADDRESS, B2, MOUSE, NAME, Bluez
+from faulty_line import SEEDS, FaultyLine
 
 import lpms
 
 
 @pytest.fixture
-def bluez(spawn, command, tmp_path, monkeypatch):
+def bus(spawn, tmp_path, monkeypatch):
     address = f"unix:path={tmp_path}/bus"
     daemon = spawn("dbus-daemon", "--session", "--nofork", "--print-address", "--address", address)
     monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", daemon.stdout.readline().strip())
+    return address
+
+
+@pytest.fixture
+def bluez(spawn, command, bus):
     sensor = spawn(command, "sim", "lpms-b2?rate=25&logged=20", "--on", "tcp:127.0.0.1:0")
-    fake = Bluez(address, sensor.stdout.readline().strip())
+    fake = Bluez(bus, sensor.stdout.readline().strip())
     yield fake
     fake.close()
     sensor.terminate()
@@ -49,6 +56,16 @@ def test_a_b2_is_found_set_up_and_found_again(bluez, command, tmp_path):
     assert samples["lost"][5:].sum() > 0
     assert np.diff(samples["time"]) == pytest.approx((samples["lost"][1:] + 1) / 50, abs=0.011)
     assert not bluez.objects[B2][1]["Connected"]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_fault_makes_a_sample_wrong_or_a_loss_uncounted(bus, command, seed):
+    with (
+        FaultyLine(command, seed) as line,
+        contextlib.closing(Bluez(bus, f"tcp:127.0.0.1:{line.port}")),
+        lpms.open(f"ble:{ADDRESS}", timeout=60) as sensor,
+    ):
+        line.strike_and_check(lambda: sensor.read(1, 60))
 
 
 def test_what_keeps_it_from_opening_is_named(bluez, monkeypatch):

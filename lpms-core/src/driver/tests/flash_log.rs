@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver};
 use fastrand::Rng;
 
 use super::cuts::cut_everywhere;
-use super::faults::damage;
+use super::faults::{damage, strike};
 use super::rig::{Rig, assert_true_to_motion};
 use crate::driver::Reporter;
 use crate::protocol::flash_log::OUTPUTS;
@@ -106,6 +106,26 @@ fn a_download_over_a_bad_link_is_whole_or_fails() {
         rig.assert_unharmed();
     }
     assert!(successes > 12, "{successes}");
+}
+
+#[test]
+fn no_schedule_of_faults_makes_a_download_wrong_or_takes_the_log() {
+    let mut outcomes = Vec::new();
+    for seed in 0..20 {
+        let mut rig = Rig::connected("lpms-b2?rate=10&logged=2000");
+        let (job, samples) = start_download(&mut rig);
+        strike(&mut rig, &mut Rng::with_seed(seed));
+        rig.run_for(120.0);
+        let is_whole = matches!(job.try_recv(), Ok(Ok(())));
+        let kept = Vec::from_iter(samples.try_iter().flatten());
+        assert_eq!(kept.len(), 2000 * usize::from(is_whole), "{}", rig.name);
+        let steps = kept.iter().map(|it| (it.time * 100.0).round() as usize);
+        assert!(steps.eq(0..kept.len()), "{}", rig.name);
+        assert_eq!(status(&mut rig).0, 2000, "{}", rig.name);
+        rig.assert_unharmed();
+        outcomes.push(is_whole);
+    }
+    assert!(outcomes.contains(&true) && outcomes.contains(&false));
 }
 
 #[test]
