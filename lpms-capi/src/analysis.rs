@@ -6,10 +6,7 @@ use lpms_core::Result;
 use lpms_core::analysis::{self, to_json};
 
 use crate::dbc::lpms_text;
-use crate::error::guard;
-use crate::handle::Handle;
-use crate::pointer::{self, Out};
-use crate::text::to_c_string;
+use crate::pointer;
 
 /// # Safety
 ///
@@ -19,12 +16,8 @@ unsafe fn answer(
     json: *mut *mut lpms_text,
     work: impl FnOnce(&str) -> Result<String>,
 ) -> i32 {
-    guard(|| {
-        // SAFETY: the crate's contract.
-        let (out, path) = unsafe { (Out::cleared(json, "json")?, pointer::text(path, "path")?) };
-        out.set(lpms_text::register(to_c_string(&work(path)?))?);
-        Ok(())
-    })
+    // SAFETY: the crate's contract.
+    unsafe { lpms_text::give(json, || work(pointer::text(path, "path")?)) }
 }
 
 /// Gives a recording's `start`, `duration`, `sensors`, `events`, `fixes`, `markers` and `metadata` as a JSON

@@ -122,13 +122,8 @@ classdef Sensor < handle
             if nargin < 2
                 timeout = Inf;
             end
-            sensor = obj.pointer;
-            raw = lpms.internal.new_struct('lpms_event');
-            attempt = @(slice) lpms.internal.number('uint32', 'lpms_sensor_next_event', ...
-                                                    sensor, slice, raw);
-            event = [];
-            if lpms.internal.slices(timeout, attempt)
-                event = lpms.internal.from_struct(raw);
+            event = obj.oldest('event', timeout);
+            if ~isempty(event)
                 event.kind = lpms.internal.text('lpms_event_name', event.kind);
             end
         end
@@ -138,14 +133,7 @@ classdef Sensor < handle
             if nargin < 2
                 timeout = Inf;
             end
-            sensor = obj.pointer;
-            raw = lpms.internal.new_struct('lpms_fix');
-            attempt = @(slice) lpms.internal.number('uint32', 'lpms_sensor_next_fix', ...
-                                                    sensor, slice, raw);
-            fix = [];
-            if lpms.internal.slices(timeout, attempt)
-                fix = lpms.internal.from_struct(raw);
-            end
+            fix = obj.oldest('fix', timeout);
         end
 
         function publisher = publish(obj, varargin)
@@ -455,6 +443,18 @@ classdef Sensor < handle
             lpms.internal.check('lpms_sensor_read_rows', obj.pointer, buffer.rows, capacity, ...
                                 buffer.width, 0, buffer.count);
             count = double(buffer.count.Value);
+        end
+
+        function record = oldest(obj, kind, timeout)
+            % Takes an 'event' or a 'fix', or gives [] after TIMEOUT.
+            sensor = obj.pointer;
+            raw = lpms.internal.new_struct(['lpms_' kind]);
+            attempt = @(slice) lpms.internal.number('uint32', ['lpms_sensor_next_' kind], ...
+                                                    sensor, slice, raw);
+            record = [];
+            if lpms.internal.slices(timeout, attempt)
+                record = lpms.internal.from_struct(raw);
+            end
         end
 
         function join(obj, group_owner, group, index)

@@ -8,7 +8,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use lpms_core::support::Claim;
-use lpms_core::{Error, ErrorKind, Result};
+use lpms_core::{Error, Result};
 
 use crate::gait::Stride;
 use crate::invalid;
@@ -62,13 +62,7 @@ fn failure(path: &Path) -> impl Fn(io::Error) -> Error {
 impl File {
     pub(crate) fn check(path: &Path, overwrite: bool) -> Result<()> {
         format_of(path)?;
-        match path.exists() && !overwrite {
-            true => Err(Error::new(
-                ErrorKind::AlreadyExists,
-                format!("{} exists already", path.display()),
-            )),
-            false => Ok(()),
-        }
+        Claim::check(path, overwrite)
     }
 
     pub(crate) fn create(

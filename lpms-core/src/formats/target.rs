@@ -5,6 +5,8 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use crate::{Error, ErrorKind};
+
 /// A file that this library's other writers, in any process, leave alone. Readers may read it.
 pub struct Claim(File);
 
@@ -42,6 +44,15 @@ impl Claim {
             return Err(busy());
         }
         Ok(Self(file))
+    }
+
+    /// Fails if a file is in the way, for a caller that would otherwise find that out late.
+    pub fn check(path: &Path, overwrite: bool) -> crate::Result<()> {
+        if !overwrite && path.symlink_metadata().is_ok() {
+            let error = Error::new(ErrorKind::AlreadyExists, "the file exists");
+            return Err(error.about(path.display()));
+        }
+        Ok(())
     }
 
     /// An empty file at `path`.

@@ -223,18 +223,6 @@ impl Sensor {
     /// Like [`next_event`](Self::next_event), for the GNSS fixes of an IG1P, or of its replay. The last
     /// 3600 are kept.
     pub fn next_fix(&self, timeout: Duration) -> Result<Option<crate::Fix>> {
-        self.hub.connected()?;
-        if !self
-            .recorded_sensors()
-            .iter()
-            .chain([&self.info()])
-            .any(Info::has_gnss)
-        {
-            return Err(Error::new(
-                ErrorKind::Unsupported,
-                "only an LPMS-IG1P has a GNSS receiver",
-            ));
-        }
         self.hub.next_fix(timeout)
     }
 

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::io::{self, Read};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Weak};
 use std::task::Waker;
 use std::time::Duration;
 
@@ -17,7 +17,7 @@ use crate::{Error, ErrorKind, Result};
 /// How many bytes may wait in each direction. More are lost, as on a real line.
 const ROOM: usize = 1 << 20;
 
-static PIPES: Mutex<BTreeMap<u64, Weak<Ends>>> = Mutex::new(BTreeMap::new());
+static PIPES: Mutex<BTreeMap<u64, Arc<Ends>>> = Mutex::new(BTreeMap::new());
 
 /// A link for a program that already owns the way to a sensor, such as a socket or a USB library.
 ///
@@ -46,7 +46,7 @@ impl Default for Pipe {
             outgoing: Inbox::new(),
         });
         let number = NEXT.fetch_add(1, Ordering::Relaxed);
-        PIPES.lock().insert(number, Arc::downgrade(&ends));
+        PIPES.lock().insert(number, Arc::clone(&ends));
         Self {
             number,
             ends,
@@ -155,7 +155,7 @@ impl std::fmt::Display for Supplied {
 
 impl Supplied {
     pub(super) fn attach(self) -> Result<Attached> {
-        let ends = PIPES.lock().get(&self.0).and_then(Weak::upgrade);
+        let ends = PIPES.lock().get(&self.0).cloned();
         let ends = ends.ok_or_else(|| {
             Error::new(
                 ErrorKind::NotFound,

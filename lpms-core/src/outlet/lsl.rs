@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 
 use super::{Note, Outlet, Rows, Sink, Subject, Table, Url};
 use crate::link::lsl::{self, Channels, ClockLead, Element, Lsl, layout};
-use crate::{Error, ErrorKind, Fields, Fix, Result, Sample};
+use crate::{Error, ErrorKind, Fields, Fix, Info, Result, Sample};
 
 pub(super) struct Streams {
     lsl: &'static Lsl,
@@ -52,6 +52,29 @@ impl Streams {
         })
     }
 
+    /// A stream of numbers. `more` describes it beyond its channels.
+    fn offer_numbers(
+        &self,
+        names: [&str; 3],
+        channels: impl Iterator<Item = Element>,
+        rate: f64,
+        more: Vec<Element>,
+    ) -> Result<Timed> {
+        let channels = Vec::from_iter(channels);
+        let count = Channels::Numbers(channels.len());
+        let mut description = vec![Element::Parent("channels", channels)];
+        description.extend(more);
+        self.offer(names, count, rate, &description)
+    }
+
+    fn offer_fixes(&self, sensor_name: &str, info: &Info) -> Result<Timed> {
+        let name = format!("{sensor_name}-gnss");
+        let source = format!("fixes-of-{}", layout::source_id(&name, info));
+        let columns = Fix::COLUMNS[2..].iter();
+        let channels = columns.map(|&(label, unit)| channel(label.into(), unit));
+        self.offer_numbers([&name, "GPS", &source], channels, 0.0, Vec::new())
+    }
+
     fn offer_notes(&self, first: &Subject) -> Result<()> {
         if self.notes.get().is_none() {
             let name = format!("{}-markers", self.name.as_ref().unwrap_or(&first.title));
@@ -74,20 +97,16 @@ impl Outlet for Streams {
         let outputs = Sample::output_columns().filter(|column| info.fields.contains(column.field));
         let outputs = outputs.flat_map(|column| column.titles().map(|label| (label, column.unit)));
         let tail = layout::TAIL.map(|(label, unit)| (label.to_owned(), unit));
-        let channels = Vec::from_iter(
-            outputs
-                .chain(tail)
-                .map(|(label, unit)| channel(label, unit)),
-        );
-        let count = Channels::Numbers(channels.len());
+        let channels = outputs
+            .chain(tail)
+            .map(|(label, unit)| channel(label, unit));
         let acquisition = [
             ("manufacturer", "LP-RESEARCH"),
             ("model", &info.model),
             ("serial_number", &info.serial_number),
             ("frames", &info.frames.to_string()),
         ];
-        let description = [
-            Element::Parent("channels", channels),
+        let description = vec![
             Element::Parent(
                 "acquisition",
                 acquisition
@@ -97,30 +116,17 @@ impl Outlet for Streams {
             layout::describe(info),
         ];
         self.offer_notes(sensor)?;
-        let offer_fixes = || {
-            let (name, channels) = (format!("{name}-gnss"), &Fix::COLUMNS[2..]);
-            let labelled = channels
-                .iter()
-                .map(|&(label, unit)| channel(label.into(), unit));
-            let names = [
-                &name,
-                "GPS",
-                &format!("fixes-of-{}", layout::source_id(&name, info)),
-            ];
-            self.offer(
-                names,
-                Channels::Numbers(channels.len()),
-                0.0,
-                &[Element::Parent("channels", labelled.collect())],
-            )
-        };
+        let source = layout::source_id(&name, info);
         Ok(Box::new(Samples {
-            fixes: info.has_gnss().then(offer_fixes).transpose()?,
-            stream: self.offer(
-                [&name, "MoCap", &layout::source_id(&name, info)],
-                count,
+            fixes: info
+                .has_gnss()
+                .then(|| self.offer_fixes(&name, info))
+                .transpose()?,
+            stream: self.offer_numbers(
+                [&name, "MoCap", &source],
+                channels,
                 info.rate,
-                &description,
+                description,
             )?,
             fields: info.fields,
             next_index: 0,
@@ -134,18 +140,10 @@ impl Outlet for Streams {
             .quantities
             .iter()
             .flat_map(|it| it.titles().map(|label| channel(label, it.unit)));
-        let channels = Vec::from_iter(labelled);
-        let (count, source) = (
-            Channels::Numbers(channels.len()),
-            format!("lpms-{}/{name}", table.title),
-        );
-        let description = [Element::Parent("channels", channels)];
-        Ok(Box::new(self.offer(
-            [name, "MoCap", &source],
-            count,
-            table.rate,
-            &description,
-        )?))
+        let source = format!("lpms-{}/{name}", table.title);
+        let stream =
+            self.offer_numbers([name, "MoCap", &source], labelled, table.rate, Vec::new())?;
+        Ok(Box::new(stream))
     }
 
     fn announce(&self, note: Note<'_>) -> bool {

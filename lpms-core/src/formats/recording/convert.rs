@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::iter;
 use std::path::Path;
 
-use super::destination::{Destination, Format, Purpose};
+use super::destination::{Destination, Purpose};
 use super::writer::write_failed;
 use super::{Contents, Options, Reader, load_all};
 use crate::formats::target::write_whole;
@@ -166,16 +166,13 @@ fn write(
     write_whole(&to.path, overwrite, failed, |file, _| {
         let mut writer = to.writer(file).map_err(failed)?;
         let mut count = 0;
-        for record in records {
+        for (index, record) in records.enumerate() {
             let record = record?;
-            count += u64::from(match &record {
-                Record::Fix(_, fix) => to.format == Format::Gpx && fix.has_position(),
-                other => to.format != Format::Gpx && matches!(other, Record::Sample(_)),
-            });
+            count += u64::from(to.format.counts(&record));
             if !to.replaces(&record) {
                 writer.record(&record).map_err(failed)?;
             }
-            if count % 1024 == 0 && cancel::is_requested() {
+            if index % 1024 == 0 && cancel::is_requested() {
                 let message = format!("cancelled; {} was not written", to.path.display());
                 return Err(Error::new(ErrorKind::Cancelled, message));
             }

@@ -124,11 +124,7 @@ impl Destination {
 
     /// Fails if a file is in the way.
     pub(crate) fn check(&self, overwrite: bool) -> Result<()> {
-        if !overwrite && !self.is_split() && self.path.symlink_metadata().is_ok() {
-            let error = Error::new(ErrorKind::AlreadyExists, "the file exists");
-            return Err(error.about(self.path.display()));
-        }
-        Ok(())
+        Claim::check(&self.path, overwrite || self.is_split())
     }
 
     /// Fails if its folder is missing, for a caller that would otherwise find that out late.
@@ -174,6 +170,14 @@ impl Destination {
 }
 
 impl Format {
+    /// Whether `record` is one of the samples or positions that a file of this format is said to hold.
+    pub(super) fn counts(self, record: &Record) -> bool {
+        match self {
+            Self::Gpx => matches!(record, Record::Fix(_, fix) if fix.has_position()),
+            _ => matches!(record, Record::Sample(_)),
+        }
+    }
+
     /// Fails unless a file of this format can hold the user's `text`.
     pub(crate) fn check_text(self, what: &str, text: &str) -> Result<()> {
         if self == Self::VendorCsv {

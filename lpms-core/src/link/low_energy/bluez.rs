@@ -22,7 +22,7 @@ const REPLY_WAIT: Duration = Duration::from_secs(5);
 const CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
 mod property {
-    rustbus::dbus_variant_sig!(Property, Text => String; Flag => bool; Size => u16; Words => Vec<String>; Bytes => Vec<u8>);
+    rustbus::dbus_variant_sig!(Property, Text => String; Flag => bool; Words => Vec<String>; Bytes => Vec<u8>);
 }
 pub(super) use property::Property;
 type Properties = HashMap<String, Property>;

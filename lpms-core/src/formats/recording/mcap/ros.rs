@@ -131,25 +131,14 @@ pub fn put_nav_sat_fix(out: &mut Encoder, fix: &Fix) {
     let variances = [fix.horizontal_accuracy, fix.vertical_accuracy].map(|it| it * it);
     let is_known = variances.iter().all(|it| it.is_finite());
     let [level, up] = if is_known { variances } else { [0.0; 2] };
-    let numbers = [
-        fix.latitude,
-        fix.longitude,
-        fix.height,
-        level,
-        0.0,
-        0.0,
-        0.0,
-        level,
-        0.0,
-        0.0,
-        0.0,
-        up,
-    ];
+    out.f64(fix.latitude).f64(fix.longitude).f64(fix.height);
     // The covariance is approximated, or unknown.
-    numbers
-        .into_iter()
-        .fold(out, Encoder::f64)
-        .u8(is_known.into());
+    put_covariance(out, [level, level, up]).u8(is_known.into());
+}
+
+fn put_covariance(out: &mut Encoder, [x, y, z]: [f64; 3]) -> &mut Encoder {
+    let matrix = [x, 0.0, 0.0, 0.0, y, 0.0, 0.0, 0.0, z];
+    matrix.into_iter().fold(out, Encoder::f64)
 }
 
 /// An output and its covariance, in which zeros mean "unknown" and a leading -1 "absent".
@@ -160,12 +149,10 @@ fn put_estimate<const N: usize>(
     unit: f64,
     variance: f64,
 ) {
-    let (values, [x, y, z]) = match values[0].is_nan() {
+    let (values, variances) = match values[0].is_nan() {
         true => (neutral, [-1.0, 0.0, 0.0]),
         false => (values, [variance; 3]),
     };
     let values = values.into_iter().map(|value| f64::from(value) * unit);
-    for number in values.chain([x, 0.0, 0.0, 0.0, y, 0.0, 0.0, 0.0, z]) {
-        out.f64(number);
-    }
+    put_covariance(values.fold(out, Encoder::f64), variances);
 }
