@@ -126,6 +126,11 @@ workspace() {
         cargo "$1" --locked --quiet --workspace --exclude lpms-benches --profile test "${@:2}"
 }
 
+# unoptimised COMMAND...: makes its release builds quick, for a test of packaging and not of speed.
+unoptimised() {
+    CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=off "$@"
+}
+
 # need_build: fills $BUILT, unless the script that started this one has.
 need_build() {
     [[ -n ${LPMS_HAS_BUILD:-} ]] || workspace build --lib --bins --examples --tests
