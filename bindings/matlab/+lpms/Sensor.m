@@ -122,7 +122,7 @@ classdef Sensor < handle
             if nargin < 2
                 timeout = Inf;
             end
-            event = obj.oldest('event', timeout);
+            event = obj.oldest('lpms_event', 'lpms_sensor_next_event', timeout);
             if ~isempty(event)
                 event.kind = lpms.internal.text('lpms_event_name', event.kind);
             end
@@ -133,7 +133,7 @@ classdef Sensor < handle
             if nargin < 2
                 timeout = Inf;
             end
-            fix = obj.oldest('fix', timeout);
+            fix = obj.oldest('lpms_fix', 'lpms_sensor_next_fix', timeout);
         end
 
         function publisher = publish(obj, varargin)
@@ -445,12 +445,11 @@ classdef Sensor < handle
             count = double(buffer.count.Value);
         end
 
-        function record = oldest(obj, kind, timeout)
-            % Takes an 'event' or a 'fix', or gives [] after TIMEOUT.
+        function record = oldest(obj, type, next, timeout)
+            % Takes a struct of that TYPE with the function NEXT, or gives [] after TIMEOUT.
             sensor = obj.pointer;
-            raw = lpms.internal.new_struct(['lpms_' kind]);
-            attempt = @(slice) lpms.internal.number('uint32', ['lpms_sensor_next_' kind], ...
-                                                    sensor, slice, raw);
+            raw = lpms.internal.new_struct(type);
+            attempt = @(slice) lpms.internal.number('uint32', next, sensor, slice, raw);
             record = [];
             if lpms.internal.slices(timeout, attempt)
                 record = lpms.internal.from_struct(raw);
